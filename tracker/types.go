@@ -1,0 +1,49 @@
+package tracker
+
+import "github.com/rfstrack/rfstrack/internal/geom"
+
+// Box is a rectangle in pixels, with the fields Left, Top, Width and Height.
+type Box = geom.Box
+
+// Video describes the source of the frames. Leave what is unknown at zero.
+type Video struct {
+	// Width and Height are the image size in pixels.
+	Width, Height float64
+	// FrameRate is in frames per second; zero means 30.
+	FrameRate float64
+}
+
+// Detection is one box from a detector.
+type Detection struct {
+	Box Box
+	// Score is the detector's confidence, on any scale where more is surer.
+	Score float64
+	// Class separates kinds of object: a track never crosses classes.
+	Class int
+	// Embedding is the re-identification vector, of any length but the same in
+	// every detection. Nil or all zero means that appearance is unknown.
+	Embedding []float32
+}
+
+// Affine maps a point of the previous frame into the present one:
+// x' = m[0]·x + m[1]·y + m[2] and y' = m[3]·x + m[4]·y + m[5].
+type Affine [6]float64
+
+// Frame is the input of one step.
+type Frame struct {
+	Detections []Detection
+	// Camera is the motion of the image since the previous frame, or nil if unknown.
+	Camera *Affine
+}
+
+// Track is one object in one frame.
+type Track struct {
+	// Frame counts the calls of Step from 1.
+	Frame int
+	// ID counts from 1 in order of first output.
+	ID    int
+	Box   Box
+	Class int
+	// Existence is the probability that the object exists.
+	Existence float64
+}
