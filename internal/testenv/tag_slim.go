@@ -1,0 +1,5 @@
+//go:build slim
+
+package testenv
+
+const slim = true

@@ -1,0 +1,278 @@
+package storage
+
+import (
+	"bufio"
+	"context"
+	"crypto/rand"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+)
+
+const (
+	// draftPrefix starts the name of a file that is still being written. Listings leave these out.
+	draftPrefix     = ".rfstrack-draft-"
+	fileBufferBytes = 64 << 10
+)
+
+// dirStore follows symbolic links, since that is how people assemble datasets.
+type dirStore struct{ root string }
+
+func openDir(root string) (Store, error) {
+	if info, err := os.Stat(root); err == nil && !info.IsDir() {
+		return nil, failure(ErrRefused, "%s is a file, not a directory", root)
+	}
+	return dirStore{filepath.Clean(root)}, nil
+}
+
+func (d dirStore) String() string { return d.root }
+
+func (d dirStore) Sub(dir string) (Store, error) {
+	root, err := d.folder(dir)
+	if err != nil {
+		return nil, err
+	}
+	return dirStore{root}, nil
+}
+
+func (d dirStore) folder(dir string) (string, error) {
+	if dir == "." {
+		return d.root, nil
+	}
+	return d.file(dir)
+}
+
+func (d dirStore) file(key string) (string, error) {
+	if err := CheckKey(key); err != nil {
+		return "", err
+	}
+	local, err := filepath.Localize(key)
+	if err != nil {
+		return "", failure(fs.ErrInvalid, "%q cannot be a file's name on this system", key)
+	}
+	return filepath.Join(d.root, local), nil
+}
+
+func (d dirStore) Stat(_ context.Context, key string) (Object, error) {
+	name, err := d.file(key)
+	if err != nil {
+		return Object{}, err
+	}
+	info, err := os.Stat(name)
+	if isAbsent(err) || err == nil && info.IsDir() {
+		return Object{}, failure(fs.ErrNotExist, "%s does not exist", name)
+	}
+	if err != nil {
+		return Object{}, diskFailure(err)
+	}
+	return fileObject(key, info), nil
+}
+
+func (d dirStore) Get(_ context.Context, key string, offset, length int64) (io.ReadCloser, Object, error) {
+	name, err := d.file(key)
+	if err != nil {
+		return nil, Object{}, err
+	}
+	file, err := os.Open(name)
+	if isAbsent(err) {
+		return nil, Object{}, failure(fs.ErrNotExist, "%s does not exist", name)
+	}
+	if err != nil {
+		return nil, Object{}, diskFailure(err)
+	}
+	info, err := file.Stat()
+	if err != nil || info.IsDir() {
+		file.Close()
+		return nil, Object{}, failure(fs.ErrNotExist, "%s is not a file", name)
+	}
+	if rest := info.Size() - offset; length < 0 || length > rest {
+		length = rest
+	}
+	body := struct {
+		io.Reader
+		io.Closer
+	}{io.NewSectionReader(file, offset, length), file}
+	return body, fileObject(key, info), nil
+}
+
+func (d dirStore) Put(ctx context.Context, key string, write func(io.Writer) error) (Object, error) {
+	return d.publish(ctx, key, write, os.Rename)
+}
+
+func (d dirStore) Create(ctx context.Context, key string, data []byte) error {
+	_, err := d.publish(ctx, key, writeAll(data), func(draft, name string) error {
+		err := os.Link(draft, name)
+		if err != nil && !errors.Is(err, fs.ErrExist) {
+			err = claimAndRename(draft, name)
+		}
+		if errors.Is(err, fs.ErrExist) {
+			return failure(fs.ErrExist, "%s exists already", name)
+		}
+		return err
+	})
+	return err
+}
+
+// claimAndRename serves file systems without hard links, where a reader may briefly see an empty file.
+func claimAndRename(draft, name string) error {
+	claim, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	claim.Close()
+	return os.Rename(draft, name)
+}
+
+// publish writes a draft beside the key's file, and has commit give it its name.
+func (d dirStore) publish(ctx context.Context, key string, write func(io.Writer) error,
+	commit func(draft, name string) error,
+) (Object, error) {
+	name, err := d.file(key)
+	if err != nil {
+		return Object{}, err
+	}
+	if err := os.MkdirAll(filepath.Dir(name), 0o777); err != nil {
+		return Object{}, diskFailure(err)
+	}
+	draft := filepath.Join(filepath.Dir(name), draftPrefix+rand.Text())
+	defer os.Remove(draft)
+	info, err := writeDraft(draft, write)
+	if err != nil {
+		return Object{}, err
+	}
+	if err := ctx.Err(); err != nil {
+		return Object{}, err
+	}
+	if err := commit(draft, name); err != nil {
+		return Object{}, diskFailure(err)
+	}
+	return fileObject(key, info), nil
+}
+
+func writeDraft(name string, write func(io.Writer) error) (fs.FileInfo, error) {
+	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return nil, diskFailure(err)
+	}
+	defer file.Close()
+	buffered := bufio.NewWriterSize(diskWriter{file}, fileBufferBytes)
+	if err := write(buffered); err != nil {
+		return nil, err
+	}
+	if err := buffered.Flush(); err != nil {
+		return nil, err
+	}
+	// Without this a power cut could leave the new name on an empty file.
+	if err := file.Sync(); err != nil {
+		return nil, diskFailure(err)
+	}
+	info, err := file.Stat()
+	return info, diskFailure(err)
+}
+
+// diskWriter gives write errors their kind before they pass through the caller's code.
+type diskWriter struct{ file *os.File }
+
+func (w diskWriter) Write(p []byte) (int, error) {
+	n, err := w.file.Write(p)
+	return n, diskFailure(err)
+}
+
+func (d dirStore) Delete(ctx context.Context, key string) error {
+	if _, err := d.Stat(ctx, key); errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	name, err := d.file(key)
+	if err != nil {
+		return err
+	}
+	if err := os.Remove(name); !isAbsent(err) {
+		return diskFailure(err)
+	}
+	return nil
+}
+
+func (d dirStore) List(ctx context.Context, dir string) ([]Object, error) {
+	name, err := d.folder(dir)
+	if err != nil {
+		return nil, err
+	}
+	entries, err := os.ReadDir(name)
+	if err != nil && !isAbsent(err) {
+		return nil, diskFailure(err)
+	}
+	var objects []Object
+	for _, entry := range entries {
+		key := path.Join(dir, entry.Name())
+		if strings.HasPrefix(entry.Name(), draftPrefix) || CheckKey(key) != nil {
+			continue
+		}
+		info, err := os.Stat(filepath.Join(name, entry.Name()))
+		switch {
+		case isAbsent(err): // a dangling link, or deleted since
+		case err != nil:
+			return nil, diskFailure(err)
+		case info.IsDir():
+			objects = append(objects, Object{Key: key, IsDir: true})
+		case info.Mode().IsRegular():
+			objects = append(objects, fileObject(key, info))
+		}
+	}
+	return objects, ctx.Err()
+}
+
+func (d dirStore) Walk(ctx context.Context, dir string, visit func(Object) error) error {
+	return d.walk(ctx, dir, nil, visit)
+}
+
+func (d dirStore) walk(ctx context.Context, dir string, ancestors []fs.FileInfo, visit func(Object) error) error {
+	objects, err := d.List(ctx, dir)
+	if err != nil || len(objects) == 0 {
+		return err
+	}
+	self, err := os.Stat(filepath.Join(d.root, filepath.FromSlash(dir)))
+	if err != nil {
+		return diskFailure(err)
+	}
+	if slices.ContainsFunc(ancestors, func(a fs.FileInfo) bool { return os.SameFile(a, self) }) {
+		return nil // a link back up the tree
+	}
+	for _, object := range objects {
+		if object.IsDir {
+			err = d.walk(ctx, object.Key, append(ancestors, self), visit)
+		} else {
+			err = visit(object)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func fileObject(key string, info fs.FileInfo) Object {
+	return Object{Key: key, Size: info.Size(), Modified: info.ModTime(), Token: Token(info)}
+}
+
+func isAbsent(err error) bool {
+	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR)
+}
+
+// diskFailure sorts an error of the operating system into outage and refusal.
+func diskFailure(err error) error {
+	if _, sorted := errors.AsType[*storeError](err); sorted || err == nil {
+		return err
+	}
+	for _, passing := range []error{syscall.EIO, syscall.ENOSPC, syscall.ESTALE, syscall.EMFILE, syscall.ENFILE} {
+		if errors.Is(err, passing) {
+			return failure(ErrUnavailable, "%v", err)
+		}
+	}
+	return failure(ErrRefused, "%v", err)
+}

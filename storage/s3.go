@@ -1,0 +1,241 @@
+package storage
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"path"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/minio/minio-go/v7"
+	"github.com/minio/minio-go/v7/pkg/s3utils"
+)
+
+const (
+	probeTimeout = 6 * time.Second
+	// stallTimeout ends a download that delivers nothing: heartbeats would keep it alive for ever.
+	stallTimeout = 30 * time.Second
+)
+
+type s3Store struct {
+	client *minio.Core
+	bucket string
+	prefix string // empty, or ends in a slash
+}
+
+func openS3(ctx context.Context, location string) (Store, error) {
+	bucket, prefix, _ := strings.Cut(strings.TrimPrefix(location, s3Scheme), "/")
+	if strings.Contains(location[len(s3Scheme):], ":") && strings.Contains(location, "@") {
+		return nil, failure(fs.ErrInvalid, "an s3:// location takes no credentials: set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY")
+	}
+	if s3utils.CheckValidBucketName(bucket) != nil || strings.Contains(bucket, ":") {
+		return nil, failure(fs.ErrInvalid,
+			"%q is not a bucket's name: write s3://bucket/prefix, and give the server in AWS_ENDPOINT_URL", bucket)
+	}
+	s := s3Store{bucket: bucket}
+	var err error
+	if prefix = strings.TrimRight(prefix, "/"); prefix != "" {
+		if s.prefix, err = s.folder(prefix); err != nil {
+			return nil, err
+		}
+	}
+	if s.client, err = newS3Client(); err != nil {
+		return nil, err
+	}
+	if err := s.probe(ctx); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// probe lists, because the reply to HEAD has no body and so cannot tell a missing bucket from a missing key.
+func (s s3Store) probe(ctx context.Context) error {
+	brief, cancel := context.WithTimeout(ctx, probeTimeout)
+	defer cancel()
+	var err error
+	for first := range s.client.ListObjectsIter(brief, s.bucket, minio.ListObjectsOptions{Prefix: s.prefix, MaxKeys: 1}) {
+		err = first.Err
+		break
+	}
+	if brief.Err() != nil {
+		err = fmt.Errorf("no answer within %v", probeTimeout)
+	}
+	return s.explain(ctx, ".", err)
+}
+
+func (s s3Store) String() string        { return s.url(".") }
+func (s s3Store) url(key string) string { return s3Scheme + path.Join(s.bucket, s.prefix, key) }
+func (s s3Store) host() string          { return s.client.EndpointURL().Host }
+
+func (s s3Store) Sub(dir string) (Store, error) {
+	prefix, err := s.folder(dir)
+	if err != nil {
+		return nil, err
+	}
+	s.prefix = prefix
+	return s, nil
+}
+
+func (s s3Store) folder(dir string) (string, error) {
+	if dir == "." {
+		return s.prefix, nil
+	}
+	name, err := s.name(dir)
+	return name + "/", err
+}
+
+func (s s3Store) name(key string) (string, error) {
+	if err := CheckKey(key); err != nil {
+		return "", err
+	}
+	return s.prefix + key, CheckKey(s.prefix + key)
+}
+
+func (s s3Store) Stat(ctx context.Context, key string) (Object, error) {
+	name, err := s.name(key)
+	if err != nil {
+		return Object{}, err
+	}
+	info, err := s.client.StatObject(ctx, s.bucket, name, minio.StatObjectOptions{})
+	if err != nil {
+		return Object{}, s.explain(ctx, key, err)
+	}
+	return s3Object(key, info), nil
+}
+
+func (s s3Store) Get(ctx context.Context, key string, offset, length int64) (io.ReadCloser, Object, error) {
+	name, err := s.name(key)
+	if err != nil {
+		return nil, Object{}, err
+	}
+	if length == 0 { // HTTP has no empty range
+		object, err := s.Stat(ctx, key)
+		return io.NopCloser(strings.NewReader("")), object, err
+	}
+	var options minio.GetObjectOptions
+	if length > 0 {
+		options.Set("Range", fmt.Sprintf("bytes=%d-%d", offset, offset+length-1))
+	} else if offset > 0 {
+		options.Set("Range", fmt.Sprintf("bytes=%d-", offset))
+	}
+	transfer, abort := context.WithCancel(ctx)
+	body, info, header, err := s.client.GetObject(transfer, s.bucket, name, options)
+	if err != nil {
+		abort()
+		if offset == 0 && length > 0 && minio.ToErrorResponse(err).Code == "InvalidRange" {
+			return s.Get(ctx, key, 0, -1) // no range fits an empty object
+		}
+		return nil, Object{}, s.explain(ctx, key, err)
+	}
+	reader := &download{ctx: ctx, abort: abort, body: body, left: info.Size, where: s.url(key)}
+	if _, total, ranged := strings.Cut(header.Get("Content-Range"), "/"); ranged {
+		info.Size, err = strconv.ParseInt(total, 10, 64)
+	} else if offset > 0 {
+		err = errors.New("the server ignored the byte range")
+	}
+	if err != nil {
+		reader.Close()
+		return nil, Object{}, failure(ErrRefused, "%s: %v", s.url(key), err)
+	}
+	return reader, s3Object(key, info), nil
+}
+
+// download is the body of a GET, guarded against stalls and early ends.
+type download struct {
+	ctx   context.Context
+	abort context.CancelFunc
+	body  io.ReadCloser
+	left  int64
+	where string
+}
+
+func (d *download) Read(p []byte) (int, error) {
+	watchdog := time.AfterFunc(stallTimeout, d.abort)
+	n, err := d.body.Read(p)
+	stalled := !watchdog.Stop()
+	d.left -= int64(n)
+	switch {
+	case err == nil:
+		return n, nil
+	case errors.Is(err, io.EOF) && d.left <= 0:
+		return n, io.EOF
+	case d.ctx.Err() != nil:
+		return n, d.ctx.Err()
+	case stalled:
+		return n, failure(ErrUnavailable, "%s: the download stalled for %v", d.where, stallTimeout)
+	}
+	return n, failure(ErrUnavailable, "%s: the download was cut short: %v", d.where, err)
+}
+
+func (d *download) Close() error {
+	defer d.abort()
+	return d.body.Close()
+}
+
+func (s s3Store) Delete(ctx context.Context, key string) error {
+	name, err := s.name(key)
+	if err != nil {
+		return err
+	}
+	err = s.explain(ctx, key, s.client.RemoveObject(ctx, s.bucket, name, minio.RemoveObjectOptions{}))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return err
+}
+
+func (s s3Store) List(ctx context.Context, dir string) ([]Object, error) {
+	var objects []Object
+	err := s.list(ctx, dir, false, func(object Object) error {
+		objects = append(objects, object)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	sortByKey(objects)
+	return objects, nil
+}
+
+func (s s3Store) Walk(ctx context.Context, dir string, visit func(Object) error) error {
+	return s.list(ctx, dir, true, visit)
+}
+
+// list leaves out folder markers, and keys such as "a/../b" that another program may have stored.
+func (s s3Store) list(ctx context.Context, dir string, recursive bool, visit func(Object) error) error {
+	prefix, err := s.folder(dir)
+	if err != nil {
+		return err
+	}
+	options := minio.ListObjectsOptions{Prefix: prefix, Recursive: recursive, FetchOwner: new(false)}
+	for info := range s.client.ListObjectsIter(ctx, s.bucket, options) {
+		if info.Err != nil {
+			return s.explain(ctx, dir, info.Err)
+		}
+		key, isDir := strings.CutSuffix(strings.TrimPrefix(info.Key, s.prefix), "/")
+		if !strings.HasPrefix(info.Key, prefix) || info.Key == prefix || isDir && recursive || CheckKey(key) != nil {
+			continue
+		}
+		object := Object{Key: key, IsDir: true}
+		if !isDir {
+			object = s3Object(key, info)
+		}
+		if err := visit(object); err != nil {
+			return err
+		}
+	}
+	return ctx.Err() // a cancelled listing ends as if it were complete
+}
+
+func s3Object(key string, info minio.ObjectInfo) Object {
+	// Listings give milliseconds, and headers only seconds.
+	object := Object{Key: key, Size: info.Size, Modified: info.LastModified.Truncate(time.Second).UTC(), Token: info.ETag}
+	if object.Token == "" { // a file put straight into a gateway's directory
+		object.Token = timeToken(object.Size, object.Modified)
+	}
+	return object
+}

@@ -1,0 +1,70 @@
+package storage
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"io/fs"
+	"net/http"
+	"net/url"
+
+	"github.com/minio/minio-go/v7"
+)
+
+// explain turns minio-go's error about key into one of this package's kinds.
+func (s s3Store) explain(ctx context.Context, key string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	reply, replied := errors.AsType[minio.ErrorResponse](err)
+	if !replied {
+		return s.explainSilence(err)
+	}
+	where := s.url(key)
+	switch reply.Code {
+	case minio.NoSuchKey:
+		return failure(fs.ErrNotExist, "%s does not exist", where)
+	case minio.PreconditionFailed:
+		return failure(fs.ErrExist, "%s exists already", where)
+	case minio.NoSuchBucket:
+		return failure(ErrRefused, "bucket %q does not exist at %s", s.bucket, s.host())
+	case "InvalidAccessKeyId", "SignatureDoesNotMatch", "InvalidToken", "ExpiredToken":
+		return failure(ErrRefused, "S3 at %s rejected the credentials (%s): check AWS_ACCESS_KEY_ID and "+
+			"AWS_SECRET_ACCESS_KEY, or the profile", s.host(), reply.Code)
+	case minio.AccessDenied:
+		return failure(ErrRefused, "%s: access denied: check the credentials and the bucket's policy", where)
+	}
+	if isPassing(reply) {
+		return failure(ErrUnavailable, "%s: S3 at %s is unavailable (%s)", where, s.host(), reply.Code)
+	}
+	return failure(ErrRefused, "%s: S3 at %s answered %s: %.200s", where, s.host(), reply.Code, reply.Message)
+}
+
+func isPassing(reply minio.ErrorResponse) bool {
+	switch reply.Code {
+	case "InternalError", "SlowDown", "RequestTimeout", "IncompleteBody", "OperationAborted",
+		"ConditionalRequestConflict", "XAmzContentSHA256Mismatch", "NoSuchUpload",
+		"InvalidRange": // the object shrank while it was being read
+		return true
+	}
+	status := reply.StatusCode
+	return status == http.StatusRequestTimeout || status == http.StatusTooManyRequests ||
+		status >= http.StatusInternalServerError && status != http.StatusNotImplemented
+}
+
+// explainSilence covers the errors that come without an S3 reply.
+func (s s3Store) explainSilence(err error) error {
+	if request, ok := errors.AsType[*url.Error](err); ok {
+		err = request.Err
+	}
+	if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
+		return failure(ErrRefused, "S3 at %s: %v; AWS_CA_BUNDLE names a private authority", s.host(), err)
+	}
+	if errors.Is(err, http.ErrSchemeMismatch) {
+		return failure(ErrRefused, "S3 at %s does not speak TLS: use http:// in AWS_ENDPOINT_URL", s.host())
+	}
+	return failure(ErrUnavailable, "cannot reach S3 at %s: %v", s.host(), err)
+}
