@@ -1,0 +1,82 @@
+package assign
+
+import "math"
+
+// dense is the rectangular Jonker-Volgenant method on a full matrix. Its order
+// of scanning and of arithmetic decides ties, and is chosen to agree with SciPy.
+type dense struct {
+	cols             int
+	cost             []float64
+	rowDual, colDual []float64
+	distance         []float64
+	colOf, rowOf     []int32
+	via              []int32
+	order            []int32 // the open columns, then the settled ones
+}
+
+// maximize returns each row's column; a pair without an edge weighs nothing.
+func (d *dense) maximize(rows, cols int, edges []Edge) []int32 {
+	d.cost = filled(d.cost, rows*cols, 0)
+	if rows <= cols {
+		for _, e := range edges {
+			d.cost[int(e.Row)*cols+int(e.Col)] = -e.Weight
+		}
+		d.solve(rows, cols)
+		return d.colOf
+	}
+	for _, e := range edges {
+		d.cost[int(e.Col)*rows+int(e.Row)] = -e.Weight
+	}
+	d.solve(cols, rows)
+	return d.rowOf
+}
+
+// solve assigns each of few rows to one of many columns at least cost.
+func (d *dense) solve(few, many int) {
+	d.cols = many
+	d.rowDual, d.colDual = filled(d.rowDual, few, 0), filled(d.colDual, many, 0)
+	d.colOf, d.rowOf = filled(d.colOf, few, None), filled(d.rowOf, many, None)
+	d.via, d.order = filled(d.via, many, None), filled(d.order, many, 0)
+	for start := range int32(few) {
+		settled := d.search(start)
+		end := settled[0]
+		length := d.distance[end]
+		d.rowDual[start] += length
+		for _, col := range settled[1:] {
+			d.rowDual[d.rowOf[col]] += length - d.distance[col]
+			d.colDual[col] -= length - d.distance[col]
+		}
+		for col := end; col != None; {
+			row := d.via[col]
+			d.rowOf[col] = row
+			col, d.colOf[row] = d.colOf[row], col
+		}
+	}
+}
+
+// search settles columns until it finds a free one, and returns them, latest first.
+func (d *dense) search(row int32) []int32 {
+	d.distance = filled(d.distance, d.cols, math.Inf(1))
+	for i := range d.order {
+		d.order[i] = int32(d.cols - 1 - i)
+	}
+	length := 0.0
+	for open := d.cols; ; {
+		costs := d.cost[int(row)*d.cols:][:d.cols]
+		nearest, least := 0, math.Inf(1)
+		for i, col := range d.order[:open] {
+			if through := length + costs[col] - d.rowDual[row] - d.colDual[col]; through < d.distance[col] {
+				d.distance[col], d.via[col] = through, row
+			}
+			if distance := d.distance[col]; distance < least || distance == least && d.rowOf[col] == None {
+				nearest, least = i, distance
+			}
+		}
+		open--
+		d.order[nearest], d.order[open] = d.order[open], d.order[nearest]
+		length, row = least, d.rowOf[d.order[open]]
+		if row == None {
+			return d.order[open:]
+		}
+	}
+}

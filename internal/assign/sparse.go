@@ -1,0 +1,140 @@
+// Package assign finds matchings of greatest total weight in bipartite graphs.
+package assign
+
+import (
+	"math"
+	"slices"
+)
+
+// None marks a row without a column.
+const None = -1
+
+// Solver finds optimal matchings by shortest augmenting paths. It asks for a
+// row's edges only when a search reaches that row, so its cost follows the
+// contested part of the graph and not rows × columns. The zero value is ready,
+// and a Solver reuses its memory from call to call.
+type Solver struct {
+	colOf   []int32
+	profit  []float64 // the dual value of each row
+	columns []column
+	reached []int32
+	queue   queue
+
+	// The state of one search: the row being scanned, its distance plus its
+	// profit, and the cheapest way found so far to end the path.
+	row            int32
+	base           float64
+	shortest       float64
+	endRow, endCol int32
+}
+
+type column struct {
+	price    float64 // the dual value, never negative
+	distance float64
+	row, via int32
+	settled  bool
+}
+
+// Maximize returns each row's column, or None, in a matching of greatest total
+// weight; rows and columns may stay unmatched. edges must call Offer for every
+// edge of the row, except that it may skip those that Floor or Wants rule out.
+// The result is valid until the next call.
+func (s *Solver) Maximize(rows, cols int, edges func(row int)) []int32 {
+	s.colOf = filled(s.colOf, rows, None)
+	s.profit = filled(s.profit, rows, 0)
+	s.columns = filled(s.columns, cols, column{distance: math.Inf(1), row: None})
+	for row := range int32(rows) {
+		s.search(row, edges)
+		s.reprice(row)
+		s.augment(row)
+	}
+	return s.colOf
+}
+
+// Floor returns the weight that an edge of the present row must exceed to matter.
+func (s *Solver) Floor() float64 { return s.base - s.shortest }
+
+// Wants reports whether an edge to col could matter if it weighed bound.
+func (s *Solver) Wants(col int, bound float64) bool {
+	c := &s.columns[col]
+	distance := s.base + c.price - bound
+	return distance < s.shortest && distance < c.distance && !c.settled
+}
+
+// Offer declares an edge from the present row to col.
+func (s *Solver) Offer(col int, weight float64) {
+	if s.Wants(col, weight) {
+		s.relax(int32(col), weight)
+	}
+}
+
+func (s *Solver) relax(col int32, weight float64) {
+	c := &s.columns[col]
+	distance := s.base + c.price - weight
+	if c.row == None {
+		s.shortest, s.endRow, s.endCol = distance, s.row, col
+		return
+	}
+	if math.IsInf(c.distance, 1) {
+		s.reached = append(s.reached, col)
+	}
+	c.distance, c.via = distance, s.row
+	s.queue.push(entry{distance, col})
+}
+
+// search runs Dijkstra's algorithm from a new row. A path ends at a free
+// column, or at a row that gives up its column and stays unmatched.
+func (s *Solver) search(start int32, edges func(row int)) {
+	s.reached, s.queue = s.reached[:0], s.queue[:0]
+	s.shortest = math.Inf(1)
+	s.scan(start, 0, edges)
+	for len(s.queue) > 0 && s.queue[0].distance < s.shortest {
+		c := &s.columns[s.queue.pop().col]
+		if !c.settled {
+			c.settled = true
+			s.scan(c.row, c.distance, edges)
+		}
+	}
+}
+
+func (s *Solver) scan(row int32, distance float64, edges func(row int)) {
+	s.row, s.base = row, distance+s.profit[row]
+	if s.base < s.shortest {
+		s.shortest, s.endRow, s.endCol = s.base, row, None
+	}
+	edges(int(row))
+}
+
+// reprice moves the duals so that every edge of the path found is tight.
+func (s *Solver) reprice(start int32) {
+	s.profit[start] = -s.shortest
+	for _, col := range s.reached {
+		c := &s.columns[col]
+		if c.settled {
+			slack := s.shortest - c.distance
+			c.price += slack
+			s.profit[c.row] -= slack
+		}
+		c.distance, c.settled = math.Inf(1), false
+	}
+}
+
+func (s *Solver) augment(start int32) {
+	for row, col := s.endRow, s.endCol; ; row = s.columns[col].via {
+		if col != None {
+			s.columns[col].row = row
+		}
+		col, s.colOf[row] = s.colOf[row], col
+		if row == start {
+			return
+		}
+	}
+}
+
+func filled[T any](buffer []T, n int, value T) []T {
+	buffer = slices.Grow(buffer[:0], n)[:n]
+	for i := range buffer {
+		buffer[i] = value
+	}
+	return buffer
+}

@@ -1,0 +1,110 @@
+package metrics
+
+import "github.com/rfstrack/rfstrack/internal/assign"
+
+const (
+	// continuityBonus makes the previous frame's pairs outweigh any gain in overlap.
+	continuityBonus = 1000
+	// An object is mostly tracked above the first share of its life, and mostly lost below the second.
+	mostlyTrackedShare = 0.8
+	mostlyLostShare    = 0.2
+)
+
+type clearCounts struct {
+	Matches       int     `json:"matches"`
+	Switches      int     `json:"switches"`
+	Fragments     int     `json:"fragments"`
+	MostlyTracked int     `json:"mostlyTracked"`
+	PartlyTracked int     `json:"partlyTracked"`
+	MostlyLost    int     `json:"mostlyLost"`
+	IoUSum        float64 `json:"iouSum"`
+}
+
+func (c *clearCounts) add(other clearCounts) {
+	c.Matches += other.Matches
+	c.Switches += other.Switches
+	c.Fragments += other.Fragments
+	c.MostlyTracked += other.MostlyTracked
+	c.PartlyTracked += other.PartlyTracked
+	c.MostlyLost += other.MostlyLost
+	c.IoUSum += other.IoUSum
+}
+
+// history is what CLEAR remembers of a true object.
+type history struct {
+	matches  int
+	follower int32 // the track of its last match
+	step     int   // when that was
+}
+
+// clearMatcher matches frame by frame. It is stepped only through frames in
+// which both sides have boxes, so the others leave its pairs as they are.
+type clearMatcher struct {
+	counts  clearCounts
+	lengths []int
+	objects []history
+	steps   int
+
+	matcher assign.Matcher
+	edges   []assign.Edge
+	ious    []float64
+	pairs   []Pair
+}
+
+func newClearMatcher(s *scene) *clearMatcher {
+	return &clearMatcher{lengths: s.truth.lengths, objects: make([]history, len(s.truth.lengths))}
+}
+
+// step returns the frame's pairs by their indices in it, valid until the next call.
+func (c *clearMatcher) step(f *frame, overlaps []overlap) []Pair {
+	c.steps++
+	c.edges, c.ious, c.pairs = c.edges[:0], c.ious[:0], c.pairs[:0]
+	for _, o := range overlaps {
+		if o.iou < matchIoU-epsilon {
+			continue
+		}
+		weight := o.iou
+		if h := &c.objects[f.truth[o.truth].track]; c.unbroken(h) && h.follower == f.results[o.result].track {
+			weight += continuityBonus
+		}
+		c.edges, c.ious = append(c.edges, o.edge(weight)), append(c.ious, o.iou)
+	}
+	for _, chosen := range c.matcher.MatchLikeSciPy(len(f.truth), len(f.results), c.edges) {
+		e := c.edges[chosen]
+		switched := c.record(&c.objects[f.truth[e.Row].track], f.results[e.Col].track, c.ious[chosen])
+		c.pairs = append(c.pairs, Pair{int(e.Row), int(e.Col), switched})
+	}
+	return c.pairs
+}
+
+// unbroken reports whether the object was matched in the previous step.
+func (c *clearMatcher) unbroken(h *history) bool { return h.matches > 0 && h.step == c.steps-1 }
+
+func (c *clearMatcher) record(h *history, follower int32, iou float64) (switched bool) {
+	switched = h.matches > 0 && h.follower != follower
+	if switched {
+		c.counts.Switches++
+	}
+	if h.matches > 0 && !c.unbroken(h) {
+		c.counts.Fragments++
+	}
+	c.counts.Matches++
+	c.counts.IoUSum += iou
+	*h = history{h.matches + 1, follower, c.steps}
+	return switched
+}
+
+func (c *clearMatcher) finish() clearCounts {
+	counts := c.counts
+	for track, h := range c.objects {
+		switch share := float64(h.matches) / float64(c.lengths[track]); {
+		case share > mostlyTrackedShare:
+			counts.MostlyTracked++
+		case share < mostlyLostShare:
+			counts.MostlyLost++
+		default:
+			counts.PartlyTracked++
+		}
+	}
+	return counts
+}

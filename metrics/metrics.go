@@ -1,0 +1,86 @@
+// Package metrics scores multi-object tracking results against ground truth
+// with HOTA, CLEAR, Identity and OSPA(2). The first three equal TrackEval's.
+//
+// Scoring takes three steps:
+//
+//  1. [Rules.Filter] removes what a benchmark does not judge. Skip it if every
+//     true box counts.
+//  2. [Evaluate] compares one sequence and returns its [Counts].
+//  3. [Counts.Add] combines sequences, and [Counts.Scores] gives the percentages.
+//
+// The package does no I/O, never changes its arguments, and is safe for
+// concurrent use. Its cost grows with the number of boxes that overlap, not
+// with the square of the crowd.
+package metrics
+
+import "github.com/rfstrack/rfstrack/internal/geom"
+
+// Box is a rectangle in pixels, with the fields Left, Top, Width and Height.
+// A box without a positive width and height overlaps nothing.
+type Box = geom.Box
+
+// Row is one object in one frame, of the ground truth or of a tracker's results.
+type Row struct {
+	// Frame may count from any number, as long as both sides agree.
+	Frame int
+	// ID is any number that stays with the object; it is unique within a frame.
+	ID  int64
+	Box Box
+	// Class is the MOTChallenge class of a true box. Only [Rules.Filter] reads it.
+	Class int
+	// Ignore marks a true box whose flag column is 0. Only [Rules.Filter] reads it.
+	Ignore bool
+}
+
+// Pair is a true box and the result that CLEAR matches to it.
+type Pair struct {
+	// Truth and Result are indices into the arguments of [Match].
+	Truth, Result int
+	// Switch is set if the object's previous match, however old, had another ID.
+	Switch bool
+}
+
+// Evaluate scores one sequence. The rows may come in any order, and either side
+// may be empty. It fails if a box is not finite or an ID appears twice in a frame.
+func Evaluate(truth, results []Row) (Counts, error) {
+	s, err := newScene(truth, results)
+	if err != nil {
+		return Counts{}, err
+	}
+	clearMatcher, links := newClearMatcher(s), newLinks(s)
+	for i := range s.frames {
+		f := &s.frames[i]
+		overlaps := s.overlaps(f)
+		clearMatcher.step(f, overlaps)
+		links.add(f, overlaps)
+		s.remember(f, overlaps)
+	}
+	return Counts{tally{
+		Sequences:   1,
+		TruthBoxes:  len(truth),
+		ResultBoxes: len(results),
+		Clear:       clearMatcher.finish(),
+		IdentityTP:  identityMatches(s, links),
+		Hota:        hota(s, links),
+		OspaSum:     ospa2(s),
+	}}, nil
+}
+
+// Match returns the pairs behind the CLEAR scores, in order of frame. A true
+// box in no pair is a miss, and a result in none is a false positive. It fails
+// as [Evaluate] does.
+func Match(truth, results []Row) ([]Pair, error) {
+	s, err := newScene(truth, results)
+	if err != nil {
+		return nil, err
+	}
+	var pairs []Pair
+	clearMatcher := newClearMatcher(s)
+	for i := range s.frames {
+		f := &s.frames[i]
+		for _, p := range clearMatcher.step(f, s.overlaps(f)) {
+			pairs = append(pairs, Pair{int(f.truth[p.Truth].row), int(f.results[p.Result].row), p.Switch})
+		}
+	}
+	return pairs, nil
+}

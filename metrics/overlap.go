@@ -1,0 +1,128 @@
+package metrics
+
+import (
+	"math"
+
+	"github.com/rfstrack/rfstrack/internal/assign"
+)
+
+const (
+	// matchIoU is the overlap that the rules, CLEAR and Identity ask of a match.
+	matchIoU = 0.5
+	// epsilon is the slack that TrackEval gives its comparisons.
+	epsilon = 0x1p-52
+	// rememberedPerBox bounds the overlaps kept for HOTA's second pass. Those
+	// beyond it are found again, so a pile of boxes costs time and not memory.
+	rememberedPerBox = 8
+	// memoryBlock is how many overlaps are allocated at once.
+	memoryBlock = 1 << 12
+)
+
+// overlap is a true box and a result that intersect, by their indices in the frame.
+type overlap struct {
+	truth, result int32
+	iou           float64
+	link          int32 // set by links.add
+}
+
+func (o overlap) edge(weight float64) assign.Edge {
+	return assign.Edge{Row: o.truth, Col: o.result, Weight: weight}
+}
+
+// overlaps returns the frame's overlaps, sorted by true box and valid until the next call.
+func (s *scene) overlaps(f *frame) []overlap { return s.finder.find(f.truth, f.results) }
+
+type overlapMemory struct {
+	budget int
+	block  []overlap
+}
+
+// remember keeps a copy of a frame's overlaps while the budget lasts.
+func (s *scene) remember(f *frame, overlaps []overlap) {
+	m, n := &s.memory, len(overlaps)
+	if n > m.budget {
+		return
+	}
+	if n > len(m.block) {
+		m.block = make([]overlap, max(n, min(memoryBlock, m.budget)))
+	}
+	f.remembered, m.block = m.block[:n], m.block[n:]
+	copy(f.remembered, overlaps)
+	m.budget -= n
+}
+
+// overlapFinder sorts a frame's results into as many vertical strips as there
+// are boxes, so that each true box meets its neighbours only.
+type overlapFinder struct {
+	origin, scale float64
+	widest        float64
+	starts        []int32 // where each strip begins in sorted
+	sorted        []candidate
+	found         []overlap
+}
+
+type candidate struct {
+	rect
+	index int32
+}
+
+func (o *overlapFinder) find(truth, results []box) []overlap {
+	o.index(results)
+	found := o.found[:0]
+	for i := range truth {
+		t := truth[i].rect
+		near := o.sorted[o.starts[o.strip(t.left-o.widest)]:o.starts[o.strip(t.right)+1]]
+		for j := range near {
+			r := &near[j]
+			if r.right <= t.left || r.left >= t.right || r.bottom <= t.top || r.top >= t.bottom {
+				continue
+			}
+			if a, b := t.area(), r.area(); a > epsilon && b > epsilon {
+				shared := intersection(&t, &r.rect)
+				found = append(found, overlap{truth: int32(i), result: r.index, iou: shared / (a + b - shared)})
+			}
+		}
+	}
+	o.found = found
+	return found
+}
+
+func (o *overlapFinder) index(results []box) {
+	first, last, widest := math.Inf(1), math.Inf(-1), 0.0
+	for i := range results {
+		r := &results[i]
+		first, last, widest = min(first, r.left), max(last, r.left), max(widest, r.right-r.left)
+	}
+	// The extra pixel covers rounding, and boxes that all share one left edge.
+	o.origin, o.scale, o.widest = first, float64(len(results))/(last-first+1), widest+1
+	o.starts, o.sorted = zeroed(o.starts, len(results)+1), zeroed(o.sorted, len(results))
+	for i := range results {
+		o.starts[o.strip(results[i].left)]++
+	}
+	accumulate(o.starts)
+	for i := range results {
+		start := &o.starts[o.strip(results[i].left)]
+		*start--
+		o.sorted[*start] = candidate{results[i].rect, int32(i)}
+	}
+}
+
+func (o *overlapFinder) strip(x float64) int {
+	position, last := (x-o.origin)*o.scale, len(o.sorted)-1
+	switch {
+	case position <= 0:
+		return 0
+	case position >= float64(last):
+		return last
+	}
+	return int(position)
+}
+
+func intersection(a, b *rect) float64 {
+	width := min(a.right, b.right) - max(a.left, b.left)
+	height := min(a.bottom, b.bottom) - max(a.top, b.top)
+	if width <= 0 || height <= 0 {
+		return 0
+	}
+	return float64(width * height)
+}
