@@ -19,6 +19,7 @@ const (
 	// draftPrefix starts the name of a file that is still being written. Listings leave these out.
 	draftPrefix     = ".rfstrack-draft-"
 	fileBufferBytes = 64 << 10
+	createAttempts  = 10
 )
 
 // dirStore follows symbolic links, since that is how people assemble datasets.
@@ -137,43 +138,47 @@ func (d dirStore) publish(ctx context.Context, key string, write func(io.Writer)
 	if err != nil {
 		return Object{}, err
 	}
-	if err := os.MkdirAll(filepath.Dir(name), 0o777); err != nil {
+	draft, err := createDraft(filepath.Dir(name))
+	if err != nil {
 		return Object{}, diskFailure(err)
 	}
-	draft := filepath.Join(filepath.Dir(name), draftPrefix+rand.Text())
-	defer os.Remove(draft)
-	info, err := writeDraft(draft, write)
-	if err != nil {
+	defer os.Remove(draft.Name())
+	if err := writeDraft(draft, write); err != nil {
 		return Object{}, err
 	}
 	if err := ctx.Err(); err != nil {
 		return Object{}, err
 	}
-	if err := commit(draft, name); err != nil {
+	if err := commit(draft.Name(), name); err != nil {
 		return Object{}, diskFailure(err)
 	}
-	return fileObject(key, info), nil
+	return d.Stat(ctx, key)
 }
 
-func writeDraft(name string, write func(io.Writer) error) (fs.FileInfo, error) {
-	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return nil, diskFailure(err)
+// createDraft tries again if a Delete removes the folder between its two steps.
+func createDraft(dir string) (file *os.File, err error) {
+	for range createAttempts {
+		if err = os.MkdirAll(dir, 0o777); err == nil {
+			file, err = os.OpenFile(filepath.Join(dir, draftPrefix+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		}
+		if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrExist) {
+			break
+		}
 	}
+	return file, err
+}
+
+func writeDraft(file *os.File, write func(io.Writer) error) error {
 	defer file.Close()
 	buffered := bufio.NewWriterSize(diskWriter{file}, fileBufferBytes)
 	if err := write(buffered); err != nil {
-		return nil, err
+		return err
 	}
 	if err := buffered.Flush(); err != nil {
-		return nil, err
+		return err
 	}
 	// Without this a power cut could leave the new name on an empty file.
-	if err := file.Sync(); err != nil {
-		return nil, diskFailure(err)
-	}
-	info, err := file.Stat()
-	return info, diskFailure(err)
+	return diskFailure(file.Sync())
 }
 
 // diskWriter gives write errors their kind before they pass through the caller's code.
@@ -192,8 +197,14 @@ func (d dirStore) Delete(ctx context.Context, key string) error {
 	if err != nil {
 		return err
 	}
-	if err := os.Remove(name); !isAbsent(err) {
+	if err := os.Remove(name); err != nil && !isAbsent(err) {
 		return diskFailure(err)
+	}
+	// As in S3, a folder goes with its last object. Rmdir refuses a link and a folder that is in use.
+	for dir := path.Dir(key); dir != "."; dir = path.Dir(dir) {
+		if syscall.Rmdir(filepath.Join(d.root, filepath.FromSlash(dir))) != nil {
+			break
+		}
 	}
 	return nil
 }

@@ -36,7 +36,7 @@ func Token(info fs.FileInfo) string {
 	if object, ok := info.Sys().(Object); ok {
 		return object.Token
 	}
-	return timeToken(info.Size(), info.ModTime())
+	return timeToken(info.Size(), info.ModTime()) + changeStamp(info)
 }
 
 type view struct {

@@ -1,0 +1,123 @@
+// Package connect opens clients of a Temporal service.
+package connect
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/BurntSushi/toml"
+	"go.temporal.io/api/serviceerror"
+	"go.temporal.io/api/workflowservice/v1"
+	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/contrib/envconfig"
+	"go.temporal.io/sdk/log"
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/backoff"
+	"google.golang.org/grpc/codes"
+)
+
+const (
+	dialTimeout = 5 * time.Second
+	// gRPC's own limit is two minutes, for which a worker would idle after its server has come back.
+	maxReconnectDelay = 3 * time.Second
+)
+
+// Options are what a caller may add to a connection. The zero value is a silent client.
+type Options struct {
+	Logger  *slog.Logger
+	Metrics client.MetricsHandler
+}
+
+// FromEnv connects to the service that Temporal's own CLI would use: TEMPORAL_ADDRESS, TEMPORAL_NAMESPACE,
+// TEMPORAL_API_KEY, TEMPORAL_TLS_* and TEMPORAL_PROFILE. It checks the namespace too, and answers within
+// seconds. Its errors are one line, and hold no credentials.
+func FromEnv(ctx context.Context, options Options) (client.Client, error) {
+	settings, err := loadSettings()
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, dialTimeout)
+	defer cancel()
+	c, err := dial(ctx, settings, options)
+	if err != nil {
+		return nil, err
+	}
+	request := &workflowservice.DescribeNamespaceRequest{Namespace: settings.Namespace}
+	if _, err := c.WorkflowService().DescribeNamespace(ctx, request); err != nil {
+		c.Close()
+		return nil, explain(settings, err)
+	}
+	return c, nil
+}
+
+// Local connects to an embedded server, whatever the environment says.
+func Local(ctx context.Context, address string, options Options) (client.Client, error) {
+	return dial(ctx, client.Options{HostPort: address}, options)
+}
+
+func loadSettings() (client.Options, error) {
+	// envconfig fails where there is no home directory, as in a minimal container.
+	_, noHome := envconfig.DefaultConfigFilePath()
+	settings, err := envconfig.LoadClientOptions(envconfig.LoadClientOptionsRequest{
+		DisableFile: noHome != nil && os.Getenv("TEMPORAL_CONFIG_FILE") == "",
+	})
+	if syntax, ok := errors.AsType[toml.ParseError](err); ok {
+		// The parser's message quotes the text, which may be a key.
+		return settings, fmt.Errorf("line %d of Temporal's config file is not valid TOML", syntax.Position.Line)
+	}
+	if err != nil {
+		return settings, fmt.Errorf("reading the Temporal settings: %w", err)
+	}
+	if strings.Contains(settings.HostPort, "@") || strings.HasPrefix(settings.HostPort, "http") && strings.Contains(settings.HostPort, "://") {
+		return settings, errors.New("TEMPORAL_ADDRESS must be HOST:PORT, with no scheme and no user")
+	}
+	settings.HostPort = cmp.Or(settings.HostPort, client.DefaultHostPort)
+	settings.Namespace = cmp.Or(settings.Namespace, client.DefaultNamespace)
+	return settings, nil
+}
+
+func dial(ctx context.Context, settings client.Options, options Options) (client.Client, error) {
+	settings.Logger = log.NewStructuredLogger(cmp.Or(options.Logger, slog.New(slog.DiscardHandler)))
+	settings.MetricsHandler = options.Metrics
+	reconnect := backoff.DefaultConfig
+	reconnect.BaseDelay, reconnect.MaxDelay = 200*time.Millisecond, maxReconnectDelay
+	settings.ConnectionOptions.DialOptions = []grpc.DialOption{
+		grpc.WithConnectParams(grpc.ConnectParams{Backoff: reconnect, MinConnectTimeout: dialTimeout}),
+	}
+	c, err := client.DialContext(ctx, settings)
+	if err != nil {
+		return nil, explain(settings, err)
+	}
+	return c, nil
+}
+
+func explain(settings client.Options, err error) error {
+	address := settings.HostPort
+	if errors.Is(err, context.Canceled) {
+		return context.Canceled
+	}
+	if _, ok := errors.AsType[*serviceerror.NamespaceNotFound](err); ok {
+		return fmt.Errorf("the Temporal service at %s has no namespace %q: check TEMPORAL_NAMESPACE", address, settings.Namespace)
+	}
+	for errors.Unwrap(err) != nil {
+		err = errors.Unwrap(err)
+	}
+	status := serviceerror.ToStatus(err)
+	if status.Code() == codes.Unauthenticated || status.Code() == codes.PermissionDenied {
+		return fmt.Errorf("the Temporal service at %s rejected the credentials for namespace %q: "+
+			"check TEMPORAL_API_KEY or the TLS certificate", address, settings.Namespace)
+	}
+	cause := status.Message()
+	if status.Code() == codes.DeadlineExceeded {
+		cause = fmt.Sprintf("no answer within %v", dialTimeout)
+	} else if _, detail, ok := strings.Cut(cause, "desc = "); ok {
+		cause = strings.TrimPrefix(strings.TrimPrefix(strings.Trim(detail, `"`), "transport: "), "Error while dialing: ")
+	}
+	return fmt.Errorf("cannot reach Temporal at %s (%s): start `rfstrack server`, or set TEMPORAL_ADDRESS", address, cause)
+}

@@ -1,0 +1,7 @@
+//go:build !linux && !darwin
+
+package storage
+
+import "io/fs"
+
+func changeStamp(fs.FileInfo) string { return "" }
