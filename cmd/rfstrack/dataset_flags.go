@@ -1,0 +1,200 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/storage"
+)
+
+// datasetFlags are the flags of every command that reads a dataset. A command registers the groups that apply to it.
+type datasetFlags struct {
+	sequences                      []string
+	seqmap                         string
+	detections, embeddings, camera string
+	// forScoring is set by commands that read only ground truth.
+	forScoring bool
+	reading    dataset.Options
+}
+
+// registerAll is for commands that read detections and ground truth where they lie.
+func (f *datasetFlags) registerAll(cmd *cobra.Command) {
+	f.registerSelection(cmd)
+	f.registerSources(cmd)
+	f.registerReading(cmd)
+	f.registerScoring(cmd)
+}
+
+// registerForScoring is for commands that read ground truth and results.
+func (f *datasetFlags) registerForScoring(cmd *cobra.Command) {
+	f.forScoring = true
+	f.registerSelection(cmd)
+	f.registerNumbering(cmd)
+	f.registerScoring(cmd)
+}
+
+func (f *datasetFlags) registerSelection(cmd *cobra.Command) {
+	cmd.Flags().StringSliceVar(&f.sequences, "sequences", nil, "only these `names` or patterns, such as MOT17-02,'*-FRCNN'")
+	cmd.Flags().StringVar(&f.seqmap, "seqmap", "", "only the sequences that this `file` lists, one a line")
+	completeWords(cmd, "sequences")
+}
+
+func (f *datasetFlags) registerSources(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.detections, "detections", "", "take <sequence>.npy, .npz or .txt from this `folder`")
+	cmd.Flags().StringVar(&f.embeddings, "embeddings", "", "take one embedding for each row of detections from this `folder`")
+	cmd.Flags().StringVar(&f.camera, "camera-motion", "", "take camera motion from this `path`: a folder of GMC-<sequence>.txt, or one JSON file")
+	completeDirs(cmd, "detections")
+	completeDirs(cmd, "embeddings")
+}
+
+// registerReading adds the flags that say how to read detections.
+func (f *datasetFlags) registerReading(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.reading.Format, "format", "", "`layout` of the detections, where their content does not tell: "+strings.Join(dataset.Formats(), ", "))
+	completeWords(cmd, "format", dataset.Formats()...)
+	f.registerNumbering(cmd)
+}
+
+func (f *datasetFlags) registerNumbering(cmd *cobra.Command) {
+	cmd.Flags().StringSliceVar(&f.reading.Classes, "classes", nil, "only these `classes`: numbers, or names from gt/labels.txt")
+	cmd.Flags().Func("frame-offset", "add `N` to the frames of detections and results: 1 if they count from 0", func(text string) error {
+		offset, err := strconv.ParseInt(text, 10, 64)
+		if err != nil {
+			return fmt.Errorf("not a whole number")
+		}
+		f.reading.FrameOffset = new(int(offset))
+		return nil
+	})
+	completeWords(cmd, "classes")
+	completeWords(cmd, "frame-offset", "1", "0", "-1")
+}
+
+// registerScoring adds the flags that say how to read ground truth.
+func (f *datasetFlags) registerScoring(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.reading.Rules, "rules", "", "the benchmark whose `rules` filter the ground truth: "+strings.Join(dataset.RuleNames(), ", ")+" (default auto)")
+	cmd.Flags().StringSliceVar(&f.reading.TruthClasses, "truth-classes", nil, "the `classes` to score, if the ground truth numbers them in another way than --classes")
+	completeWords(cmd, "rules", dataset.RuleNames()...)
+	completeWords(cmd, "truth-classes")
+}
+
+func (f *datasetFlags) options() (dataset.Options, error) {
+	if err := f.reading.Validate(); err != nil {
+		return dataset.Options{}, usageError{err}
+	}
+	return f.reading, nil
+}
+
+// find lists the sequences of a DATASET argument. The caller closes the result.
+func (f *datasetFlags) find(ctx context.Context, argument string) (*dataset.Dataset, error) {
+	at, err := locate(ctx, argument)
+	if err != nil {
+		return nil, err
+	}
+	return f.findAt(ctx, at)
+}
+
+// findAt is find for a dataset that is already located, such as one in the store.
+func (f *datasetFlags) findAt(ctx context.Context, at dataset.Location) (*dataset.Dataset, error) {
+	search := dataset.Search{Dataset: at, ForScoring: f.forScoring}
+	var err error
+	if search.Sequences, err = f.selection(); err != nil {
+		return nil, err
+	}
+	for _, source := range []struct {
+		argument string
+		at       *dataset.Location
+	}{{f.detections, &search.Detections}, {f.embeddings, &search.Embeddings}, {f.camera, &search.Camera}} {
+		if source.argument == "" {
+			continue
+		}
+		if *source.at, err = locate(ctx, source.argument); err != nil {
+			return nil, err
+		}
+	}
+	return dataset.Find(search)
+}
+
+// selection returns the names and patterns of --sequences and --seqmap.
+func (f *datasetFlags) selection() ([]string, error) {
+	if f.seqmap == "" {
+		return f.sequences, nil
+	}
+	data, err := os.ReadFile(f.seqmap)
+	if err != nil {
+		return nil, fmt.Errorf("--seqmap: %w", err)
+	}
+	names := dataset.ParseSeqmap(data)
+	if len(names) == 0 {
+		return nil, fmt.Errorf("%s lists no sequences; expected one name a line", f.seqmap)
+	}
+	return append(names, f.sequences...), nil
+}
+
+// locate turns a path or an s3:// address of a folder or file into a place in a file system.
+func locate(ctx context.Context, argument string) (dataset.Location, error) {
+	if storage.IsS3(argument) {
+		return locateInBucket(ctx, strings.TrimSuffix(argument, "/"))
+	}
+	shown := filepath.ToSlash(filepath.Clean(argument))
+	absolute, err := filepath.Abs(argument)
+	if err != nil {
+		return dataset.Location{}, err
+	}
+	root, inside := filepath.ToSlash(absolute), "."
+	if info, err := os.Stat(absolute); err == nil && !info.IsDir() {
+		root, inside = splitAtSequence(root)
+		shown = path.Join(shown, strings.Repeat("../", 1+strings.Count(inside, "/")))
+	}
+	if base := path.Base(shown); inside == "." || strings.Contains(inside, "/") {
+		if base == "." || base == ".." { // the folder's name may be a sequence's
+			shown = root
+		}
+	}
+	return dataset.Location{FS: os.DirFS(filepath.FromSlash(root + "/")), Path: inside, Root: shown}, nil
+}
+
+func locateInBucket(ctx context.Context, address string) (dataset.Location, error) {
+	root, inside := address, "."
+	switch strings.ToLower(path.Ext(address)) {
+	case ".txt", ".csv", ".npy", ".npz", ".json", ".zip":
+		if key := strings.TrimPrefix(address, "s3://"); strings.Contains(key, "/") {
+			root, inside = splitAtSequence(key)
+			root = "s3://" + root
+		}
+	}
+	store, err := storage.Open(ctx, root)
+	if err != nil {
+		return dataset.Location{}, err
+	}
+	return dataset.Location{FS: storage.FS(ctx, store), Path: inside, Root: root}, nil
+}
+
+// splitAtSequence splits a file's path after its folder, or after the sequence's if it lies in det or gt.
+func splitAtSequence(file string) (root, inside string) {
+	root, inside = path.Dir(file), path.Base(file)
+	if parent := path.Base(root); parent != root && (strings.EqualFold(parent, "det") || strings.EqualFold(parent, "gt")) {
+		return path.Dir(root), parent + "/" + inside
+	}
+	return root, inside
+}
+
+// printRemarks writes what a reader chose or skipped, each line after the subject if there is one.
+func printRemarks(w io.Writer, subject string, remarks dataset.Remarks) {
+	if subject != "" {
+		subject += ": "
+	}
+	for _, note := range remarks.Notes {
+		fmt.Fprintf(w, "note: %s%s\n", subject, note)
+	}
+	for _, warning := range remarks.Warnings {
+		fmt.Fprintf(w, "warning: %s%s\n", subject, warning)
+	}
+}

@@ -1,0 +1,293 @@
+package dataset
+
+import (
+	"cmp"
+	"io"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+)
+
+const (
+	expectedLayout = "<dataset>/<sequence>/det/det.txt (or det.npy, det.npz) and, for scoring, <dataset>/<sequence>/gt/gt.txt"
+	// deepestNesting is how many folders may lie between the given one and the sequences' parent.
+	deepestNesting = 2
+	// widestNesting ends the search in a folder that is plainly not a dataset's wrapper.
+	widestNesting = 50
+	// parallelListings hides the latency of an object store.
+	parallelListings = 32
+)
+
+// Search says where a dataset's files are.
+type Search struct {
+	// Dataset is a folder of sequences, one sequence's folder, a zip of either, or one file.
+	Dataset Location
+	// Detections, Embeddings and Camera, where their FS is not nil, replace the sequences' own files.
+	// Each is a folder of files named after the sequences, or one file.
+	Detections, Embeddings, Camera Location
+	// Sequences keeps only these names, or patterns as in [path.Match]. Empty keeps all.
+	Sequences []string
+	// ForScoring makes a file that lies outside the standard layout ground truth, and not detections.
+	ForScoring bool
+}
+
+// Dataset is the result of a search.
+type Dataset struct {
+	// FS holds the files that the sequences name. It is the search's Dataset.FS,
+	// unless the dataset is a zip or takes files from elsewhere.
+	FS fs.FS
+	// Sequences is sorted by name, and never empty.
+	Sequences []Sequence
+	Remarks
+
+	archive io.Closer
+}
+
+// Close releases the dataset's zip, if it is one.
+func (d *Dataset) Close() error {
+	if d.archive == nil {
+		return nil
+	}
+	return d.archive.Close()
+}
+
+// Find lists the sequences of a dataset. It reads folders, and no file but a zip's directory.
+func Find(search Search) (*Dataset, error) {
+	f := finder{Dataset: &Dataset{FS: search.Dataset.FS}, at: search.Dataset, forScoring: search.ForScoring}
+	err := f.findAll()
+	if err == nil {
+		f.Sequences, err = selectSequences(f.Sequences, search.Sequences, search.Dataset.label())
+	}
+	if err == nil {
+		err = f.attach(search)
+	}
+	if err != nil {
+		_ = f.Close()
+		return nil, err
+	}
+	return f.Dataset, nil
+}
+
+type finder struct {
+	*Dataset
+	at         Location
+	forScoring bool
+}
+
+func (f *finder) findAll() error {
+	info, err := statPath(f.at, expectedLayout)
+	switch {
+	case err != nil:
+		return err
+	case info.IsDir():
+	case isZip(f.at.Path):
+		if f.at, f.archive, err = enterZip(f.at); err != nil {
+			return err
+		}
+		f.FS = mounts{others: map[string]Location{zipMount: f.at}, main: emptyFS{}}
+		defer f.rebase(zipMount)
+	default:
+		return f.findFile(File{Path: f.at.Path, Size: info.Size()})
+	}
+	root, err := listFolder(f.at.FS, f.at.path())
+	if err != nil {
+		return err
+	}
+	return f.findIn(root)
+}
+
+// rebase moves every path into the given mount.
+func (f *finder) rebase(mount string) {
+	for i := range f.Sequences {
+		s := &f.Sequences[i]
+		for _, file := range []*File{&s.Info, &s.Detections, &s.Embeddings, &s.Camera, &s.Truth, &s.Labels} {
+			if file.Exists() {
+				file.Path = path.Join(mount, file.Path)
+			}
+		}
+	}
+}
+
+// findFile makes a sequence of one file. In a det or gt folder it keeps its sequence's other files.
+func (f *finder) findFile(file File) error {
+	sequence := Sequence{Name: stem(file.Path)}
+	isTruth := f.forScoring
+	parent := path.Dir(file.Path)
+	if role := strings.ToLower(path.Base(parent)); role == "det" || role == "gt" {
+		dir, err := listFolder(f.at.FS, path.Dir(parent))
+		if err != nil {
+			return err
+		}
+		described, err := f.describe(dir)
+		if err != nil {
+			return err
+		}
+		if own := cmp.Or(described.Detections, described.Truth, described.Info); own.Exists() {
+			sequence, isTruth = described, role == "gt"
+		}
+	}
+	if isTruth {
+		sequence.Truth = file
+	} else {
+		sequence.Detections = file
+	}
+	f.Sequences = []Sequence{sequence}
+	return nil
+}
+
+func (f *finder) findIn(root *folder) error {
+	own, err := f.describe(root)
+	if err != nil {
+		return err
+	}
+	if own.Detections.Exists() || own.Truth.Exists() || own.Info.Exists() {
+		f.Sequences = []Sequence{own}
+		return nil
+	}
+	groups, err := f.findGroups(root, deepestNesting)
+	switch {
+	case err != nil:
+		return err
+	case len(groups) == 0:
+		return f.findLoose(root)
+	case len(groups) > 1:
+		var places []string
+		for _, g := range groups {
+			places = append(places, f.at.labelOf(g.path))
+		}
+		return badInput(f.at.label(), "", "there are sequences in several folders; give one of these: %s", listSome(places))
+	}
+	found := groups[0]
+	if found.path != root.path {
+		f.notef("using the sequences in %s", f.at.labelOf(found.path))
+	}
+	if len(found.others) > 0 {
+		f.warnf("left out %s with no det, gt or seqinfo.ini: %s", count(len(found.others), "folder", "folders"), listSome(found.others))
+	}
+	f.Sequences = found.sequences
+	return nil
+}
+
+// group is a folder that holds sequences.
+type group struct {
+	path      string
+	sequences []Sequence
+	others    []string
+}
+
+// findGroups returns dir if it holds sequences, and otherwise the folders below it that do.
+func (f *finder) findGroups(dir *folder, depth int) ([]group, error) {
+	children := make([]*folder, len(dir.dirs))
+	described := make([]Sequence, len(dir.dirs))
+	var listings errgroup.Group
+	listings.SetLimit(parallelListings)
+	for i, name := range dir.dirs {
+		listings.Go(func() (err error) {
+			if children[i], err = listFolder(dir.fsys, path.Join(dir.path, name)); err == nil {
+				described[i], err = f.describe(children[i])
+			}
+			return err
+		})
+	}
+	if err := listings.Wait(); err != nil {
+		return nil, err
+	}
+	found := group{path: dir.path}
+	for i, sequence := range described {
+		if child := children[i]; len(sequence.Inputs()) > 0 || child.dir("img1") != "" || child.dir("det") != "" {
+			found.sequences = append(found.sequences, sequence)
+		} else {
+			found.others = append(found.others, dir.dirs[i])
+		}
+	}
+	if len(found.sequences) > 0 {
+		return []group{found}, nil
+	}
+	if depth == 0 || len(children) > widestNesting {
+		return nil, nil
+	}
+	var groups []group
+	for _, child := range children {
+		below, err := f.findGroups(child, depth-1)
+		if err != nil {
+			return nil, err
+		}
+		groups = append(groups, below...)
+	}
+	return groups, nil
+}
+
+// describe finds the files of the standard layout in one folder.
+func (f *finder) describe(dir *folder) (Sequence, error) {
+	det, err := dir.sub("det")
+	if err != nil {
+		return Sequence{}, err
+	}
+	gt, err := dir.sub("gt")
+	if err != nil {
+		return Sequence{}, err
+	}
+	name := f.at.nameOf(dir.path)
+	if f.archive != nil && dir.path == "." {
+		name = stem(name)
+	}
+	return Sequence{
+		Name:       name,
+		Info:       dir.file("seqinfo", ".ini"),
+		Detections: cmp.Or(det.file("det", detectionExtensions...), dir.file("det", detectionExtensions...)),
+		Embeddings: det.file("emb", embeddingExtensions...),
+		Camera:     dir.file("gmc", cameraExtensions...),
+		Truth:      cmp.Or(gt.file("gt", textExtensions...), dir.file("gt", textExtensions...)),
+		Labels:     cmp.Or(gt.file("labels", ".txt"), dir.file("labels", ".txt")),
+	}, nil
+}
+
+// findLoose makes a sequence of each file in a flat folder, or in BoxMOT's pair of folders.
+func (f *finder) findLoose(root *folder) error {
+	boxes, embeddings, err := splitCache(root)
+	if err != nil {
+		return err
+	}
+	extensions := detectionExtensions
+	if f.forScoring {
+		extensions = textExtensions
+	}
+	var names []string
+	for _, entry := range boxes.files {
+		name := stem(entry.Name())
+		if slices.Contains(extensions, strings.ToLower(path.Ext(entry.Name()))) && !isProse(name) {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	for _, name := range slices.Compact(names) {
+		if file := boxes.file(name, extensions...); f.forScoring {
+			f.Sequences = append(f.Sequences, Sequence{Name: name, Truth: file})
+		} else {
+			f.Sequences = append(f.Sequences, Sequence{Name: name, Detections: file, Embeddings: embeddings.file(name, embeddingExtensions...)})
+		}
+	}
+	if len(names) == 0 {
+		return badInput(f.at.label(), "", "no sequences found; expected %s", expectedLayout)
+	}
+	f.notef("%s has no sequence folders, so each of its files is taken as a sequence", f.at.labelOf(boxes.path))
+	return nil
+}
+
+func isProse(name string) bool {
+	return slices.Contains([]string{"readme", "license", "licence", "requirements"}, strings.ToLower(name))
+}
+
+// splitCache returns the folders dets and embs if dir has them, and otherwise dir and nil.
+func splitCache(dir *folder) (boxes, embeddings *folder, err error) {
+	if dir.dir("dets") == "" {
+		return dir, nil, nil
+	}
+	if boxes, err = dir.sub("dets"); err == nil {
+		embeddings, err = dir.sub("embs")
+	}
+	return boxes, embeddings, err
+}

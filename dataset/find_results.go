@@ -1,0 +1,119 @@
+package dataset
+
+import (
+	"io"
+	"io/fs"
+	"path"
+)
+
+const resultsMount = ".results"
+
+// ResultFiles is one tracker's output for a dataset.
+type ResultFiles struct {
+	FS fs.FS
+	// Files has one entry for each of the sequences, in their order.
+	Files []File
+
+	archive io.Closer
+}
+
+// Close releases the zip, if the results are in one.
+func (r *ResultFiles) Close() error {
+	if r.archive == nil {
+		return nil
+	}
+	return r.archive.Close()
+}
+
+// FindResults finds <sequence>.txt for every sequence in a folder or zip, or in its subfolder
+// tracks or data. For one sequence, at may be the file itself. It fails if any is missing.
+func FindResults(at Location, sequences []Sequence) (*ResultFiles, error) {
+	results := &ResultFiles{}
+	if err := results.find(at, sequences); err != nil {
+		_ = results.Close()
+		return nil, err
+	}
+	return results, nil
+}
+
+func (r *ResultFiles) find(at Location, sequences []Sequence) error {
+	const expected = "a folder with one <sequence>.txt of MOTChallenge rows for each sequence"
+	info, err := statPath(at, expected)
+	if err != nil {
+		return err
+	}
+	isFolder := info.IsDir()
+	if !isFolder && isZip(at.Path) {
+		if at, r.archive, err = enterZip(at); err != nil {
+			return err
+		}
+		isFolder = true
+	}
+	r.FS = mounts{main: emptyFS{}, others: map[string]Location{resultsMount: at}}
+	var source outside
+	if inside := path.Join(resultsMount, at.path()); !isFolder {
+		source.single = File{Path: inside, Size: info.Size()}
+	} else if source.dir, err = resultsFolder(r.FS, inside, sequences); err != nil {
+		return err
+	}
+
+	var missing []string
+	for _, sequence := range sequences {
+		file := source.dir.file(sequence.Name, textExtensions...)
+		if source.single.Exists() && (len(sequences) == 1 || stem(source.single.Path) == sequence.Name) {
+			file = source.single
+		}
+		if r.Files = append(r.Files, file); !file.Exists() {
+			missing = append(missing, sequence.Name)
+		}
+	}
+	switch {
+	case len(missing) == 0:
+		return nil
+	case len(missing) == len(sequences):
+		return badInput(at.label(), "", "no results found; expected %s, such as %s.txt%s", expected, missing[0], source.dir.contents())
+	}
+	return badInput(at.label(), "", "no results for %s; expected %s, such as %s.txt (an empty file means that nothing was tracked); to score the others alone, choose them with --sequences",
+		listSome(missing), expected, missing[0])
+}
+
+// resultsFolder descends through the folders that rfstrack, TrackEval and zip tools put around results.
+func resultsFolder(fsys fs.FS, name string, sequences []Sequence) (*folder, error) {
+	dir, err := listFolder(fsys, name)
+	for range 1 + deepestNesting {
+		if err != nil {
+			break
+		}
+		for _, sequence := range sequences {
+			if dir.file(sequence.Name, textExtensions...).Exists() {
+				return dir, nil
+			}
+		}
+		switch {
+		case dir.dir("tracks") != "":
+			dir, err = dir.sub("tracks")
+		case dir.dir("data") != "":
+			dir, err = dir.sub("data")
+		case len(dir.dirs) == 1 && len(dir.files) == 0:
+			dir, err = dir.sub(dir.dirs[0])
+		default:
+			return dir, nil
+		}
+	}
+	return dir, err
+}
+
+// contents ends a message about files that were not found.
+func (f *folder) contents() string {
+	if f == nil || len(f.dirs)+len(f.files) == 0 {
+		return ""
+	}
+	var names []string
+	for _, entry := range f.files {
+		names = append(names, entry.Name())
+	}
+	for _, dir := range f.dirs {
+		names = append(names, dir+"/")
+	}
+	return "; it holds " + listSome(names)
+}

@@ -1,0 +1,135 @@
+package dataset
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// The extensions of each kind of file, in order of preference.
+var (
+	detectionExtensions = []string{".npy", ".npz", ".txt", ".csv"}
+	embeddingExtensions = []string{".npy", ".txt", ".csv"}
+	cameraExtensions    = []string{".txt", ".json"}
+	textExtensions      = []string{".txt", ".csv"}
+)
+
+// folder is the listing of one directory, without its litter.
+type folder struct {
+	fsys  fs.FS
+	path  string
+	dirs  []string
+	files []fs.DirEntry
+	// index finds a file by its name in NFC, and by the same in lower case.
+	index map[string]fs.DirEntry
+}
+
+func isLitter(name string) bool {
+	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") || name == "__MACOSX" || name == "__pycache__" ||
+		strings.EqualFold(name, "Thumbs.db") || strings.EqualFold(name, "desktop.ini") || name == "lost+found"
+}
+
+func listFolder(fsys fs.FS, dir string) (*folder, error) {
+	entries, err := fs.ReadDir(fsys, dir)
+	if err != nil {
+		return nil, fmt.Errorf("list %s: %w", label(fsys, dir), err)
+	}
+	f := &folder{fsys: fsys, path: dir, index: map[string]fs.DirEntry{}}
+	for _, entry := range entries {
+		if isLitter(entry.Name()) {
+			continue
+		}
+		if entry.Type()&fs.ModeSymlink != 0 {
+			// A link to nowhere stays in the list as a file, so that reading it fails in plain sight.
+			if target, err := fs.Stat(fsys, path.Join(dir, entry.Name())); err == nil {
+				entry = linkedEntry{fs.FileInfoToDirEntry(target), entry.Name()}
+			}
+		}
+		f.add(entry)
+	}
+	return f, nil
+}
+
+type linkedEntry struct {
+	fs.DirEntry
+	name string
+}
+
+func (e linkedEntry) Name() string { return e.name }
+
+func (f *folder) add(entry fs.DirEntry) {
+	if entry.IsDir() {
+		f.dirs = append(f.dirs, entry.Name())
+		return
+	}
+	f.files = append(f.files, entry)
+	name := norm.NFC.String(entry.Name())
+	f.index[name] = entry
+	if lower := "/" + strings.ToLower(name); f.index[lower] == nil {
+		f.index[lower] = entry
+	}
+}
+
+// file returns the first of stem+extension that exists, in any letter case. A nil folder is empty.
+func (f *folder) file(stem string, extensions ...string) File {
+	if f == nil {
+		return File{}
+	}
+	for _, extension := range extensions {
+		name := norm.NFC.String(stem + extension)
+		for _, key := range []string{name, "/" + strings.ToLower(name)} {
+			if entry := f.index[key]; entry != nil {
+				return f.describe(entry)
+			}
+		}
+	}
+	return File{}
+}
+
+func (f *folder) describe(entry fs.DirEntry) File {
+	file := File{Path: path.Join(f.path, entry.Name())}
+	if info, err := entry.Info(); err == nil { // the size only orders the work
+		file.Size = info.Size()
+	}
+	return file
+}
+
+// dir returns the name of the subfolder that is spelled like name, or "".
+func (f *folder) dir(name string) string {
+	for _, dir := range f.dirs {
+		if strings.EqualFold(dir, name) {
+			return dir
+		}
+	}
+	return ""
+}
+
+// sub lists a subfolder, and returns nil if there is none.
+func (f *folder) sub(name string) (*folder, error) {
+	dir := f.dir(name)
+	if dir == "" {
+		return nil, nil
+	}
+	return listFolder(f.fsys, path.Join(f.path, dir))
+}
+
+func stem(name string) string {
+	name = path.Base(name)
+	return strings.TrimSuffix(name, path.Ext(name))
+}
+
+// statPath is fs.Stat with a missing path as bad input.
+func statPath(at Location, expected string) (fs.FileInfo, error) {
+	info, err := fs.Stat(at.FS, at.path())
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, badInput(at.label(), "", "no such file or folder; expected %s", expected)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", at.label(), err)
+	}
+	return info, nil
+}

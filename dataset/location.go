@@ -1,0 +1,78 @@
+package dataset
+
+import (
+	"cmp"
+	"io/fs"
+	"path"
+	"strings"
+)
+
+// Location is a file or folder in a file system.
+type Location struct {
+	FS fs.FS
+	// Path is inside FS. Empty means its root.
+	Path string
+	// Root is what the user calls the root of FS, with forward slashes. It appears
+	// in messages, and its last element names a sequence that lies at the root.
+	Root string
+}
+
+func (l Location) path() string { return cmp.Or(l.Path, ".") }
+
+func (l Location) label() string { return l.labelOf(l.path()) }
+
+func (l Location) labelOf(name string) string {
+	switch {
+	case name == ".":
+		return cmp.Or(l.Root, ".")
+	case l.Root == "" || l.Root == ".":
+		return name
+	}
+	return strings.TrimSuffix(l.Root, "/") + "/" + name // path.Join would spoil s3://
+}
+
+// nameOf returns the last element of a folder's path.
+func (l Location) nameOf(dir string) string {
+	if name := path.Base(l.labelOf(dir)); name != "." && name != ".." && name != "/" {
+		return name
+	}
+	return "sequence"
+}
+
+// mounts shows other file systems as folders of a main one, so that one path names any input.
+type mounts struct {
+	main   fs.FS
+	others map[string]Location
+}
+
+func (m mounts) resolve(name string) (Location, string) {
+	first, rest, _ := strings.Cut(name, "/")
+	if other, ok := m.others[first]; ok {
+		return other, cmp.Or(rest, ".")
+	}
+	return Location{FS: m.main}, name
+}
+
+func (m mounts) Open(name string) (fs.File, error) {
+	at, name := m.resolve(name)
+	return at.FS.Open(name)
+}
+
+func (m mounts) Stat(name string) (fs.FileInfo, error) {
+	at, name := m.resolve(name)
+	return fs.Stat(at.FS, name)
+}
+
+func (m mounts) ReadDir(name string) ([]fs.DirEntry, error) {
+	at, name := m.resolve(name)
+	return fs.ReadDir(at.FS, name)
+}
+
+// label returns what messages call a path.
+func label(fsys fs.FS, name string) string {
+	if m, ok := fsys.(mounts); ok {
+		at, name := m.resolve(name)
+		return at.labelOf(name)
+	}
+	return name
+}

@@ -1,0 +1,56 @@
+package dataset
+
+import (
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/unicode/norm"
+)
+
+// selectSequences keeps the sequences that one of the wanted names or patterns matches. Each must match some.
+func selectSequences(all []Sequence, wanted []string, dataset string) ([]Sequence, error) {
+	slices.SortFunc(all, func(a, b Sequence) int { return strings.Compare(a.Name, b.Name) })
+	if len(wanted) == 0 {
+		return all, nil
+	}
+	// macOS stores an accent apart from its letter, and keyboards type them as one.
+	names := make([]string, len(all))
+	index := make(map[string]int, len(all))
+	for i, sequence := range all {
+		names[i] = norm.NFC.String(sequence.Name)
+		index[names[i]] = i
+	}
+	keep := make([]bool, len(all))
+	for _, pattern := range wanted {
+		pattern = norm.NFC.String(pattern)
+		if i, ok := index[pattern]; ok {
+			keep[i] = true
+			continue
+		}
+		matched := false
+		for i, name := range names {
+			if ok, _ := path.Match(pattern, name); ok { // a malformed pattern is a name that matches nothing
+				keep[i], matched = true, true
+			}
+		}
+		if !matched {
+			return nil, badInput(dataset, "", "no sequence %q; the nearest is %q, among %s", pattern, nearest(pattern, names), listSome(names))
+		}
+	}
+	var kept []Sequence
+	for i, sequence := range all {
+		if keep[i] {
+			kept = append(kept, sequence)
+		}
+	}
+	return kept, nil
+}
+
+func nearest(typed string, names []string) string {
+	distance := func(name string) int {
+		return levenshtein.ComputeDistance(strings.ToLower(typed), strings.ToLower(name))
+	}
+	return slices.MinFunc(names, func(a, b string) int { return distance(a) - distance(b) })
+}
