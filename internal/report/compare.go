@@ -1,0 +1,188 @@
+package report
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/rfstrack/rfstrack/metrics"
+)
+
+// Comparison sets trackers beside a baseline.
+type Comparison struct {
+	title string
+	// trackers keep their counts only for the sequences that all of them scored.
+	trackers []Variant
+	// shared names those sequences, and counts has each tracker's counts on them.
+	shared []string
+	counts [][]metrics.Counts
+	// differences is by tracker and headline score, and nil for the baseline.
+	differences [][]difference
+}
+
+// Compare compares each tracker with the first. All must list the same
+// sequences in the same order. A sequence that fails for one tracker is left
+// out for all, and every combined score is then partial.
+func Compare(title string, trackers []Variant) Comparison {
+	c := Comparison{
+		title: title, trackers: slices.Clone(trackers),
+		counts: make([][]metrics.Counts, len(trackers)), differences: make([][]difference, len(trackers)),
+	}
+	for i := range c.trackers {
+		c.trackers[i].Summary.Sequences = slices.Clone(trackers[i].Summary.Sequences)
+	}
+	for j, sequence := range trackers[0].Summary.Sequences {
+		if slices.ContainsFunc(trackers, func(t Variant) bool { return t.Summary.Sequences[j].Counts == nil }) {
+			c.leaveOut(j)
+			continue
+		}
+		c.shared = append(c.shared, sequence.Name)
+		for i, t := range trackers {
+			c.counts[i] = append(c.counts[i], *t.Summary.Sequences[j].Counts)
+		}
+	}
+	for i := 1; i < len(trackers) && len(c.shared) > 0; i++ {
+		c.differences[i] = differences(c.counts[0], c.counts[i])
+	}
+	return c
+}
+
+func (c Comparison) leaveOut(j int) {
+	for _, t := range c.trackers {
+		if s := &t.Summary.Sequences[j]; s.Counts != nil {
+			s.Counts, s.Failure = nil, "left out, because another tracker's results for it could not be scored"
+		}
+	}
+}
+
+// changesOn returns how tracker i differs from the baseline on shared sequence j.
+func (c Comparison) changesOn(i, j int) []float64 { return changes(c.counts[0], c.counts[i], []int{j}) }
+
+// WriteJSON writes each tracker's summary, and how each but the first differs from the first.
+func (c Comparison) WriteJSON(w io.Writer) error {
+	type tracker struct {
+		Name string `json:"name"`
+		summaryDocument
+		Differences *differencesDocument `json:"differences,omitempty"`
+	}
+	document := struct {
+		Version    int       `json:"version"`
+		Baseline   string    `json:"baseline"`
+		Confidence float64   `json:"confidence"`
+		Resamples  int       `json:"resamples"`
+		Trackers   []tracker `json:"trackers"`
+	}{formatVersion, c.trackers[0].Name, confidence, resamplesFor(len(c.shared)), nil}
+	for i, t := range c.trackers {
+		changed, err := c.differencesDocument(i)
+		if err != nil {
+			return err
+		}
+		document.Trackers = append(document.Trackers, tracker{t.Name, t.Summary.document(), changed})
+	}
+	return writeJSON(w, document)
+}
+
+type differencesDocument struct {
+	Sequences map[string]json.RawMessage `json:"sequences"`
+	Combined  json.RawMessage            `json:"combined"`
+}
+
+func (c Comparison) differencesDocument(i int) (d *differencesDocument, err error) {
+	if c.differences[i] == nil {
+		return nil, nil
+	}
+	d = &differencesDocument{Sequences: map[string]json.RawMessage{}}
+	for j, name := range c.shared {
+		if d.Sequences[name], err = keyed(headlineScores, rounded(c.changesOn(i, j), storedDecimals)); err != nil {
+			return nil, err
+		}
+	}
+	d.Combined, err = keyed(headlineScores, c.differences[i])
+	return d, err
+}
+
+// Write writes the combined scores, and then for each tracker its differences
+// from the baseline. CSV has all of it in one table.
+func (c Comparison) Write(w io.Writer, format Format) error {
+	if format == CSV {
+		return c.writeCSV(w)
+	}
+	overview := table{header: scoreHeader(mainScores, "tracker")}
+	for _, t := range c.trackers {
+		overview.add(scoreRow(mainScores, t.Summary.Combined(), t.Summary.label(t.Name)))
+	}
+	overview.markBest(mainScores, 1)
+	tables := []table{overview}
+	for i := range c.trackers {
+		if c.differences[i] != nil {
+			tables = append(tables, c.sequenceTable(i), c.intervalTable(i))
+		}
+	}
+	return writeTables(w, format, tables...)
+}
+
+func (c Comparison) sequenceTable(i int) table {
+	t := table{caption: c.trackers[i].Name + " minus " + c.trackers[0].Name, header: scoreHeader(headlineScores, "sequence")}
+	for j, name := range c.shared {
+		t.add(texts(name), changeCells(c.changesOn(i, j))...)
+	}
+	return t
+}
+
+func changeCells(changes []float64) (cells []cell) {
+	for k, change := range changes {
+		cells = append(cells, headlineScores[k].change(change))
+	}
+	return cells
+}
+
+func (c Comparison) intervalTable(i int) table {
+	t := table{
+		caption: fmt.Sprintf("%s minus %s, %s, with the %.0f%% interval from resampling %s",
+			c.trackers[i].Name, c.trackers[0].Name, c.trackers[i].Summary.label("combined"), 100*confidence, plural(len(c.shared), "sequence")),
+		header: []cell{text("score"), {text: "difference", numeric: true}, {text: "low", numeric: true}, {text: "high", numeric: true}, text("verdict")},
+	}
+	for k, d := range c.differences[i] {
+		t.add(texts(headlineScores[k].Key), append(d.cells(headlineScores[k]), text(d.Verdict))...)
+	}
+	return t
+}
+
+// cells returns the difference and the two ends of its interval.
+func (d difference) cells(s score) []cell {
+	if d.Low == nil {
+		return []cell{s.change(d.Change), blank, blank}
+	}
+	return []cell{s.change(d.Change), s.change(*d.Low), s.change(*d.High)}
+}
+
+// writeCSV has a row for each tracker and sequence, and one for its combined scores.
+func (c Comparison) writeCSV(w io.Writer) error {
+	t := table{header: scoreHeader(allScores, "tracker", "sequence")}
+	for _, s := range headlineScores {
+		t.header = append(t.header, texts(s.Key+"_difference", s.Key+"_low", s.Key+"_high")...)
+	}
+	for i, tracker := range c.trackers {
+		for j, name := range c.shared {
+			row := scoreRow(allScores, &c.counts[i][j], tracker.Name, name)
+			for _, change := range changeCells(c.changesOn(i, j)) {
+				row = append(row, change, blank, blank)
+			}
+			t.add(row)
+		}
+		row := scoreRow(allScores, tracker.Summary.Combined(), tracker.Name, tracker.Summary.label(combinedName))
+		for k, s := range headlineScores {
+			var d difference
+			if c.differences[i] != nil {
+				d = c.differences[i][k]
+			}
+			row = append(row, d.cells(s)...)
+		}
+		t.add(row)
+	}
+	return t.writeCSV(w)
+}
+
+// WriteRemarks writes the notes, the warnings and the causes of failures, for standard error.
+func (c Comparison) WriteRemarks(w io.Writer) error { return writeRemarks(w, c.trackers) }

@@ -1,0 +1,159 @@
+package report
+
+import (
+	"crypto/sha256"
+	"embed"
+	"encoding/base64"
+	"encoding/json"
+	"html"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/rfstrack/rfstrack/metrics"
+)
+
+//go:embed page
+var pageFiles embed.FS
+
+// scripts are joined in this order into the page's one script.
+var scripts = []string{"dom.js", "table.js", "plot.js", "charts.js", "sweep.js", "replay.js", "timeline.js", "player.js", "viewer.js", "main.js"}
+
+// page is the data that the scripts draw.
+type page struct {
+	Kind     string   `json:"kind"`
+	Title    string   `json:"title"`
+	Scores   []score  `json:"scores"`
+	Main     []string `json:"main"`
+	Headline []string `json:"headline"`
+	// Sweep holds each swept key with its values, in the user's order.
+	Sweep   []sweptKey     `json:"sweep"`
+	Runs    []pageRun      `json:"runs"`
+	Remarks remarks        `json:"remarks"`
+	Budget  budget         `json:"budget"`
+	Replays []packedReplay `json:"replays"`
+}
+
+type sweptKey struct {
+	Key    string   `json:"key"`
+	Values []string `json:"values"`
+}
+
+// pageRun is a Variant. Its scores are in the order of page.Scores.
+type pageRun struct {
+	Name        string         `json:"name"`
+	Values      []string       `json:"values"`
+	Settings    map[string]any `json:"settings"`
+	Total       int            `json:"total"`
+	Missing     int            `json:"missing"`
+	Combined    []float64      `json:"combined"`
+	Curve       []curvePoint   `json:"curve"`
+	Sequences   []pageSequence `json:"sequences"`
+	Differences []difference   `json:"differences"`
+}
+
+type curvePoint struct{ Threshold, HOTA, DetA, AssA, LocA float64 }
+
+type pageSequence struct {
+	Name   string    `json:"name"`
+	Status string    `json:"status"`
+	Rules  string    `json:"rules,omitempty"`
+	Scores []float64 `json:"scores,omitempty"`
+}
+
+// WriteHTML writes report.html.
+func (s Summary) WriteHTML(w io.Writer, load Loader) error {
+	variants := []Variant{{Summary: s}}
+	return newPage("single", s.Title, variants).write(w, variants, candidates(variants), load)
+}
+
+// WriteHTML writes the sweep's report.html, whose replays start with the best variant.
+func (s Sweep) WriteHTML(w io.Writer, load Loader) error {
+	var variants []Variant
+	for _, v := range s.ranked() {
+		variants = append(variants, v.Variant)
+	}
+	p := newPage("sweep", s.Title, variants)
+	for _, key := range s.Keys {
+		swept := sweptKey{Key: key}
+		for i, v := range s.Variants {
+			if !slices.Contains(swept.Values, v.value(key)) {
+				swept.Values = append(swept.Values, v.value(key))
+			}
+			p.Runs[i].Values = append(p.Runs[i].Values, variants[i].value(key))
+		}
+		p.Sweep = append(p.Sweep, swept)
+	}
+	return p.write(w, variants, candidates(variants), load)
+}
+
+// WriteHTML writes the comparison as a page, which replays a sequence for every tracker.
+func (c Comparison) WriteHTML(w io.Writer, load Loader) error {
+	p := newPage("comparison", c.title, c.trackers)
+	for i := range p.Runs {
+		p.Runs[i].Differences = c.differences[i]
+	}
+	return p.write(w, c.trackers, bySequence(candidates(c.trackers)), load)
+}
+
+func newPage(kind, title string, variants []Variant) *page {
+	p := &page{
+		Kind: kind, Title: title, Scores: allScores, Main: keysOf(mainScores), Headline: keysOf(headlineScores),
+		Remarks: remarksOf(variants), Budget: pageBudget,
+	}
+	for _, v := range variants {
+		p.Runs = append(p.Runs, newPageRun(v, max(p.Budget.Rows/len(variants), 1)))
+	}
+	return p
+}
+
+func newPageRun(v Variant, maxRows int) pageRun {
+	shown := func(counts *metrics.Counts) []float64 { return rounded(valuesOf(allScores, counts), shownDecimals) }
+	combined := v.Summary.Combined()
+	run := pageRun{
+		Name: v.Name, Settings: v.Summary.Settings, Combined: shown(combined), Sequences: []pageSequence{},
+		Total: len(v.Summary.Sequences), Missing: v.Summary.count(Sequence.missing),
+	}
+	if combined != nil {
+		for _, p := range combined.Curve() {
+			r := rounded([]float64{p.HOTA, p.DetA, p.AssA, p.LocA}, shownDecimals)
+			run.Curve = append(run.Curve, curvePoint{p.Threshold, r[0], r[1], r[2], r[3]})
+		}
+	}
+	for _, sequence := range worstSequences(v.Summary.Sequences, maxRows) {
+		run.Sequences = append(run.Sequences, pageSequence{sequence.Name, sequence.status(), sequence.Rules, shown(sequence.Counts)})
+	}
+	return run
+}
+
+func (p *page) write(w io.Writer, variants []Variant, wanted []candidate, load Loader) (err error) {
+	if p.Replays, err = p.Budget.spend(wanted, variants, load); err != nil {
+		return err
+	}
+	data, err := json.Marshal(p) // escapes <, > and &, so no name can end the script element
+	if err != nil {
+		return err
+	}
+	script := "'use strict';\n"
+	for _, name := range scripts {
+		script += pageFile(name)
+	}
+	hash := sha256.Sum256([]byte(script))
+	_, err = strings.NewReplacer(
+		"{{title}}", html.EscapeString(p.Title),
+		"{{hash}}", base64.StdEncoding.EncodeToString(hash[:]),
+		"{{style}}", pageFile("style.css"),
+		"{{data}}", string(data),
+		"{{script}}", script,
+	).WriteString(w, pageFile("page.html"))
+	return err
+}
+
+// pageFile undoes a Windows checkout's line ends: a browser does so too before it checks the script's hash.
+func pageFile(name string) string {
+	content, err := pageFiles.ReadFile("page/" + name)
+	if err != nil {
+		panic(err) // the files are compiled in
+	}
+	return strings.ReplaceAll(string(content), "\r\n", "\n")
+}

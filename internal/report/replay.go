@@ -1,0 +1,151 @@
+package report
+
+import (
+	"bytes"
+	"cmp"
+	"compress/zlib"
+	"encoding/binary"
+	"errors"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/rfstrack/rfstrack/metrics"
+)
+
+// gridSteps is how many positions a box edge can take along the image's longer side.
+const gridSteps = 4096
+
+// Replay is what the player and the timeline show of one sequence.
+type Replay struct {
+	// Truth and Results are the rows that were scored, after the rules. Truth is
+	// empty for a sequence without ground truth.
+	Truth, Results []metrics.Row
+	// The rest is zero where unknown.
+	Frames                   int
+	Width, Height, FrameRate float64
+}
+
+// Loader reads one sequence of one variant, which is "" in a Summary. The page
+// keeps only a compressed form of what it returns.
+type Loader func(variant, sequence string) (Replay, error)
+
+// packedReplay is a Replay as page/replay.js reads it.
+type packedReplay struct {
+	Run       int     `json:"run"`
+	Sequence  string  `json:"sequence"`
+	First     int     `json:"first"`
+	Last      int     `json:"last"`
+	Width     float64 `json:"width"`
+	Height    float64 `json:"height"`
+	FrameRate float64 `json:"frameRate"`
+	// Step is the size in pixels of one unit of the packed coordinates.
+	Step float64 `json:"step"`
+	// IDs are text because JavaScript's numbers cannot hold every int64.
+	TruthIDs  []string `json:"truthIds"`
+	ResultIDs []string `json:"resultIds"`
+	// Boxes is a zlib stream of signed varints: the true tracks, then the result
+	// tracks. A track is its length and then, for each box, the change in frame,
+	// left, top, width, height and mark. A true box's mark is 0 for a miss, and
+	// otherwise twice the number of the track that follows it (from 1), plus 1 at
+	// a switch. A result's mark is 1 if it is matched.
+	Boxes []byte `json:"boxes"`
+}
+
+func pack(r Replay) (packedReplay, error) {
+	pairs, err := metrics.Match(r.Truth, r.Results)
+	if err != nil {
+		return packedReplay{}, err
+	}
+	p := r.stage()
+	truth, results := tracksOf(r.Truth), tracksOf(r.Results)
+	p.TruthIDs, p.ResultIDs = idsOf(r.Truth, truth), idsOf(r.Results, results)
+
+	number := make([]int64, len(r.Results))
+	for i, track := range results {
+		for _, row := range track {
+			number[row] = int64(i + 1)
+		}
+	}
+	truthMarks, resultMarks := make([]int64, len(r.Truth)), make([]int64, len(r.Results))
+	for _, pair := range pairs {
+		truthMarks[pair.Truth], resultMarks[pair.Result] = 2*number[pair.Result], 1
+		if pair.Switch {
+			truthMarks[pair.Truth]++
+		}
+	}
+	raw := appendTracks(nil, r.Truth, truth, truthMarks, p.Step)
+	raw = appendTracks(raw, r.Results, results, resultMarks, p.Step)
+
+	var packed bytes.Buffer
+	compressor, _ := zlib.NewWriterLevel(&packed, zlib.HuffmanOnly) // the level is valid; small changes seldom repeat
+	_, err = compressor.Write(raw)
+	err = errors.Join(err, compressor.Close())
+	p.Boxes = packed.Bytes()
+	return p, err
+}
+
+// stage returns the range of frames and the image size, from the boxes where they are unknown.
+func (r Replay) stage() packedReplay {
+	p := packedReplay{First: 1, Last: max(r.Frames, 1), Width: r.Width, Height: r.Height, FrameRate: r.FrameRate}
+	var right, bottom float64
+	for _, rows := range [][]metrics.Row{r.Truth, r.Results} {
+		for _, row := range rows {
+			p.First, p.Last = min(p.First, row.Frame), max(p.Last, row.Frame)
+			right, bottom = max(right, row.Box.Left+row.Box.Width), max(bottom, row.Box.Top+row.Box.Height)
+		}
+	}
+	if p.Width <= 0 || p.Height <= 0 {
+		p.Width, p.Height = cmp.Or(right, 1), cmp.Or(bottom, 1)
+	}
+	p.Step = max(p.Width, p.Height) / gridSteps
+	return p
+}
+
+// tracksOf groups the indices of rows by ID, each by frame, in order of first appearance.
+func tracksOf(rows []metrics.Row) [][]int32 {
+	var tracks [][]int32
+	index := map[int64]int{}
+	for i, row := range rows {
+		if _, known := index[row.ID]; !known {
+			index[row.ID], tracks = len(tracks), append(tracks, nil)
+		}
+		track := &tracks[index[row.ID]]
+		*track = append(*track, int32(i))
+	}
+	byFrame := func(a, b int32) int {
+		return cmp.Or(cmp.Compare(rows[a].Frame, rows[b].Frame), cmp.Compare(rows[a].ID, rows[b].ID))
+	}
+	for _, track := range tracks {
+		slices.SortFunc(track, byFrame)
+	}
+	slices.SortFunc(tracks, func(a, b []int32) int { return byFrame(a[0], b[0]) })
+	return tracks
+}
+
+func idsOf(rows []metrics.Row, tracks [][]int32) []string {
+	ids := make([]string, len(tracks))
+	for i, track := range tracks {
+		ids[i] = strconv.FormatInt(rows[track[0]].ID, 10)
+	}
+	return ids
+}
+
+func appendTracks(out []byte, rows []metrics.Row, tracks [][]int32, marks []int64, step float64) []byte {
+	units := func(pixels float64) int64 {
+		return int64(min(max(math.Round(pixels/step), math.MinInt32), math.MaxInt32))
+	}
+	for _, track := range tracks {
+		out = binary.AppendVarint(out, int64(len(track)))
+		var previous [6]int64
+		for _, i := range track {
+			box := rows[i].Box
+			values := [6]int64{int64(rows[i].Frame), units(box.Left), units(box.Top), units(box.Width), units(box.Height), marks[i]}
+			for k, value := range values {
+				out = binary.AppendVarint(out, value-previous[k])
+			}
+			previous = values
+		}
+	}
+	return out
+}

@@ -1,0 +1,118 @@
+package report
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+
+	"github.com/rfstrack/rfstrack/metrics"
+)
+
+// Variant is one of several runs over the same sequences.
+type Variant struct {
+	Name string
+	// Values holds the swept settings, as the user wrote them.
+	Values  map[string]string
+	Summary Summary
+}
+
+// value falls back on the setting in force where the variant does not name the key.
+func (v Variant) value(key string) string {
+	if value, ok := v.Values[key]; ok {
+		return value
+	}
+	if value, ok := v.Summary.Settings[key]; ok {
+		return fmt.Sprint(value)
+	}
+	return ""
+}
+
+// Sweep is the outcome of running every variant of some settings.
+type Sweep struct {
+	Title string
+	// Keys are the settings that vary.
+	Keys     []string
+	Variants []Variant
+}
+
+// Partial reports whether any variant is.
+func (s Sweep) Partial() bool {
+	return slices.ContainsFunc(s.Variants, func(v Variant) bool { return v.Summary.Partial() })
+}
+
+type rankedVariant struct {
+	Variant
+	combined *metrics.Counts
+	hota     float64
+	missing  int
+}
+
+// ranked sorts by HOTA. A variant that lacks sequences comes after those that
+// have them, since leaving out a hard sequence would raise its score.
+func (s Sweep) ranked() []rankedVariant {
+	ranking := make([]rankedVariant, len(s.Variants))
+	for i, v := range s.Variants {
+		ranking[i] = rankedVariant{Variant: v, combined: v.Summary.Combined(), missing: v.Summary.count(Sequence.missing)}
+		if ranking[i].combined != nil {
+			ranking[i].hota = ranking[i].combined.Scores().HOTA
+		}
+	}
+	slices.SortStableFunc(ranking, func(a, b rankedVariant) int {
+		return cmp.Or(cmp.Compare(a.missing, b.missing), cmp.Compare(b.hota, a.hota))
+	})
+	return ranking
+}
+
+// MarshalJSON gives the content of sweep.json, with the best variant first.
+func (s Sweep) MarshalJSON() ([]byte, error) {
+	type variant struct {
+		Name     string            `json:"name"`
+		Rank     int               `json:"rank"`
+		Settings map[string]any    `json:"settings"`
+		Combined scoresJSON        `json:"combined"`
+		Partial  bool              `json:"partial"`
+		Failed   map[string]string `json:"failed"`
+	}
+	document := struct {
+		Version  int       `json:"version"`
+		Keys     []string  `json:"keys"`
+		Variants []variant `json:"variants"`
+	}{formatVersion, s.Keys, []variant{}}
+	for i, v := range s.ranked() {
+		document.Variants = append(document.Variants,
+			variant{v.Name, i + 1, v.Summary.Settings, scoresJSON{v.combined}, v.missing > 0, v.Summary.failures()})
+	}
+	return json.Marshal(document)
+}
+
+// WriteJSON writes sweep.json.
+func (s Sweep) WriteJSON(w io.Writer) error { return writeJSON(w, s) }
+
+// WriteCSV writes sweep.csv: each variant's swept values and combined scores, the best first.
+func (s Sweep) WriteCSV(w io.Writer) error {
+	t := table{header: append(scoreHeader(allScores, append([]string{"rank", "variant"}, s.Keys...)...), text("status"))}
+	for i, v := range s.ranked() {
+		row := texts(strconv.Itoa(i+1), v.Name)
+		for _, key := range s.Keys {
+			_, err := strconv.ParseFloat(v.value(key), 64)
+			row = append(row, cell{text: v.value(key), numeric: err == nil})
+		}
+		t.add(append(row, scoreRow(allScores, v.combined)...), text(v.Summary.status()))
+	}
+	return t.writeCSV(w)
+}
+
+// WriteTable writes the ranking for a terminal.
+func (s Sweep) WriteTable(w io.Writer) error {
+	t := table{header: scoreHeader(headlineScores, "rank", "variant")}
+	for i, v := range s.ranked() {
+		t.add(scoreRow(headlineScores, v.combined, strconv.Itoa(i+1), v.Summary.label(v.Name)))
+	}
+	return writeTables(w, Text, t)
+}
+
+// WriteRemarks writes the notes, the warnings and the causes of failures, for standard error.
+func (s Sweep) WriteRemarks(w io.Writer) error { return writeRemarks(w, s.Variants) }
