@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -75,6 +76,9 @@ func (b budget) spend(list []candidate, variants []Variant, load Loader) ([]pack
 		}
 		b.Replays--
 		replay, err := load(variants[c.run].Name, c.sequence)
+		if errors.Is(err, ErrNoReplay) {
+			continue
+		}
 		if err != nil {
 			return nil, fmt.Errorf("read %s for the report: %w", c.sequence, err)
 		}

@@ -104,7 +104,7 @@ func (c Comparison) differencesDocument(i int) (d *differencesDocument, err erro
 
 // Write writes the combined scores, and then for each tracker its differences
 // from the baseline. CSV has all of it in one table.
-func (c Comparison) Write(w io.Writer, format Format) error {
+func (c Comparison) Write(w io.Writer, format string) error {
 	if format == CSV {
 		return c.writeCSV(w)
 	}

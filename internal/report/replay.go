@@ -30,6 +30,9 @@ type Replay struct {
 // keeps only a compressed form of what it returns.
 type Loader func(variant, sequence string) (Replay, error)
 
+// ErrNoReplay, from a Loader, leaves a sequence out of the player without failing the page.
+var ErrNoReplay = errors.New("no replay")
+
 // packedReplay is a Replay as page/replay.js reads it.
 type packedReplay struct {
 	Run       int     `json:"run"`

@@ -170,7 +170,7 @@ func (s Summary) WriteCSV(w io.Writer) error {
 func (s Summary) WriteTable(w io.Writer) error { return s.Write(w, Text) }
 
 // Write writes the scores in any format.
-func (s Summary) Write(w io.Writer, format Format) error {
+func (s Summary) Write(w io.Writer, format string) error {
 	if format == CSV {
 		return s.WriteCSV(w)
 	}

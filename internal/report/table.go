@@ -13,19 +13,16 @@ import (
 	"golang.org/x/text/width"
 )
 
-// Format is a way to write tables.
-type Format string
-
 // The formats of tables.
 const (
-	Text     Format = "text"
-	CSV      Format = "csv"
-	Markdown Format = "markdown"
-	LaTeX    Format = "latex"
+	Text     = "text"
+	CSV      = "csv"
+	Markdown = "markdown"
+	LaTeX    = "latex"
 )
 
-// Formats lists every Format.
-var Formats = []Format{Text, CSV, Markdown, LaTeX}
+// Formats lists them all.
+var Formats = []string{Text, CSV, Markdown, LaTeX}
 
 // cell is a text or a number. Only texts are escaped, so a negative score stays a number.
 type cell struct {
@@ -130,7 +127,7 @@ func (t *table) writeCSV(w io.Writer) error {
 }
 
 // writeTables writes tables for people, with an empty line between them.
-func writeTables(w io.Writer, format Format, tables ...table) error {
+func writeTables(w io.Writer, format string, tables ...table) error {
 	render := (*table).plainText
 	switch format {
 	case Markdown:
