@@ -59,6 +59,8 @@ type pageSequence struct {
 	Status string    `json:"status"`
 	Rules  string    `json:"rules,omitempty"`
 	Scores []float64 `json:"scores,omitempty"`
+	// Changes are the differences from a baseline, in the order of page.Headline.
+	Changes []float64 `json:"changes,omitempty"`
 }
 
 // WriteHTML writes report.html.
@@ -90,8 +92,17 @@ func (s Sweep) WriteHTML(w io.Writer, load Loader) error {
 // WriteHTML writes the comparison as a page, which replays a sequence for every tracker.
 func (c Comparison) WriteHTML(w io.Writer, load Loader) error {
 	p := newPage("comparison", c.title, c.trackers)
+	shared := make(map[string]int, len(c.shared))
+	for j, name := range c.shared {
+		shared[name] = j
+	}
 	for i := range p.Runs {
 		p.Runs[i].Differences = c.differences[i]
+		for k, sequence := range p.Runs[i].Sequences {
+			if j, ok := shared[sequence.Name]; ok && i > 0 {
+				p.Runs[i].Sequences[k].Changes = rounded(c.changesOn(i, j), shownDecimals)
+			}
+		}
 	}
 	return p.write(w, c.trackers, bySequence(candidates(c.trackers)), load)
 }
@@ -121,7 +132,7 @@ func newPageRun(v Variant, maxRows int) pageRun {
 		}
 	}
 	for _, sequence := range worstSequences(v.Summary.Sequences, maxRows) {
-		run.Sequences = append(run.Sequences, pageSequence{sequence.Name, sequence.status(), sequence.Rules, shown(sequence.Counts)})
+		run.Sequences = append(run.Sequences, pageSequence{sequence.Name, sequence.status(), sequence.Rules, shown(sequence.Counts), nil})
 	}
 	return run
 }

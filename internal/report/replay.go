@@ -42,6 +42,8 @@ type packedReplay struct {
 	Width     float64 `json:"width"`
 	Height    float64 `json:"height"`
 	FrameRate float64 `json:"frameRate"`
+	// Sized is false if Width and Height come from the boxes.
+	Sized bool `json:"sized"`
 	// Step is the size in pixels of one unit of the packed coordinates.
 	Step float64 `json:"step"`
 	// IDs are text because JavaScript's numbers cannot hold every int64.
@@ -98,7 +100,7 @@ func (r Replay) stage() packedReplay {
 			right, bottom = max(right, row.Box.Left+row.Box.Width), max(bottom, row.Box.Top+row.Box.Height)
 		}
 	}
-	if p.Width <= 0 || p.Height <= 0 {
+	if p.Sized = p.Width > 0 && p.Height > 0; !p.Sized {
 		p.Width, p.Height = cmp.Or(right, 1), cmp.Or(bottom, 1)
 	}
 	p.Step = max(p.Width, p.Height) / gridSteps

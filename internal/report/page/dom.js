@@ -1,0 +1,80 @@
+// The data, and helpers that build elements. Strings only ever become text nodes, so no name can be markup.
+
+const report = JSON.parse(document.getElementById('data').textContent);
+const scoreIndex = Object.fromEntries(report.scores.map((score, i) => [score.key, i]));
+const runNoun = report.kind === 'sweep' ? 'variant' : 'tracker';
+
+const INK = '#1b2430', MUTED = '#5d6877', GRID = '#e3e7ec', MISS = '#d62f2f';
+const FONT = 'system-ui, -apple-system, "Segoe UI", Helvetica, Arial, sans-serif';
+// Okabe and Ito's colours, which stay apart for colour-blind readers.
+const SERIES = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#5d6877'];
+
+const seriesColour = (i) => SERIES[i % SERIES.length];
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const thousands = (n) => n.toLocaleString('en-US');
+const plural = (n, noun, nouns = noun + 's') => `${thousands(n)} ${n === 1 ? noun : nouns}`;
+const scoreNamed = (key) => report.scores[scoreIndex[key]];
+const scoreOf = (values, key) => values?.[scoreIndex[key]];
+const runLabel = (run) => run.name + (run.missing ? ' (partial)' : '');
+
+function formatScore(key, value) {
+  if (value == null) return '–';
+  return (scoreNamed(key).isCount ? thousands(Math.round(value) || 0) : value.toFixed(2)).replace('-', '−');
+}
+
+function formatChange(key, value) {
+  if (value == null) return '–';
+  const size = formatScore(key, Math.abs(value));
+  return /[1-9]/.test(size) ? (value > 0 ? '+' : '−') + size : size;
+}
+
+// fill sets attributes, of which those named on… are listeners, and appends the children that exist.
+function fill(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith('on')) element.addEventListener(name.slice(2), value);
+    else if (value != null && value !== false) element.setAttribute(name, value);
+  }
+  for (const child of children.flat(Infinity)) if (child) element.append(child);
+  return element;
+}
+
+const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+const svg = (tag, attributes = {}, ...children) =>
+  fill(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
+
+const section = (id, title, ...children) => html('section', { id }, html('h2', {}, title), children);
+const hint = (...children) => html('p', { class: 'hint' }, children);
+
+function dropdown(label, options, selected, choose) {
+  const select = html('select', { onchange: () => choose(select.selectedIndex) },
+    options.map((option, i) => html('option', { selected: i === selected }, option)));
+  return html('label', { class: 'control' }, label, select);
+}
+
+function checkbox(label, checked, change) {
+  return html('label', { class: 'control' },
+    html('input', { type: 'checkbox', checked, onchange: (event) => change(event.target.checked) }), label);
+}
+
+// surface sizes a canvas for the screen's pixel density, and returns a context that draws in CSS pixels.
+function surface(canvas, width, height) {
+  const density = window.devicePixelRatio || 1;
+  canvas.width = Math.round(width * density);
+  canvas.height = Math.round(height * density);
+  canvas.style.height = `${height}px`;
+  const context = canvas.getContext('2d');
+  context.scale(density, density);
+  return context;
+}
+
+// watchWidth calls redraw when the element gets a new width, and returns a function that stops it.
+function watchWidth(element, redraw) {
+  let width = 0;
+  const observer = new ResizeObserver(() => {
+    if (element.clientWidth === width || !element.clientWidth) return;
+    width = element.clientWidth;
+    requestAnimationFrame(redraw); // resizing within the callback would be an error
+  });
+  observer.observe(element);
+  return () => observer.disconnect();
+}

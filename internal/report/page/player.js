@@ -1,0 +1,122 @@
+// Draws one frame's true and tracked boxes, over the image if the user has picked a folder.
+
+const TRAIL_FRAMES = 20, MAX_STAGE_HEIGHT = 480;
+
+// Images maps frames to the files of a folder. They are read from the disk and go nowhere.
+class Images {
+  constructor(files, sequence) {
+    const images = [...files].filter((file) => /\.(jpe?g|png|bmp|webp)$/i.test(file.name) && !file.name.startsWith('.'));
+    const own = images.filter((file) => file.webkitRelativePath.split('/').includes(sequence));
+    this.files = (own.length ? own : images).sort((a, b) => byName(a.name, b.name));
+    // Numbered files keep their distances, so that a missing one shifts nothing.
+    const numbers = this.files.map((file) => Number(file.name.match(/(\d+)\.\w+$/)?.[1]));
+    const numbered = numbers.every(Number.isFinite) && new Set(numbers).size === numbers.length;
+    this.byOffset = new Map(this.files.map((file, i) => [numbered ? numbers[i] - numbers[0] : i, file]));
+  }
+
+  // load resolves to the image that lies offset frames after the first, or to null.
+  async load(offset) {
+    const file = this.byOffset.get(offset);
+    return file ? createImageBitmap(file).catch(() => null) : null;
+  }
+}
+
+class Player {
+  constructor(replay) {
+    Object.assign(this, { replay, showTruth: true, showTracks: true, image: null, focus: null });
+    this.canvas = html('canvas', { id: 'stage', role: 'img', 'aria-label': 'The boxes of the present frame' });
+    this.element = html('div', { class: 'stage' }, this.canvas);
+    this.close = watchWidth(this.element, () => this.draw(this.frame));
+  }
+
+  setImage(image) {
+    this.image?.close();
+    this.image = image;
+  }
+
+  // draw paints a frame, and returns how many boxes of each kind it has.
+  draw(frame) {
+    this.frame = frame;
+    const { truth, results } = this.replay, context = this.backdrop();
+    const present = (tracks) => tracks.map((track) => [track, boxAt(track, frame)]).filter(([, box]) => box);
+    const objects = present(truth), tracks = present(results), judged = truth.length > 0;
+    if (this.showTruth) for (const [, box] of objects) this.drawTruth(context, box);
+    if (this.showTracks) for (const [track, box] of tracks) this.drawTrack(context, track, box, judged && !box[MARK]);
+    for (const [object, box] of objects) if (object === this.focus || box[MARK] & 1) this.drawCallout(context, object, box);
+    return {
+      tracks: tracks.length,
+      matched: tracks.filter(([, box]) => box[MARK]).length,
+      missed: objects.filter(([, box]) => !box[MARK]).length,
+    };
+  }
+
+  backdrop() {
+    const { replay, image } = this, width = this.element.clientWidth;
+    // Without seqinfo.ini the size was inferred from the boxes, and the image knows better.
+    const scene = image && !replay.sized ? image : replay;
+    const height = Math.min((width * scene.height) / scene.width, MAX_STAGE_HEIGHT);
+    const context = surface(this.canvas, width, height), zoom = Math.min(width / scene.width, height / scene.height);
+    const margin = (width - scene.width * zoom) / 2;
+    this.unit = replay.step * zoom;
+    this.size = { width: scene.width * zoom, height };
+    context.translate(margin, 0);
+    context.beginPath();
+    context.rect(0, 0, this.size.width, height);
+    context.clip();
+    context.fillStyle = '#f4f6f8';
+    context.fill();
+    if (image) context.drawImage(image, 0, 0, this.size.width, height);
+    context.font = `600 10px ${FONT}`;
+    context.textBaseline = 'middle';
+    return context;
+  }
+
+  rectangle(box) {
+    return [box[LEFT], box[TOP], box[WIDTH], box[HEIGHT]].map((value) => value * this.unit);
+  }
+
+  outline(context, rectangle, colour, width, dash = []) {
+    context.strokeStyle = colour;
+    context.lineWidth = width;
+    context.setLineDash(dash);
+    context.strokeRect(...rectangle);
+    context.setLineDash([]);
+  }
+
+  drawTruth(context, box) {
+    const missed = !box[MARK], rectangle = this.rectangle(box);
+    context.fillStyle = missed ? '#d62f2f14' : this.image ? '#ffffff22' : '#1b243010';
+    context.fillRect(...rectangle);
+    this.outline(context, rectangle, missed ? MISS : this.image ? '#fff' : '#8a94a1', 1, [4, 3]);
+  }
+
+  drawTrack(context, track, box, unmatched) {
+    const rectangle = this.rectangle(box), [left, top] = rectangle;
+    this.outline(context, rectangle, track.colour, 2);
+    context.beginPath();
+    for (let back = 0, past = box; past && back < TRAIL_FRAMES; past = boxAt(track, box[FRAME] - ++back)) {
+      context.lineTo((past[LEFT] + past[WIDTH] / 2) * this.unit, (past[TOP] + past[HEIGHT]) * this.unit);
+    }
+    context.lineWidth = 1.2;
+    context.stroke();
+    this.tag(context, unmatched ? `${track.id} ×` : track.id, left - 1, top - 13, unmatched ? MISS : track.colour);
+  }
+
+  drawCallout(context, object, box) {
+    const [left, top, width, height] = this.rectangle(box);
+    const change = object.switches.find(({ frame }) => frame === box[FRAME]);
+    const around = [left - 4, top - 4, width + 8, height + 8];
+    this.outline(context, around, '#fff', 3.5);
+    this.outline(context, around, INK, 1.5);
+    this.tag(context, `object ${object.id}${change ? `: ${change.from.id} → ${change.to.id}` : ''}`, left - 5, top + height + 5, INK);
+  }
+
+  tag(context, text, left, top, colour) {
+    const width = context.measureText(text).width + 6;
+    const x = clamp(left, 0, this.size.width - width), y = clamp(top, 0, this.size.height - 13);
+    context.fillStyle = colour;
+    context.fillRect(x, y, width, 13);
+    context.fillStyle = '#fff';
+    context.fillText(text, x + 3, y + 7);
+  }
+}

@@ -1,0 +1,116 @@
+// What several runs add: their ranking, each score against each setting, and differences from a baseline.
+
+const SWEEP_SCORES = ['HOTA', 'MOTA', 'IDF1', 'AssA', 'IDSW', 'OSPA2'];
+// A numeric setting whose values span this factor gets a logarithmic axis.
+const LOG_AXIS_RATIO = 16;
+
+function rankingTable(select) {
+  const rows = report.runs.map((run, index) => ({ ...run, index }));
+  const complete = rows.filter((run) => !run.missing);
+  const name = (run) => html('button', { class: 'link', title: 'Show its sequences', onclick: () => select(run.index) }, runLabel(run));
+  const columns = [
+    { title: runNoun === 'variant' ? 'Variant' : 'Tracker', value: (run) => run.name, show: name },
+    ...report.main.map((key) => scoreColumn(key, (run) => run.combined, complete.length ? complete : rows)),
+  ];
+  if (report.kind === 'sweep') {
+    columns.splice(1, 0, { title: 'Rank', numeric: true, value: (run) => run.index, show: (run) => String(run.index + 1) });
+  }
+  return new Table({ columns, rows }).element;
+}
+
+// settingAxis places a key's values: numbers by size, and anything else side by side.
+function settingAxis({ key, values }) {
+  const numbers = values.map((value) => (value.trim() === '' ? NaN : Number(value)));
+  const numeric = numbers.every(Number.isFinite) && new Set(numbers).size === values.length;
+  let positions = values.map((_, i) => i), title = key;
+  if (numeric) {
+    const smallest = Math.min(...numbers.filter((n) => n > 0));
+    const logarithmic = numbers.every((n) => n >= 0) && Math.max(...numbers) / smallest >= LOG_AXIS_RATIO;
+    positions = logarithmic ? numbers.map((n) => Math.log(n || smallest / 3)) : numbers;
+    title += logarithmic ? ' (log scale)' : '';
+  }
+  const ticks = values.map((value, i) => ({ at: positions[i], label: shorten(value, 14) })).sort((a, b) => a.at - b.at);
+  const low = ticks[0].at, high = ticks.at(-1).at, margin = numeric ? (high - low) * 0.06 : 0.5;
+  return { low: low - margin, high: high + margin, ticks, title, numeric, place: (value) => positions[values.indexOf(value)] };
+}
+
+// seriesAlong groups the variants that differ in key k alone. They come best first, as the runs do.
+function seriesAlong(k) {
+  const series = new Map();
+  for (const run of report.runs.filter((variant) => variant.combined)) {
+    const name = report.sweep.map(({ key }, i) => `${key}=${run.values[i]}`).filter((_, i) => i !== k).join(', ');
+    if (!series.has(name)) series.set(name, { name, runs: [], colour: series.size < SERIES.length ? seriesColour(series.size) : '#c3cad3' });
+    series.get(name).runs.push(run);
+  }
+  return [...series.values()];
+}
+
+function settingFigure(key, k, axis, series, legend) {
+  const value = (run) => scoreOf(run.combined, key);
+  const { isCount, better, meaning } = scoreNamed(key);
+  const y = roundScale(series.flatMap(({ runs }) => runs.map(value)), isCount ? 5 : 0.5);
+  const plot = new Plot({ width: 340, height: 220, x: axis, y: { ...y, title: key + (isCount ? '' : ' (%)') + ARROWS[better] }, legend });
+  for (const { runs, colour } of [...series].reverse()) {
+    const points = runs.map((run) => [axis.place(run.values[k]), value(run), run]).sort((a, b) => a[0] - b[0]);
+    plot.line(points, colour, { 'stroke-width': axis.numeric ? 2 : 1.2, 'stroke-dasharray': axis.numeric ? null : '3 3' });
+    for (const [x, at, run] of points) plot.dot(x, at, colour, `${runLabel(run)}: ${formatScore(key, at)}`, { radius: 3, hollow: run.missing > 0 });
+  }
+  return figure(plot, `${meaning}.`, `${key}-${report.sweep[k].key}`);
+}
+
+function settingFigures() {
+  return (report.sweep ?? []).map((swept, k) => {
+    const series = seriesAlong(k);
+    if (swept.values.length < 2 || !series.length) return null;
+    const axis = settingAxis(swept), named = series.length > 1 ? series.slice(0, SERIES.length) : [];
+    // A short legend goes into each figure, so that a saved one stands alone.
+    const inside = named.length <= 2;
+    return [
+      html('h3', {}, 'Against ', html('code', {}, swept.key)),
+      !inside && html('p', { class: 'legend' }, named.map(({ name, colour }) => legendEntry(`background:${colour}`, name)),
+        series.length > named.length && legendEntry('background:#c3cad3', `${series.length - named.length} more`)),
+      html('div', { class: 'figures small' }, SWEEP_SCORES.map((key) => settingFigure(key, k, axis, series, inside ? named : []))),
+    ];
+  });
+}
+
+const legendEntry = (style, name) => html('span', {}, html('i', { style }), name);
+
+// intervalBar draws an interval around a line at zero, on its own scale.
+function intervalBar({ difference, low, high, verdict }) {
+  if (low == null) return null;
+  const reach = Math.max(Math.abs(low), Math.abs(high)) || 1, x = (value) => 80 + (74 * value) / reach;
+  const colour = { better: '#0a7a53', worse: MISS }[verdict] ?? MUTED;
+  return svg('svg', { class: 'interval', viewBox: '0 0 160 16', 'aria-hidden': true },
+    svg('line', { x1: 80, x2: 80, y1: 0, y2: 16, stroke: '#aab2bd' }),
+    svg('line', { x1: x(low), x2: x(high), y1: 8, y2: 8, stroke: colour, 'stroke-width': 2 }),
+    svg('circle', { cx: x(difference), cy: 8, r: 3.5, fill: colour }));
+}
+
+function intervalTable(run) {
+  const change = (title, field) =>
+    ({ title, numeric: true, value: (row) => row[field], show: (row) => formatChange(row.name, row[field]) });
+  return new Table({
+    rows: run.differences.map((difference, i) => ({ ...difference, name: report.headline[i] })),
+    columns: [
+      { title: 'Score', value: (row) => row.name + ARROWS[scoreNamed(row.name).better] },
+      change('Difference', 'difference'), change('Low', 'low'), change('High', 'high'),
+      { title: '95% interval', numeric: true, value: (row) => row.low, show: intervalBar },
+      { title: 'Verdict', value: (row) => row.verdict },
+    ],
+  }).element;
+}
+
+function changesTable(run) {
+  const rows = run.sequences.filter((sequence) => sequence.changes);
+  const column = (key, i) => {
+    const value = (row) => row.changes[i];
+    return { ...scoreColumn(key, () => null), value, show: (row) => changeText(key, value(row)) };
+  };
+  return new Table({ rows, columns: [{ title: 'Sequence', value: (row) => row.name }, ...report.headline.map(column)] }).element;
+}
+
+function differenceTables() {
+  return report.runs.filter((run) => run.differences).map((run) =>
+    [html('h3', {}, `${runLabel(run)} minus ${runLabel(report.runs[0])}`), intervalTable(run), changesTable(run)]);
+}
