@@ -1,64 +1,124 @@
-// Package tracker implements the GLMB and LMB filters.
 package tracker
 
 import (
-	"encoding/json"
+	"cmp"
+	"errors"
 	"fmt"
-	"maps"
+	"math"
 	"slices"
 )
 
-// Settings is a complete, valid and immutable set of values. The zero value is preset default.
-type Settings struct{ values map[string]string }
+const (
+	defaultFrameRate = 30
+	// maxCoordinate keeps products of variances finite.
+	maxCoordinate = 1e9
+	// minSize is the least width and height of a track, in pixels.
+	minSize = 0.01
+)
 
-// Setting describes one key and its value: a bool, int, float64 or string.
-type Setting struct {
-	Key   string
-	Value any
-	Doc   string
+// Tracker follows the objects of one video. It is not safe for concurrent use.
+type Tracker struct {
+	filter *filter
+	// trajectories is nil unless the setting offline is on.
+	trajectories *trajectories
+	lastID       int
+	tracks       []Track
+	finished     bool
 }
 
-// NewSettings starts from the values that the keys "preset" and "filter" select, and applies the rest.
-func NewSettings(values map[string]string) (Settings, error) {
-	all := map[string]string{"preset": "default", "filter": "glmb", "offline": "false", "hypotheses": "500", "recall.frames": "50"}
-	for key, value := range values {
-		if _, ok := all[key]; !ok {
-			return Settings{}, fmt.Errorf("unknown setting %q", key)
+// New returns a tracker for one video. It fails if a field of video is negative or not finite.
+func New(settings Settings, video Video) (*Tracker, error) {
+	for _, value := range []float64{video.Width, video.Height, video.FrameRate} {
+		if value < 0 || !inRange(value) {
+			return nil, fmt.Errorf("the video's size and frame rate must be from 0 to %g, got %+v", maxCoordinate, video)
 		}
-		all[key] = value
 	}
-	return Settings{all}, nil
+	video.FrameRate = cmp.Or(video.FrameRate, defaultFrameRate)
+	t := &Tracker{filter: newFilter(settings.config(), video)}
+	if t.filter.config.offline {
+		t.trajectories = newTrajectories(t.filter)
+	}
+	return t, nil
 }
 
-// List returns every setting, in the order of the manual.
-func (s Settings) List() (list []Setting) {
-	for _, key := range slices.Sorted(maps.Keys(s.values)) {
-		list = append(list, Setting{Key: key, Value: s.values[key]})
+// Step takes the next frame and returns its tracks, ordered by id. Call it for
+// frames without detections too. It neither changes nor keeps the frame, and
+// the result is valid until the next call.
+//
+// A frame with an empty box, a value that is not finite, or an embedding of
+// another length is refused, and leaves the tracker as it was.
+//
+// With the setting offline, Step returns no tracks and Finish returns them all.
+func (t *Tracker) Step(frame Frame) ([]Track, error) {
+	if t.finished {
+		return nil, errors.New("the tracker has finished")
 	}
-	return list
+	if err := t.check(frame); err != nil {
+		return nil, fmt.Errorf("frame %d: %w", t.filter.frame+1, err)
+	}
+	t.filter.step(frame)
+	if t.trajectories != nil {
+		t.trajectories.record()
+		return nil, nil
+	}
+	t.tracks = t.tracks[:0]
+	for _, estimate := range t.filter.estimates {
+		t.report(t.filter.frame, estimate.label, estimate.box, estimate.label.existence)
+	}
+	return t.sorted(), nil
 }
 
-// MarshalJSON writes one flat object with every key.
-func (s Settings) MarshalJSON() ([]byte, error) { return json.Marshal(s.values) }
-
-// UnmarshalJSON reads what MarshalJSON wrote; missing keys take their preset's value.
-func (s *Settings) UnmarshalJSON(data []byte) error { return json.Unmarshal(data, &s.values) }
-
-// Tracker follows the objects of one video.
-type Tracker struct{ frame int }
-
-// New returns a tracker.
-func New(Settings, Video) (*Tracker, error) { return &Tracker{}, nil }
-
-// Step takes the next frame. It neither changes nor keeps it. The result is valid until the next call.
-// With the setting offline it returns no tracks, and Finish returns them all.
-func (t *Tracker) Step(frame Frame) (tracks []Track, err error) {
-	t.frame++
-	for i, d := range frame.Detections {
-		tracks = append(tracks, Track{Frame: t.frame, ID: i + 1, Box: d.Box, Class: d.Class, Existence: 1})
+// Finish ends the video. It returns the tracks that Step held back, ordered
+// by frame and id: all of them with the setting offline, and none without.
+func (t *Tracker) Finish() []Track {
+	t.tracks = nil
+	if t.trajectories != nil && !t.finished {
+		for _, row := range t.trajectories.rows() {
+			t.report(row.frame, row.label, row.box, row.existence)
+		}
 	}
-	return tracks, nil
+	t.finished = true
+	return t.sorted()
 }
 
-// Finish returns the tracks that Step held back, by frame and id.
-func (t *Tracker) Finish() []Track { return nil }
+func (t *Tracker) report(frame int, l *label, box Box, existence float64) {
+	limits := &t.filter.config.estimate
+	if box.Width*box.Height <= limits.minArea || (limits.maxAspect > 0 && box.Width > limits.maxAspect*box.Height) {
+		return
+	}
+	if l.id == 0 {
+		t.lastID++
+		l.id = t.lastID
+	}
+	t.tracks = append(t.tracks, Track{Frame: frame, ID: l.id, Box: box, Class: l.class, Existence: min(existence, 1)})
+}
+
+func (t *Tracker) sorted() []Track {
+	slices.SortFunc(t.tracks, func(a, b Track) int {
+		if a.Frame != b.Frame {
+			return a.Frame - b.Frame
+		}
+		return a.ID - b.ID
+	})
+	return t.tracks
+}
+
+func (t *Tracker) check(frame Frame) error {
+	if frame.Camera != nil && slices.ContainsFunc(frame.Camera[:], func(x float64) bool { return !inRange(x) }) {
+		return fmt.Errorf("the camera motion %v is not finite, or beyond %g", *frame.Camera, maxCoordinate)
+	}
+	for i := range frame.Detections {
+		d := &frame.Detections[i]
+		switch b := d.Box; {
+		case !inRange(b.Left) || !inRange(b.Top) || !inRange(b.Width) || !inRange(b.Height):
+			return fmt.Errorf("detection %d: the box %+v is not finite, or beyond %g", i+1, b, maxCoordinate)
+		case b.Width <= 0 || b.Height <= 0:
+			return fmt.Errorf("detection %d: the box %+v is empty", i+1, b)
+		case math.IsNaN(d.Score) || math.IsInf(d.Score, 0):
+			return fmt.Errorf("detection %d: the score is %v", i+1, d.Score)
+		}
+	}
+	return t.filter.embeddings.load(frame.Detections)
+}
+
+func inRange(x float64) bool { return math.Abs(x) <= maxCoordinate }

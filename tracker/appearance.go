@@ -1,0 +1,56 @@
+package tracker
+
+import "math"
+
+// appearanceModel says how much an embedding speaks for an association. A nil embedding says nothing.
+type appearanceModel interface {
+	// prepare sees each frame's measurements first, and may transform their embeddings.
+	prepare(measurements []measurement)
+	// likelihood returns the factor on a pair's weight, and whether the pair passes the gate by its looks alone.
+	likelihood(look *embedding, m *measurement) (factor float64, alike bool)
+	// ceiling bounds that factor.
+	ceiling(look *embedding) float64
+	// updateWeight returns the weight of m's embedding in the track's next one.
+	updateWeight(look *embedding, m *measurement) float64
+	// learnMatch is told that the track with this look was most likely detected as m.
+	learnMatch(look *embedding, m *measurement)
+}
+
+func newAppearanceModel(c *config) appearanceModel {
+	if c.appearance.model == modelCalibrated {
+		return newCalibratedAppearance(c)
+	}
+	return twoModeAppearance{c, math.Pow(2, c.appearance.power)}
+}
+
+// twoModeAppearance is the paper's model. With d the distance of unit vectors, the factor is
+//
+//	steady·(2−d)^power + (1−steady)·d^power.
+type twoModeAppearance struct {
+	config   *config
+	greatest float64
+}
+
+func (twoModeAppearance) prepare([]measurement)               {}
+func (twoModeAppearance) learnMatch(*embedding, *measurement) {}
+
+func (a twoModeAppearance) likelihood(look *embedding, m *measurement) (factor float64, alike bool) {
+	if look == nil || m.look == nil {
+		return 1, false
+	}
+	model := &a.config.appearance
+	dissimilarity := clamp(1-cosine(look, m.look), 0, 2)
+	d := math.Sqrt(2 * dissimilarity)
+	return model.steady*math.Pow(2-d, model.power) + (1-model.steady)*math.Pow(d, model.power), dissimilarity < model.gate
+}
+
+func (a twoModeAppearance) ceiling(look *embedding) float64 {
+	if look == nil {
+		return 1
+	}
+	return a.greatest
+}
+
+func (a twoModeAppearance) updateWeight(*embedding, *measurement) float64 {
+	return a.config.appearance.update
+}

@@ -1,0 +1,89 @@
+package tracker
+
+import "math"
+
+// definition ties a key to a field of a config.
+type definition struct {
+	key   string
+	field field
+	doc   string
+}
+
+// definitions lists every setting, bound to the fields of c, in the order of the manual.
+func definitions(c *config) []definition {
+	const most, least = 1e9, 1e-12
+	// A certain event would leave a track with no possible outcome.
+	chance := func(p *float64) field { return number{p, least, 1 - 1e-6} }
+	share := func(p *float64) field { return number{p, 0, 1} }
+	positive := func(p *float64) field { return number{p, least, most} }
+	nonNegative := func(p *float64) field { return number{p, 0, most} }
+	return []definition{
+		{"preset", oneOf(&c.preset, presetDefault, presetPaper), "The values that the other settings start from."},
+		{"filter", oneOf(&c.filter, filterGLMB, filterLMB), "GLMB keeps joint hypotheses over time; LMB reduces them to one mixture per track in every frame."},
+		{"offline", toggle{&c.offline}, "Use the whole sequence: read trajectories back, join them across gaps and smooth them."},
+
+		{"hypotheses", integer{&c.hypotheses, 1, 1_000_000}, "Most hypotheses in a group of interacting tracks."},
+		{"truncation.solver", oneOf(&c.solver, solverMurty, solverGibbs), "Ranked assignment or Gibbs sampling."},
+		{"truncation.seed", integer{&c.seed, 0, math.MaxInt32}, "Seed of the Gibbs sampler."},
+		{"truncation.prune", number{&c.prune, 1e-100, 0.5}, "Drop hypotheses that weigh less than this share of the best."},
+		{"truncation.tolerance", number{&c.tolerance, 0, 0.1}, "Associations and dependences less likely than this do not tie tracks into a group; 0 keeps the scene as one group."},
+		{"truncation.history", integer{&c.history, 1, 64}, "Merge hypotheses that agree on this many latest detections of every track."},
+		{"truncation.existence", number{&c.minExistence, 1e-100, 0.5}, "Drop tracks that are less likely to exist."},
+		{"mixture.size", integer{&c.mixture.size, 1, 10_000}, "LMB: most Gaussians in a track."},
+		{"mixture.prune", share(&c.mixture.prune), "LMB: drop Gaussians of less weight."},
+
+		{"score.min", share(&c.score.min), "Ignore detections whose score is not above this."},
+		{"score.evidence", number{&c.score.evidence, 0, 5}, "Weight of a detection's log odds in its likelihood; 0 leaves the score out."},
+		{"score.calibrate", toggle{&c.score.calibrate}, "Learn from the sequence how far each score can be trusted."},
+		{"camera", oneOf(&c.camera, cameraAuto, cameraFile, cameraEstimate, modelOff), "Source of camera motion; auto takes the file, and estimates where there is none."},
+
+		{"motion.model", oneOf(&c.motion.model, modelScaled, modelPixels), "Heavy-tailed noise in proportion to the box, or the paper's Gaussian noise in pixels."},
+		{"motion.learn", toggle{&c.motion.learn}, "Scaled: learn the noise from the sequence."},
+		{"motion.process", nonNegative(&c.motion.process), "Pixels: variance of the acceleration of centre and height."},
+		{"motion.process_aspect", nonNegative(&c.motion.processAspect), "Pixels: the same for width over height."},
+		{"motion.measurement", positive(&c.motion.measure), "Pixels: variance of a detection's centre and height."},
+		{"motion.measurement_aspect", positive(&c.motion.measureAspect), "Pixels: the same for width over height."},
+		{"motion.birth", nonNegative(&c.motion.birth), "Pixels: variance of a new track's centre, height and their rates; 0 takes the mean of its width and height."},
+		{"motion.birth_aspect", positive(&c.motion.birthAspect), "Pixels: the same for width over height."},
+		{"motion.gate", positive(&c.motion.gate), "Pixels: a pair is considered under this squared Mahalanobis distance, or under appearance.gate."},
+		{"motion.clutter", positive(&c.motion.clutter), "Pixels: intensity of false detections."},
+
+		{"appearance.model", oneOf(&c.appearance.model, modelCalibrated, modelTwoMode, modelOff), "A likelihood ratio learnt from the sequence, the paper's two modes, or no embeddings (and so no recall)."},
+		{"appearance.update", share(&c.appearance.update), "Weight of a new embedding in a track's."},
+		{"appearance.steady", share(&c.appearance.steady), "Two-mode: probability that appearance does not change."},
+		{"appearance.power", number{&c.appearance.power, 0, 50}, "Two-mode: exponent of the likelihood."},
+		{"appearance.gate", number{&c.appearance.gate, 0, 2}, "Two-mode: a pair under this cosine distance is considered outside motion.gate too."},
+
+		{"detection.model", oneOf(&c.detection.model, modelOcclusion, modelFuzzy, modelConstant), "Detection probability by occlusion and misses, by the paper's fuzzy system, or fixed."},
+		{"detection.probability", chance(&c.detection.probability), "Occlusion and constant: detection probability in the clear."},
+		{"detection.rules", fuzzyRules{&c.detection.rules}, "Fuzzy: R1 to R5, or a table such as MLL/MML/HHL (groups by area ratio, letters by occlusion)."},
+		{"detection.low", chance(&c.detection.low), "Fuzzy: lower end of the output."},
+		{"detection.high", chance(&c.detection.high), "Fuzzy: upper end of the output."},
+		{"detection.reweight", toggle{&c.detection.reweight}, "Weight each hypothesis with the occluders that exist in it; false takes them from the estimate."},
+
+		{"survival.model", oneOf(&c.survival.model, modelConstant, modelLifespan), "Fixed, or lower for young and for small shrinking tracks."},
+		{"survival.probability", chance(&c.survival.probability), "Probability that a track lives to the next frame."},
+		{"survival.outside", chance(&c.survival.outside), "The same for a track wholly outside the image."},
+		{"survival.hidden_seconds", nonNegative(&c.survival.hidden), "End a track that goes undetected for longer; 0 sets no limit."},
+		{"survival.age_rate", positive(&c.survival.ageRate), "Lifespan: growth of survival with age in frames."},
+		{"survival.size_rate", number{&c.survival.sizeRate, 0, 50}, "Lifespan: growth of a shrinking track's survival with its area ratio."},
+		{"survival.size_knee", number{&c.survival.sizeKnee, 0, 2}, "Lifespan: area ratio at which a shrinking track's survival is halved."},
+		{"survival.min_aspect", nonNegative(&c.survival.minAspect), "Width over height counts as at least this in area ratios."},
+
+		{"birth.model", oneOf(&c.birth.model, modelScore, modelAdaptive), "Start tracks at once, by their detection's confidence, or a frame later as in the paper."},
+		{"birth.unclaimed", share(&c.birth.unclaimed), "A detection can start a track if its association probability is under this."},
+		{"birth.rate", positive(&c.birth.rate), "Adaptive: expected births per frame."},
+		{"birth.max_existence", chance(&c.birth.maxExistence), "Adaptive: greatest existence probability of a birth."},
+		{"birth.duplicate_iou", share(&c.birth.duplicateIoU), "Adaptive: no birth from a detection that overlaps a track by more than this and looks like it."},
+		{"birth.duplicate_distance", number{&c.birth.duplicateDistance, 0, 2}, "Adaptive: cosine distance under which it looks like it."},
+
+		{"recall.frames", integer{&c.recall.frames, 0, 10_000_000}, "Frames for which an ended track can be recalled by its appearance; 0 turns recall off."},
+		{"recall.distance", number{&c.recall.distance, 0, 2}, "Two-mode: cosine distance under which a track is recalled."},
+
+		{"estimate.model", oneOf(&c.estimate.model, modelVisible, modelCardinality), "Report likely tracks while their position is known, or use the paper's estimators."},
+		{"estimate.existence", share(&c.estimate.present), "Visible, and LMB's cardinality: existence probability over which a track is reported."},
+		{"estimate.peak_existence", share(&c.estimate.peak), "LMB's cardinality: what that probability must once have exceeded."},
+		{"estimate.min_area", nonNegative(&c.estimate.minArea), "Leave out boxes of up to this area."},
+		{"estimate.max_aspect", nonNegative(&c.estimate.maxAspect), "Leave out boxes whose width over height is greater; 0 sets no limit."},
+	}
+}

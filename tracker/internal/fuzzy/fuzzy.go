@@ -1,0 +1,130 @@
+// Package fuzzy is the paper's detection model: a Mamdani system that turns a
+// box's relative size and its occlusion into a detection probability.
+package fuzzy
+
+import (
+	"fmt"
+	"math"
+	"strings"
+)
+
+// Rules names the output set (0 low, 1 medium, 2 high) for each set of the
+// area ratio (first index) and of the intersection over area (second index).
+type Rules [3][3]int
+
+var paperRules = map[string]string{
+	"R1": "MLL/MML/HHL",
+	"R2": "MLL/HML/HHM",
+	"R3": "MML/MML/HHM",
+	"R4": "LHH/LLH/LLH",
+	"R5": "MHM/LLH/LLH",
+}
+
+// ParseRules reads R1 to R5, or a table such as "MLL/MML/HHL" with one group
+// for each of a low, a medium and a high area ratio.
+func ParseRules(text string) (Rules, error) {
+	table := strings.ToUpper(text)
+	if named, ok := paperRules[table]; ok {
+		table = named
+	}
+	var rules Rules
+	refusal := fmt.Errorf("%q is neither R1 to R5 nor a table such as %s", text, paperRules["R1"])
+	rows := strings.Split(table, "/")
+	if len(rows) != len(rules) {
+		return rules, refusal
+	}
+	for i, row := range rows {
+		if len(row) != len(rules[i]) || strings.Trim(row, "LMH") != "" {
+			return rules, refusal
+		}
+		for j, letter := range row {
+			rules[i][j] = strings.IndexRune("LMH", letter)
+		}
+	}
+	return rules, nil
+}
+
+type triangle struct{ left, peak, right float64 }
+
+func (t triangle) membership(x float64) float64 {
+	switch {
+	case x < t.left || x > t.right:
+		return 0
+	case x < t.peak:
+		return (x - t.left) / (t.peak - t.left)
+	case x > t.peak:
+		return (t.right - x) / (t.right - t.peak)
+	}
+	return 1
+}
+
+// sets returns low, medium and high on 0 to 1; every variable has this shape on its own range.
+func sets() [3]triangle {
+	return [3]triangle{{0, 0, 0.3}, {0, 0.5, 1}, {0.7, 1, 1}}
+}
+
+const (
+	maxAreaRatio = 2
+	// centroidSteps is the resolution of the centroid's integral.
+	centroidSteps = 100
+	// cells is the resolution of the surface's table on each input.
+	cells = 100
+)
+
+// infer returns the centroid, on 0 to 1, for inputs on 0 to 1.
+func (r *Rules) infer(size, ioa float64) float64 {
+	shapes := sets()
+	var strength [3]float64
+	for i, row := range r {
+		for j, output := range row {
+			strength[output] = max(strength[output], min(shapes[i].membership(size), shapes[j].membership(ioa)))
+		}
+	}
+	var mass, moment float64
+	for step := range centroidSteps {
+		x := (float64(step) + 0.5) / centroidSteps
+		var height float64
+		for output, shape := range shapes {
+			if strength[output] > height {
+				height = max(height, min(strength[output], shape.membership(x)))
+			}
+		}
+		mass += height
+		moment += height * x
+	}
+	return moment / mass
+}
+
+// Surface is the system's output as a table, filled as it is read.
+type Surface struct {
+	rules     Rules
+	low, high float64
+	table     [cells + 1][cells + 1]float64
+}
+
+// NewSurface returns the system whose output sets span low to high.
+func NewSurface(rules Rules, low, high float64) *Surface {
+	return &Surface{rules: rules, low: low, high: high}
+}
+
+// Probability returns the detection probability, interpolated in the table.
+// The area ratio is capped at 2 and the intersection over area at 1; neither may be negative.
+func (s *Surface) Probability(areaRatio, ioa float64) float64 {
+	i, di := cell(areaRatio / maxAreaRatio)
+	j, dj := cell(ioa)
+	centroid := (1-di)*((1-dj)*s.at(i, j)+dj*s.at(i, j+1)) + di*((1-dj)*s.at(i+1, j)+dj*s.at(i+1, j+1))
+	return s.low + (s.high-s.low)*centroid
+}
+
+func cell(x float64) (index int, fraction float64) {
+	x = math.Min(x, 1) * cells
+	index = min(int(x), cells-1)
+	return index, x - float64(index)
+}
+
+func (s *Surface) at(i, j int) float64 {
+	if s.table[i][j] == 0 { // A centroid is never 0.
+		s.table[i][j] = s.rules.infer(float64(i)/cells, float64(j)/cells)
+	}
+	return s.table[i][j]
+}

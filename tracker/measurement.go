@@ -1,0 +1,132 @@
+package tracker
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/rfstrack/rfstrack/internal/geom"
+)
+
+// measurement is a detection as the models see it.
+type measurement struct {
+	box   Box
+	class int
+	look  *embedding
+	// hash tells it from every other measurement of the video.
+	hash uint64
+
+	// score is on 0 to 1, and confidence is the probability that it shows an object.
+	score, confidence float64
+	// overlap is the greatest intersection over union with a detection of higher score.
+	overlap float64
+
+	// value and noise are the observed state and its variance. value[0] is the centre's x.
+	value, noise [4]float64
+	// rarity is the inverse of the clutter intensity here.
+	rarity float64
+
+	// claimed is the association probability, and confirmed its part from reported tracks.
+	claimed, confirmed float64
+}
+
+// measure turns the frame's detections into measurements.
+func (f *filter) measure(detections []Detection) {
+	f.scores.observe(detections)
+	order := f.gating.order[:0]
+	for i := range detections {
+		if d := &detections[i]; f.scores.onUnitScale(d.Score) > f.config.score.min {
+			order = append(order, keyed{d.Box.Left + d.Box.Width/2, int32(i)})
+		}
+	}
+	sortKeyed(order)
+	f.gating.order = order
+
+	f.measurements = resized(f.measurements, len(order))
+	for i, entry := range order {
+		d, m := &detections[entry.index], &f.measurements[i]
+		f.measured++
+		m.box, m.class, m.hash = d.Box, d.Class, scramble(f.measured)
+		m.box.Width, m.box.Height = max(m.box.Width, minSize), max(m.box.Height, minSize)
+		m.score, m.look = f.scores.onUnitScale(d.Score), f.embeddings.loaded[entry.index]
+	}
+	f.findOverlaps()
+	for i := range f.measurements {
+		m := &f.measurements[i]
+		m.confidence = f.scores.confidence(m)
+		f.motion.measure(m)
+		if weight := f.config.score.evidence; weight > 0 {
+			m.rarity *= math.Pow(odds(m.confidence), weight)
+		}
+	}
+	f.appearance.prepare(f.measurements)
+}
+
+func (f *filter) findOverlaps() {
+	var widest float64
+	for i := range f.measurements {
+		widest = max(widest, f.measurements[i].box.Width)
+	}
+	for i := range f.measurements {
+		a := &f.measurements[i]
+		reach := a.box.Left + a.box.Width + widest/2
+		for j := i + 1; j < len(f.measurements) && f.gating.order[j].key < reach; j++ {
+			b := &f.measurements[j]
+			if a.class != b.class {
+				continue
+			}
+			if overlap := geom.IoU(a.box, b.box); a.score < b.score {
+				a.overlap = max(a.overlap, overlap)
+			} else {
+				b.overlap = max(b.overlap, overlap)
+			}
+		}
+	}
+}
+
+// keyed lets large values be ordered without moving them.
+type keyed struct {
+	key   float64
+	index int32
+}
+
+// sortKeyed orders by key, and equal keys by index.
+func sortKeyed(entries []keyed) {
+	slices.SortFunc(entries, func(a, b keyed) int {
+		switch {
+		case a.key < b.key:
+			return -1
+		case a.key > b.key:
+			return 1
+		}
+		return cmp.Compare(a.index, b.index)
+	})
+}
+
+// firstFrom returns the position of the first of the sorted entries whose key is at least key.
+func firstFrom(entries []keyed, key float64) int {
+	low, high := 0, len(entries)
+	for low < high {
+		if middle := (low + high) / 2; entries[middle].key < key {
+			low = middle + 1
+		} else {
+			high = middle
+		}
+	}
+	return low
+}
+
+// scramble is SplitMix64's finaliser.
+func scramble(x uint64) uint64 {
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}
+
+func odds(p float64) float64 { return p / (1 - p) }
+
+func logistic(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
+
+func clamp(x, low, high float64) float64 { return max(low, min(x, high)) }
+
+func square(x float64) float64 { return x * x }

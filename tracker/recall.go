@@ -1,0 +1,69 @@
+package tracker
+
+import "slices"
+
+// retire takes the census of the posterior, and keeps the labels that have left it for recall.
+func (f *filter) retire() {
+	f.previous, f.alive = f.alive, f.previous[:0]
+	f.censuses++
+	for _, g := range f.posterior.groups {
+		f.alive = f.posterior.census(g, f.censuses, f.alive)
+	}
+	for _, l := range f.previous {
+		if l.counted != f.censuses && l.reported && l.look != nil {
+			f.ended = append(f.ended, l)
+		}
+	}
+	f.ended = slices.DeleteFunc(f.ended, func(l *label) bool { return f.censuses-l.counted > f.config.recall.frames })
+}
+
+// recall gives ended labels to the birth candidates that look like them, best match first.
+func (f *filter) recall() {
+	b := &f.births
+	b.recalled, b.pairs = resized(b.recalled, len(b.candidates)), b.pairs[:0]
+	for i, j := range b.candidates {
+		m := &f.measurements[j]
+		for e, l := range f.ended {
+			if m.look == nil || l.class != m.class {
+				continue
+			}
+			if merit := f.recallMerit(l, m); merit > 0 {
+				b.pairs = append(b.pairs, keyed{-merit, int32(i*len(f.ended) + e)})
+			}
+		}
+	}
+	if len(b.pairs) == 0 {
+		return
+	}
+	sortKeyed(b.pairs)
+	for _, pair := range b.pairs {
+		i, e := int(pair.index)/len(f.ended), int(pair.index)%len(f.ended)
+		if b.recalled[i] == nil && f.ended[e] != nil {
+			b.recalled[i], f.ended[e] = f.ended[e], nil
+		}
+	}
+	f.ended = slices.DeleteFunc(f.ended, func(l *label) bool { return l == nil })
+}
+
+var (
+	recallSpeed = 0.7
+	recallBar   = 2.0
+	recallSize  = 0.2
+)
+
+// recallMerit is positive if m may be the ended label l.
+func (f *filter) recallMerit(l *label, m *measurement) float64 {
+	calibrated, ok := f.appearance.(*calibratedAppearance)
+	if !ok {
+		return f.config.recall.distance - (1 - cosine(l.look, m.look))
+	}
+	last := f.motion.box(&l.last)
+	seconds := float64(f.censuses-l.counted+l.last.misses) / f.video.FrameRate
+	size := (last.Height + m.box.Height) / 2
+	distance := square(last.Left+last.Width/2-m.box.Left-m.box.Width/2) + square(last.Top+last.Height/2-m.box.Top-m.box.Height/2)
+	cost := distance/square(size*recallSpeed*(0.3+seconds))/2 + square((last.Height-m.box.Height)/size/recallSize)/(1+seconds)/2
+	if cost > 10 {
+		return 0
+	}
+	return calibrated.evidence(l.look, m.look) - cost - recallBar
+}
