@@ -1,0 +1,43 @@
+package activities
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"go.temporal.io/sdk/activity"
+
+	"github.com/rfstrack/rfstrack/internal/history"
+)
+
+// beatInterval only has to be shorter than the interval to which the SDK throttles heartbeats.
+const beatInterval = 250 * time.Millisecond
+
+// heart beats from the start of an activity to its end, also while that waits for the store.
+type heart struct {
+	framesDone, frames atomic.Int64
+	stop               func()
+}
+
+func startHeart(ctx context.Context) *heart {
+	h := &heart{}
+	done := make(chan struct{})
+	var beating sync.WaitGroup
+	beating.Go(func() {
+		ticks := time.Tick(beatInterval)
+		for {
+			activity.RecordHeartbeat(ctx, history.Progress{FramesDone: int(h.framesDone.Load()), Frames: int(h.frames.Load())})
+			select {
+			case <-ticks:
+			case <-done:
+				return
+			}
+		}
+	})
+	h.stop = func() {
+		close(done)
+		beating.Wait()
+	}
+	return h
+}

@@ -1,0 +1,199 @@
+package activities
+
+import (
+	"archive/zip"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+
+	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/buildinfo"
+	"github.com/rfstrack/rfstrack/internal/job"
+	"github.com/rfstrack/rfstrack/internal/pipeline"
+	"github.com/rfstrack/rfstrack/storage"
+)
+
+// PlanInput names a job whose spec is in the store.
+type PlanInput struct {
+	Job string `json:"job"`
+}
+
+// PlanResult describes the plan that is now in the store.
+type PlanResult struct {
+	ID    string `json:"id"`
+	Tasks int    `json:"tasks"`
+	// Done has a bit for each task that has a valid result. It ends after the last such bit.
+	Done []byte `json:"done,omitempty"`
+}
+
+// IsDone reports whether a task had a valid result when the job was planned.
+func (r *PlanResult) IsDone(task int) bool {
+	return task/8 < len(r.Done) && r.Done[task/8]&(1<<(task%8)) != 0
+}
+
+func (r *PlanResult) markDone(task int) {
+	for len(r.Done) <= task/8 {
+		r.Done = append(r.Done, 0)
+	}
+	r.Done[task/8] |= 1 << (task % 8)
+}
+
+// Plan finds the job's sequences, keeps the results that are still valid, and removes all else that earlier runs left.
+func (a *Activities) Plan(ctx context.Context, in PlanInput) (PlanResult, error) {
+	defer startHeart(ctx).stop()
+	result, err := a.plan(ctx, in.Job)
+	return result, forTemporal(ctx, err)
+}
+
+func (a *Activities) plan(ctx context.Context, id string) (PlanResult, error) {
+	folder, err := a.folder(id)
+	if err != nil {
+		return PlanResult{}, err
+	}
+	spec, err := folder.ReadSpec(ctx)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = a.notHere(id)
+	}
+	if err != nil {
+		return PlanResult{}, err
+	}
+	plan, err := a.survey(ctx, spec)
+	if err != nil {
+		return PlanResult{}, err
+	}
+	kept, err := validResults(ctx, folder, plan)
+	if err != nil {
+		return PlanResult{}, err
+	}
+	if err := clearEarlierRun(ctx, folder, kept); err != nil {
+		return PlanResult{}, err
+	}
+	if err := folder.WritePlan(ctx, plan); err != nil {
+		return PlanResult{}, err
+	}
+	result := PlanResult{ID: plan.ID, Tasks: plan.Tasks()}
+	for i, record := range kept.Records {
+		if record.Succeeded() {
+			result.markDone(i)
+			event := newEvent(id, plan.Task(i))
+			a.observe(event.at(Started))
+			a.observe(event.at(Reused))
+		}
+	}
+	return result, nil
+}
+
+// survey looks at the dataset as it is now.
+func (a *Activities) survey(ctx context.Context, spec *job.Spec) (*job.Plan, error) {
+	found := a.Dataset
+	if found == nil {
+		files, err := a.datasetFiles(ctx, spec.Dataset)
+		if err != nil {
+			return nil, err
+		}
+		found, err = dataset.Find(dataset.Search{Dataset: dataset.Location{FS: files, Root: spec.Dataset}, Sequences: spec.Selection})
+		if err != nil {
+			return nil, err
+		}
+		defer found.Close()
+	}
+	if len(spec.Variants) == 0 {
+		return nil, errors.New("the job's spec has no settings")
+	}
+	plan := &job.Plan{Build: buildinfo.Identity(), Dataset: spec.Dataset, Work: spec.Work, Remarks: found.Remarks}
+	for _, sequence := range pipeline.LargestFirst(found.Sequences) {
+		plan.Sequences = append(plan.Sequences, job.Sequence{Sequence: sequence})
+	}
+	return plan, job.Each(ctx, len(plan.Sequences), func(ctx context.Context, i int) error {
+		sequence := &plan.Sequences[i]
+		for _, input := range sequence.Inputs() {
+			info, err := fs.Stat(found.FS, input.Path)
+			if mayPass(ctx, err) {
+				return errors.Join(err, ctx.Err())
+			}
+			sequence.Tokens = append(sequence.Tokens, changeToken(info))
+		}
+		return nil
+	})
+}
+
+func changeToken(info fs.FileInfo) string {
+	if info == nil {
+		return "unreadable" // the sequence's task will say why
+	}
+	if member, ok := info.Sys().(*zip.FileHeader); ok {
+		return fmt.Sprintf("%d-%08x", member.UncompressedSize64, member.CRC32)
+	}
+	return storage.Token(info)
+}
+
+// validResults returns the records that fit the plan and whose tracks are intact.
+func validResults(ctx context.Context, folder job.Folder, plan *job.Plan) (*job.Results, error) {
+	results, err := folder.ReadResults(ctx, plan)
+	if err != nil {
+		return nil, err
+	}
+	return results, job.Each(ctx, plan.Tasks(), func(ctx context.Context, i int) error {
+		if !results.Records[i].Succeeded() {
+			return nil
+		}
+		err := folder.CopyArtifact(ctx, io.Discard, results.Records[i].Tracks)
+		if errors.Is(err, job.ErrChanged) {
+			results.Records[i] = nil
+			return nil
+		}
+		return err
+	})
+}
+
+// clearEarlierRun deletes what the stored plan made and the new one does not keep.
+// It goes by that plan's names, so a user's own files in the folder are safe.
+func clearEarlierRun(ctx context.Context, folder job.Folder, kept *job.Results) error {
+	earlier, err := folder.ReadPlan(ctx)
+	if err != nil && !job.Unusable(err) {
+		return err
+	}
+	if err := folder.DeleteOutcome(ctx); err != nil {
+		return err
+	}
+	if earlier != nil {
+		// The manifest goes first, since it vouches for the rest.
+		if err := folder.Delete(ctx, job.ManifestKey); err != nil {
+			return err
+		}
+		stale, err := staleTracks(ctx, folder, earlier, kept)
+		if err != nil {
+			return err
+		}
+		if err := folder.DeleteAll(ctx, append(stale, aggregateKeys(earlier)...)); err != nil {
+			return err
+		}
+	}
+	return kept.Prune(ctx, folder)
+}
+
+func staleTracks(ctx context.Context, folder job.Folder, earlier *job.Plan, kept *job.Results) (keys []string, err error) {
+	stale := map[string]bool{}
+	for i := range earlier.Tasks() {
+		stale[earlier.Task(i).TracksKey()] = true
+	}
+	for _, record := range kept.Records {
+		if record.Succeeded() {
+			delete(stale, record.Tracks.Path)
+		}
+	}
+	for _, variant := range earlier.Variants {
+		objects, err := folder.List(ctx, variant.Key(pipeline.TracksDir))
+		if err != nil {
+			return nil, err
+		}
+		for _, object := range objects {
+			if stale[object.Key] {
+				keys = append(keys, object.Key)
+			}
+		}
+	}
+	return keys, nil
+}

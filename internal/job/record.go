@@ -1,0 +1,105 @@
+package job
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/metrics"
+	"github.com/rfstrack/rfstrack/storage"
+)
+
+// Record is the result of a task. It is written after the tracks, and so commits them.
+type Record struct {
+	Format      version `json:"format"`
+	Variant     string  `json:"variant,omitempty"`
+	Sequence    string  `json:"sequence"`
+	Fingerprint string  `json:"fingerprint"`
+	Attempts    int     `json:"attempts"`
+	Worker      string  `json:"worker,omitempty"`
+	Frames      int     `json:"frames"`
+	// Error says why the task failed. The fields below it are then empty.
+	Error  string `json:"error,omitempty"`
+	Inputs []File `json:"inputs,omitempty"`
+	Tracks File   `json:"tracks,omitzero"`
+	// Counts is nil for a sequence without ground truth.
+	Counts *metrics.Counts `json:"counts,omitempty"`
+	Rules  string          `json:"rules,omitempty"`
+	dataset.Remarks
+}
+
+// Succeeded reports whether there is a record, and it is not one of failure.
+func (r *Record) Succeeded() bool { return r != nil && r.Error == "" }
+
+// WriteRecord stores a task's result.
+func (f Folder) WriteRecord(ctx context.Context, plan *Plan, task Task, record *Record) error {
+	record.Variant, record.Sequence, record.Fingerprint = task.Variant.Name, task.Sequence.Name, plan.Fingerprint(task)
+	return f.write(ctx, task.RecordKey(), record)
+}
+
+// ReadRecord returns a task's result, or nil if there is none for the plan's inputs, settings and code.
+func (f Folder) ReadRecord(ctx context.Context, plan *Plan, task Task) (*Record, error) {
+	record, err := read[Record](ctx, f, task.RecordKey())
+	if Unusable(err) || err == nil && record.Fingerprint != plan.Fingerprint(task) {
+		return nil, nil
+	}
+	return record, err
+}
+
+// Results holds the records of a plan.
+type Results struct {
+	Plan *Plan
+	// Records is indexed by task. It has nil where a task has no result.
+	Records []*Record
+	// tokens has the change token of every record in the store, by key, as it was last seen.
+	tokens map[string]string
+}
+
+// NewResults returns results in which no task has a record yet.
+func NewResults(plan *Plan) *Results {
+	return &Results{Plan: plan, Records: make([]*Record, plan.Tasks())}
+}
+
+// Refresh reads the records that have appeared or changed since the last call.
+func (r *Results) Refresh(ctx context.Context, f Folder) error {
+	tokens := map[string]string{}
+	err := f.Walk(ctx, recordsDir, func(object storage.Object) error {
+		tokens[object.Key] = object.Token
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	var changed []int
+	for i := range r.Records {
+		if key := r.Plan.Task(i).RecordKey(); tokens[key] != r.tokens[key] {
+			changed = append(changed, i)
+		}
+	}
+	err = Each(ctx, len(changed), func(ctx context.Context, i int) (err error) {
+		r.Records[changed[i]], err = f.ReadRecord(ctx, r.Plan, r.Plan.Task(changed[i]))
+		return err
+	})
+	if err == nil {
+		r.tokens = tokens
+	}
+	return err
+}
+
+// Prune deletes every stored record but those that r holds of tasks that succeeded.
+func (r *Results) Prune(ctx context.Context, f Folder) error {
+	doomed := maps.Clone(r.tokens)
+	for i, record := range r.Records {
+		if record.Succeeded() {
+			delete(doomed, r.Plan.Task(i).RecordKey())
+		}
+	}
+	return f.DeleteAll(ctx, slices.Collect(maps.Keys(doomed)))
+}
+
+// ReadResults returns the records that a plan has so far.
+func (f Folder) ReadResults(ctx context.Context, plan *Plan) (*Results, error) {
+	results := NewResults(plan)
+	return results, results.Refresh(ctx, f)
+}

@@ -1,0 +1,69 @@
+package job
+
+import (
+	"context"
+	"encoding/json"
+	"time"
+
+	"github.com/rfstrack/rfstrack/dataset"
+)
+
+// Spec is what a job was asked to do. In a pool it never changes.
+type Spec struct {
+	Format  version   `json:"format"`
+	Created time.Time `json:"created"`
+	// Dataset is a name in the store or, for a local run, what the user typed.
+	Dataset string `json:"dataset"`
+	// Selection holds the names and patterns of the sequences to take. Empty takes all.
+	Selection []string `json:"selection,omitempty"`
+	// Sequences are those that were found at submission. Each run looks again.
+	Sequences []string `json:"sequences"`
+	Work
+}
+
+// Work says what is done to each sequence.
+type Work struct {
+	Reading dataset.Options `json:"reading"`
+	// Swept lists the keys in which the variants differ.
+	Swept []string `json:"swept,omitempty"`
+	// Variants has one entry without a name, unless the job is a sweep.
+	Variants []Variant `json:"variants"`
+}
+
+// IsSweep reports whether the variants have names, and folders of their own.
+func (w Work) IsSweep() bool { return len(w.Variants) > 0 && w.Variants[0].Name != "" }
+
+// Variant is one full set of settings.
+type Variant struct {
+	Name string `json:"name,omitempty"`
+	// Values holds what this variant has for each swept key.
+	Values map[string]string `json:"values,omitempty"`
+	// Settings stays undecoded, so that a job opens in a release that would refuse them.
+	Settings json.RawMessage `json:"settings"`
+}
+
+// Key is the place of one of the variant's artifacts in the job's folder.
+func (v Variant) Key(artifact string) string {
+	if v.Name == "" {
+		return artifact
+	}
+	return "variants/" + v.Name + "/" + artifact
+}
+
+// CreateSpec claims the folder for a new job. It fails with [fs.ErrExist] if another job has it.
+func (f Folder) CreateSpec(ctx context.Context, spec *Spec) error {
+	data, err := json.Marshal(spec)
+	if err != nil {
+		return err
+	}
+	return f.Create(ctx, specKey, data)
+}
+
+// WriteSpec gives the folder to a job, whichever had it before.
+func (f Folder) WriteSpec(ctx context.Context, spec *Spec) error { return f.write(ctx, specKey, spec) }
+
+// DeleteSpec undoes CreateSpec.
+func (f Folder) DeleteSpec(ctx context.Context) error { return f.Delete(ctx, specKey) }
+
+// ReadSpec returns what the job was asked to do.
+func (f Folder) ReadSpec(ctx context.Context) (*Spec, error) { return read[Spec](ctx, f, specKey) }
