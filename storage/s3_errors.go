@@ -31,7 +31,7 @@ func (s s3Store) explain(ctx context.Context, key string, err error) error {
 		return failure(fs.ErrExist, "%s exists already", where)
 	case minio.NoSuchBucket:
 		return failure(ErrRefused, "bucket %q does not exist at %s", s.bucket, s.host())
-	case "InvalidAccessKeyId", "SignatureDoesNotMatch", "InvalidToken", "ExpiredToken":
+	case "InvalidAccessKeyId", "SignatureDoesNotMatch", "InvalidToken", "ExpiredToken", "XAdminUserNotFound":
 		return failure(ErrRefused, "S3 at %s rejected the credentials (%s): check AWS_ACCESS_KEY_ID and "+
 			"AWS_SECRET_ACCESS_KEY, or the profile", s.host(), reply.Code)
 	case minio.AccessDenied:

@@ -19,5 +19,5 @@ func newLogger(file io.Writer) log.Logger {
 	return log.NewZapLogger(zap.New(zapcore.NewTee(
 		zapcore.NewCore(zapcore.NewJSONEncoder(format), zapcore.Lock(zapcore.AddSync(file)), zap.WarnLevel),
 		zapcore.NewCore(zapcore.NewConsoleEncoder(format), zapcore.Lock(os.Stderr), zap.PanicLevel),
-	)))
+	), zap.ErrorOutput(zapcore.AddSync(io.Discard)))) // stragglers log after the file is closed
 }

@@ -87,7 +87,8 @@ func serverOptions(frontend netip.AddrPort, state *state) []temporal.ServerOptio
 		primitives.MatchingService: reservePort(loopback),
 	}
 	settings := serverConfig(reachable(frontend).String(), state.database)
-	hosts := map[primitives.ServiceName]static.Hosts{}
+	// The server wants an entry even for the service that does not run.
+	hosts := map[primitives.ServiceName]static.Hosts{primitives.WorkerService: static.SingleLocalHost(reservePort(loopback).String())}
 	var services []string
 	for service, address := range addresses {
 		services = append(services, string(service))
