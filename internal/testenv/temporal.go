@@ -1,0 +1,34 @@
+package testenv
+
+import "testing"
+
+// Temporal is an `rfstrack server` process.
+type Temporal struct {
+	Address string
+
+	t       testing.TB
+	state   string
+	process *Process
+}
+
+// StartTemporal starts a server with fresh state, and stops it when the test ends. See Program for slim runs.
+func StartTemporal(t testing.TB) *Temporal {
+	t.Helper()
+	Program(t) // a first build takes minutes, in which the port could be taken
+	s := &Temporal{Address: FreeAddress(t), state: t.TempDir(), t: t}
+	s.Restart()
+	return s
+}
+
+// Kill is kill -9.
+func (s *Temporal) Kill() { s.process.Kill() }
+
+// Restart starts the server after Kill, with the same address and state.
+func (s *Temporal) Restart() {
+	s.t.Helper()
+	s.process = Start(s.t, nil, Program(s.t), "server", "--listen", s.Address, "--state", s.state)
+	s.process.AwaitLog("listening")
+}
+
+// Env returns the environment that points a client at the server; see Start and Setenv.
+func (s *Temporal) Env() []string { return []string{"TEMPORAL_ADDRESS=" + s.Address} }
