@@ -5,9 +5,10 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/agnivade/levenshtein"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/rfstrack/rfstrack/internal/suggest"
 )
 
 // usageError marks a wrong command line, which ends with exit status 2.
@@ -43,25 +44,8 @@ func suggestFlag(cmd *cobra.Command, err error) error {
 	if letters := unknown.GetSpecifiedShortnames(); letters != "" {
 		typed = letters // as in -out
 	}
-	if name, ok := nearest(typed, names); ok {
+	if name, ok := suggest.Nearest(typed, names); ok {
 		return fmt.Errorf("%w; did you mean --%s?", err, name)
 	}
 	return err
-}
-
-// nearest returns the candidate that typed most likely stands for: one that is
-// a few edits away, or failing that one that begins with it.
-func nearest(typed string, candidates []string) (best string, ok bool) {
-	limit := min(3, 1+len(typed)/3)
-	for _, candidate := range candidates {
-		if distance := levenshtein.ComputeDistance(typed, candidate); distance <= limit {
-			best, ok, limit = candidate, true, distance-1
-		}
-	}
-	for _, candidate := range candidates {
-		if !ok && len(typed) >= 3 && strings.HasPrefix(candidate, typed) {
-			return candidate, true
-		}
-	}
-	return best, ok
 }

@@ -27,8 +27,8 @@ const (
 	Cancelled State = "cancelled"
 	// Interrupted is a job that has no outcome and that Temporal is not running.
 	Interrupted State = "interrupted"
-	// Unfinished is a job that has no outcome, when Temporal cannot be asked.
-	Unfinished State = "unfinished"
+	// Unknown is a job that has no outcome when Temporal cannot be asked, or one that cannot be read.
+	Unknown State = "unknown"
 )
 
 // File is an input or an artifact. The inputs of a failed sequence have no checksum.

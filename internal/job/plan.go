@@ -79,3 +79,9 @@ func (f Folder) WritePlan(ctx context.Context, plan *Plan) error {
 
 // ReadPlan returns the plan of the latest run.
 func (f Folder) ReadPlan(ctx context.Context) (*Plan, error) { return read[Plan](ctx, f, planKey) }
+
+// PlanToken changes when a run has written another plan.
+func (f Folder) PlanToken(ctx context.Context) (string, error) {
+	object, err := f.Stat(ctx, planKey)
+	return object.Token, err
+}
