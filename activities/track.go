@@ -202,7 +202,8 @@ func (r *attempt) trackAndScore(ctx context.Context, frames *dataset.Reader, set
 	if err := pipeline.Track(ctx, frames, settings, io.MultiWriter(w, &written), r.advance); err != nil {
 		return err
 	}
-	return score(frames, truth, written.Bytes(), record)
+	record.Remarks = frames.Remarks
+	return score(truth, written.Bytes(), record)
 }
 
 func (r *attempt) sumInputs(files *checksum.FS, record *job.Record) error {

@@ -1,0 +1,147 @@
+// Package control is the client's side of a pool: it starts, watches and cancels jobs.
+package control
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"slices"
+	"time"
+
+	"github.com/rfstrack/rfstrack/internal/job"
+	"github.com/rfstrack/rfstrack/internal/suggest"
+	"github.com/rfstrack/rfstrack/storage"
+)
+
+// Job is a job that exists in a store.
+type Job struct {
+	ID     string
+	Folder job.Folder
+	Spec   *job.Spec
+}
+
+func open(ctx context.Context, store storage.Store, id string) (*Job, error) {
+	folder, err := job.Open(store, id)
+	if err != nil {
+		return nil, err
+	}
+	spec, err := folder.ReadSpec(ctx)
+	return &Job{id, folder, spec}, err
+}
+
+// Open finds a job, or says which one may have been meant.
+func Open(ctx context.Context, store storage.Store, id string) (*Job, error) {
+	found, err := open(ctx, store, id)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, notFound(ctx, store, storage.Jobs, "job", id, "`rfstrack list` shows its jobs")
+	}
+	return found, err
+}
+
+// OpenDataset finds a dataset, or says which one may have been meant.
+func OpenDataset(ctx context.Context, store storage.Store, name string) (storage.Store, error) {
+	part, err := storage.Dataset(store, name)
+	if err != nil {
+		return nil, fmt.Errorf("%w; a folder gets its name from `rfstrack upload DIR NAME`", err)
+	}
+	objects, err := part.List(ctx, ".")
+	if err == nil && len(objects) == 0 {
+		err = notFound(ctx, store, storage.Datasets, "dataset", name, "`rfstrack upload DIR "+name+"` puts it there")
+	}
+	return part, err
+}
+
+// notFound is the error for a name that a folder of the store lacks. It suggests a similar name, or else gives advice.
+func notFound(ctx context.Context, store storage.Store, dir, kind, name, advice string) error {
+	names, err := Names(ctx, store, dir)
+	if similar, ok := suggest.Nearest(name, names); ok && err == nil && similar != name {
+		advice = fmt.Sprintf("did you mean %s?", similar)
+	}
+	return fmt.Errorf("no %s %q in %s; %s", kind, name, store, advice)
+}
+
+// Names lists the jobs or the datasets of a store.
+func Names(ctx context.Context, store storage.Store, dir string) (names []string, err error) {
+	objects, err := store.List(ctx, dir)
+	for _, object := range objects {
+		if name := path.Base(object.Key); object.IsDir && storage.CheckName(name) == nil {
+			names = append(names, name)
+		}
+	}
+	return names, err
+}
+
+// Finished returns the manifest of a job that has been aggregated.
+func Finished(ctx context.Context, store storage.Store, id string) (job.Folder, *job.Manifest, error) {
+	found, err := Open(ctx, store, id)
+	if err != nil {
+		return job.Folder{}, nil, err
+	}
+	manifest, err := found.Folder.ReadManifest(ctx)
+	if !errors.Is(err, fs.ErrNotExist) {
+		return found.Folder, manifest, err
+	}
+	if outcome, err := found.outcome(ctx); err == nil && outcome != nil {
+		return job.Folder{}, nil, fmt.Errorf("job %[1]s has no results (%[2]s): `rfstrack retry %[1]s` resumes it", id, outcome.State)
+	}
+	return job.Folder{}, nil, fmt.Errorf("job %[1]s has not finished: `rfstrack status %[1]s --wait` waits for it", id)
+}
+
+// outcome returns nil for a job that has not ended.
+func (j *Job) outcome(ctx context.Context) (*job.Outcome, error) {
+	outcome, err := j.Folder.ReadOutcome(ctx)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	return outcome, err
+}
+
+// Entry is one line of the list of jobs.
+type Entry struct {
+	Job      string    `json:"job"`
+	State    job.State `json:"state"`
+	Dataset  string    `json:"dataset"`
+	Variants int       `json:"variants"`
+	Created  time.Time `json:"created,omitzero"`
+	// Done and Failed count the tasks of a job that has been aggregated.
+	Done   int    `json:"done"`
+	Failed int    `json:"failed"`
+	Error  string `json:"error,omitempty"`
+}
+
+// List returns the jobs of a store, the newest first. The service, which may be nil, tells which are running.
+func List(ctx context.Context, store storage.Store, service *Temporal) ([]Entry, error) {
+	ids, err := Names(ctx, store, storage.Jobs)
+	if err != nil {
+		return nil, err
+	}
+	entries := make([]Entry, len(ids))
+	err = job.Each(ctx, len(ids), func(ctx context.Context, i int) (err error) {
+		entries[i], err = describe(ctx, store, service, ids[i])
+		switch {
+		case errors.Is(err, storage.ErrUnavailable):
+			return err
+		case err != nil && !errors.Is(err, fs.ErrNotExist): // one unreadable job must not hide the others
+			entries[i] = Entry{Job: ids[i], State: job.Unknown, Error: err.Error()}
+		}
+		return nil
+	})
+	entries = slices.DeleteFunc(entries, func(e Entry) bool { return e.Job == "" })
+	slices.SortFunc(entries, func(a, b Entry) int { return cmp.Or(b.Created.Compare(a.Created), cmp.Compare(a.Job, b.Job)) })
+	return entries, err
+}
+
+func describe(ctx context.Context, store storage.Store, service *Temporal, id string) (Entry, error) {
+	found, err := open(ctx, store, id)
+	if err != nil {
+		return Entry{}, err
+	}
+	outcome, _, err := found.state(ctx, service)
+	return Entry{
+		Job: id, State: outcome.State, Dataset: found.Spec.Dataset, Variants: len(found.Spec.Variants), Created: found.Spec.Created,
+		Done: outcome.Done, Failed: outcome.Failed, Error: outcome.Error,
+	}, err
+}
