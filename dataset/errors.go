@@ -79,3 +79,37 @@ func show(value float64) string {
 	}
 	return strconv.FormatFloat(value, 'g', -1, 64)
 }
+
+// mostProblems is how many faults of one file Check lists.
+const mostProblems = 10
+
+// journal gathers what a reader has to say.
+type journal struct {
+	Remarks
+	// collecting makes the reader go on past a bad row, and keeps its fault in problems.
+	collecting bool
+	problems   []*InputError
+}
+
+// tolerate returns err, unless it is the fault of one row and the reader may go on without that row.
+func (j *journal) tolerate(err error) error {
+	problem, ok := errors.AsType[*InputError](err)
+	if !ok || !j.collecting {
+		return err
+	}
+	if j.problemsIn(problem.File) == mostProblems {
+		return badInput(problem.File, problem.Place, "another problem; the rest of the file was not checked")
+	}
+	j.problems = append(j.problems, problem)
+	return nil
+}
+
+func (j *journal) problemsIn(file string) int {
+	n := 0
+	for _, problem := range j.problems {
+		if problem.File == file {
+			n++
+		}
+	}
+	return n
+}

@@ -1,0 +1,174 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"runtime"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/rfstrack/rfstrack/dataset"
+)
+
+func init() { addCommand(groupLocal, newCheckCommand) }
+
+func newCheckCommand() *cobra.Command {
+	var flags datasetFlags
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "check DATASET",
+		Short: "Show how a dataset is read, and list its problems",
+		Long: `Check reads every file of a dataset as tracking and scoring would, and tracks nothing.
+For each sequence it shows what it found and how it read it, and it lists every problem at once.
+The exit status is 1 if there is a problem; warnings do not change it.`,
+		Example: `  rfstrack check DATA/MOT17/train
+  rfstrack check DATA/MOT17/train --detections cache/dets --embeddings cache/embs
+  rfstrack check cvat-export.zip --classes car --json`,
+		Args: namedArgs("DATASET"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			result, err := checkDataset(cmd.Context(), &flags, args[0])
+			if err != nil {
+				return err
+			}
+			if !asJSON {
+				result.print(cmd.OutOrStdout())
+			} else if err := printJSON(cmd.OutOrStdout(), result); err != nil {
+				return err
+			}
+			return result.verdict()
+		},
+	}
+	flags.registerAll(cmd)
+	addJSONFlag(cmd, &asJSON)
+	return cmd
+}
+
+type checkResult struct {
+	Sequences []dataset.Report `json:"sequences"`
+	dataset.Remarks
+}
+
+func checkDataset(ctx context.Context, flags *datasetFlags, argument string) (checkResult, error) {
+	options, err := flags.options()
+	if err != nil {
+		return checkResult{}, err
+	}
+	found, err := flags.find(ctx, argument)
+	if err != nil {
+		return checkResult{}, err
+	}
+	defer found.Close()
+	result := checkResult{Sequences: make([]dataset.Report, len(found.Sequences)), Remarks: found.Remarks}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, sequence := range found.Sequences {
+		group.Go(func() (err error) {
+			if err = ctx.Err(); err == nil {
+				result.Sequences[i], err = dataset.Check(found.FS, sequence, options)
+			}
+			return err
+		})
+	}
+	return result, group.Wait()
+}
+
+func (r checkResult) verdict() error {
+	problems, sequences := 0, 0
+	for _, report := range r.Sequences {
+		problems += len(report.Problems)
+		sequences += min(1, len(report.Problems))
+	}
+	if problems == 0 {
+		return nil
+	}
+	return fmt.Errorf("%s in %d of %s", counted(problems, "problem"), sequences, counted(len(r.Sequences), "sequence"))
+}
+
+func (r checkResult) print(w io.Writer) {
+	printRemarks(w, "", r.Remarks)
+	warnings := len(r.Warnings)
+	for _, report := range r.Sequences {
+		printCheckReport(w, report)
+		warnings += len(report.Warnings)
+	}
+	if r.verdict() == nil {
+		fmt.Fprintf(w, "%s, no problems, %s\n", counted(len(r.Sequences), "sequence"), counted(warnings, "warning"))
+	}
+}
+
+func printCheckReport(w io.Writer, report dataset.Report) {
+	line := func(kind, text string) { fmt.Fprintf(w, "  %-11s %s\n", kind, text) }
+	fmt.Fprintln(w, report.Name)
+	if report.Frames > 0 {
+		line("video", describeVideo(report))
+	}
+	if d := report.Detections; d != nil {
+		line("detections", describeDetections(d))
+	}
+	if t := report.Truth; t != nil {
+		line("truth", fmt.Sprintf("%s: rules %s, %s of %s%s", t.File, t.Rules, counted(t.Boxes, "scored box"), counted(t.Objects, "object"), describeClasses(t.Classes)))
+	}
+	if report.Camera != "" {
+		line("camera", report.Camera)
+	}
+	for _, note := range report.Notes {
+		line("note", note)
+	}
+	for _, warning := range report.Warnings {
+		line("warning", warning)
+	}
+	for _, problem := range report.Problems {
+		line("PROBLEM", problem.Error())
+	}
+	fmt.Fprintln(w)
+}
+
+func describeVideo(report dataset.Report) string {
+	text := counted(report.Frames, "frame")
+	if report.Width > 0 {
+		text += fmt.Sprintf(" of %.0f×%.0f", report.Width, report.Height)
+	}
+	if report.FrameRate > 0 {
+		text += fmt.Sprintf(", %.4g a second", report.FrameRate)
+	}
+	return text
+}
+
+func describeDetections(d *dataset.DetectionsReport) string {
+	text := fmt.Sprintf("%s: %s, %s", d.File, d.Layout, counted(d.Boxes, "box"))
+	if d.Boxes > 0 {
+		text += fmt.Sprintf(", scores %.3g to %.3g", d.MinScore, d.MaxScore)
+	}
+	if d.EmbeddingSize == 0 {
+		return text + ", no embeddings" + describeClasses(d.Classes)
+	}
+	return text + ", embeddings of " + counted(d.EmbeddingSize, "value") + describeClasses(d.Classes)
+}
+
+func describeClasses(classes []int) string {
+	const mostListed = 13
+	switch list := strings.Trim(fmt.Sprint(classes), "[]"); {
+	case len(classes) == 0:
+		return ""
+	case len(classes) == 1:
+		return ", class " + list
+	case len(classes) <= mostListed:
+		return ", classes " + list
+	}
+	return ", " + counted(len(classes), "class")
+}
+
+// counted writes a number with a noun that has a regular plural.
+func counted(n int, noun string) string {
+	switch {
+	case n == 1:
+	case strings.HasSuffix(noun, "x"), strings.HasSuffix(noun, "s"):
+		noun += "es"
+	default:
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}

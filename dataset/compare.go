@@ -1,0 +1,151 @@
+package dataset
+
+import (
+	"slices"
+
+	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/metrics"
+)
+
+// The comparisons here only warn. They look for the slips that give a low score which is not the tracker's fault.
+
+// coverage is the frames that have a box.
+type coverage struct {
+	has                []bool
+	first, last, count int
+}
+
+func coverageOf(rows []metrics.Row, counts func(*metrics.Row) bool) coverage {
+	var c coverage
+	for i := range rows {
+		frame := rows[i].Frame
+		if c.includes(frame) || !counts(&rows[i]) {
+			continue
+		}
+		if frame >= len(c.has) {
+			c.has = slices.Grow(c.has, frame+1-len(c.has))[:frame+1]
+		}
+		if c.count == 0 || frame < c.first {
+			c.first = frame
+		}
+		c.has[frame], c.last, c.count = true, max(c.last, frame), c.count+1
+	}
+	return c
+}
+
+func (c *coverage) includes(frame int) bool { return frame < len(c.has) && c.has[frame] }
+
+func (t *Truth) compareFrames(f *boxFile, log *journal) {
+	const fewestFrames, aboutHalf = 4, 0.6
+	truth, results := coverageOf(t.Rows, t.scores), coverageOf(f.rows, func(*metrics.Row) bool { return true })
+	shared := 0
+	for frame, has := range truth.has {
+		if has && results.includes(frame) {
+			shared++
+		}
+	}
+	stretch := float64(results.last-results.first+1) / float64(truth.last-truth.first+1)
+	switch missing := float64(shared) <= aboutHalf*float64(truth.count); {
+	case truth.count < fewestFrames:
+	case missing && stretch <= aboutHalf:
+		log.warnf("%s cover only frames %d to %d, and the ground truth %d to %d; the tracker may have stopped early, or run on half of the video (a validation half needs its own ground truth)",
+			subject(f), results.first, results.last, truth.first, truth.last)
+	case missing:
+		log.warnf("%s cover only %d of the ground truth's %d frames; the tracker may have skipped frames, or run at another frame rate", subject(f), shared, truth.count)
+	case stretch >= 1/aboutHalf && t.length == 0:
+		log.warnf("%s cover frames %d to %d, and the ground truth only %d to %d; it may be for half of the video", subject(f), results.first, results.last, truth.first, truth.last)
+	}
+}
+
+func subject(f *boxFile) string { return f.name + ": the results" }
+
+// framePair is the boxes of one frame on both sides.
+type framePair struct{ truth, results []geom.Box }
+
+// sampleFrames returns a few frames, spread over the results, that have boxes on both sides.
+func (t *Truth) sampleFrames(results []metrics.Row) []framePair {
+	const frames, boxesEach = 16, 64
+	var chosen []int
+	for i := range frames {
+		chosen = append(chosen, results[i*len(results)/frames].Frame)
+	}
+	slices.Sort(chosen)
+	chosen = slices.Compact(chosen)
+	slot := make([]uint8, chosen[len(chosen)-1]+1) // from 1, with 0 for a frame that is not chosen
+	for i, frame := range chosen {
+		slot[frame] = uint8(i + 1)
+	}
+	pairs := make([]framePair, 1+len(chosen))
+	for i := range t.Rows {
+		if row := &t.Rows[i]; row.Frame < len(slot) && slot[row.Frame] > 0 && t.scores(row) {
+			pairs[slot[row.Frame]].truth = append(pairs[slot[row.Frame]].truth, row.Box)
+		}
+	}
+	for i := range results {
+		if row := &results[i]; row.Frame < len(slot) && slot[row.Frame] > 0 && len(pairs[slot[row.Frame]].results) < boxesEach {
+			pairs[slot[row.Frame]].results = append(pairs[slot[row.Frame]].results, row.Box)
+		}
+	}
+	return slices.DeleteFunc(pairs, func(p framePair) bool { return len(p.truth) == 0 || len(p.results) == 0 })
+}
+
+// hitRate returns the share of the sampled results that lie on a true box once they are mended.
+func hitRate(pairs []framePair, mend func(geom.Box) geom.Box) float64 {
+	const matchingIoU = 0.5
+	hits, total := 0, 0
+	for _, pair := range pairs {
+		for _, box := range pair.results {
+			box, total = mend(box), total+1
+			if slices.ContainsFunc(pair.truth, func(truth geom.Box) bool { return geom.IoU(box, truth) >= matchingIoU }) {
+				hits++
+			}
+		}
+	}
+	return float64(hits) / float64(total)
+}
+
+// meanCorner returns the mean of the right and of the bottom edges on one side.
+func meanCorner(pairs []framePair, side func(framePair) []geom.Box) (x, y float64) {
+	n := 0.0
+	for _, pair := range pairs {
+		for _, box := range side(pair) {
+			x, y, n = x+box.Left+box.Width, y+box.Top+box.Height, n+1
+		}
+	}
+	return x / n, y / n
+}
+
+func (t *Truth) compareBoxes(f *boxFile, log *journal) {
+	const (
+		poor, good = 0.25, 0.5
+		// plainFactor is a difference of scale that the choice of objects hardly explains.
+		plainFactor  = 1.2
+		enoughFrames = 8
+	)
+	pairs := t.sampleFrames(f.rows)
+	if len(pairs) == 0 || hitRate(pairs, func(b geom.Box) geom.Box { return b }) >= poor {
+		return
+	}
+	truthX, truthY := meanCorner(pairs, func(p framePair) []geom.Box { return p.truth })
+	resultX, resultY := meanCorner(pairs, func(p framePair) []geom.Box { return p.results })
+	x, y := resultX/truthX, resultY/truthY
+	fromCorners := func(b geom.Box) geom.Box {
+		return geom.Box{Left: b.Left, Top: b.Top, Width: b.Width - b.Left, Height: b.Height - b.Top}
+	}
+	fromCentre := func(b geom.Box) geom.Box {
+		return geom.Box{Left: b.Left - b.Width/2, Top: b.Top - b.Height/2, Width: b.Width, Height: b.Height}
+	}
+	rescaled := func(b geom.Box) geom.Box {
+		return geom.Box{Left: b.Left / x, Top: b.Top / y, Width: b.Width / x, Height: b.Height / y}
+	}
+	switch {
+	case hitRate(pairs, fromCorners) >= good:
+		log.warnf("%s fit the ground truth only as x1,y1,x2,y2; write left,top,width,height", subject(f))
+	case hitRate(pairs, fromCentre) >= good:
+		log.warnf("%s fit the ground truth only with their centres as left and top; write the top left corner", subject(f))
+	case hitRate(pairs, rescaled) >= good || min(x, y) > plainFactor || max(x, y) < 1/plainFactor:
+		log.warnf("%s seem to be at another scale, about %.2g times the ground truth's in x and %.2g in y; convert the boxes to the pixels of the original image", subject(f), x, y)
+	case len(pairs) >= enoughFrames:
+		log.warnf("%s hardly overlap the ground truth; check that they are for this video, at its scale and with its frame numbers", subject(f))
+	}
+}

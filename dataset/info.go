@@ -1,0 +1,135 @@
+package dataset
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"regexp"
+	"strings"
+
+	"github.com/rfstrack/rfstrack/internal/textfile"
+	"github.com/rfstrack/rfstrack/tracker"
+)
+
+// The keys of seqinfo.ini that hold numbers.
+const (
+	lengthKey = "seqLength"
+	rateKey   = "frameRate"
+	widthKey  = "imWidth"
+	heightKey = "imHeight"
+)
+
+// The range of frame rates, from a time lapse to a high-speed camera.
+const minFrameRate, maxFrameRate = 1e-3, 1e6
+
+// info is the content of seqinfo.ini. What it lacks is zero.
+type info struct {
+	present bool
+	name    string
+	length  int
+	video   tracker.Video
+}
+
+// infoLine matches a key in any letter case and spacing, and its value.
+var infoLine = regexp.MustCompile(`(?i)^["']?(name|seq[ _]?length|frame[ _]?rate|im[ _]?width|im[ _]?height)["']?(?:\s*[=:,;]|\s|$)(.*)$`)
+
+var inlineComment = regexp.MustCompile(`\s[;#].*`)
+
+func readInfo(fsys fs.FS, sequence Sequence, log *journal) (info, error) {
+	if !sequence.Info.Exists() {
+		return info{}, nil
+	}
+	data, name, err := readWhole(fsys, sequence.Info, maxSmallBytes)
+	if err != nil {
+		return info{}, err
+	}
+	return parseInfo(name, data, log)
+}
+
+func parseInfo(file string, data []byte, log *journal) (info, error) {
+	result := info{present: true}
+	values, lines := map[string]float64{}, map[string]int{}
+	for i, line := range strings.Split(textfile.Decode(data), "\n") {
+		line = strings.NewReplacer("\u00a0", " ", "\u200b", "").Replace(line)
+		match := infoLine.FindStringSubmatch(unquote(strings.Trim(line, ",;\t ")))
+		if match == nil || strings.HasPrefix(strings.TrimSpace(line), ";") {
+			continue
+		}
+		key, text := standardKey(match[1]), unquote(strings.Trim(inlineComment.ReplaceAllString(match[2], ""), ",;\t ="))
+		if key == "" {
+			result.name = text
+			continue
+		}
+		value, err := parseInfoValue(key, text)
+		if earlier, seen := values[key]; err == nil && seen && earlier != value {
+			err = fmt.Errorf("but line %d says %s; remove one of them", lines[key], show(earlier))
+		}
+		if err == nil {
+			values[key], lines[key] = value, i+1
+		} else if err = log.tolerate(badInput(file, linePlace(i+1), "%s is %.40q, %v", key, text, err)); err != nil {
+			return info{}, err
+		}
+	}
+	result.length = int(values[lengthKey])
+	result.video.FrameRate = values[rateKey]
+	if values[widthKey] > 0 && values[heightKey] > 0 {
+		result.video.Width, result.video.Height = values[widthKey], values[heightKey]
+	}
+	return result, nil
+}
+
+func standardKey(key string) string {
+	key = strings.NewReplacer(" ", "", "_", "").Replace(key)
+	for _, standard := range []string{lengthKey, rateKey, widthKey, heightKey} {
+		if strings.EqualFold(key, standard) {
+			return standard
+		}
+	}
+	return ""
+}
+
+// parseInfoValue returns 0 for a value that is left open.
+func parseInfoValue(key, text string) (float64, error) {
+	if text == "" {
+		return 0, nil
+	}
+	value, ok := parseNumber([]byte(strings.Replace(text, ",", ".", 1)))
+	if frames, seconds, isRatio := strings.Cut(text, "/"); isRatio && key == rateKey { // as ffprobe prints it
+		numerator, _ := parseNumber([]byte(frames))
+		denominator, _ := parseNumber([]byte(seconds))
+		value, ok = numerator/denominator, numerator > 0 && denominator > 0
+	}
+	switch {
+	case key != rateKey && grouped.MatchString(text):
+		return 0, errors.New("which may have a thousands separator; write digits only")
+	case !ok || value < 0:
+		return 0, errors.New("which is not a positive number; correct it, or remove the line to have it inferred")
+	case key == rateKey && value != 0 && (value < minFrameRate || value > maxFrameRate):
+		return 0, fmt.Errorf("which is outside the range of %s to %s frames a second", show(minFrameRate), show(maxFrameRate))
+	case key == lengthKey && value > maxFrames:
+		return 0, fmt.Errorf("which is past the limit of %d frames", maxFrames)
+	case value > maxCoordinate:
+		return 0, fmt.Errorf("which is past the limit of %s pixels", show(maxCoordinate))
+	case key != rateKey && !isWhole(value):
+		return 0, errors.New("which is not a whole number")
+	}
+	return value, nil
+}
+
+// noteInferred tells which values were missing, given as pairs of a key and what stands in for it.
+func (i info) noteInferred(log *journal, standIns [][2]string) {
+	known := map[string]bool{lengthKey: i.length > 0, rateKey: i.video.FrameRate > 0, widthKey: i.video.Width > 0}
+	var parts []string
+	for _, pair := range standIns {
+		if !known[pair[0]] {
+			parts = append(parts, pair[0]+" "+pair[1])
+		}
+	}
+	switch {
+	case len(parts) == 0:
+	case i.present:
+		log.notef("seqinfo.ini lacks values: %s", strings.Join(parts, "; "))
+	default:
+		log.notef("no seqinfo.ini: %s", strings.Join(parts, "; "))
+	}
+}
