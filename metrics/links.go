@@ -1,5 +1,7 @@
 package metrics
 
+import "slices"
+
 // link sums, over the sequence, how a true object and a result track overlap.
 type link struct {
 	truth, result int32
@@ -13,14 +15,18 @@ type link struct {
 type links struct {
 	all   []link
 	index map[[2]int32]int32
-	// recent is each object's links in the last frame that had it. The next
-	// frame mostly repeats them in order, which spares the map.
+	// recent is each object's links in the last frame that had it. The next frame
+	// mostly repeats them, so laying them out in byResult spares the map.
 	recent                [][]int32
+	byResult              []int32
 	truthSums, resultSums []float64
 }
 
 func newLinks(s *scene) *links {
-	return &links{index: make(map[[2]int32]int32), recent: make([][]int32, len(s.truth.lengths))}
+	return &links{
+		index: make(map[[2]int32]int32), recent: make([][]int32, len(s.truth.lengths)),
+		byResult: slices.Repeat([]int32{-1}, len(s.results.lengths)),
+	}
 }
 
 // add counts a frame's overlaps, and notes the link in each.
@@ -44,21 +50,20 @@ func (l *links) add(f *frame, overlaps []overlap) {
 
 // resolve notes the link in each overlap, and makes those that are new.
 func (l *links) resolve(f *frame, overlaps []overlap) {
-	rank := 0
 	for i := range overlaps {
 		o := &overlaps[i]
-		if rank++; i == 0 || overlaps[i-1].truth != o.truth {
-			rank = 0
-		}
 		truth, result := f.truth[o.truth].track, f.results[o.result].track
 		recent := &l.recent[truth]
-		switch {
-		case rank == len(*recent):
-			*recent = append(*recent, l.find(truth, result))
-		case l.all[(*recent)[rank]].result != result:
-			(*recent)[rank] = l.find(truth, result)
+		if i == 0 || overlaps[i-1].truth != o.truth {
+			for _, known := range *recent {
+				l.byResult[l.all[known].result] = known
+			}
+			*recent = (*recent)[:0]
 		}
-		o.link = (*recent)[rank]
+		if o.link = l.byResult[result]; o.link < 0 || l.all[o.link].truth != truth {
+			o.link = l.find(truth, result)
+		}
+		*recent = append(*recent, o.link)
 	}
 }
 

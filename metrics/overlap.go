@@ -21,8 +21,8 @@ const (
 // overlap is a true box and a result that intersect, by their indices in the frame.
 type overlap struct {
 	truth, result int32
-	iou           float64
 	link          int32 // set by links.add
+	iou           float64
 }
 
 func (o overlap) edge(weight float64) assign.Edge {
@@ -30,7 +30,17 @@ func (o overlap) edge(weight float64) assign.Edge {
 }
 
 // overlaps returns the frame's overlaps, sorted by true box and valid until the next call.
-func (s *scene) overlaps(f *frame) []overlap { return s.finder.find(f.truth, f.results) }
+func (s *scene) overlaps(f *frame) []overlap {
+	s.truthRects, s.resultRects = s.truth.appendRects(s.truthRects[:0], f.truth), s.results.appendRects(s.resultRects[:0], f.results)
+	return s.finder.find(s.truthRects, s.resultRects)
+}
+
+func (s *side) appendRects(rects []rect, boxes []box) []rect {
+	for _, b := range boxes {
+		rects = append(rects, cornersOf(&s.rows[b.row].Box))
+	}
+	return rects
+}
 
 type overlapMemory struct {
 	budget int
@@ -66,11 +76,11 @@ type candidate struct {
 	index int32
 }
 
-func (o *overlapFinder) find(truth, results []box) []overlap {
+func (o *overlapFinder) find(truth, results []rect) []overlap {
 	o.index(results)
 	found := o.found[:0]
 	for i := range truth {
-		t := truth[i].rect
+		t := truth[i]
 		near := o.sorted[o.starts[o.strip(t.left-o.widest)]:o.starts[o.strip(t.right)+1]]
 		for j := range near {
 			r := &near[j]
@@ -87,7 +97,7 @@ func (o *overlapFinder) find(truth, results []box) []overlap {
 	return found
 }
 
-func (o *overlapFinder) index(results []box) {
+func (o *overlapFinder) index(results []rect) {
 	first, last, widest := math.Inf(1), math.Inf(-1), 0.0
 	for i := range results {
 		r := &results[i]
@@ -103,7 +113,7 @@ func (o *overlapFinder) index(results []box) {
 	for i := range results {
 		start := &o.starts[o.strip(results[i].left)]
 		*start--
-		o.sorted[*start] = candidate{results[i].rect, int32(i)}
+		o.sorted[*start] = candidate{results[i], int32(i)}
 	}
 }
 

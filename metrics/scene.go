@@ -16,18 +16,26 @@ type rect struct{ left, top, right, bottom float64 }
 // area converts its product so that no platform fuses it into a later addition.
 func (r *rect) area() float64 { return float64((r.right - r.left) * (r.bottom - r.top)) }
 
-// box is a row prepared for scoring.
+func cornersOf(b *Box) rect {
+	r := rect{b.Left, b.Top, b.Left, b.Top}
+	if b.Width > 0 && b.Height > 0 {
+		r.right, r.bottom = b.Left+b.Width, b.Top+b.Height
+	}
+	return r
+}
+
+// box refers to a row. Copying the rows would double the memory that a pass goes through.
 type box struct {
-	rect
-	frame int
-	track int32 // the row's ID, numbered from 0 in order of appearance
-	row   int32 // its index in the caller's slice
+	frame      int
+	row, track int32
 }
 
 // side is the ground truth or the results of a sequence.
 type side struct {
-	boxes   []box // by frame, and within a frame in the caller's order
-	lengths []int // the number of boxes of each track
+	rows    []Row
+	tracks  []int32 // each row's ID, numbered from 0 in order of appearance
+	lengths []int   // the number of boxes of each track
+	boxes   []box   // by frame, and within a frame in the caller's order
 }
 
 // frame is a frame in which both sides have boxes; no other can hold a match.
@@ -38,10 +46,11 @@ type frame struct {
 
 // scene is a sequence prepared for scoring.
 type scene struct {
-	truth, results side
-	frames         []frame
-	finder         overlapFinder
-	memory         overlapMemory
+	truth, results          side
+	frames                  []frame
+	finder                  overlapFinder
+	truthRects, resultRects []rect // of the present frame
+	memory                  overlapMemory
 }
 
 func newScene(truth, results []Row) (*scene, error) {
@@ -75,27 +84,27 @@ func cutFrame(boxes []box, number int) (within, after []box) {
 }
 
 func newSide(rows []Row) (side, error) {
-	s := side{boxes: make([]box, len(rows))}
-	tracks := make(map[int64]int32)
+	s := side{rows: rows, tracks: make([]int32, len(rows))}
+	numbers := make(map[int64]int32)
+	first, last := math.MaxInt, math.MinInt
 	var track int32
-	for i, position := range positionsByFrame(rows) {
+	for i := range rows {
 		row := &rows[i]
-		b := row.Box
-		if !(math.Abs(b.Left)+math.Abs(b.Top)+math.Abs(b.Width)+math.Abs(b.Height) < maxCoordinate) {
-			return side{}, fmt.Errorf("frame %d, id %d: the box %v is not finite, or too large", row.Frame, row.ID, b)
+		if b := &row.Box; !(math.Abs(b.Left)+math.Abs(b.Top)+math.Abs(b.Width)+math.Abs(b.Height) < maxCoordinate) {
+			return side{}, fmt.Errorf("frame %d, id %d: the box %v is not finite, or too large", row.Frame, row.ID, *b)
 		}
 		if i == 0 || row.ID != rows[i-1].ID {
 			var known bool
-			if track, known = tracks[row.ID]; !known {
-				track = int32(len(tracks))
-				tracks[row.ID] = track
-				s.lengths = append(s.lengths, 0)
+			if track, known = numbers[row.ID]; !known {
+				track = int32(len(numbers))
+				numbers[row.ID], s.lengths = track, append(s.lengths, 0)
 			}
 		}
+		s.tracks[i] = track
 		s.lengths[track]++
-		corners := rect{b.Left, b.Top, b.Left + max(b.Width, 0), b.Top + max(b.Height, 0)}
-		s.boxes[position] = box{corners, row.Frame, track, int32(i)}
+		first, last = min(first, row.Frame), max(last, row.Frame)
 	}
+	s.boxes = s.boxesByFrame(first, last)
 	if twin := s.repeatedID(); twin != nil {
 		return side{}, fmt.Errorf("frame %d has the id %d twice", twin.frame, rows[twin.row].ID)
 	}
@@ -103,47 +112,39 @@ func newSide(rows []Row) (side, error) {
 }
 
 // repeatedID returns a box whose track already has one in the same frame, or nil.
-func (s side) repeatedID() *box {
-	latest := make([]*box, len(s.lengths))
-	for i := range s.boxes {
-		b := &s.boxes[i]
-		if previous := latest[b.track]; previous != nil && previous.frame == b.frame {
-			return b
+func (s *side) repeatedID() *box {
+	latest := make([]int32, len(s.lengths)) // positions from 1
+	for i, b := range s.boxes {
+		if previous := latest[b.track]; previous > 0 && s.boxes[previous-1].frame == b.frame {
+			return &s.boxes[i]
 		}
-		latest[b.track] = b
+		latest[b.track] = int32(i + 1)
 	}
 	return nil
 }
 
-// positionsByFrame returns where each row lands in a stable sort by frame.
-func positionsByFrame(rows []Row) []int32 {
-	positions := make([]int32, len(rows))
-	first, last := math.MaxInt, math.MinInt
-	for i := range rows {
-		first, last = min(first, rows[i].Frame), max(last, rows[i].Frame)
-	}
+func (s *side) boxesByFrame(first, last int) []box {
+	boxes := make([]box, len(s.rows))
 	// A counting sort needs a slot for each frame number, so it suits dense ones only.
-	if span := uint(last - first); span/4 < uint(len(rows)) {
-		next := make([]int32, span+2)
-		for i := range rows {
-			next[rows[i].Frame-first+1]++
+	span := uint(last - first)
+	if span/4 >= uint(len(s.rows)) {
+		for i := range s.rows {
+			boxes[i] = box{s.rows[i].Frame, int32(i), s.tracks[i]}
 		}
-		accumulate(next)
-		for i := range rows {
-			positions[i] = next[rows[i].Frame-first]
-			next[rows[i].Frame-first]++
-		}
-		return positions
+		slices.SortStableFunc(boxes, func(a, b box) int { return cmp.Compare(a.frame, b.frame) })
+		return boxes
 	}
-	order := make([]int, len(rows))
-	for i := range order {
-		order[i] = i
+	next := make([]int32, span+2)
+	for i := range s.rows {
+		next[s.rows[i].Frame-first+1]++
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(rows[a].Frame, rows[b].Frame) })
-	for position, i := range order {
-		positions[i] = int32(position)
+	accumulate(next)
+	for i := range s.rows {
+		number := s.rows[i].Frame
+		boxes[next[number-first]] = box{number, int32(i), s.tracks[i]}
+		next[number-first]++
 	}
-	return positions
+	return boxes
 }
 
 // accumulate replaces counts with their running totals.

@@ -26,20 +26,33 @@ type extent struct {
 	shortest, longest int // in boxes
 }
 
-func (s side) trajectories() []trajectory {
+func (s *side) trajectories() []trajectory {
 	tracks := make([]trajectory, len(s.lengths))
-	states := make([]state, len(s.boxes))
+	states, next := make([]state, len(s.rows)), make([]int, len(s.lengths))
+	start := 0
 	for i, n := range s.lengths {
-		tracks[i].states, states = states[:0:n], states[n:]
+		tracks[i].states, next[i] = states[start:start+n], start
+		start += n
 	}
-	for i := range s.boxes {
-		b := &s.boxes[i]
-		tracks[b.track].states = append(tracks[b.track].states, state{b.rect, b.frame})
+	for i, track := range s.tracks {
+		states[next[track]] = state{cornersOf(&s.rows[i].Box), s.rows[i].Frame}
+		next[track]++
 	}
 	for i := range tracks {
+		sortByFrame(tracks[i].states)
 		tracks[i].extent = extentOf(tracks[i].states)
 	}
 	return tracks
+}
+
+// sortByFrame is quick on states that are in order already, as they nearly always are.
+func sortByFrame(states []state) {
+	for i := 1; i < len(states); i++ {
+		if states[i].frame < states[i-1].frame {
+			slices.SortFunc(states, func(a, b state) int { return cmp.Compare(a.frame, b.frame) })
+			return
+		}
+	}
 }
 
 func extentOf(states []state) extent {
