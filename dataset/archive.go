@@ -39,7 +39,7 @@ func openArchive(s *source) (*zip.Reader, error) {
 
 // enterZip returns the root of the zip at the given place.
 func enterZip(at Location) (Location, io.Closer, error) {
-	s, err := openSource(mounts{others: map[string]Location{zipMount: at}}, File{Path: path.Join(zipMount, at.Path)})
+	s, err := openSource(at.FS, File{Path: at.Path, Origin: at.label()})
 	if err != nil {
 		return at, nil, err
 	}

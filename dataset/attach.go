@@ -61,7 +61,7 @@ func (d *Dataset) mount(at Location, name string) (outside, error) {
 	if inside := path.Join(name, at.path()); info.IsDir() {
 		source.dir, err = listFolder(all, inside)
 	} else {
-		source.single = File{Path: inside, Size: info.Size()}
+		source.single = fileAt(all, inside, info.Size())
 	}
 	return source, err
 }

@@ -52,7 +52,7 @@ func readCamera(fsys fs.FS, sequence Sequence, known info, frames int, log *jour
 	if err != nil || camera.layout == "" {
 		return camera, err
 	}
-	name, last, missing := label(fsys, sequence.Camera.Path), 0, frames-1
+	name, last, missing := sequence.Camera.label(), 0, frames-1
 	for frame := range camera.motion {
 		if last = max(last, frame); frame > 1 && frame <= frames {
 			missing--

@@ -43,7 +43,7 @@ type source struct {
 }
 
 func openSource(fsys fs.FS, file File) (*source, error) {
-	name := label(fsys, file.Path)
+	name := file.label()
 	opened, err := fsys.Open(file.Path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):

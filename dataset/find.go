@@ -105,7 +105,7 @@ func (f *finder) rebase(mount string) {
 		s := &f.Sequences[i]
 		for _, file := range []*File{&s.Info, &s.Detections, &s.Embeddings, &s.Camera, &s.Truth, &s.Labels} {
 			if file.Exists() {
-				file.Path = path.Join(mount, file.Path)
+				*file = fileAt(f.FS, path.Join(mount, file.Path), file.Size)
 			}
 		}
 	}

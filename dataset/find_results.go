@@ -52,7 +52,7 @@ func (r *ResultFiles) find(at Location, sequences []Sequence) error {
 	r.FS = mounts{main: emptyFS{}, others: map[string]Location{resultsMount: at}}
 	var source outside
 	if inside := path.Join(resultsMount, at.path()); !isFolder {
-		source.single = File{Path: inside, Size: info.Size()}
+		source.single = fileAt(r.FS, inside, info.Size())
 	} else if source.dir, err = resultsFolder(r.FS, inside, sequences); err != nil {
 		return err
 	}

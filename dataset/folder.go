@@ -91,7 +91,7 @@ func (f *folder) file(stem string, extensions ...string) File {
 }
 
 func (f *folder) describe(entry fs.DirEntry) File {
-	file := File{Path: path.Join(f.path, entry.Name())}
+	file := fileAt(f.fsys, path.Join(f.path, entry.Name()), 0)
 	if info, err := entry.Info(); err == nil { // the size only orders the work
 		file.Size = info.Size()
 	}

@@ -68,6 +68,15 @@ func (m mounts) ReadDir(name string) ([]fs.DirEntry, error) {
 	return fs.ReadDir(at.FS, name)
 }
 
+// fileAt describes a file so that its name for messages survives any wrapping of fsys.
+func fileAt(fsys fs.FS, name string, size int64) File {
+	file := File{Path: name, Size: size}
+	if origin := label(fsys, name); origin != name {
+		file.Origin = origin
+	}
+	return file
+}
+
 // label returns what messages call a path.
 func label(fsys fs.FS, name string) string {
 	if m, ok := fsys.(mounts); ok {

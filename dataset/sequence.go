@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"path"
 	"strings"
 )
@@ -24,10 +25,14 @@ type Sequence struct {
 type File struct {
 	Path string `json:"path"`
 	Size int64  `json:"size"`
+	// Origin is what messages call a file that lies in a zip or outside the dataset's folder.
+	Origin string `json:"origin,omitempty"`
 }
 
 // Exists reports whether f names a file.
 func (f File) Exists() bool { return f.Path != "" }
+
+func (f File) label() string { return cmp.Or(f.Origin, f.Path) }
 
 // extension is in lower case, with its dot.
 func (f File) extension() string { return strings.ToLower(path.Ext(f.Path)) }

@@ -1,0 +1,61 @@
+package dataset
+
+import (
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/rfstrack/rfstrack/internal/testenv"
+	"github.com/rfstrack/rfstrack/tracker"
+)
+
+func sharedDataset(t testing.TB, name string) *Dataset {
+	t.Helper()
+	return must(Find(Search{Dataset: Location{FS: os.DirFS(testenv.Shared(t, "data", name))}}))
+}
+
+// BenchmarkFrames reads every frame of a dataset. Run it with -cpu 1 for the cost on one core.
+func BenchmarkFrames(b *testing.B) {
+	for _, name := range []string{"mot20-osnet", "mot17-osnet", "mot17val-boxes"} {
+		b.Run(name, func(b *testing.B) {
+			found := sharedDataset(b, name)
+			for b.Loop() {
+				for _, sequence := range found.Sequences {
+					r := must(Open(found.FS, sequence, Options{}))
+					var err error
+					for err == nil {
+						_, err = r.Next()
+					}
+					if _ = r.Close(); !errors.Is(err, io.EOF) {
+						b.Fatal(err)
+					}
+				}
+			}
+		})
+	}
+}
+
+func BenchmarkTruthAndResults(b *testing.B) {
+	found := sharedDataset(b, "mot17val-boxes")
+	at := Location{FS: os.DirFS(filepath.Join(testenv.Shared(b, "results", "mot17val-boxes"), "boosttrack"))}
+	results := must(FindResults(at, found.Sequences))
+	for b.Loop() {
+		for i, sequence := range found.Sequences {
+			must(must(ReadTruth(found.FS, sequence, Options{})).ReadResults(results.FS, results.Files[i]))
+		}
+	}
+}
+
+func BenchmarkAppendTracks(b *testing.B) {
+	tracks := make([]tracker.Track, 20_000)
+	for i := range tracks {
+		x := float64(i * 7919 % 19200)
+		tracks[i] = tracker.Track{Frame: 1 + i/50, ID: 1 + i%90, Box: tracker.Box{Left: x / 10.1, Top: x / 19.3, Width: 20 + x/170, Height: 50 + x/70}, Class: noClass, Existence: x / 19200}
+	}
+	var rows []byte
+	for b.Loop() {
+		rows = AppendTracks(rows[:0], tracks)
+	}
+}
