@@ -21,17 +21,16 @@ const (
 	summaryCSV    = "summary.csv"
 	sweepJSON     = "sweep.json"
 	sweepCSV      = "sweep.csv"
-	reportHTML    = "report.html"
 	submissionZip = "submission.zip"
 )
 
 // aggregateKeys lists all that Aggregate writes for a plan.
 func aggregateKeys(plan *job.Plan) (keys []string) {
 	if plan.IsSweep() {
-		keys = []string{job.ManifestKey, sweepJSON, sweepCSV, reportHTML}
+		keys = []string{job.ManifestKey, sweepJSON, sweepCSV, job.ReportKey}
 	}
 	for _, variant := range plan.Variants {
-		for _, name := range []string{job.ManifestKey, summaryJSON, summaryCSV, reportHTML, submissionZip} {
+		for _, name := range []string{job.ManifestKey, summaryJSON, summaryCSV, job.ReportKey, submissionZip} {
 			keys = append(keys, variant.Key(name))
 		}
 	}
@@ -120,7 +119,7 @@ func (g aggregation) writeVariant(ctx context.Context, index int) ([]job.File, e
 	files, err := g.putAll(ctx, map[string]func(io.Writer) error{
 		variant.Key(summaryJSON):   summary.WriteJSON,
 		variant.Key(summaryCSV):    summary.WriteCSV,
-		variant.Key(reportHTML):    func(w io.Writer) error { return summary.WriteHTML(w, load) },
+		variant.Key(job.ReportKey): func(w io.Writer) error { return summary.WriteHTML(w, load) },
 		variant.Key(submissionZip): func(w io.Writer) error { return writeSubmission(ctx, w, g.folder, tracks) },
 	})
 	if err != nil {
@@ -134,9 +133,9 @@ func (g aggregation) writeVariant(ctx context.Context, index int) ([]job.File, e
 func (g aggregation) writeSweep(ctx context.Context) ([]job.File, error) {
 	sweep := g.Sweep()
 	files, err := g.putAll(ctx, map[string]func(io.Writer) error{
-		sweepJSON:  sweep.WriteJSON,
-		sweepCSV:   sweep.WriteCSV,
-		reportHTML: func(w io.Writer) error { return sweep.WriteHTML(w, g.load) },
+		sweepJSON:     sweep.WriteJSON,
+		sweepCSV:      sweep.WriteCSV,
+		job.ReportKey: func(w io.Writer) error { return sweep.WriteHTML(w, g.load) },
 	})
 	if err != nil {
 		return nil, err

@@ -29,7 +29,7 @@ const (
 // JobInput starts a job whose spec is in the store. The workflow's id is the job's.
 type JobInput struct {
 	Job string `json:"job"`
-	// Window is the number of tasks that are scheduled at once. Zero means 256.
+	// Window is the number of tasks that are scheduled at once, up to 256. Zero means 256.
 	Window int `json:"window,omitempty"`
 	// Page is the number of tasks in one history. Zero means 2,000.
 	Page int `json:"page,omitempty"`
@@ -95,7 +95,7 @@ func nextPage(plan *activities.PlanResult, from, size int) (page []int, next int
 // runTasks slides a window over the tasks. After an error that ends the job it starts no more of them.
 func runTasks(ctx workflow.Context, in JobInput, tasks []int) (firstErr error) {
 	lanes := workflow.NewWaitGroup(ctx)
-	for range min(cmp.Or(in.Window, defaultWindow), len(tasks)) {
+	for range min(cmp.Or(in.Window, defaultWindow), defaultWindow, len(tasks)) {
 		lanes.Add(1)
 		workflow.Go(ctx, func(ctx workflow.Context) {
 			defer lanes.Done()

@@ -13,6 +13,9 @@ import (
 // ManifestKey is the manifest's place in a job's folder, and in each variant's.
 const ManifestKey = "job.json"
 
+// ReportKey is the place of the page that shows the results.
+const ReportKey = "report.html"
+
 // State is a point in the life of a job, or of one of its tasks.
 type State string
 

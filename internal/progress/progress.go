@@ -55,7 +55,7 @@ func (d *Display) Update(share float64, text string) {
 	share = min(share, 1)
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.current = fmt.Sprintf("%3d%%  %s", int(share*100), printable(text))
+	d.current = fmt.Sprintf("%3d%%  %s", int(share*100), OneLine(text))
 	interval := lineInterval
 	if d.columns != nil {
 		interval = barInterval
@@ -126,3 +126,6 @@ func printable(text string) string {
 		return r
 	}, text)
 }
+
+// OneLine makes users' text safe for one line of a terminal.
+func OneLine(text string) string { return strings.ReplaceAll(printable(text), "\n", " ") }

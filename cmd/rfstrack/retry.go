@@ -1,0 +1,43 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/rfstrack/rfstrack/internal/control"
+)
+
+func init() { addCommand(groupPool, newRetryCommand) }
+
+func newRetryCommand() *cobra.Command {
+	var flags watchFlags
+	cmd := &cobra.Command{
+		Use:   "retry JOB",
+		Short: "Run the sequences of a job that have no valid result",
+		Long: `Resume a partial, failed, cancelled or interrupted job.
+
+The dataset is listed again, so files that were repaired and uploaded are taken up.
+Every result whose inputs and program are unchanged stays as it is.`,
+		Example: `  rfstrack upload DATA/MOT17/train mot17
+  rfstrack retry first --wait`,
+		Args:              namedArgs("JOB"),
+		ValidArgsFunction: completeJobIDs(&flags.store),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			ctx := cmd.Context()
+			found, err := openJob(ctx, &flags.store, args[0])
+			if err != nil {
+				return err
+			}
+			service, err := dialTemporal(ctx)
+			if err != nil {
+				return err
+			}
+			defer service.Close()
+			if err := service.Retry(ctx, found); err != nil {
+				return err
+			}
+			return flags.started(cmd, &control.Watcher{Job: found, Temporal: service})
+		},
+	}
+	flags.register(cmd)
+	return cmd
+}

@@ -1,0 +1,122 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/embedded"
+	"github.com/rfstrack/rfstrack/internal/job"
+	"github.com/rfstrack/rfstrack/internal/local"
+	"github.com/rfstrack/rfstrack/internal/sweep"
+)
+
+type runFlags struct {
+	dataset  datasetFlags
+	settings sweepFlags
+	output   outputFlags
+}
+
+func init() { addCommand(groupLocal, newRunCommand) }
+
+func newRunCommand() *cobra.Command {
+	var flags runFlags
+	cmd := &cobra.Command{
+		Use:   "run DATASET --out DIR",
+		Short: "Track and score a dataset, and write a report",
+		Long: `Run a whole job on this machine: track every sequence of DATASET, score those that
+have ground truth, and leave tracks/, summary.json, summary.csv, report.html,
+submission.zip and job.json in DIR.
+
+DATASET is a folder of sequences, one sequence's folder or one file of detections.
+It and DIR may be s3://bucket/prefix.
+
+Repeat the command to resume: it keeps each result whose inputs, settings and
+program are unchanged, and replaces the rest.`,
+		Example: `  rfstrack run DATA/MOT17/train --out out
+  rfstrack run DATA/MOT17/train --out out --preset paper --filter lmb
+  rfstrack run DATA/MOT17/train --out grid --sweep filter=glmb,lmb --sweep hypotheses=10,100`,
+		Args: namedArgs("DATASET"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			work, err := flags.check()
+			if err != nil {
+				return err
+			}
+			return flags.run(cmd, args[0], work)
+		},
+	}
+	flags.output.register(cmd, "")
+	flags.settings.register(cmd)
+	flags.dataset.registerAll(cmd)
+	return cmd
+}
+
+// check refuses what it can without touching a dataset.
+func (f *runFlags) check() (job.Work, error) {
+	if !embedded.Available {
+		return job.Work{}, embedded.ErrLeftOut
+	}
+	if err := f.output.check(); err != nil {
+		return job.Work{}, err
+	}
+	return f.settings.work(&f.dataset)
+}
+
+func (f *runFlags) run(cmd *cobra.Command, datasetPath string, work job.Work) error {
+	ctx := cmd.Context()
+	data, err := f.dataset.find(ctx, datasetPath)
+	if err != nil {
+		return err
+	}
+	defer data.Close()
+	spec, err := newSpec(datasetPath, data, work)
+	if err != nil {
+		return err
+	}
+	out, err := f.output.open(ctx)
+	if err != nil {
+		return err
+	}
+	printRemarks(cmd.ErrOrStderr(), "", data.Remarks)
+
+	meter := newMeter(cmd.ErrOrStderr(), data.Sequences, len(work.Variants))
+	results, err := local.Job{Spec: spec, Dataset: data, Out: out, Slots: f.output.slots(), Observe: meter.observe}.Run(ctx)
+	meter.close()
+	if err != nil && ctx.Err() != nil {
+		return errors.New("interrupted; repeat the same command to resume, which keeps the finished sequences")
+	}
+	if err != nil {
+		return err
+	}
+	return f.print(cmd, results)
+}
+
+func newSpec(name string, data *dataset.Dataset, work job.Work) (*job.Spec, error) {
+	if err := sweep.CheckSize(work, len(data.Sequences)); err != nil {
+		return nil, usageError{err}
+	}
+	spec := &job.Spec{Created: time.Now().UTC().Truncate(time.Millisecond), Dataset: name, Work: work}
+	for _, sequence := range data.Sequences {
+		spec.Sequences = append(spec.Sequences, sequence.Name)
+	}
+	return spec, nil
+}
+
+func (f *runFlags) print(cmd *cobra.Command, results *job.Results) error {
+	scores := results.Scores()
+	err := scores.WriteRemarks(cmd.ErrOrStderr())
+	if f.output.asJSON {
+		err = errors.Join(err, printJSON(cmd.OutOrStdout(), scores))
+	} else {
+		err = errors.Join(err, scores.WriteTable(cmd.OutOrStdout()))
+	}
+	fmt.Fprintln(cmd.ErrOrStderr(), "Report:", f.output.place(job.ReportKey))
+	if outcome := job.Conclude(results.Records); err == nil && outcome.Failed > 0 {
+		err = fmt.Errorf("%d of %s failed; mend the cause and repeat the same command, which keeps the other results",
+			outcome.Failed, plural(len(results.Records), taskNoun(len(results.Plan.Variants))))
+	}
+	return err
+}

@@ -1,0 +1,94 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/rfstrack/rfstrack/internal/control"
+	"github.com/rfstrack/rfstrack/internal/job"
+	"github.com/rfstrack/rfstrack/internal/progress"
+)
+
+// watchFlags are what submit, retry and status share.
+type watchFlags struct {
+	store  storeFlag
+	wait   bool
+	asJSON bool
+}
+
+func (f *watchFlags) register(cmd *cobra.Command) {
+	f.store.register(cmd)
+	cmd.Flags().BoolVar(&f.wait, "wait", false, "show progress until the job ends, and then its status")
+	addJSONFlag(cmd, &f.asJSON)
+}
+
+// jobState is the JSON of a command that only starts or stops a job.
+type jobState struct {
+	Job   string    `json:"job"`
+	State job.State `json:"state"`
+}
+
+// started reports a job that has just been started, and follows it if asked to.
+func (f *watchFlags) started(cmd *cobra.Command, watcher *control.Watcher) error {
+	id := watcher.Job.ID
+	if !f.asJSON {
+		fmt.Fprintln(cmd.OutOrStdout(), id)
+	}
+	if f.wait {
+		return f.follow(cmd, watcher)
+	}
+	fmt.Fprintf(cmd.ErrOrStderr(), "Started; `rfstrack status %s --wait` follows it.\n", id)
+	if f.asJSON {
+		return printJSON(cmd.OutOrStdout(), jobState{id, job.Queued})
+	}
+	return nil
+}
+
+// follow shows a job's progress until it ends, and then its status.
+func (f *watchFlags) follow(cmd *cobra.Command, watcher *control.Watcher) error {
+	display := progress.New(cmd.ErrOrStderr())
+	lastWarning := ""
+	warn := func(text string) {
+		if text != lastWarning && text != "" {
+			display.Printf("warning: %s", text)
+		}
+		lastWarning = text
+	}
+	status, err := watcher.Wait(cmd.Context(), func(status *control.Status) {
+		if status.NoWorker {
+			warn(noWorkerAdvice)
+		} else {
+			warn(status.Error)
+		}
+		display.Update(shareDone(status), statusTally(status))
+	}, func(err error) { warn("still waiting: " + err.Error()) })
+	display.Close()
+	if err != nil && cmd.Context().Err() != nil {
+		return fmt.Errorf("interrupted, while job %[1]s goes on: `rfstrack status %[1]s --wait` follows it, and `rfstrack cancel %[1]s` stops it", watcher.Job.ID)
+	}
+	if err != nil {
+		return err
+	}
+	return cmp.Or(f.print(cmd, status), verdict(status))
+}
+
+func shareDone(status *control.Status) float64 {
+	done := float64(status.Tasks[job.Done] + status.Tasks[job.Failed])
+	for _, task := range status.Sequences {
+		if task.State == job.Running && task.Frames > 0 {
+			done += float64(task.FramesDone) / float64(task.Frames)
+		}
+	}
+	return done / float64(len(status.Sequences))
+}
+
+// verdict is nil for a job that has ended with every result.
+func verdict(status *control.Status) error {
+	if status.State == job.Done {
+		return nil
+	}
+	return fmt.Errorf("job %[1]s ended as %[2]s (%[3]s); `rfstrack retry %[1]s` runs what has no result",
+		status.Job, status.State, cmp.Or(status.Error, statusTally(status)))
+}

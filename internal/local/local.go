@@ -1,0 +1,114 @@
+// Package local runs one job inside this process, on a Temporal server and a worker that last only as long as it does.
+//
+// Nothing of that server is kept. A repeated run resumes from the records in the job's folder.
+package local
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/rfstrack/rfstrack/activities"
+	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/buildinfo"
+	"github.com/rfstrack/rfstrack/internal/connect"
+	"github.com/rfstrack/rfstrack/internal/control"
+	"github.com/rfstrack/rfstrack/internal/embedded"
+	"github.com/rfstrack/rfstrack/internal/history"
+	"github.com/rfstrack/rfstrack/internal/job"
+	"github.com/rfstrack/rfstrack/storage"
+	"github.com/rfstrack/rfstrack/workflows"
+)
+
+const (
+	jobID = "run"
+	// abortTimeout is how long interrupted tasks get to remove their unfinished files.
+	abortTimeout = 2 * time.Second
+)
+
+// Job is a job and all that it needs.
+type Job struct {
+	Spec    *job.Spec
+	Dataset *dataset.Dataset
+	Out     storage.Store
+	// Slots is the number of tasks that run at once.
+	Slots   int
+	Observe func(activities.Event)
+}
+
+// Run returns the results once the job has been aggregated, whether or not its tasks succeeded.
+func (j Job) Run(ctx context.Context) (*job.Results, error) {
+	go buildinfo.Identity() // it may hash the executable, which can overlap with the server's start
+	release, err := claim(j.Out)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+	folder := job.Folder{Store: j.Out}
+	if _, err := folder.ReadSpec(ctx); err != nil && !job.Unusable(err) {
+		return nil, err
+	}
+	if err := folder.WriteSpec(ctx, j.Spec); err != nil {
+		return nil, err
+	}
+	if err := j.execute(ctx); err != nil {
+		return nil, err
+	}
+	plan, err := folder.ReadPlan(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return folder.ReadResults(ctx, plan)
+}
+
+func (j Job) execute(ctx context.Context) (err error) {
+	server, err := embedded.Start(embedded.Options{})
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, server.Stop()) }()
+	client, err := connect.Local(ctx, server.Address(), connect.Options{})
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+
+	steps := &activities.Activities{Store: j.Out, Dataset: j.Dataset, Observe: j.Observe}
+	worker := workflows.NewWorker(client, steps, workflows.WorkerOptions{Slots: j.Slots, Drain: abortTimeout, Identity: "local", Abort: ctx})
+	if err := worker.Start(); err != nil {
+		return err
+	}
+	defer worker.Stop()
+
+	// Temporal does not keep the order of tasks that are scheduled together, so few more wait than can run.
+	run, err := (&control.Temporal{Client: client}).Start(ctx, workflows.JobInput{Job: jobID, Window: j.Slots + 1 + j.Slots/4})
+	if err == nil {
+		err = run.Get(ctx, nil)
+	}
+	if err != nil && ctx.Err() == nil {
+		return errors.New(history.Explain(err))
+	}
+	return ctx.Err()
+}
+
+// claim keeps a second run out of a directory. A bucket has no locks; there the later run takes over.
+func claim(out storage.Store) (release func(), err error) {
+	if storage.IsS3(out.String()) {
+		return func() {}, nil
+	}
+	dir := filepath.Join(out.String(), job.StateDir)
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, err
+	}
+	lock := flock.New(filepath.Join(dir, "lock"), flock.SetPermissions(0o666))
+	// An error means that the file system has no locks, which is no reason to refuse the job.
+	if locked, err := lock.TryLock(); err == nil && !locked {
+		return nil, fmt.Errorf("another run is writing to %s: wait for it, or choose another --out", out)
+	}
+	return func() { _ = lock.Close() }, nil
+}
