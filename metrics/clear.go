@@ -60,7 +60,7 @@ func (c *clearMatcher) step(f *frame, overlaps []overlap) []Pair {
 	c.steps++
 	c.edges, c.ious, c.pairs = c.edges[:0], c.ious[:0], c.pairs[:0]
 	for _, o := range overlaps {
-		if o.iou < matchIoU-epsilon {
+		if !o.matchable() {
 			continue
 		}
 		weight := o.iou

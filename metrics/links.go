@@ -42,7 +42,7 @@ func (l *links) add(f *frame, overlaps []overlap) {
 		if total := l.truthSums[o.truth] + l.resultSums[o.result] - o.iou; total > epsilon {
 			link.share += o.iou / total
 		}
-		if o.iou >= matchIoU {
+		if o.iou >= matchIoU { // here TrackEval gives no slack
 			link.matchable++
 		}
 	}

@@ -25,6 +25,8 @@ type overlap struct {
 	iou           float64
 }
 
+func (o overlap) matchable() bool { return o.iou >= matchIoU-epsilon }
+
 func (o overlap) edge(weight float64) assign.Edge {
 	return assign.Edge{Row: o.truth, Col: o.result, Weight: weight}
 }

@@ -61,14 +61,22 @@ func forgivenResults(s *scene, excuses func(box) bool) []bool {
 	forgiven := make([]bool, len(s.results.boxes))
 	var matcher assign.Matcher
 	var edges []assign.Edge
+	var excusing []box
 	for i := range s.frames {
 		f := &s.frames[i]
-		if !slices.ContainsFunc(f.truth, excuses) {
+		excusing = excusing[:0]
+		for _, b := range f.truth {
+			if excuses(b) {
+				excusing = append(excusing, b)
+			}
+		}
+		// Most frames have no result on such a box, and need no matching.
+		if len(excusing) == 0 || !slices.ContainsFunc(s.overlaps(&frame{truth: excusing, results: f.results}), overlap.matchable) {
 			continue
 		}
 		edges = edges[:0]
 		for _, o := range s.overlaps(f) {
-			if o.iou >= matchIoU-epsilon {
+			if o.matchable() {
 				edges = append(edges, o.edge(o.iou))
 			}
 		}

@@ -56,16 +56,16 @@ function tradeOffFigure(runs) {
     x: { ...scale(points.map((point) => point.x)), title: 'Detection accuracy, DetA (%)' },
     y: { ...scale(points.map((point) => point.y)), title: 'Association accuracy, AssA (%)' },
   });
-  const taken = drawContours(plot);
+  const contours = drawContours(plot);
   for (const point of [...points].reverse()) {
     plot.dot(point.x, point.y, point.colour, `${point.name}: DetA ${point.x.toFixed(2)}, AssA ${point.y.toFixed(2)}`, point);
   }
-  labelPoints(plot, points, taken);
+  labelPoints(plot, points, contours);
   const sampled = report.kind === 'single' && runs[0].sequences.length > MAX_POINTS ? ' An even sample of the sequences.' : '';
   return figure(plot, `Association against detection accuracy; along a grey curve √(DetA·AssA) is constant.${sampled}`, 'deta-assa');
 }
 
-// drawContours draws curves of equal √(x·y), and returns the rectangles of their labels.
+// drawContours draws curves of equal √(x·y), and returns the rectangle and text of a label for each.
 function drawContours(plot) {
   const x = plot.xScale, y = plot.yScale, labels = [];
   for (const { at: level, label } of roundScale([Math.sqrt(x.low * y.low), Math.sqrt(x.high * y.high)]).ticks) {
@@ -74,8 +74,7 @@ function drawContours(plot) {
     const points = Array.from({ length: 41 }, (_, i) => from + ((to - from) * i) / 40).map((at) => [at, level ** 2 / at]);
     plot.line(points, '#c3cad3', { 'stroke-width': 1, 'stroke-dasharray': '3 3' });
     const left = plot.x(to) - 16, bottom = plot.y(level ** 2 / to) - 4;
-    plot.add('text', { x: left + 14, y: bottom, 'text-anchor': 'end', 'font-size': 10, fill: '#8a94a1', ...HALO }, label);
-    labels.push({ left, right: left + 16, top: bottom - 9, bottom });
+    labels.push({ left, right: left + 16, top: bottom - 9, bottom, label });
   }
   return labels;
 }
@@ -83,7 +82,8 @@ function drawContours(plot) {
 const HALO = { stroke: '#fff', 'stroke-width': 3, 'paint-order': 'stroke' };
 
 // labelPoints names each point on the first side where the name covers nothing; the rest have tooltips.
-function labelPoints(plot, points, taken) {
+function labelPoints(plot, points, contours) {
+  const taken = [];
   const apart = (a, b) => a.right <= b.left || b.right <= a.left || a.bottom <= b.top || b.bottom <= a.top;
   const inside = (box) => box.left > plot.area.left && box.right < plot.area.right + 12 && box.top > 0 && box.bottom < plot.area.bottom;
   for (const point of points) {
@@ -99,5 +99,8 @@ function labelPoints(plot, points, taken) {
     taken.push(spot);
     const at = { start: spot.left, end: spot.right, middle: x }[spot.anchor];
     plot.add('text', { x: at, y: spot.bottom - 2, 'text-anchor': spot.anchor, 'font-size': 11, ...HALO }, label);
+  }
+  for (const { right, bottom, label } of contours.filter((box) => taken.every((other) => apart(box, other)))) {
+    plot.add('text', { x: right - 2, y: bottom, 'text-anchor': 'end', 'font-size': 10, fill: '#8a94a1', ...HALO }, label);
   }
 }

@@ -5,7 +5,7 @@ const scoreIndex = Object.fromEntries(report.scores.map((score, i) => [score.key
 const runNoun = report.kind === 'sweep' ? 'variant' : 'tracker';
 
 const INK = '#1b2430', MUTED = '#5d6877', GRID = '#e3e7ec', MISS = '#d62f2f';
-const FONT = 'system-ui, -apple-system, "Segoe UI", Helvetica, Arial, sans-serif';
+const FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Helvetica, Arial, sans-serif';
 // Okabe and Ito's colours, which stay apart for colour-blind readers.
 const SERIES = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#5d6877'];
 

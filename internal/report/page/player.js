@@ -1,6 +1,8 @@
 // Draws one frame's true and tracked boxes, over the image if the user has picked a folder.
 
 const TRAIL_FRAMES = 20, MAX_STAGE_HEIGHT = 480;
+// Zoomed in, the chosen object fills up to this share of the height.
+const ZOOMED_SHARE = 0.35, MAX_ZOOM = 8;
 
 // Images maps frames to the files of a folder. They are read from the disk and go nowhere.
 class Images {
@@ -23,7 +25,7 @@ class Images {
 
 class Player {
   constructor(replay) {
-    Object.assign(this, { replay, showTruth: true, showTracks: true, image: null, focus: null });
+    Object.assign(this, { replay, showTruth: true, showTracks: true, zoom: false, image: null, focus: null });
     this.canvas = html('canvas', { id: 'stage', role: 'img', 'aria-label': 'The boxes of the present frame' });
     this.element = html('div', { class: 'stage' }, this.canvas);
     this.close = watchWidth(this.element, () => this.draw(this.frame));
@@ -40,9 +42,10 @@ class Player {
     const { truth, results } = this.replay, context = this.backdrop();
     const present = (tracks) => tracks.map((track) => [track, boxAt(track, frame)]).filter(([, box]) => box);
     const objects = present(truth), tracks = present(results), judged = truth.length > 0;
+    const inView = (boxes) => boxes.filter(([, box]) => this.inView(box));
     if (this.showTruth) for (const [, box] of objects) this.drawTruth(context, box);
-    if (this.showTracks) for (const [track, box] of tracks) this.drawTrack(context, track, box, judged && !box[MARK]);
-    for (const [object, box] of objects) if (object === this.focus || box[MARK] & 1) this.drawCallout(context, object, box);
+    if (this.showTracks) for (const [track, box] of inView(tracks)) this.drawTrack(context, track, box, judged && !box[MARK]);
+    for (const [object, box] of inView(objects)) if (object === this.focus || box[MARK] & 1) this.drawCallout(context, object, box);
     return {
       tracks: tracks.length,
       matched: tracks.filter(([, box]) => box[MARK]).length,
@@ -55,24 +58,36 @@ class Player {
     // Without seqinfo.ini the size was inferred from the boxes, and the image knows better.
     const scene = image && !replay.sized ? image : replay;
     const height = Math.min((width * scene.height) / scene.width, MAX_STAGE_HEIGHT);
-    const context = surface(this.canvas, width, height), zoom = Math.min(width / scene.width, height / scene.height);
-    const margin = (width - scene.width * zoom) / 2;
-    this.unit = replay.step * zoom;
-    this.size = { width: scene.width * zoom, height };
-    context.translate(margin, 0);
+    const context = surface(this.canvas, width, height), fit = Math.min(width / scene.width, height / scene.height);
+    const view = (this.view = this.viewOf(scene.width * fit, height, replay.step * fit));
+    context.translate((width - view.width) / 2 - view.left, -view.top);
     context.beginPath();
-    context.rect(0, 0, this.size.width, height);
+    context.rect(view.left, view.top, view.width, view.height);
     context.clip();
     context.fillStyle = '#f4f6f8';
     context.fill();
-    if (image) context.drawImage(image, 0, 0, this.size.width, height);
+    if (image) context.drawImage(image, 0, 0, view.width * view.zoom, view.height * view.zoom);
     context.font = `600 10px ${FONT}`;
     context.textBaseline = 'middle';
     return context;
   }
 
+  // viewOf returns the part of the picture that is shown, and the pixels in one unit of a box.
+  viewOf(width, height, unit) {
+    const box = this.zoom && this.focus && boxAt(this.focus, this.frame);
+    if (!box) return { left: 0, top: 0, width, height, unit, zoom: 1 };
+    const zoom = clamp((ZOOMED_SHARE * height) / (Math.max(box[WIDTH], box[HEIGHT]) * unit), 1, MAX_ZOOM);
+    const start = (edge, size, length) => clamp((edge + size / 2) * unit * zoom - length / 2, 0, length * (zoom - 1));
+    return { left: start(box[LEFT], box[WIDTH], width), top: start(box[TOP], box[HEIGHT], height), width, height, unit: unit * zoom, zoom };
+  }
+
   rectangle(box) {
-    return [box[LEFT], box[TOP], box[WIDTH], box[HEIGHT]].map((value) => value * this.unit);
+    return [box[LEFT], box[TOP], box[WIDTH], box[HEIGHT]].map((value) => value * this.view.unit);
+  }
+
+  inView(box) {
+    const [left, top, width, height] = this.rectangle(box), { view } = this;
+    return left + width > view.left && left < view.left + view.width && top + height > view.top && top < view.top + view.height;
   }
 
   outline(context, rectangle, colour, width, dash = []) {
@@ -95,7 +110,7 @@ class Player {
     this.outline(context, rectangle, track.colour, 2);
     context.beginPath();
     for (let back = 0, past = box; past && back < TRAIL_FRAMES; past = boxAt(track, box[FRAME] - ++back)) {
-      context.lineTo((past[LEFT] + past[WIDTH] / 2) * this.unit, (past[TOP] + past[HEIGHT]) * this.unit);
+      context.lineTo((past[LEFT] + past[WIDTH] / 2) * this.view.unit, (past[TOP] + past[HEIGHT]) * this.view.unit);
     }
     context.lineWidth = 1.2;
     context.stroke();
@@ -113,7 +128,7 @@ class Player {
 
   tag(context, text, left, top, colour) {
     const width = context.measureText(text).width + 6;
-    const x = clamp(left, 0, this.size.width - width), y = clamp(top, 0, this.size.height - 13);
+    const { view } = this, x = clamp(left, view.left, view.left + view.width - width), y = clamp(top, view.top, view.top + view.height - 13);
     context.fillStyle = colour;
     context.fillRect(x, y, width, 13);
     context.fillStyle = '#fff';

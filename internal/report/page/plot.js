@@ -1,12 +1,12 @@
 // A small plotting kit. It styles by attributes, so that a saved figure looks the same outside the page.
 
-// roundScale covers the values with about five round ticks.
-function roundScale(values, smallestSpan = 1) {
+// roundScale covers the values with about so many round ticks.
+function roundScale(values, smallestSpan = 1, count = 5) {
   let low = Math.min(...values), high = Math.max(...values);
   const margin = Math.max((smallestSpan - (high - low)) / 2, (high - low) * 0.04);
   low = low >= 0 ? Math.max(low - margin, 0) : low - margin;
   high += margin;
-  const rough = (high - low) / 5, power = 10 ** Math.floor(Math.log10(rough));
+  const rough = (high - low) / count, power = 10 ** Math.floor(Math.log10(rough));
   const step = [1, 2, 5, 10].map((factor) => factor * power).find((size) => size >= rough);
   const ticks = [];
   for (let i = Math.floor(low / step); i <= Math.ceil(high / step); i++) ticks.push(Number((i * step).toPrecision(12)));

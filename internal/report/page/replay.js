@@ -36,9 +36,8 @@ const followerOf = (mark) => (mark >> 1) - 1;
 
 // trackColour steps by the golden angle, so that tracks born together differ, and leaves red to the errors.
 function trackColour(index) {
-  const hue = 30 + ((index * 0.618034 + 0.6) % 1) * 285;
-  const bright = hue > 45 && hue < 190 ? 10 : 0; // yellows and greens look lighter than they are
-  return `hsl(${hue.toFixed(0)} 62% ${[50, 60, 42][index % 3] - bright}%)`;
+  const hue = 55 + ((index * 0.618034 + 0.7) % 1) * 285;
+  return `oklch(${[0.58, 0.69, 0.48][index % 3]} 0.12 ${hue.toFixed(0)})`;
 }
 
 // boxAt returns a track's fields in a frame, or null.

@@ -83,7 +83,7 @@ class Timeline {
     context.fillStyle = MUTED;
     context.fillText('frame', 4, 12);
     context.textAlign = 'center';
-    for (const { at, label } of roundScale([first, last], 5).ticks.filter((tick) => tick.at > first && tick.at <= last)) {
+    for (const { at, label } of roundScale([first, last], 12, this.element.clientWidth / 100).ticks.filter((tick) => tick.at > first && tick.at <= last)) {
       context.fillText(label, Math.min(this.x(at + 0.5), this.element.clientWidth - 3.5 * label.length), 12);
       context.fillRect(this.x(at + 0.5) - 0.5, 15, 1, 5);
     }

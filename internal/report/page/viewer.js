@@ -38,6 +38,7 @@ class Viewer {
     return html('div', { class: 'bar' },
       dropdown('Speed', SPEEDS.map((speed) => `${speed}×`), SPEEDS.indexOf(1), (i) => { this.speed = SPEEDS[i]; }),
       this.timeline && checkbox('True boxes', true, toggle('showTruth')), checkbox('Tracks', true, toggle('showTracks')),
+      this.timeline && checkbox('Zoom to the chosen object', false, toggle('zoom')),
       html('button', { onclick: () => picker.click() }, 'Pick image folder…'), picker, this.imageNote, this.tally);
   }
 
@@ -45,7 +46,7 @@ class Viewer {
     return html('p', { class: 'legend' },
       legendEntry(`background:linear-gradient(90deg,${trackColour(0)} 50%,${trackColour(1)} 50%)`, 'followed, in the track’s colour'),
       legendEntry(`background:${MISS};height:2px`, 'missed'),
-      html('span', {}, '◆ identity switch'),
+      html('span', {}, html('b', { style: `color:${INK}` }, '◆'), 'identity switch'),
       legendEntry('border:1px dashed #5d6877', 'true box'),
       html('span', {}, html('b', { class: 'loss' }, '×'), 'false positive'));
   }
