@@ -30,8 +30,8 @@ loopback unless told otherwise. Beyond one trusted network, use a Temporal clust
 	}
 	cmd.Flags().StringVar(&options.Listen, "listen", "127.0.0.1:7233", "listen on `HOST:PORT`")
 	cmd.Flags().StringVar(&options.StateDir, "state", "", "keep the database and the log in `DIR` (default: rfstrack/server in the user's config folder)")
-	must(cmd.RegisterFlagCompletionFunc("listen", cobra.NoFileCompletions))
-	must(cmd.MarkFlagDirname("state"))
+	completeWords(cmd, "listen", "127.0.0.1:7233", "0.0.0.0:7233")
+	completeDirs(cmd, "state")
 	return cmd
 }
 

@@ -30,8 +30,7 @@ const (
 
 // Options are what a caller may add to a connection. The zero value is a silent client.
 type Options struct {
-	Logger  *slog.Logger
-	Metrics client.MetricsHandler
+	Logger *slog.Logger
 }
 
 // FromEnv connects to the service that Temporal's own CLI would use: TEMPORAL_ADDRESS, TEMPORAL_NAMESPACE,
@@ -84,7 +83,6 @@ func loadSettings() (client.Options, error) {
 
 func dial(ctx context.Context, settings client.Options, options Options) (client.Client, error) {
 	settings.Logger = log.NewStructuredLogger(cmp.Or(options.Logger, slog.New(slog.DiscardHandler)))
-	settings.MetricsHandler = options.Metrics
 	reconnect := backoff.DefaultConfig
 	reconnect.BaseDelay, reconnect.MaxDelay = 200*time.Millisecond, maxReconnectDelay
 	settings.ConnectionOptions.DialOptions = []grpc.DialOption{

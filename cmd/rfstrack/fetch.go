@@ -1,0 +1,92 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/rfstrack/rfstrack/internal/control"
+	"github.com/rfstrack/rfstrack/internal/job"
+	"github.com/rfstrack/rfstrack/internal/progress"
+	"github.com/rfstrack/rfstrack/internal/transfer"
+	"github.com/rfstrack/rfstrack/storage"
+)
+
+func init() { addCommand(groupPool, newFetchCommand) }
+
+type fetchFlags struct {
+	store  storeFlag
+	out    string
+	asJSON bool
+}
+
+// fetchReport is what fetch --json prints.
+type fetchReport struct {
+	Job   string    `json:"job"`
+	State job.State `json:"state"`
+	Out   string    `json:"out"`
+	transfer.Result
+	Failed map[string]string `json:"failed"`
+}
+
+func newFetchCommand() *cobra.Command {
+	var f fetchFlags
+	cmd := &cobra.Command{
+		Use:   "fetch JOB --out DIR",
+		Short: "Copy a finished job's results out of the store",
+		Long: `Copy a finished job's tracks, scores and report into a directory. It needs only the store.
+
+Each file is checked against the job's checksums before it gets its name, and files that are there
+already are skipped. The results of another job in DIR are replaced; your own files stay.`,
+		Example:           `  rfstrack fetch baseline --out results/baseline`,
+		Args:              namedArgs("JOB"),
+		ValidArgsFunction: completeJobIDs(&f.store),
+		RunE:              func(cmd *cobra.Command, args []string) error { return f.fetch(cmd, args[0]) },
+	}
+	f.store.register(cmd)
+	cmd.Flags().StringVarP(&f.out, "out", "o", "", "the `directory` for the results")
+	completeDirs(cmd, "out")
+	addJSONFlag(cmd, &f.asJSON)
+	return cmd
+}
+
+func (f *fetchFlags) fetch(cmd *cobra.Command, id string) error {
+	if f.out == "" || storage.IsS3(f.out) {
+		return usagef("give a directory for the results with --out DIR")
+	}
+	if err := storage.CheckName(id); err != nil {
+		return usageError{err}
+	}
+	store, err := openStore(cmd.Context(), &f.store)
+	if err != nil {
+		return err
+	}
+	folder, _, err := control.Finished(cmd.Context(), store, id)
+	if err != nil {
+		return err
+	}
+	display := progress.New(cmd.ErrOrStderr())
+	fetched, err := transfer.Fetch(cmd.Context(), folder, f.out, showBytes(display))
+	display.Close()
+	if err != nil {
+		return resumable(cmd, fmt.Errorf("job %s: %w", id, err))
+	}
+
+	report := fetchReport{id, fetched.Manifest.State, f.out, fetched.Result, map[string]string{}}
+	var failed []string
+	for _, sequence := range fetched.Manifest.Sequences {
+		if sequence.Error != "" {
+			report.Failed[sequence.Name] = sequence.Error
+			failed = append(failed, sequence.Name)
+		}
+	}
+	if len(failed) > 0 {
+		display.Printf("warning: the job is %s: %s failed; `rfstrack status %s` says why", report.State, firstFew(failed), id)
+	}
+	if f.asJSON {
+		return printJSON(cmd.OutOrStdout(), report)
+	}
+	fmt.Fprintf(cmd.OutOrStdout(), "%s (%s) is in %s\n", id, report.State, f.out)
+	printTransfer(cmd.OutOrStdout(), report.Result)
+	return nil
+}

@@ -1,0 +1,148 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/progress"
+	"github.com/rfstrack/rfstrack/internal/transfer"
+	"github.com/rfstrack/rfstrack/storage"
+)
+
+func init() { addCommand(groupPool, newUploadCommand) }
+
+type uploadFlags struct {
+	store         storeFlag
+	dataset       datasetFlags
+	prune, asJSON bool
+}
+
+// uploadReport is what upload --json prints.
+type uploadReport struct {
+	Dataset   string `json:"dataset"`
+	Location  string `json:"location"`
+	Sequences int    `json:"sequences"`
+	transfer.UploadResult
+	Failed map[string]string `json:"failed"`
+}
+
+func newUploadCommand() *cobra.Command {
+	var f uploadFlags
+	cmd := &cobra.Command{
+		Use:   "upload DIR NAME",
+		Short: "Put a dataset into the store",
+		Long: `Copy a dataset into the store, under datasets/NAME in the standard layout.
+
+Only the files that tracking and scoring read are copied, so images stay behind. Files that have not
+changed are skipped: after repairing one, upload again and retry the job. A sequence in the store ends
+up with exactly the inputs that it has here. The dataset's other sequences stay, unless --prune is given.`,
+		Example: `  rfstrack upload DATA/MOT17/train mot17 --store s3://tracking/pool
+  rfstrack upload DATA/MOT17/train mot17-yolox --detections yolox --embeddings osnet`,
+		Args: namedArgs("DIR", "NAME"),
+		RunE: func(cmd *cobra.Command, args []string) error { return f.upload(cmd, args[0], args[1]) },
+	}
+	f.store.register(cmd)
+	f.dataset.registerSelection(cmd)
+	f.dataset.registerSources(cmd)
+	cmd.Flags().BoolVar(&f.prune, "prune", false, "remove the dataset's sequences that this upload does not have")
+	addJSONFlag(cmd, &f.asJSON)
+	return cmd
+}
+
+func (f *uploadFlags) upload(cmd *cobra.Command, dir, name string) error {
+	if err := storage.CheckName(name); err != nil {
+		return usageError{err}
+	}
+	store, err := openStore(cmd.Context(), &f.store)
+	if err != nil {
+		return err
+	}
+	target, err := storage.Dataset(store, name)
+	if err != nil {
+		return err
+	}
+	found, err := f.dataset.find(cmd.Context(), dir)
+	if err != nil {
+		return err
+	}
+	defer found.Close()
+	printRemarks(cmd.ErrOrStderr(), "", found.Remarks)
+
+	complete, failed := splitIncomplete(cmd.ErrOrStderr(), found.Sequences)
+	display := progress.New(cmd.ErrOrStderr())
+	result, err := transfer.Upload{
+		From: found.FS, Sequences: complete, To: target,
+		Prune:    f.prune && len(failed) == 0, // a sequence that is incomplete here may be whole there
+		Progress: showBytes(display),
+	}.Run(cmd.Context())
+	display.Close()
+	if err != nil {
+		return resumable(cmd, err)
+	}
+	report := uploadReport{name, target.String(), len(complete), result, failed}
+	if f.asJSON {
+		err = printJSON(cmd.OutOrStdout(), report)
+	} else {
+		report.print(cmd.OutOrStdout())
+	}
+	if err == nil && len(failed) > 0 {
+		err = fmt.Errorf("%d of %d sequences were not uploaded", len(failed), len(found.Sequences))
+	}
+	return err
+}
+
+func splitIncomplete(stderr io.Writer, sequences []dataset.Sequence) (complete []dataset.Sequence, failed map[string]string) {
+	failed = map[string]string{}
+	for _, sequence := range sequences {
+		if sequence.Problem == "" {
+			complete = append(complete, sequence)
+		} else {
+			failed[sequence.Name] = sequence.Problem
+			fmt.Fprintf(stderr, "%s: not uploaded: %s\n", sequence.Name, sequence.Problem)
+		}
+	}
+	return complete, failed
+}
+
+func (r uploadReport) print(w io.Writer) {
+	fmt.Fprintf(w, "%s: %s in %s\n", r.Dataset, plural(r.Sequences, "sequence"), r.Location)
+	printTransfer(w, r.Result)
+	if len(r.Kept) > 0 {
+		fmt.Fprintf(w, "the dataset also has %s, which --prune would remove\n", firstFew(r.Kept))
+	}
+}
+
+func printTransfer(w io.Writer, r transfer.Result) {
+	fmt.Fprintf(w, "%s copied (%s), %d unchanged\n", plural(r.Copied, "file"), humanize.Bytes(uint64(r.Bytes)), r.Unchanged)
+	if len(r.Removed) > 0 {
+		fmt.Fprintf(w, "removed %s\n", firstFew(r.Removed))
+	}
+}
+
+func firstFew(names []string) string {
+	const shown = 5
+	if len(names) <= shown {
+		return strings.Join(names, ", ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(names[:shown], ", "), len(names)-shown)
+}
+
+func showBytes(display *progress.Display) transfer.Progress {
+	return func(done, total int64) {
+		display.Update(float64(done)/float64(total), humanize.Bytes(uint64(done))+" of "+humanize.Bytes(uint64(total)))
+	}
+}
+
+// resumable says how to go on with a transfer that was interrupted.
+func resumable(cmd *cobra.Command, err error) error {
+	if cmd.Context().Err() != nil {
+		return errors.New("interrupted; the same command goes on where this one stopped")
+	}
+	return err
+}
