@@ -1,6 +1,6 @@
 // HOTA against its threshold, and detection against association accuracy.
 
-const MAX_POINTS = 500, MAX_LABELS = 25;
+const MAX_POINTS = 500, MAX_LABELS = 25, MAX_CURVES = 100;
 
 // chartSize keeps a chart's text at its natural size on a phone.
 const chartSize = () => (window.innerWidth < 600 ? { width: 360, height: 300 } : { width: 520, height: 330 });
@@ -12,19 +12,20 @@ function accuracyFigures() {
 }
 
 function thresholdFigure(runs) {
-  const shown = runs.slice(0, SERIES.length), single = report.kind === 'single';
+  const shown = runs.slice(0, MAX_CURVES), single = report.kind === 'single';
   const curves = single
     ? ['HOTA', 'DetA', 'AssA', 'LocA'].map((key, i) => ({ name: key, key, run: runs[0], colour: seriesColour(i), dash: i ? '5 3' : null }))
     : shown.map((run, i) => ({ name: runLabel(run), key: 'HOTA', run, colour: seriesColour(i) }));
+  const unnamed = curves.length - SERIES.length;
   const plot = new Plot({
-    ...chartSize(), legend: curves,
+    ...chartSize(), legend: unnamed > 0 ? [...curves.slice(0, SERIES.length), { name: `${unnamed} more`, colour: OTHER_SERIES }] : curves,
     x: { ...scaleOf([0, 0.2, 0.4, 0.6, 0.8, 1]), title: 'IoU threshold α' },
     y: { ...scaleOf([0, 20, 40, 60, 80, 100]), title: single ? `Score (%${runs[0].missing ? ', partial' : ''})` : 'HOTA (%)' },
   });
   for (const { key, run, colour, dash } of curves.reverse()) {
     // Without a match, LocA is 100 by convention only.
     const points = run.curve.filter((point) => key !== 'LocA' || point.DetA > 0);
-    plot.line(points.map((point) => [point.Threshold, point[key]]), colour, { 'stroke-dasharray': dash, 'stroke-width': dash ? 1.6 : 2.2 });
+    plot.line(points.map((point) => [point.Threshold, point[key]]), colour, { 'stroke-dasharray': dash, 'stroke-width': single && !dash ? 2.2 : 1.6 });
   }
   const cut = shown.length < runs.length ? ` The first ${shown.length} of ${plural(runs.length, runNoun)}.` : '';
   return figure(plot, `HOTA against the overlap that a match needs; the score is the mean over α.${cut}`, 'hota-threshold');
@@ -34,7 +35,7 @@ function tradeOffPoints(runs) {
   const point = (name, values, colour, more) =>
     ({ name, x: scoreOf(values, 'DetA'), y: scoreOf(values, 'AssA'), colour, radius: 3.5, ...more });
   if (report.kind !== 'single') {
-    return runs.map((run, i) => point(runLabel(run), run.combined, i < SERIES.length ? seriesColour(i) : '#aab2bd', { radius: 4.5, hollow: run.missing > 0 }));
+    return runs.map((run, i) => point(runLabel(run), run.combined, seriesColour(i), { radius: 4.5, hollow: run.missing > 0 }));
   }
   const [run] = runs, hota = (sequence) => scoreOf(sequence.scores, 'HOTA');
   const sequences = run.sequences.filter((sequence) => sequence.scores).sort((a, b) => hota(a) - hota(b));

@@ -8,8 +8,9 @@ const INK = '#1b2430', MUTED = '#5d6877', GRID = '#e3e7ec', MISS = '#d62f2f';
 const FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Helvetica, Arial, sans-serif';
 // Okabe and Ito's colours, which stay apart for colour-blind readers.
 const SERIES = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#5d6877'];
+const OTHER_SERIES = '#c3cad3';
 
-const seriesColour = (i) => SERIES[i % SERIES.length];
+const seriesColour = (i) => SERIES[i] ?? OTHER_SERIES;
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const thousands = (n) => n.toLocaleString('en-US');
 const plural = (n, noun, nouns = noun + 's') => `${thousands(n)} ${n === 1 ? noun : nouns}`;
@@ -44,6 +45,9 @@ const svg = (tag, attributes = {}, ...children) =>
 
 const section = (id, title, ...children) => html('section', { id }, html('h2', {}, title), children);
 const hint = (...children) => html('p', { class: 'hint' }, children);
+
+// breakable lets a variant's name wrap between its settings.
+const breakable = (name) => name.split(/(?<=,)/).map((part) => [part, html('wbr')]);
 
 function dropdown(label, options, selected, choose) {
   const select = html('select', { onchange: () => choose(select.selectedIndex) },

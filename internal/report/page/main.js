@@ -10,6 +10,8 @@ function header() {
   const [run] = report.runs, several = report.kind !== 'single';
   const kind = { single: 'Tracking report', sweep: 'Sweep', comparison: 'Comparison' }[report.kind];
   const facts = [kind, several && plural(report.runs.length, runNoun), plural(run.total, 'sequence')];
+  const { filter, preset, offline } = (!several && run.settings) || {};
+  facts.push(filter && `${filter.toUpperCase()} filter`, preset && `preset ${preset}`, offline === true && 'offline');
   return html('header', {}, html('h1', {}, report.title), hint(facts.filter(Boolean).join(' · ')));
 }
 

@@ -7,7 +7,7 @@ const LOG_AXIS_RATIO = 16;
 function rankingTable(select) {
   const rows = report.runs.map((run, index) => ({ ...run, index }));
   const complete = rows.filter((run) => !run.missing);
-  const name = (run) => html('button', { class: 'link', title: 'Show its sequences', onclick: () => select(run.index) }, runLabel(run));
+  const name = (run) => html('button', { class: 'link', title: 'Show its sequences', onclick: () => select(run.index) }, breakable(runLabel(run)));
   const columns = [
     { title: runNoun === 'variant' ? 'Variant' : 'Tracker', value: (run) => run.name, show: name },
     ...report.main.map((key) => scoreColumn(key, (run) => run.combined, complete.length ? complete : rows)),
@@ -34,15 +34,15 @@ function settingAxis({ key, values }) {
   return { low: low - margin, high: high + margin, ticks, title, numeric, place: (value) => positions[values.indexOf(value)] };
 }
 
-// seriesAlong groups the variants that differ in key k alone. They come best first, as the runs do.
+// seriesAlong groups the variants that differ in key k alone. If there are more than colours, the best come first.
 function seriesAlong(k) {
-  const series = new Map();
+  const groups = new Map();
   for (const run of report.runs.filter((variant) => variant.combined)) {
     const name = report.sweep.map(({ key }, i) => `${key}=${run.values[i]}`).filter((_, i) => i !== k).join(', ');
-    if (!series.has(name)) series.set(name, { name, runs: [], colour: series.size < SERIES.length ? seriesColour(series.size) : '#c3cad3' });
-    series.get(name).runs.push(run);
+    groups.set(name, [...(groups.get(name) ?? []), run]);
   }
-  return [...series.values()];
+  const names = groups.size > SERIES.length ? [...groups.keys()] : [...groups.keys()].sort(byName);
+  return names.map((name, i) => ({ name, runs: groups.get(name), colour: seriesColour(i) }));
 }
 
 function settingFigure(key, k, axis, series, legend) {
@@ -58,9 +58,10 @@ function settingFigure(key, k, axis, series, legend) {
   return figure(plot, `${meaning}.`, `${key}-${report.sweep[k].key}`);
 }
 
+// settingFigures starts with the key that has the most values, which is what a study is about.
 function settingFigures() {
-  return (report.sweep ?? []).map((swept, k) => {
-    const series = seriesAlong(k);
+  return [...(report.sweep ?? [])].sort((a, b) => b.values.length - a.values.length).map((swept) => {
+    const k = report.sweep.indexOf(swept), series = seriesAlong(k);
     if (swept.values.length < 2 || !series.length) return null;
     const axis = settingAxis(swept), named = series.length > 1 ? series.slice(0, SERIES.length) : [];
     // A short legend goes into each figure, so that a saved one stands alone.
@@ -68,7 +69,7 @@ function settingFigures() {
     return [
       html('h3', {}, 'Against ', html('code', {}, swept.key)),
       !inside && html('p', { class: 'legend' }, named.map(({ name, colour }) => legendEntry(`background:${colour}`, name)),
-        series.length > named.length && legendEntry('background:#c3cad3', `${series.length - named.length} more`)),
+        series.length > named.length && legendEntry(`background:${OTHER_SERIES}`, `${series.length - named.length} more`)),
       html('div', { class: 'figures small' }, SWEEP_SCORES.map((key) => settingFigure(key, k, axis, series, inside ? named : []))),
     ];
   });
