@@ -21,10 +21,14 @@ var gatheredBatchBytes = 96 << 20
 
 // batch holds the detections of some consecutive frames, in order of frame and then of row.
 type batch struct {
-	lastFrame  int
+	firstFrame, lastFrame int
+	// perFrame has the number of detections in each of its frames.
+	perFrame   frameCounts
 	detections []tracker.Detection
-	// blank counts the all-zero embeddings.
-	blank int
+	// final is set in the batch that holds the last row.
+	final bool
+	// skipped counts the detections that are to be left out, and blank the all-zero embeddings.
+	skipped, blank int
 	// boxes and embeddings are the memory behind the detections of a sorted file, and gathered of another.
 	boxes, embeddings block
 	gathered          []float32
@@ -40,24 +44,41 @@ type loader struct {
 	// frame and row are the last frame and the number of rows that have been loaded.
 	frame, row int
 	slots      []int32
+	// hopeful is set if no survey has gone ahead. The carried rows have then been read, and belong to the next batch.
+	hopeful bool
+	carry   block
+	carried int
 }
 
-func (l *loader) done() bool { return l.frame >= l.survey.perFrame.last() }
-
 func (l *loader) load(b *batch) error {
-	firstFrame, firstRow, rows := l.frame+1, l.row, 0
-	for !l.done() && (rows == 0 || rows+l.survey.perFrame.at(l.frame+1) <= l.rowsInBatch) {
-		l.frame++
-		rows += l.survey.perFrame.at(l.frame)
+	if l.hopeful {
+		return l.loadHopefully(b)
 	}
-	l.row += rows
-	b.lastFrame, b.blank, b.detections = l.frame, 0, resize(b.detections, rows)
+	perFrame, first, last, rows := l.survey.perFrame, l.row, l.frame, 0
+	for last < perFrame.last() && (rows == 0 || rows+perFrame.at(last+1) <= l.rowsInBatch) {
+		last++
+		rows += perFrame.at(last)
+	}
+	l.describe(b, last, rows)
 	if l.survey.unsorted {
-		return l.gather(b, firstFrame)
+		return l.gather(b)
 	}
-	if err := l.readRows(firstRow, rows, b); err != nil {
+	if err := l.readRows(first, rows, b); err != nil {
 		return err
 	}
+	return l.decodeAll(b, first)
+}
+
+// describe makes b the batch of the next rows, which end with lastFrame.
+func (l *loader) describe(b *batch, lastFrame, rows int) {
+	b.firstFrame, b.lastFrame, b.perFrame = l.frame+1, lastFrame, l.survey.perFrame[l.frame+1:lastFrame+1]
+	b.skipped, b.blank, b.detections = 0, 0, resize(b.detections, rows)
+	l.frame, l.row = lastFrame, l.row+rows
+	total, _ := l.boxes.shape()
+	b.final = l.row == total
+}
+
+func (l *loader) decodeAll(b *batch, firstRow int) error {
 	for i := range b.detections {
 		if err := l.decode(b, i, firstRow+i, &b.detections[i]); err != nil {
 			return err
@@ -67,12 +88,13 @@ func (l *loader) load(b *batch) error {
 }
 
 // gather collects a batch's rows from every block that has some.
-func (l *loader) gather(b *batch, firstFrame int) error {
-	l.slots = resize(l.slots, b.lastFrame-firstFrame+1)
+func (l *loader) gather(b *batch) error {
+	firstFrame := b.firstFrame
+	l.slots = resize(l.slots, len(b.perFrame))
 	next := 0
 	for i := range l.slots {
 		l.slots[i] = int32(next)
-		next += l.survey.perFrame.at(firstFrame + i)
+		next += b.perFrame.at(i)
 	}
 	clear(b.detections)
 	b.gathered = resize(b.gathered, len(b.detections)*l.embeddingSize)
@@ -114,10 +136,16 @@ func (l *loader) readRows(first, count int, b *batch) error {
 
 // decode makes d of the i-th row in b's blocks, which is the file's given row. A detection to be skipped gets no area.
 func (l *loader) decode(b *batch, i, row int, d *tracker.Detection) error {
-	if *d = l.layout.decode(b.boxes.lead(i)); !l.survey.classes.keeps(d.Class) {
+	lead := b.boxes.lead(i)
+	d.Box, d.Score, d.Class, d.Embedding = l.layout.box(lead), l.layout.scoreOf(lead), l.layout.classOf(lead), nil
+	if !l.survey.classes.keeps(d.Class) {
 		d.Box = tracker.Box{}
 	}
-	if l.embeddingSize == 0 || !hasArea(d.Box) {
+	if !hasArea(d.Box) {
+		b.skipped++
+		return nil
+	}
+	if l.embeddingSize == 0 {
 		return nil
 	}
 	from := l.boxes
@@ -144,69 +172,15 @@ func (l *loader) decode(b *batch, i, row int, d *tracker.Detection) error {
 // allFinite looks at two values in each operation: adding one to an exponent carries into the sign only if it is all ones.
 func allFinite(values []float32) bool {
 	const exponents, ones, signs = 0x7f800000_7f800000, 0x00800000_00800000, 0x80000000_80000000
-	pair := binary.NativeEndian.Uint64
+	carry := func(pair []byte) uint64 { return binary.NativeEndian.Uint64(pair)&exponents + ones }
 	var carries uint64
 	data := bytesOf(values)
 	for ; len(data) >= 64; data = data[64:] {
-		carries |= (pair(data)&exponents + ones) | (pair(data[8:])&exponents + ones) | (pair(data[16:])&exponents + ones) | (pair(data[24:])&exponents + ones) |
-			(pair(data[32:])&exponents + ones) | (pair(data[40:])&exponents + ones) | (pair(data[48:])&exponents + ones) | (pair(data[56:])&exponents + ones)
+		line := (*[64]byte)(data)
+		carries |= carry(line[:]) | carry(line[8:]) | carry(line[16:]) | carry(line[24:]) | carry(line[32:]) | carry(line[40:]) | carry(line[48:]) | carry(line[56:])
 	}
 	for ; len(data) >= 4; data = data[4:] {
 		carries |= uint64(binary.NativeEndian.Uint32(data))&exponents + ones
 	}
 	return carries&signs == 0
-}
-
-// readAhead loads batches on another core while the caller tracks.
-type readAhead struct {
-	free   chan *batch
-	loaded chan loadResult
-}
-
-type loadResult struct {
-	batch    *batch
-	err      error
-	panicked any
-}
-
-func startReadAhead(l *loader) *readAhead {
-	const batches = 2
-	r := &readAhead{free: make(chan *batch, batches), loaded: make(chan loadResult, batches+1)}
-	for range batches {
-		r.free <- &batch{}
-	}
-	go func() {
-		defer close(r.loaded)
-		defer func() {
-			if cause := recover(); cause != nil { // a worker survives a panic only on the goroutine of its sequence
-				r.loaded <- loadResult{panicked: cause}
-			}
-		}()
-		for b := range r.free {
-			err := l.load(b)
-			if r.loaded <- (loadResult{batch: b, err: err}); err != nil || l.done() {
-				return
-			}
-		}
-	}()
-	return r
-}
-
-// exchange takes back the batch that the caller has used, if any, and returns the next.
-func (r *readAhead) exchange(used *batch) (*batch, error) {
-	if used != nil {
-		r.free <- used
-	}
-	result := <-r.loaded
-	if result.panicked != nil {
-		panic(result.panicked)
-	}
-	return result.batch, result.err
-}
-
-// stop returns once the files are no longer being read.
-func (r *readAhead) stop() {
-	close(r.free)
-	for range r.loaded { //nolint:revive // drained until the goroutine ends
-	}
 }

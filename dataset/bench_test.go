@@ -23,14 +23,15 @@ func BenchmarkFrames(b *testing.B) {
 			found := sharedDataset(b, name)
 			for b.Loop() {
 				for _, sequence := range found.Sequences {
-					r := must(Open(found.FS, sequence, Options{}))
-					var err error
-					for err == nil {
-						_, err = r.Next()
-					}
-					if _ = r.Close(); !errors.Is(err, io.EOF) {
-						b.Fatal(err)
-					}
+					must(0, Stream(found.FS, sequence, Options{}, func(r *Reader) (err error) {
+						for err == nil {
+							_, err = r.Next()
+						}
+						if errors.Is(err, io.EOF) {
+							return nil
+						}
+						return err
+					}))
 				}
 			}
 		})

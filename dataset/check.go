@@ -72,13 +72,12 @@ func Check(fsys fs.FS, sequence Sequence, options Options) (Report, error) {
 type checker struct {
 	Report
 	reader *Reader
-	known  info
 }
 
 func (c *checker) checkInfo() (err error) {
 	r := c.reader
-	c.known, err = readInfo(r.fsys, r.sequence, r.log)
-	c.Frames, c.FrameRate, c.Width, c.Height = c.known.length, c.known.video.FrameRate, c.known.video.Width, c.known.video.Height
+	r.known, err = readInfo(r.fsys, r.sequence, r.log)
+	c.Frames, c.FrameRate, c.Width, c.Height = r.known.length, r.known.video.FrameRate, r.known.video.Width, r.known.video.Height
 	return err
 }
 
@@ -88,14 +87,13 @@ func (c *checker) checkDetections() error {
 		r.log.warnf("no detections, so the sequence can be scored but not tracked; expected det/det.txt, det/det.npy or det/det.npz, or --detections")
 		return nil
 	}
-	if err := r.openDetections(c.known); err != nil {
+	if err := r.openDetections(false); err != nil {
 		return err
 	}
+	r.remarkOnBoxes()
 	c.Frames = r.Frames
 	c.Detections = &DetectionsReport{File: r.files.boxesFile.name, Layout: r.files.kind, Boxes: r.survey.kept, EmbeddingSize: r.files.embeddingSize}
-	if r.survey.kept > 0 {
-		c.Detections.MinScore, c.Detections.MaxScore = r.survey.lowScore, r.survey.highScore
-	}
+	c.Detections.MinScore, c.Detections.MaxScore = r.survey.lowScore, r.survey.highScore
 	if r.files.layout.class > 0 {
 		c.Detections.Classes = r.survey.tally.list()
 	}
@@ -130,7 +128,7 @@ func (c *checker) checkTruth() error {
 		r.log.notef("no ground truth, so the sequence is tracked and not scored")
 		return nil
 	}
-	truth, err := readTruth(r.fsys, r.sequence, r.options, c.known, r.log)
+	truth, err := readTruth(r.fsys, r.sequence, r.options, r.known, r.log)
 	if err != nil {
 		return err
 	}
@@ -152,7 +150,7 @@ func (c *checker) checkTruth() error {
 
 func (c *checker) checkCamera() error {
 	r := c.reader
-	camera, err := readCamera(r.fsys, r.sequence, c.known, c.Frames, r.log)
+	camera, err := readCamera(r.fsys, r.sequence, r.known, c.Frames, r.log)
 	if err == nil {
 		c.Camera = camera.layout
 	}

@@ -27,6 +27,10 @@ func (d *detections) close() {
 	if d.embeddingsFile != d.boxesFile {
 		d.embeddingsFile.close()
 	}
+	if text, ok := d.boxes.(*textTable); ok && text != nil {
+		text.release()
+	}
+	d.boxes, d.embeddings = nil, nil
 }
 
 func (d *detections) open(fsys fs.FS, sequence Sequence, options Options, log *journal) (err error) {
@@ -73,7 +77,7 @@ func containerOf(s *source, file File) (string, error) {
 	case err != nil:
 		return "", err
 	case string(start) == npyMagic:
-		return npyContainer, s.keepIfRemote()
+		return npyContainer, nil
 	case bytes.HasPrefix(start, []byte("PK")) && extension != ".xlsx":
 		return npzContainer, s.keepIfRemote()
 	case extension == npyContainer || extension == npzContainer:
@@ -182,6 +186,18 @@ func (d *detections) openEmbeddings(fsys fs.FS, file File, log *journal) error {
 		}
 		return badInput(s.name, "", "%s for the %s of %s; expected one for each row, in the same order",
 			count(rows, "embedding", "embeddings"), count(boxes, "detection", "detections"), d.boxesFile.name)
+	}
+	return nil
+}
+
+// keepIfRemote prepares the arrays for being read more than once, or out of order.
+func (d *detections) keepIfRemote() error {
+	for _, t := range []table{d.boxes, d.embeddings} {
+		if array, ok := t.(*npyTable); ok {
+			if err := array.file.keepIfRemote(); err != nil {
+				return err
+			}
+		}
 	}
 	return nil
 }

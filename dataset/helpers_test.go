@@ -59,6 +59,7 @@ func (f files) zip() string {
 type streamed struct {
 	frames []tracker.Frame
 	video  tracker.Video
+	starts int
 	Remarks
 }
 
@@ -69,12 +70,18 @@ func (s streamed) boxes() (n int) {
 	return n
 }
 
-func streamSequence(fsys fs.FS, sequence Sequence, options Options) (streamed, error) {
-	r, err := Open(fsys, sequence, options)
-	if err != nil {
-		return streamed{}, err
-	}
-	defer r.Close()
+func streamSequence(fsys fs.FS, sequence Sequence, options Options) (s streamed, err error) {
+	starts := 0
+	err = Stream(fsys, sequence, options, func(r *Reader) (err error) {
+		starts++
+		s, err = drain(r)
+		return err
+	})
+	s.starts = starts
+	return s, err
+}
+
+func drain(r *Reader) (streamed, error) {
 	s := streamed{video: r.Video}
 	for {
 		frame, err := r.Next()

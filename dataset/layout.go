@@ -112,6 +112,8 @@ func guessFormat(s *sample) (string, error) {
 		return formatBoxMOT, nil
 	case !s.all(wholeID):
 		return formatMOT, nil // whose reader names the row
+	case !s.all(func(row []float64) bool { return isWhole(row[leftColumn]) }):
+		return formatMOT, nil // x1 would have fractions as y1 has
 	}
 	return "", errors.New("the rows may be frame,id,left,top,width,height,score or frame,x1,y1,x2,y2,score,class; say which with --format mot or --format boxmot")
 }
@@ -157,21 +159,27 @@ func guessEmbeddingStart(s *sample) (string, error) {
 		s.columns-motColumns, s.columns-shortColumns)
 }
 
-// decode returns the detection in a row, without its embedding.
-func (l layout) decode(row []float64) tracker.Detection {
-	d := tracker.Detection{Score: 1, Class: noClass}
+// The accessors below take one row each. They are apart so that they inline.
+
+func (l *layout) box(row []float64) tracker.Box {
 	if l.corners {
-		d.Box = tracker.Box{Left: row[1], Top: row[2], Width: row[3] - row[1], Height: row[4] - row[2]}
-	} else {
-		d.Box = boxOf(row)
+		return tracker.Box{Left: row[1], Top: row[2], Width: row[3] - row[1], Height: row[4] - row[2]}
 	}
-	if l.score > 0 {
-		d.Score = row[l.score]
+	return boxOf(row)
+}
+
+func (l *layout) scoreOf(row []float64) float64 {
+	if l.score == 0 {
+		return 1
 	}
-	if l.class > 0 {
-		d.Class = int(row[l.class])
+	return row[l.score]
+}
+
+func (l *layout) classOf(row []float64) int {
+	if l.class == 0 {
+		return noClass
 	}
-	return d
+	return int(row[l.class])
 }
 
 func boxOf(row []float64) tracker.Box {
@@ -179,7 +187,7 @@ func boxOf(row []float64) tracker.Box {
 }
 
 // check returns what is wrong with a row, other than its frame.
-func (l layout) check(row []float64) error {
+func (l *layout) check(row []float64) error {
 	for column, value := range row {
 		if value-value != 0 {
 			return fmt.Errorf("column %d is %v; values must be finite, so mend or remove the row", column+1, value)
@@ -194,12 +202,12 @@ func (l layout) check(row []float64) error {
 	return nil
 }
 
-func checkBox(box tracker.Box) error {
-	const m = maxCoordinate
-	if math.Abs(box.Left) <= m && math.Abs(box.Top) <= m && math.Abs(box.Width) <= m && math.Abs(box.Height) <= m {
-		return nil
-	}
-	return fmt.Errorf("the box (%g, %g, %g, %g) reaches past the limit of %s pixels", box.Left, box.Top, box.Width, box.Height, show(m))
+func within(box tracker.Box, limit float64) bool {
+	return box.Left*box.Left+box.Top*box.Top+box.Width*box.Width+box.Height*box.Height <= limit*limit
+}
+
+func tooFar(limit float64) error {
+	return fmt.Errorf("the box reaches past the limit of %g pixels; check the order of the columns", limit)
 }
 
 func hasArea(box tracker.Box) bool {

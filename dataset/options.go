@@ -14,6 +14,8 @@ const (
 	maxLineBytes     = 1 << 20
 	// maxCoordinate keeps every area and variance that follows from a box finite.
 	maxCoordinate = 1e9
+	// maxScoredCoordinate is wider, so that a track that has flown off still counts as a false positive.
+	maxScoredCoordinate = 1e100
 )
 
 // The values of Options.Format.

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -17,7 +18,7 @@ type Reader struct {
 	Video tracker.Video
 	// Frames is the number of frames that Next will return.
 	Frames int
-	// Remarks is complete once Next has returned io.EOF.
+	// Remarks is set when Next returns io.EOF.
 	Remarks
 
 	fsys     fs.FS
@@ -25,7 +26,9 @@ type Reader struct {
 	options  Options
 	log      *journal
 
+	known  info
 	files  detections
+	rows   int
 	survey survey
 	camera cameraMotion
 	loader loader
@@ -41,113 +44,127 @@ type Reader struct {
 
 // Open checks the sequence's boxes and prepares to stream them. The caller closes the result.
 func Open(fsys fs.FS, sequence Sequence, options Options) (*Reader, error) {
+	return open(fsys, sequence, options, false)
+}
+
+func open(fsys fs.FS, sequence Sequence, options Options, hopeful bool) (r *Reader, err error) {
 	if err := options.Validate(); err != nil {
 		return nil, badInput(sequence.Name, "", "%v", err)
 	}
-	r := &Reader{fsys: fsys, sequence: sequence, options: options, log: &journal{}}
-	known, err := readInfo(fsys, sequence, r.log)
-	if err == nil {
-		err = r.openDetections(known)
+	r = &Reader{fsys: fsys, sequence: sequence, options: options, log: &journal{}}
+	if r.known, err = readInfo(fsys, sequence, r.log); err == nil {
+		err = r.openDetections(hopeful)
 	}
 	if err == nil {
-		r.camera, err = readCamera(fsys, sequence, known, r.Frames, r.log)
+		r.camera, err = readCamera(fsys, sequence, r.known, r.Frames, r.log)
 	}
 	if err != nil {
 		_ = r.Close()
 		return nil, err
 	}
-	r.Remarks = r.log.Remarks
+	r.startLoader()
 	return r, nil
 }
 
-func (r *Reader) openDetections(known info) error {
+func (r *Reader) openDetections(hopeful bool) error {
 	if err := r.files.open(r.fsys, r.sequence, r.options, r.log); err != nil {
 		return err
 	}
-	if err := r.surveyBoxes(known); err != nil {
+	if err := r.prepareSurvey(); err != nil {
 		return err
 	}
-	r.Video, r.Frames = known.video, known.length
-	if r.Frames == 0 {
-		r.Frames = r.survey.perFrame.last()
-		if listed := r.files.knownLength; listed > 0 {
-			r.Frames = max(r.Frames, min(listed+r.survey.numbering.shift(), maxFrames))
-		}
+	r.rows, _ = r.files.boxes.shape()
+	r.loader = loader{detections: &r.files, survey: &r.survey, log: r.log}
+	var last int
+	var err error
+	if hopeful {
+		last, err = r.files.probe(r.survey.numbering)
 	}
-	r.survey.remark(&r.files, known, r.options.Classes, r.log)
-	known.noteInferred(r.log, [][2]string{
-		{lengthKey, fmt.Sprintf("is inferred as %d, the last frame of the detections", r.Frames)},
-		{rateKey, "is assumed to be 30"},
-		{widthKey, fmt.Sprintf("and imHeight are unknown (the boxes reach to %.0f×%.0f)", r.survey.extent.right, r.survey.extent.bottom)},
-	})
-	r.startLoader()
-	return nil
+	if r.loader.hopeful = last > 0; !r.loader.hopeful && err == nil {
+		err = r.runSurvey()
+		last = r.survey.perFrame.last()
+	}
+	if listed := r.files.knownLength; listed > 0 {
+		last = max(last, min(listed+r.survey.numbering.shift(), maxFrames))
+	}
+	r.Video, r.Frames = r.known.video, cmp.Or(r.known.length, last)
+	return err
 }
 
-// surveyBoxes looks at the ground truth only where the detections leave their numbering in doubt, and only for its first frame.
-func (r *Reader) surveyBoxes(known info) (err error) {
-	start := survey{numbering: numbering{offset: r.options.offset(), first: 1, length: known.length}}
+func (r *Reader) prepareSurvey() error {
+	r.survey.numbering = numbering{offset: r.options.offset(), first: 1, length: r.known.length}
 	if r.files.layout.class > 0 && len(r.options.Classes) > 0 {
 		names, err := readLabels(r.fsys, r.sequence)
 		if err != nil {
 			return err
 		}
-		if start.classes, err = names.choose(r.options.Classes, r.files.boxesFile.name); err != nil {
+		if r.survey.classes, err = names.choose(r.options.Classes, r.files.boxesFile.name); err != nil {
 			return err
 		}
 	}
-	fromZero := func() (bool, error) { return truthCountsFromZero(r.fsys, r.sequence) }
-	if r.options.FrameOffset != nil {
-		if yes, err := fromZero(); err != nil {
-			return err
-		} else if yes {
-			start.numbering.first = 0
-		}
+	if r.options.FrameOffset == nil {
+		return nil
 	}
-	r.survey = start
-	if err = r.survey.run(&r.files, fromZero, r.log); errors.Is(err, errFromZero) {
-		r.log.notef("the detections and the ground truth count frames from 0; the tracks count from 1")
-		r.survey = start
+	fromZero, err := r.truthFromZero()
+	if fromZero {
 		r.survey.numbering.first = 0
-		err = r.survey.run(&r.files, fromZero, r.log)
 	}
 	return err
 }
 
+// truthFromZero is the only look at the ground truth. It is taken where the detections leave their numbering in doubt.
+func (r *Reader) truthFromZero() (bool, error) {
+	f, err := readTruthFile(r.fsys, r.sequence, &journal{})
+	if isBadInput(err) {
+		return false, nil // its faults are for those who score with it
+	}
+	return err == nil && f.hasFrameZero, err
+}
+
+func (r *Reader) runSurvey() error {
+	if err := r.files.keepIfRemote(); err != nil {
+		return err
+	}
+	start := r.survey
+	err := r.survey.run(&r.files, r.truthFromZero, r.log)
+	if !errors.Is(err, errFromZero) {
+		return err
+	}
+	r.log.notef("the detections and the ground truth count frames from 0; the tracks count from 1")
+	r.survey = start
+	r.survey.numbering.first = 0
+	return r.survey.run(&r.files, r.truthFromZero, r.log)
+}
+
 func (r *Reader) startLoader() {
-	r.loader = loader{detections: &r.files, survey: &r.survey, log: r.log, rowsInBatch: r.files.blockRows(batchBytes)}
-	rows, _ := r.files.boxes.shape()
+	r.batch, r.loader.rowsInBatch = &batch{final: r.rows == 0}, r.files.blockRows(batchBytes)
 	switch handed := r.files.blockRows(handedBatchBytes); {
 	case r.survey.unsorted:
 		r.loader.rowsInBatch = gatheredBatchBytes / r.files.rowBytes()
-	case runtime.GOMAXPROCS(0) > 1 && r.files.embeddingSize > 0 && rows > 4*handed && !r.log.collecting:
+	case runtime.GOMAXPROCS(0) > 1 && r.files.embeddingSize > 0 && r.rows > 4*handed:
 		r.loader.rowsInBatch = handed
 		r.ahead = startReadAhead(&r.loader)
 	}
 }
 
 // Next returns the next frame, empty or not, and io.EOF after the last. The frame is valid until the next call.
-func (r *Reader) Next() (tracker.Frame, error) {
-	if r.err == nil && r.frame == r.Frames {
-		r.err = io.EOF
-		r.remarkOnBlank(r.blank)
-		r.Remarks = r.log.Remarks
+func (r *Reader) Next() (frame tracker.Frame, err error) {
+	switch {
+	case r.err != nil:
+	case r.frame == r.Frames:
+		r.err = r.finish()
+	case r.frame == r.batch.lastFrame && !r.batch.final:
+		r.err = r.nextBatch()
 	}
 	if r.err != nil {
-		return tracker.Frame{}, r.err
+		return frame, r.err
 	}
 	r.frame++
-	var frame tracker.Frame
-	if rows := r.survey.perFrame.at(r.frame); rows > 0 {
-		if len(r.unread) == 0 {
-			if r.err = r.nextBatch(); r.err != nil {
-				return frame, r.err
-			}
-		}
+	if rows := r.batch.perFrame.at(r.frame - r.batch.firstFrame); rows > 0 {
 		frame.Detections, r.unread = r.unread[:rows:rows], r.unread[rows:]
-		if r.survey.flat+r.survey.unchosen > 0 {
-			frame.Detections = slices.DeleteFunc(frame.Detections, func(d tracker.Detection) bool { return !hasArea(d.Box) })
-		}
+	}
+	if r.batch.skipped > 0 {
+		frame.Detections = slices.DeleteFunc(frame.Detections, func(d tracker.Detection) bool { return !hasArea(d.Box) })
 	}
 	var known bool
 	if r.motion, known = r.camera.into(r.frame); known {
@@ -156,24 +173,39 @@ func (r *Reader) Next() (tracker.Frame, error) {
 	return frame, nil
 }
 
-func (r *Reader) remarkOnBlank(blank int) {
-	if blank > 0 {
-		r.log.warnf("%s: %s all zero or missing; such a box is used without appearance", r.files.embeddingsName(), count(blank, "embedding is", "embeddings are"))
-	}
-}
-
 func (r *Reader) nextBatch() (err error) {
-	switch {
-	case r.ahead != nil:
+	if r.ahead != nil {
 		r.batch, err = r.ahead.exchange(r.batch)
-	case r.batch == nil:
-		r.batch = &batch{}
-		fallthrough
-	default:
+	} else {
 		err = r.loader.load(r.batch)
 	}
 	r.unread, r.blank = r.batch.detections, r.blank+r.batch.blank
 	return err
+}
+
+func (r *Reader) finish() error {
+	if !r.batch.final || len(r.unread) > 0 { // the last row did not have the last frame
+		return errStartOver
+	}
+	r.remarkOnBoxes()
+	r.remarkOnBlank(r.blank)
+	r.Remarks = r.log.Remarks
+	return io.EOF
+}
+
+func (r *Reader) remarkOnBoxes() {
+	r.survey.remark(&r.files, r.known, r.options.Classes, r.log)
+	r.known.noteInferred(r.log, [][2]string{
+		{lengthKey, fmt.Sprintf("is inferred as %d, the last frame of the detections", r.Frames)},
+		{rateKey, "is assumed to be 30"},
+		{widthKey, fmt.Sprintf("and imHeight are unknown (the boxes reach to %.0f×%.0f)", r.survey.extent.right, r.survey.extent.bottom)},
+	})
+}
+
+func (r *Reader) remarkOnBlank(blank int) {
+	if blank > 0 {
+		r.log.warnf("%s: %s all zero or missing; such a box is used without appearance", r.files.embeddingsName(), count(blank, "embedding is", "embeddings are"))
+	}
 }
 
 // Close releases the files. The remarks and ReadTruth stay usable.
@@ -183,7 +215,6 @@ func (r *Reader) Close() error {
 	}
 	r.files.close()
 	r.ahead, r.batch, r.unread, r.err = nil, nil, nil, fs.ErrClosed
-	r.files.boxes, r.files.embeddings = nil, nil
 	return nil
 }
 
@@ -197,7 +228,7 @@ func (r *Reader) ReadTruth() (*Truth, error) {
 }
 
 func (r *Reader) agreesWith(truth *Truth) error {
-	if len(r.survey.perFrame) > 0 && truth.first != r.survey.numbering.first {
+	if r.rows > 0 && truth.first != r.survey.numbering.first {
 		return disagreement(r.files.boxesFile.name, truth.file)
 	}
 	return nil

@@ -68,8 +68,8 @@ func (f *boxFile) add(values []float64, offset, line int) error {
 	if !isWhole(id) {
 		return fmt.Errorf("the id %s is not a whole number below 2^53; expected frame,id,left,top,width,height", show(id))
 	}
-	if err := checkBox(box); err != nil {
-		return err
+	if !within(box, maxScoredCoordinate) {
+		return tooFar(maxScoredCoordinate)
 	}
 	if err := f.perFrame.add(int(frame)); err != nil {
 		return fmt.Errorf("frame %s has %w", show(values[frameColumn]), err)

@@ -37,7 +37,6 @@ var errFromZero = errors.New("frames count from 0")
 
 // run reads every box. At a frame 0 that is out of range, it asks fromZero whether the ground truth has one too.
 func (s *survey) run(d *detections, fromZero func() (bool, error), log *journal) error {
-	s.lowScore, s.highScore = math.Inf(1), math.Inf(-1)
 	rows, _ := d.boxes.shape()
 	step, previous := d.blockRows(surveyBytes), 0
 	var b block
@@ -48,7 +47,7 @@ func (s *survey) run(d *detections, fromZero func() (bool, error), log *journal)
 		}
 		for i := range part.rows {
 			row := b.lead(i)
-			frame, err := s.add(row, d.layout)
+			frame, err := s.add(row, &d.layout)
 			if err != nil {
 				if err := s.reject(row, badInput(d.boxesFile.name, d.boxes.place(first+i), "%v", err), fromZero, log); err != nil {
 					return err
@@ -77,36 +76,36 @@ func (s *survey) reject(row []float64, problem error, fromZero func() (bool, err
 	return problem // once is enough, and every later row is in doubt
 }
 
-func (s *survey) add(row []float64, l layout) (frame int, err error) {
+func (s *survey) add(row []float64, l *layout) (frame int, err error) {
 	if err := l.check(row); err != nil {
 		return 0, err
 	}
 	if frame, err = s.numbering.frame(row[frameColumn]); err != nil {
 		return 0, err
 	}
-	d := l.decode(row)
-	if err := checkBox(d.Box); err != nil {
-		return 0, err
+	box, score, class := l.box(row), l.scoreOf(row), l.classOf(row)
+	if !within(box, maxCoordinate) {
+		return 0, tooFar(maxCoordinate)
 	}
 	if err := s.perFrame.add(frame); err != nil {
 		return 0, fmt.Errorf("frame %s has %w", show(row[frameColumn]), err)
 	}
 	s.hasFrameZero = s.hasFrameZero || row[frameColumn] == 0
-	s.tally.add(d.Class)
+	s.tally.add(class)
 	switch {
-	case !s.classes.keeps(d.Class):
+	case !s.classes.keeps(class):
 		s.unchosen++
-	case !hasArea(d.Box):
+	case !hasArea(box):
 		s.flat++
 	default:
 		s.kept++
-		if d.Score < s.lowScore {
-			s.lowScore = d.Score
+		if score < s.lowScore || s.kept == 1 {
+			s.lowScore = score
 		}
-		if d.Score > s.highScore {
-			s.highScore = d.Score
+		if score > s.highScore || s.kept == 1 {
+			s.highScore = score
 		}
-		s.extent.add(d.Box)
+		s.extent.add(box)
 	}
 	return frame, nil
 }

@@ -1,6 +1,9 @@
 package dataset
 
-import "slices"
+import (
+	"slices"
+	"sync"
+)
 
 // table is a matrix of numbers in a file, read by ranges of rows.
 type table interface {
@@ -50,6 +53,14 @@ type textTable struct {
 	named bool
 }
 
+// spareTables passes the memory of one sequence's boxes to the next, as fresh pages cost more than the parsing.
+var spareTables = sync.Pool{New: func() any { return &textTable{} }}
+
+func (t *textTable) release() {
+	*t = textTable{all: block{leading: t.all.leading[:0]}, lines: t.lines[:0]}
+	spareTables.Put(t)
+}
+
 func (t *textTable) shape() (rows, columns int) { return len(t.lines), t.all.columns }
 
 func (t *textTable) place(row int) string { return linePlace(int(t.lines[row])) }
@@ -72,11 +83,11 @@ func (b *block) view(first, count int, dst *block) {
 
 // add appends a row, with its leading columns, its values or both.
 func (t *textTable) add(s *scanner, row []float64, leading, values bool) {
-	if t.lines == nil {
+	if len(t.lines) == 0 {
 		rows := s.expectedRows(8 * len(row))
-		t.all.columns, t.lines = len(row), make([]int32, 0, rows)
+		t.all.columns, t.lines = len(row), slices.Grow(t.lines, rows)
 		if leading {
-			t.all.leading = make([]float64, 0, rows*leadingColumns(len(row)))
+			t.all.leading = slices.Grow(t.all.leading, rows*leadingColumns(len(row)))
 		}
 		if values {
 			t.all.values = make([]float32, 0, rows*len(row))
@@ -100,7 +111,7 @@ func readTextBoxes(s *source, offset int, log *journal) (*textTable, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &textTable{}
+	t := spareTables.Get().(*textTable)
 	var seen frameCounts
 	for rows.scanBox() {
 		if len(rows.box) > motColumns+maxEmbeddingSize {

@@ -102,15 +102,6 @@ func readTruthFile(fsys fs.FS, sequence Sequence, log *journal) (*boxFile, error
 	return readBoxFile(s, 0, log)
 }
 
-// truthCountsFromZero leaves the faults of the ground truth to those who score with it.
-func truthCountsFromZero(fsys fs.FS, sequence Sequence) (bool, error) {
-	f, err := readTruthFile(fsys, sequence, &journal{})
-	if isBadInput(err) {
-		return false, nil
-	}
-	return err == nil && f.hasFrameZero, err
-}
-
 func (t *Truth) checkRows(f *boxFile, log *journal) error {
 	switch place := linePlace(f.anonymousLine); {
 	case f.anonymous > 0 && len(f.rows) == 0:

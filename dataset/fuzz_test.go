@@ -1,0 +1,169 @@
+package dataset
+
+import (
+	"math"
+	"reflect"
+	"runtime"
+	"strconv"
+	"testing"
+
+	"github.com/rfstrack/rfstrack/internal/textfile"
+)
+
+// exercise reads a tree in every way. Nothing may panic, take much memory, or blame the file system;
+// Check must refuse exactly what reading refuses; and what is read must be fit for a tracker.
+func exercise(t *testing.T, tree files, path string) {
+	t.Helper()
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	found, err := Find(Search{Dataset: tree.at(path)})
+	if err == nil {
+		defer found.Close()
+		err = exerciseSequence(t, found, found.Sequences[0])
+	}
+	if err != nil && !isBadInput(err) {
+		t.Errorf("not bad input: %v", err)
+	}
+	runtime.ReadMemStats(&after)
+	// Ten million frames are within the limits, and each table of them takes 20 MB.
+	if taken := after.TotalAlloc - before.TotalAlloc; taken > 400<<20 {
+		t.Errorf("took %d MB", taken>>20)
+	}
+}
+
+func exerciseSequence(t *testing.T, found *Dataset, sequence Sequence) error {
+	t.Helper()
+	report, err := Check(found.FS, sequence, Options{})
+	if err != nil || report.Frames > 10_000 || !sequence.Detections.Exists() || sequence.Truth.Exists() {
+		return err
+	}
+	got, err := streamSequence(found.FS, sequence, Options{})
+	if (err == nil) != (report.Problems == nil) || err == nil && got.boxes() != report.Detections.Boxes {
+		t.Errorf("reading gives %d boxes and %v, and Check %+v", got.boxes(), err, report)
+	}
+	for _, frame := range got.frames {
+		for _, d := range frame.Detections {
+			if !within(d.Box, maxCoordinate) || !hasArea(d.Box) || d.Score-d.Score != 0 || !allFinite(d.Embedding) {
+				t.Errorf("unfit: %+v", d)
+			}
+		}
+	}
+	return err
+}
+
+func addTextSeeds(f *testing.F) {
+	for _, spell := range spellings {
+		f.Add(spell(text(",", walk(1, 2, 1)...)))
+	}
+	for content := range textFaults {
+		f.Add(content)
+	}
+}
+
+func addArraySeeds(f *testing.F, extension string) {
+	for _, trees := range []map[string]files{layoutsOf(sampleRows(2, 8)), arrayFaults()} {
+		for _, tree := range trees {
+			if content := tree["det"+extension] + tree["det/det"+extension]; content != "" {
+				f.Add(content)
+			}
+		}
+	}
+}
+
+func FuzzNumber(f *testing.F) {
+	for _, seed := range []string{"1", "-0.5", "1e-3", "123456789012345.6", ".", "-"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, number string) {
+		var got [1]float64
+		line := must((&lineReader{unread: []byte(number + "\n")}).next())
+		if _, ok := parsePlain(line, ',', got[:]); ok {
+			if want, err := strconv.ParseFloat(string(line[:len(line)-1]), 64); err != nil || math.Float64bits(want) != math.Float64bits(got[0]) {
+				t.Errorf("got %v; strconv gives %v, %v", got[0], want, err)
+			}
+		}
+	})
+}
+
+func FuzzTextDetections(f *testing.F) {
+	addTextSeeds(f)
+	f.Add(text(" ", sampleRows(1, 8)...))
+	f.Fuzz(func(t *testing.T, content string) {
+		exercise(t, files{"det.txt": content}, ".")
+		exercise(t, files{"det/det.txt": goodRow + goodRow, "det/emb.txt": content}, ".")
+	})
+}
+
+func FuzzTruthAndResults(f *testing.F) {
+	addTextSeeds(f)
+	f.Fuzz(func(t *testing.T, content string) {
+		exercise(t, files{"gt.txt": content}, ".")
+		for _, tree := range []files{{"gt.txt": content, "results.txt": goodRow}, {"gt.txt": scene["gt/gt.txt"], "results.txt": content}} {
+			if _, err := tree.score(Options{Classes: []string{"1"}}); err != nil && !isBadInput(err) { // it panics if metrics refuses the rows
+				t.Errorf("not bad input: %v", err)
+			}
+		}
+	})
+}
+
+func FuzzNpy(f *testing.F) {
+	addArraySeeds(f, ".npy")
+	f.Fuzz(func(t *testing.T, content string) {
+		tree := files{"det.npy": content}
+		exercise(t, tree, ".")
+		exercise(t, files{"det/det.txt": goodRow, "det/emb.npy": content}, ".")
+		if report, _ := tree.check(Options{}); report.Frames <= 10_000 {
+			want, wantErr := tree.stream(Options{})
+			setFor(t, &onePassBytes, 0)
+			if got, err := tree.stream(Options{}); (err == nil) != (wantErr == nil) || err == nil && !reflect.DeepEqual(got.frames, want.frames) {
+				t.Errorf("one pass gives %v, and two give %v", err, wantErr)
+			}
+		}
+	})
+}
+
+func FuzzArchive(f *testing.F) {
+	addArraySeeds(f, ".npz")
+	f.Add(files{"a/gt/gt.txt": goodRow, "a/gt/labels.txt": "car"}.zip())
+	f.Fuzz(func(t *testing.T, content string) {
+		exercise(t, files{"det.npz": content}, ".")
+		exercise(t, files{"a.zip": content}, "a.zip")
+	})
+}
+
+// FuzzNpzMembers gets past the zip's checksums, which stop most of FuzzArchive's changes.
+func FuzzNpzMembers(f *testing.F) {
+	members := asVisualRFS(sampleRows(2, 2))
+	f.Add("1_feat.npy", members["1_feat.npy"], members["1_det.npy"])
+	f.Add("5_det.npy", emptyArray, members["0_det.npy"])
+	f.Fuzz(func(t *testing.T, name, content, boxes string) {
+		if len(name) < 100 && (name == "" || name[len(name)-1] != '/') {
+			exercise(t, files{"det.npz": members.with(files{"1_det.npy": boxes}).with(files{name: content}).zip()}, ".")
+		}
+	})
+}
+
+func FuzzCamera(f *testing.F) {
+	f.Add(cameraJSON)
+	for content := range cameraFaults {
+		f.Add(content)
+	}
+	f.Fuzz(func(t *testing.T, content string) {
+		exercise(t, files{"clip/det.txt": goodRow, "clip/gmc.txt": content}, ".")
+		exercise(t, files{"clip/det.txt": goodRow, "clip/gmc.json": content}, ".")
+	})
+}
+
+func FuzzSeqinfoAndNames(f *testing.F) {
+	f.Add(cleanInfo)
+	f.Add(spellings["UTF-16 LE"](cleanInfo))
+	f.Add("name\n\"a b\";\nframeRate: 30000/1001 ; ntsc")
+	f.Fuzz(func(t *testing.T, content string) {
+		exercise(t, files{"det.txt": goodRow, "seqinfo.ini": content}, ".")
+		for _, name := range ParseSeqmap([]byte(content)) {
+			if name == "" || len(name) > len(textfile.Decode([]byte(content))) {
+				t.Errorf("got the name %q", name)
+			}
+		}
+	})
+}

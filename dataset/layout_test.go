@@ -1,0 +1,263 @@
+package dataset
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/rfstrack/rfstrack/tracker"
+)
+
+// sampleRows returns DeepSORT rows of ten columns and an embedding, in numbers that every float type holds exactly. Frame 3 is empty.
+func sampleRows(frames, size int) [][]float64 {
+	rng := rand.New(rand.NewPCG(3, 4))
+	var rows [][]float64
+	for frame := 1; frame <= frames; frame++ {
+		for range min(frame%5+1, 9*(frame-3)*(frame-3)) {
+			row := []float64{float64(frame), -1, float64(rng.IntN(600))/2 - 20, float64(rng.IntN(600)) / 2, float64(20 + rng.IntN(50)), float64(50 + rng.IntN(99)), float64(1+rng.IntN(15)) / 16, -1, -1, -1}
+			for range size {
+				row = append(row, float64(2*rng.IntN(64)-63)/32)
+			}
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+func framesOf(rows [][]float64, class int) []tracker.Frame {
+	var frames []tracker.Frame
+	for _, row := range rows {
+		for len(frames) < int(row[0]) {
+			frames = append(frames, tracker.Frame{})
+		}
+		d := tracker.Detection{Box: boxOf(row), Score: row[scoreColumn], Class: class}
+		for _, value := range row[motColumns:] {
+			d.Embedding = append(d.Embedding, float32(value))
+		}
+		frame := &frames[int(row[0])-1]
+		frame.Detections = append(frame.Detections, d)
+	}
+	return frames
+}
+
+func asSeven(row []float64) []float64   { return slices.Delete(row, shortColumns, motColumns) }
+func embedding(row []float64) []float64 { return row[motColumns:] }
+func asBoxMOT(r []float64) []float64 {
+	return []float64{r[0], r[2], r[3], r[2] + r[4], r[3] + r[5], r[6], 0}
+}
+
+// asVisualRFS returns the members of an .npz.
+func asVisualRFS(rows [][]float64) files {
+	boxes, features := map[int][][]float64{}, map[int][][]float64{}
+	for _, row := range rows {
+		i := int(row[0]) - 1
+		boxes[i], features[i] = append(boxes[i], asBoxMOT(row)[1:6]), append(features[i], embedding(row))
+	}
+	members := files{}
+	for i := range boxes {
+		members[fmt.Sprint(i, "_det.npy")], members[fmt.Sprint(i, "_feat.npy")] = npy(boxes[i]...), npy(features[i]...)
+	}
+	return members
+}
+
+var emptyArray = npyFile(1, npyDictionary("<f8", false, "0,"), nil)
+
+func layoutsOf(rows [][]float64) map[string]files {
+	withWorld := mapRows(rows, func(r []float64) []float64 { r[7], r[8], r[9] = r[2]/8, 20+r[3]/8, 0; return r })
+	withZeros := mapRows(rows, func(r []float64) []float64 { r[7], r[8], r[9] = 0, 0, 0; return r })
+	layouts := map[string]files{
+		"seven columns":     {"det/det.npy": npy(mapRows(rows, asSeven)...)},
+		"world coordinates": {"det/det.npy": npy(withWorld...)},
+		"zeros for world":   {"det/det.npy": npy(withZeros...)},
+		"DeepSORT as text":  {"det/det.txt": text(" ", rows...)},
+		"text and array":    {"det/det.txt": text(",", mapRows(rows, func(r []float64) []float64 { return r[:7] })...), "det/emb.npy": npy(mapRows(rows, embedding)...)},
+		"misnamed array":    {"det/det.npz": npy(rows...)},
+		"preferred array":   {"det/det.npy": npy(rows...), "det/det.npz": "", "det/det.txt": "junk"},
+		"VisualRFS":         {"det/det.npz": asVisualRFS(rows).zip()},
+		"VisualRFS, empty":  {"det/det.npz": asVisualRFS(rows).with(files{"2_det.npy": emptyArray, "2_feat.npy": emptyArray}).zip()},
+		"BoxMOT text":       {"det/det.txt": "# img1\n" + text(" ", mapRows(rows, asBoxMOT)...), "det/emb.txt": text(" ", mapRows(rows, embedding)...)},
+		"BoxMOT arrays":     {"det/det.npy": npy(mapRows(rows, asBoxMOT)...), "det/emb.npy": npyAs(1, "<f2", true, mapRows(rows, embedding))},
+	}
+	for i, descr := range []string{"<f2", ">f2", "<f4", ">f4", "<f8", ">f8", "<f16"} {
+		for _, byColumn := range []bool{false, true} {
+			layouts[fmt.Sprint(descr, byColumn)] = files{"det/det.npy": npyAs(byte(1+i%3), descr, byColumn, rows)}
+		}
+	}
+	return layouts
+}
+
+func TestLayoutsGiveTheSameFrames(t *testing.T) {
+	rows := sampleRows(12, 16)
+	for name, tree := range layoutsOf(rows) {
+		want := framesOf(rows, noClass)
+		if strings.HasPrefix(name, "BoxMOT") {
+			want = framesOf(rows, 0)
+		}
+		if got, err := tree.stream(Options{}); err != nil || !reflect.DeepEqual(got.frames, want) {
+			t.Errorf("%s: %v, %+v", name, err, got.frames)
+		}
+	}
+}
+
+func TestIntegerArrayAndOneRow(t *testing.T) {
+	row := []float64{2, -1, -5, 6, 7, 8, 1}
+	want := framesOf([][]float64{append(slices.Clone(row), -1, -1, -1)}, noClass)
+	oneDimension := strings.Replace(npy(row), "(1, 7)", "(7L, )", 1)
+	for _, content := range []string{npyAs(1, ">i2", false, [][]float64{row}), oneDimension} {
+		if got, err := (files{"det.npy": content}).stream(Options{}); err != nil || !reflect.DeepEqual(got.frames, want) {
+			t.Errorf("%v, %+v", err, got.frames)
+		}
+	}
+}
+
+func TestAmbiguousLayoutsAskForTheFormat(t *testing.T) {
+	wholeNumbers := files{"det.txt": "1,10,20,50,90,80,1\n"}
+	_, err := wholeNumbers.stream(Options{})
+	wantBadInput(t, err, "--format mot", "--format boxmot")
+	for format, want := range map[string]tracker.Box{"mot": {Left: 20, Top: 50, Width: 90, Height: 80}, "boxmot": {Left: 10, Top: 20, Width: 40, Height: 70}} {
+		if got := must(wholeNumbers.stream(Options{Format: format})).frames[0].Detections[0].Box; got != want {
+			t.Errorf("%s: got %v", format, got)
+		}
+	}
+
+	// Columns 8 to 10 vary as an embedding does, but 16 values follow them.
+	undecided := files{"det.npy": npy(mapRows(sampleRows(6, 19), asSeven)...)}
+	_, err = undecided.stream(Options{})
+	wantBadInput(t, err, "--format mot", "--format deepsort7")
+	for format, want := range map[string]int{"mot": 16, "deepsort7": 19} {
+		if got := len(must(undecided.stream(Options{Format: format})).frames[0].Detections[0].Embedding); got != want {
+			t.Errorf("%s: got %d values", format, got)
+		}
+	}
+}
+
+func TestEmptyDetections(t *testing.T) {
+	for _, tree := range []files{
+		{"det/det.txt": ""}, {"det/det.npy": emptyArray}, {"det/det.npy": npyFile(1, npyDictionary("<f4", false, "0, 522"), nil)},
+		{"det/det.npz": files{}.zip()}, {"det/det.txt": "# img1\n", "det/emb.txt": ""},
+	} {
+		if got, err := tree.with(scene).stream(Options{}); err != nil || len(got.frames) != 10 || got.boxes() != 0 {
+			t.Errorf("%q: %v, %+v", tree, err, got)
+		}
+		if got, err := tree.stream(Options{}); err != nil || len(got.frames) != 0 {
+			t.Errorf("%q without seqinfo.ini: %v, %+v", tree, err, got)
+		}
+	}
+}
+
+func changed(rows [][]float64, row, column int, value float64) [][]float64 {
+	rows = mapRows(rows, slices.Clone)
+	rows[row][column] = value
+	return rows
+}
+
+func arrayFaults() map[string]files {
+	rows := sampleRows(6, 16)
+	whole, members := npy(rows...), asVisualRFS(rows)
+	archive := members.zip()
+	flipped := []byte(archive)
+	flipped[strings.Index(archive, "4_feat.npy")+len("4_feat.npy")+70] ^= 1
+	return map[string]files{
+		"det.npy: the array is cut off":                        {"det.npy": whole[:len(whole)-5]},
+		"det.npy: the array's header is cut off":               {"det.npy": whole[:30]},
+		"np.concatenate":                                       {"det.npy": whole + whole},
+		"pickled objects":                                      {"det.npy": npyFile(1, npyDictionary("|O", false, "3,"), []byte("\x80\x04"))},
+		"pickles are refused":                                  {"det.npy": "\x80\x04\x95 a pickle"},
+		"named fields":                                         {"det.npy": npyFile(3, "{'descr': [('é', '<f4')], 'fortran_order': False, 'shape': (0,), }", nil)},
+		`type "<c8"`:                                           {"det.npy": npyFile(1, npyDictionary("<c8", false, "0,"), nil)},
+		"shape (2, 2, 7)":                                      {"det.npy": npyFile(1, npyDictionary("<f4", false, "2, 2, 7"), make([]byte, 112))},
+		"version 4.0":                                          {"det.npy": npyFile(4, npyDictionary("<f4", false, "0,"), nil)},
+		"row [4]: column 4 is NaN":                             {"det.npy": npy(changed(rows, 4, 3, math.NaN())...)},
+		"row [5]: frame 1.5":                                   {"det.npy": npy(changed(rows, 5, 0, 1.5)...)},
+		"row [7]: value [15] of the embedding is NaN":          {"det.npy": npy(changed(rows, 7, 25, math.NaN())...)},
+		"too large for a float32":                              {"det.npy": npyAs(1, "<f8", false, changed(rows, 7, 12, 1e300))},
+		"emb.npy: 3 embeddings for the 13 detections":          {"det/det.npy": whole, "det/emb.npy": npy(mapRows(rows[:3], embedding)...)},
+		"emb.txt, line 2: column 1 is NaN":                     {"det/det.npy": whole, "det/emb.txt": text(" ", mapRows(changed(rows, 1, 10, math.NaN()), embedding)...)},
+		"det.npz: the archive is damaged or cut off":           {"det.npz": archive[:len(archive)/2]},
+		`array "4_feat": the a`:                                {"det.npz": string(flipped)},
+		`array "arr_0": unknown array`:                         {"det.npz": files{"arr_0.npy": whole}.zip()},
+		`array "1_feat": the array has the shape (1, 16)`:      {"det.npz": members.with(files{"1_feat.npy": members["4_feat.npy"]}).zip()},
+		`array "2_feat": embeddings for a frame without boxes`: {"det.npz": members.with(files{"2_feat.npy": members["4_feat.npy"]}).zip()},
+		`array "1_det", row [1]: column 6 is NaN`:              {"det.npz": asVisualRFS(changed(rows, 3, 6, math.NaN())).zip()},
+		`array "1_feat", row [1]: value [2]`:                   {"det.npz": asVisualRFS(changed(rows, 3, 12, math.Inf(1))).zip()},
+	}
+}
+
+func TestBrokenArrays(t *testing.T) {
+	for message, tree := range arrayFaults() {
+		_, err := tree.stream(Options{})
+		wantBadInput(t, err, message)
+	}
+}
+
+func TestEveryValueOfAnEmbeddingIsChecked(t *testing.T) {
+	for size := 1; size < 40; size++ {
+		values := slices.Repeat([]float32{-math.MaxFloat32}, size)
+		for i := range values {
+			for _, value := range []float64{math.NaN(), math.Inf(1), math.Inf(-1), 0} {
+				if values[i] = float32(value); allFinite(values) != (value == 0) {
+					t.Fatalf("wrong about %v", values)
+				}
+			}
+		}
+	}
+}
+
+func TestFlatBoxesAndBlankEmbeddings(t *testing.T) {
+	rows := changed(changed(sampleRows(6, 16), 0, widthColumn, 0), 3, heightColumn, -4)
+	clear(rows[1][motColumns:])
+	got := must(files{"det.npy": npy(rows...)}.stream(Options{}))
+	if first := got.frames[0].Detections; got.boxes() != len(rows)-2 || len(first) != 1 || first[0].Embedding != nil || first[0].Box != boxOf(rows[1]) {
+		t.Errorf("got %+v", got.frames)
+	}
+	wantRemark(t, got.Warnings, "skipped 2 boxes of zero or negative size")
+	wantRemark(t, got.Warnings, "1 embedding is all zero")
+
+	members := asVisualRFS(sampleRows(6, 16))
+	delete(members, "0_feat.npy")
+	wantRemark(t, must(files{"det.npz": members.zip()}.stream(Options{})).Warnings, "2 embeddings are all zero or missing")
+}
+
+func TestRemarksOnDetections(t *testing.T) {
+	for note, content := range map[string]string{
+		"from -0.5 to 130, outside 0 to 1": "1,-1,5,5,9,9,-0.5\n2,-1,5,5,9,9,130\n",
+		"every detection has the score -1": "1,-1,5,5,9,9,-1\n2,-1,5,5,9,9,-1\n",
+		"have no scores":                   "1,-1,5,5,9,9\n",
+	} {
+		wantRemark(t, must(files{"det.txt": content}.stream(Options{})).Notes, note)
+	}
+	for warning, content := range map[string]string{
+		"fractions of the image": "1,-1,0.5,0.5,0.1,0.2,0.9\n",
+		"x1,y1,x2,y2":            strings.Repeat("1,-1,50,50,70,90,0.9\n", 30),
+		"another scale":          "1,-1,3000,1500,70,90,0.9\n",
+		"time stamp":             "40,-1,5,5,9,9,1\n4000,-1,5,5,9,9,1\n",
+	} {
+		wantRemark(t, must(files{"det.txt": content, "seqinfo.ini": "imWidth=1280\nimHeight=720"}.stream(Options{})).Warnings, warning)
+	}
+}
+
+func TestClassesOfDetections(t *testing.T) {
+	for _, content := range []string{"1 10.5 10 50 90 0.9 0\n1 10.5 10 50 90 0.9 2\n", "1,-1,10,10,40,80,0.9,0,-1,-1\n1,-1,10,10,40,80,0.9,2,-1,-1\n"} {
+		tree := files{"det.txt": content, "gt/labels.txt": "person\ncar\n"}
+		all := must(tree.stream(Options{}))
+		if d := all.frames[0].Detections; d[0].Class != 0 || d[1].Class != 2 {
+			t.Errorf("got %+v", d)
+		}
+		wantRemark(t, all.Notes, "classes 0, 2")
+		for _, class := range []string{"2", "car"} {
+			if d := must(tree.stream(Options{Classes: []string{class}})).frames[0].Detections; len(d) != 1 || d[0].Class != 2 {
+				t.Errorf("%s: got %+v", class, d)
+			}
+		}
+		wantRemark(t, must(tree.stream(Options{Classes: []string{"5"}})).Warnings, "leaves out every detection")
+	}
+	world := must(files{"det.txt": "1,-1,10,10,40,80,0.9,4,7,0\n"}.stream(Options{Classes: []string{"1"}}))
+	if world.frames[0].Detections[0].Class != noClass {
+		t.Errorf("a world coordinate became a class: %+v", world.frames)
+	}
+	wantRemark(t, world.Notes, "no classes")
+}
