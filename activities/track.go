@@ -168,22 +168,19 @@ func (r *attempt) process(ctx context.Context, record *job.Record) error {
 		return err
 	}
 	files := checksum.NewFS(ctx, source)
-	frames, err := dataset.Open(files, r.task.Sequence.Sequence, r.plan.Reading)
-	if err != nil {
-		return err
-	}
-	defer frames.Close()
-	r.event.Frames = frames.Frames
-	r.heart.frames.Store(int64(frames.Frames))
+	return dataset.Stream(files, r.task.Sequence.Sequence, r.plan.Reading, func(frames *dataset.Reader) (err error) {
+		r.event.Frames = frames.Frames
+		r.heart.frames.Store(int64(frames.Frames))
 
-	// All that can fail happens before the tracks are published, so a failed task leaves none.
-	record.Tracks, err = r.folder.PutArtifact(ctx, r.task.TracksKey(), func(w io.Writer) error {
-		if err := r.trackAndScore(ctx, frames, settings, w, record); err != nil {
-			return err
-		}
-		return r.sumInputs(files, record)
+		// All that can fail happens before the tracks are published, so a failed task leaves none.
+		record.Tracks, err = r.folder.PutArtifact(ctx, r.task.TracksKey(), func(w io.Writer) error {
+			if err := r.trackAndScore(ctx, frames, settings, w, record); err != nil {
+				return err
+			}
+			return r.sumInputs(files, record)
+		})
+		return err
 	})
-	return err
 }
 
 func (r *attempt) trackAndScore(ctx context.Context, frames *dataset.Reader, settings tracker.Settings, w io.Writer, record *job.Record) error {

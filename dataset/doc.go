@@ -7,7 +7,7 @@
 // error comes from the file system, and trying again may help. What was inferred
 // or skipped is told in [Remarks].
 //
-// [Find] lists the sequences without reading a file. [Open] streams one of them
-// to a tracker, [ReadTruth] and [ReadResults] prepare it for scoring, and [Check]
+// [Find] lists the sequences without reading a file. [Stream] and [Open] feed one of
+// them to a tracker, [ReadTruth] and [ReadResults] prepare it for scoring, and [Check]
 // lists everything that is wrong with it.
 package dataset

@@ -137,20 +137,17 @@ func (t *tracking) trackOne(ctx context.Context, sequence dataset.Sequence) trac
 }
 
 func (t *tracking) write(ctx context.Context, sequence dataset.Sequence, result *tracked) error {
-	frames, err := dataset.Open(t.files, sequence, t.reading)
-	if err != nil {
-		return err
-	}
-	defer frames.Close()
-	_, err = t.out.Put(ctx, pipeline.TracksKey(sequence.Name), func(w io.Writer) error {
-		return pipeline.Track(ctx, frames, t.settings, w, func(done int) {
-			if result.frames = done; done%framesPerUpdate == 0 {
-				t.meter.observe(activities.Event{Stage: activities.Advanced, Sequence: sequence.Name, FramesDone: done, Frames: frames.Frames})
-			}
+	return dataset.Stream(t.files, sequence, t.reading, func(frames *dataset.Reader) error {
+		_, err := t.out.Put(ctx, pipeline.TracksKey(sequence.Name), func(w io.Writer) error {
+			return pipeline.Track(ctx, frames, t.settings, w, func(done int) {
+				if result.frames = done; done%framesPerUpdate == 0 {
+					t.meter.observe(activities.Event{Stage: activities.Advanced, Sequence: sequence.Name, FramesDone: done, Frames: frames.Frames})
+				}
+			})
 		})
+		result.Notes, result.Warnings = frames.Notes, frames.Warnings
+		return err
 	})
-	result.Notes, result.Warnings = frames.Notes, frames.Warnings
-	return err
 }
 
 // trackReport is the output of `track --json`.
