@@ -20,6 +20,7 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/backoff"
 	"google.golang.org/grpc/codes"
+	grpcstatus "google.golang.org/grpc/status"
 )
 
 const (
@@ -111,11 +112,20 @@ func explain(settings client.Options, err error) error {
 		return fmt.Errorf("the Temporal service at %s rejected the credentials for namespace %q: "+
 			"check TEMPORAL_API_KEY or the TLS certificate", address, settings.Namespace)
 	}
-	cause := status.Message()
-	if status.Code() == codes.DeadlineExceeded {
-		cause = fmt.Sprintf("no answer within %v", dialTimeout)
-	} else if _, detail, ok := strings.Cut(cause, "desc = "); ok {
-		cause = strings.TrimPrefix(strings.TrimPrefix(strings.Trim(detail, `"`), "transport: "), "Error while dialing: ")
+	return fmt.Errorf("cannot reach Temporal at %s (%s): start `rfstrack server`, or set TEMPORAL_ADDRESS", address, plainCause(status))
+}
+
+// plainCause strips gRPC's wrapping from the reason why a connection failed.
+func plainCause(status *grpcstatus.Status) string {
+	message := status.Message()
+	switch {
+	case status.Code() == codes.DeadlineExceeded:
+		return fmt.Sprintf("no answer within %v", dialTimeout)
+	case strings.Contains(message, "no children to pick from"), strings.Contains(message, "produced zero addresses"):
+		return "unknown host"
 	}
-	return fmt.Errorf("cannot reach Temporal at %s (%s): start `rfstrack server`, or set TEMPORAL_ADDRESS", address, cause)
+	if _, detail, ok := strings.Cut(message, "desc = "); ok {
+		return strings.TrimPrefix(strings.TrimPrefix(strings.Trim(detail, `"`), "transport: "), "Error while dialing: ")
+	}
+	return message
 }

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"os"
+	"os/user"
 	"sync"
 	"time"
 
@@ -20,6 +22,7 @@ import (
 	"go.temporal.io/server/common/primitives"
 	"go.temporal.io/server/common/testing/freeport"
 	"go.temporal.io/server/temporal"
+	"go.uber.org/dig"
 )
 
 // Available reports whether this build has the server.
@@ -39,15 +42,27 @@ func Start(options Options) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
+	knowUser()
 	server, err := temporal.NewServer(serverOptions(frontend, state)...)
 	if err == nil {
 		err = server.Start()
 	}
 	if err != nil {
-		return nil, errors.Join(fmt.Errorf("starting the Temporal server: %w", err), state.close())
+		return nil, errors.Join(fmt.Errorf("starting the Temporal server: %w", dig.RootCause(err)), state.close())
 	}
 	stop := sync.OnceValue(func() error { return errors.Join(server.Stop(), state.close()) })
 	return &Server{address: reachable(frontend).String(), stop: stop}, nil
+}
+
+// knowUser lets the server start under a user id that has no account, as in a container. Its telemetry
+// insists on a user, for which os/user falls back on these variables, and remembers the answer.
+func knowUser() {
+	for _, name := range []string{"USER", "HOME"} {
+		if os.Getenv(name) == "" && os.Setenv(name, "nobody") == nil {
+			defer os.Unsetenv(name)
+		}
+	}
+	_, _ = user.Current()
 }
 
 // frontendAddress tries the address out, because the server ends the process if it cannot listen.
