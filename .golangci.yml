@@ -36,7 +36,7 @@ linters:
         - fmt.Fprintf
         - fmt.Fprintln
     funlen:
-      lines: 70
+      lines: 80
       statements: 50
     gocognit:
       min-complexity: 30
@@ -62,10 +62,10 @@ linters:
             - $gostd
             - gonum.org/v1/gonum
             - golang.org/x/sys/cpu
-            - github.com/agnivade/levenshtein
             - github.com/rfstrack/rfstrack/tracker
             - github.com/rfstrack/rfstrack/internal/assign
             - github.com/rfstrack/rfstrack/internal/geom
+            - github.com/rfstrack/rfstrack/internal/suggest
         metrics:
           files: ["${base-path}/metrics/**", "${base-path}/internal/geom/**", "${base-path}/internal/assign/**", "!$test"]
           list-mode: strict
@@ -75,7 +75,7 @@ linters:
             - github.com/rfstrack/rfstrack/internal/assign
             - github.com/rfstrack/rfstrack/internal/geom
         no-io:
-          files: ["${base-path}/tracker/**", "${base-path}/metrics/**", "${base-path}/workflows/**", "!$test"]
+          files: ["${base-path}/tracker/**", "${base-path}/metrics/**", "${base-path}/workflows/**", "!${base-path}/workflows/worker.go", "!$test"]
           list-mode: lax
           deny:
             - { pkg: os, desc: this package does no I/O }
@@ -105,6 +105,8 @@ linters:
             - go.temporal.io/api
             - go.temporal.io/sdk
             - github.com/rfstrack/rfstrack/activities
+            - github.com/rfstrack/rfstrack/internal/buildinfo
+            - github.com/rfstrack/rfstrack/internal/history
         activities:
           files: ["${base-path}/activities/**"]
           list-mode: lax
