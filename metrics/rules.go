@@ -30,9 +30,10 @@ const (
 	reflection      = 12
 )
 
-// Filter returns copies of the rows that the rules judge, in their given order.
-// Results are matched to all true boxes at an IoU of 0.5, and those matched to a
-// forgiven class are removed. It fails on unknown rules, and as [Evaluate] does.
+// Filter returns the rows that the rules judge, in their given order; a side that
+// loses none is returned without copying. Results are matched to all true boxes
+// at an IoU of 0.5, and those matched to a forgiven class are removed. Filter
+// fails on unknown rules, and as [Evaluate] does.
 func (r Rules) Filter(truth, results []Row) (keptTruth, keptResults []Row, err error) {
 	if r != MOT15 && r != MOT17 && r != MOT20 {
 		return nil, nil, fmt.Errorf("unknown rules %q: use %s, %s or %s", string(r), MOT15, MOT17, MOT20)
@@ -94,6 +95,9 @@ func keep(rows []Row, wanted func(i int) bool) []Row {
 		if wanted(i) {
 			n++
 		}
+	}
+	if n == len(rows) {
+		return slices.Clip(rows)
 	}
 	kept := make([]Row, 0, n)
 	for i := range rows {
