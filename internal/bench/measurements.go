@@ -1,0 +1,134 @@
+//go:build linux
+
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+)
+
+const growth = 10
+
+func (b *bench) peer(args []string) error {
+	runPeer := func() (float64, error) {
+		whole, err := measure(1, "sh", "-c", args[0])
+		if err != nil || !b.selfTimed {
+			return whole.cpu, err
+		}
+		words := strings.Fields(whole.stdout)
+		if len(words) == 0 {
+			return 0, fmt.Errorf("%s printed no CPU seconds", args[0])
+		}
+		return strconv.ParseFloat(words[len(words)-1], 64)
+	}
+	var ours, peer samples
+	peerRuns := cmp.Or(b.peerRuns, b.runs)
+	for round := range b.runs {
+		if err := ours.add(b.cpuOf(args[1:]...)); err != nil {
+			return err
+		}
+		// A peer with fewer runs has them spread evenly among ours.
+		if len(peer) < ((round+1)*peerRuns+b.runs/2)/b.runs {
+			if err := peer.add(runPeer); err != nil {
+				return err
+			}
+		}
+	}
+	fmt.Printf("ours %v, peer %v: %.2f times as fast, %.3g times the cost\n",
+		ours, peer, peer.median()/ours.median(), ours.median()/peer.median())
+	return nil
+}
+
+func (b *bench) scale(args []string) error {
+	original, err := readScene(args[0])
+	if err != nil {
+		return err
+	}
+	track := func(dir string) []string { return append([]string{"track", dir}, args[1:]...) }
+	// Every size is scored on copies of the same tracks, so that only the size differs.
+	if _, err := b.ours(1, track(args[0])...); err != nil {
+		return err
+	}
+	if original.results, err = readRows(filepath.Join(b.out(), "tracks", original.name+".txt")); err != nil {
+		return err
+	}
+	var trials []trial
+	for i, size := range []tiling{{1, 1}, {growth, 1}, {1, growth}} {
+		data, results, err := original.write(filepath.Join(b.scratch, strconv.Itoa(i)), size)
+		if err != nil {
+			return err
+		}
+		trials = append(trials, b.cpuOf(track(data)...), b.cpuOf("eval", data, results))
+	}
+	times, err := b.takeTurns(trials...)
+	if err != nil {
+		return err
+	}
+	for i, work := range []string{"track", "eval"} {
+		once, crowd, length := times[i], times[2+i], times[4+i]
+		fmt.Printf("%-5s %v; %d times the crowd costs %.1f times as much, and the length %.1f\n",
+			work, once, growth, crowd.median()/once.median(), length.median()/once.median())
+	}
+	return nil
+}
+
+func (b *bench) pile(flags []string) error {
+	for _, boxes := range []int{125, 250, 500} {
+		data, results, err := pileScene(boxes).write(filepath.Join(b.scratch, strconv.Itoa(boxes)), tiling{1, 1})
+		if err != nil {
+			return err
+		}
+		times, err := b.takeTurns(b.cpuOf(append([]string{"track", data}, flags...)...), b.cpuOf("eval", data, results))
+		if err != nil {
+			return err
+		}
+		fmt.Printf("%d boxes on one spot for %d frames: track %v, eval %v\n", boxes, pileFrames, times[0], times[1])
+	}
+	return nil
+}
+
+func (b *bench) cores(args []string) error {
+	track := append([]string{"track"}, args...)
+	times, err := b.takeTurns(b.wallOf(1, track...), b.wallOf(2, track...),
+		b.wallOf(2, "eval", args[0], filepath.Join(b.out(), "tracks")), b.wallOf(2, append([]string{"run"}, args...)...))
+	if err != nil {
+		return err
+	}
+	one, two, eval, run := times[0], times[1], times[2], times[3]
+	fmt.Printf("track on one core %v, on two %v: %.2f times as fast\n", one, two, one.median()/two.median())
+	fmt.Printf("eval %v, run %v: run takes %.2f s longer than track and eval\n", eval, run, run.median()-two.median()-eval.median())
+	return nil
+}
+
+func (b *bench) stream(args []string) error {
+	data := filepath.Join(b.scratch, "data")
+	frames, err := writeLongWalk(data, b.gigabytes)
+	if err != nil {
+		return err
+	}
+	report := func(dataset, from string) error {
+		whole, err := b.ours(2, "track", dataset)
+		if err == nil {
+			fmt.Printf("%g GB, %d frames, from %s: peak %.0f MB, %.1f CPU-seconds, %.1f s\n",
+				b.gigabytes, frames, from, whole.peakMB, whole.cpu, whole.wall)
+		}
+		return err
+	}
+	if err := report(data, "a directory"); err != nil || len(args) == 0 {
+		return err
+	}
+	const name = "bench-stream"
+	upload, err := b.ours(2, "upload", data, name, "--store", args[0])
+	if err != nil {
+		return err
+	}
+	fmt.Printf("upload: peak %.0f MB, %.1f s\n", upload.peakMB, upload.wall)
+	if err := os.RemoveAll(data); err != nil {
+		return err
+	}
+	return report(strings.TrimRight(args[0], "/")+"/datasets/"+name, "S3")
+}

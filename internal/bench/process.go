@@ -1,0 +1,130 @@
+//go:build linux
+
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+// cost is what one run of a process took.
+type cost struct {
+	cpu, wall float64 // seconds
+	peakMB    float64
+	stdout    string
+}
+
+// measure runs a command on that many cores.
+func measure(cores int, command ...string) (cost, error) {
+	list, err := coreList(cores)
+	if err != nil {
+		return cost{}, err
+	}
+	cmd := exec.Command("taskset", append([]string{"--cpu-list", list}, command...)...)
+	var stdout, stderr bytes.Buffer
+	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	start := time.Now()
+	if err := cmd.Run(); err != nil {
+		return cost{}, fmt.Errorf("%s: %w\n%s", strings.Join(command, " "), err, &stderr)
+	}
+	state := cmd.ProcessState
+	return cost{
+		cpu:    (state.UserTime() + state.SystemTime()).Seconds(),
+		wall:   time.Since(start).Seconds(),
+		peakMB: float64(state.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6,
+		stdout: stdout.String(),
+	}, nil
+}
+
+// coreList names the last n of the cores that this process may use; the first serves most interrupts.
+func coreList(n int) (string, error) {
+	var allowed unix.CPUSet
+	if err := unix.SchedGetaffinity(0, &allowed); err != nil {
+		return "", err
+	}
+	if allowed.Count() < n {
+		return "", fmt.Errorf("this needs %d cores, and there are %d", n, allowed.Count())
+	}
+	var cores []string
+	for core := 0; len(cores) < allowed.Count(); core++ {
+		if allowed.IsSet(core) {
+			cores = append(cores, strconv.Itoa(core))
+		}
+	}
+	return strings.Join(cores[len(cores)-n:], ","), nil
+}
+
+// out is where the latest run of track or run has left its results.
+func (b *bench) out() string { return filepath.Join(b.scratch, "out") }
+
+// ours runs rfstrack. track and run start from an empty folder, so that they cannot resume.
+func (b *bench) ours(cores int, args ...string) (cost, error) {
+	if args[0] == "track" || args[0] == "run" {
+		if err := os.RemoveAll(b.out()); err != nil {
+			return cost{}, err
+		}
+		args = append(slices.Clone(args), "--out", b.out())
+	}
+	return measure(cores, append([]string{b.program}, args...)...)
+}
+
+// A trial returns the seconds of one run.
+type trial func() (float64, error)
+
+// cpuOf is our CPU time on one core, less that of starting the program.
+func (b *bench) cpuOf(args ...string) trial {
+	return func() (float64, error) {
+		startUp, err := b.ours(1, "--version")
+		if err != nil {
+			return 0, err
+		}
+		whole, err := b.ours(1, args...)
+		return whole.cpu - startUp.cpu, err
+	}
+}
+
+func (b *bench) wallOf(cores int, args ...string) trial {
+	return func() (float64, error) {
+		whole, err := b.ours(cores, args...)
+		return whole.wall, err
+	}
+}
+
+// takeTurns runs the trials in rounds, so that a change in the machine's mood meets them all.
+func (b *bench) takeTurns(trials ...trial) ([]samples, error) {
+	results := make([]samples, len(trials))
+	for range b.runs {
+		for i, run := range trials {
+			if err := results[i].add(run); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return results, nil
+}
+
+// samples are sorted seconds.
+type samples []float64
+
+func (s *samples) add(run trial) error {
+	seconds, err := run()
+	*s = append(*s, seconds)
+	slices.Sort(*s)
+	return err
+}
+
+func (s samples) median() float64 { return (s[(len(s)-1)/2] + s[len(s)/2]) / 2 }
+
+func (s samples) String() string {
+	return fmt.Sprintf("%.4g s (%.3g to %.3g, %d runs)", s.median(), s[0], s[len(s)-1], len(s))
+}
