@@ -19,8 +19,8 @@ func BenchmarkEvaluate(b *testing.B) {
 			return repeated(truth, 10, streetWidth, 0), repeated(results, 10, streetWidth, 0)
 		}},
 		{"length-x10", func() ([]Row, []Row) { return repeated(truth, 10, 0, frames), repeated(results, 10, 0, frames) }},
-		{"pile-500x10", func() ([]Row, []Row) { return pile(random, 500, 10, 5), pile(random, 500, 10, 5) }},
-		{"identical-500x10", func() ([]Row, []Row) { return pile(random, 500, 10, 0), pile(random, 500, 10, 0) }},
+		{"pile-500x10", func() ([]Row, []Row) { return pile(random, 10, 5), pile(random, 10, 5) }},
+		{"identical-500x10", func() ([]Row, []Row) { return pile(random, 10, 0), pile(random, 10, 0) }},
 	} {
 		b.Run(scene.name, func(b *testing.B) {
 			truth, results := scene.rows()

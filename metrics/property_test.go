@@ -55,10 +55,10 @@ func repeated(rows []Row, copies int, right float64, later int) (all []Row) {
 	return all
 }
 
-// pile returns so many boxes on one spot, each off by up to jitter pixels.
-func pile(random *rand.Rand, boxes, frames int, jitter float64) (rows []Row) {
+// pile returns 500 boxes on one spot, each off by up to jitter pixels.
+func pile(random *rand.Rand, frames int, jitter float64) (rows []Row) {
 	for frame := range frames {
-		for id := range int64(boxes) {
+		for id := range int64(500) {
 			box := Box{Left: jitter * random.Float64(), Top: jitter * random.Float64(), Width: 50, Height: 120}
 			rows = append(rows, Row{Frame: frame, ID: id, Box: box, Class: pedestrian})
 		}
@@ -188,8 +188,8 @@ func TestMatchAgreesWithTheScores(t *testing.T) {
 
 // A pile has more overlaps than are remembered, so HOTA's second pass finds them again.
 func TestPileMatchesItself(t *testing.T) {
-	rows := pile(rand.New(rand.NewPCG(6, 6)), 500, 3, 5)
+	rows := pile(rand.New(rand.NewPCG(6, 6)), 3, 5)
 	wanted{"HOTA": 100, "MOTA": 100, "IDF1": 100, "OSPA2": 0}.check(t, evaluate(t, rows, rows).Scores())
-	same := pile(rand.New(rand.NewPCG(6, 6)), 500, 2, 0)
+	same := pile(rand.New(rand.NewPCG(6, 6)), 2, 0)
 	wanted{"DetA": 100, "MOTA": 100, "IDF1": 100, "OSPA2": 0}.check(t, evaluate(t, same, same).Scores())
 }

@@ -97,6 +97,12 @@ func testSwitches(t *testing.T, open opener) {
 		page.Keyboard.MustType(input.Home)
 		page.await("#frame", "1")
 	}
+	page.click(".switch")
+	whole := page.picture("#stage")
+	page.MustElementR("label", "Zoom").MustClick()
+	if page.picture("#stage") == whole {
+		t.Error("zooming to the object changed nothing")
+	}
 	colourAt := func(frame, row int) string {
 		return page.pixel("#timeline", page.MustEval(`frame => state.viewer.timeline.x(frame)`, frame).Num(), float64(16*row+4))
 	}

@@ -145,10 +145,11 @@ func (p *page) write(w io.Writer, variants []Variant, wanted []candidate, load L
 	if err != nil {
 		return err
 	}
-	script := "'use strict';\n"
+	parts := []string{"'use strict';"}
 	for _, name := range scripts {
-		script += pageFile(name)
+		parts = append(parts, pageFile(name))
 	}
+	script := strings.Join(parts, "\n")
 	hash := sha256.Sum256([]byte(script))
 	_, err = strings.NewReplacer(
 		"{{title}}", html.EscapeString(p.Title),

@@ -30,7 +30,7 @@ type Replay struct {
 // keeps only a compressed form of what it returns.
 type Loader func(variant, sequence string) (Replay, error)
 
-// ErrNoReplay, from a Loader, leaves a sequence out of the player without failing the page.
+// ErrNoReplay lets a Loader leave a sequence out of the player without failing the page.
 var ErrNoReplay = errors.New("no replay")
 
 // packedReplay is a Replay as page/replay.js reads it.
@@ -42,8 +42,6 @@ type packedReplay struct {
 	Width     float64 `json:"width"`
 	Height    float64 `json:"height"`
 	FrameRate float64 `json:"frameRate"`
-	// Sized is false if Width and Height come from the boxes.
-	Sized bool `json:"sized"`
 	// Step is the size in pixels of one unit of the packed coordinates.
 	Step float64 `json:"step"`
 	// IDs are text because JavaScript's numbers cannot hold every int64.
@@ -100,7 +98,7 @@ func (r Replay) stage() packedReplay {
 			right, bottom = max(right, row.Box.Left+row.Box.Width), max(bottom, row.Box.Top+row.Box.Height)
 		}
 	}
-	if p.Sized = p.Width > 0 && p.Height > 0; !p.Sized {
+	if p.Width <= 0 || p.Height <= 0 {
 		p.Width, p.Height = cmp.Or(right, 1), cmp.Or(bottom, 1)
 	}
 	p.Step = max(p.Width, p.Height) / gridSteps

@@ -1,6 +1,6 @@
 // Draws one frame's true and tracked boxes, over the image if the user has picked a folder.
 
-const TRAIL_FRAMES = 20, MAX_STAGE_HEIGHT = 480;
+const TRAIL_FRAMES = 20, MAX_STAGE_HEIGHT = 480, TAG_HEIGHT = 13, SHAPE_TOLERANCE = 0.004;
 // Zoomed in, the chosen object fills up to this share of the height.
 const ZOOMED_SHARE = 0.35, MAX_ZOOM = 8;
 
@@ -43,9 +43,13 @@ class Player {
     const present = (tracks) => tracks.map((track) => [track, boxAt(track, frame)]).filter(([, box]) => box);
     const objects = present(truth), tracks = present(results), judged = truth.length > 0;
     const inView = (boxes) => boxes.filter(([, box]) => this.inView(box));
+    const shown = this.showTracks ? inView(tracks) : [];
+    const marked = inView(objects).filter(([object, box]) => object === this.focus || box[MARK] & 1);
     if (this.showTruth) for (const [, box] of objects) this.drawTruth(context, box);
-    if (this.showTracks) for (const [track, box] of inView(tracks)) this.drawTrack(context, track, box, judged && !box[MARK]);
-    for (const [object, box] of inView(objects)) if (object === this.focus || box[MARK] & 1) this.drawCallout(context, object, box);
+    for (const [track, box] of shown) this.drawTrack(context, track, box);
+    for (const [, box] of marked) this.drawRing(context, box);
+    for (const [track, box] of shown) this.drawId(context, track, box, judged && !box[MARK]);
+    for (const [object, box] of marked) this.drawCallout(context, object, box);
     return {
       tracks: tracks.length,
       matched: tracks.filter(([, box]) => box[MARK]).length,
@@ -55,8 +59,8 @@ class Player {
 
   backdrop() {
     const { replay, image } = this, width = this.element.clientWidth;
-    // Without seqinfo.ini the size was inferred from the boxes, and the image knows better.
-    const scene = image && !replay.sized ? image : replay;
+    // An image of the sequence's shape may be a scaled copy. One of another shape shows that the size was inferred wrongly.
+    const scene = image && Math.abs((image.width * replay.height) / (image.height * replay.width) - 1) > SHAPE_TOLERANCE ? image : replay;
     const height = Math.min((width * scene.height) / scene.width, MAX_STAGE_HEIGHT);
     const context = surface(this.canvas, width, height), fit = Math.min(width / scene.width, height / scene.height);
     const view = (this.view = this.viewOf(scene.width * fit, height, replay.step * fit));
@@ -105,32 +109,39 @@ class Player {
     this.outline(context, rectangle, missed ? MISS : this.image ? '#fff' : '#8a94a1', 1, [4, 3]);
   }
 
-  drawTrack(context, track, box, unmatched) {
-    const rectangle = this.rectangle(box), [left, top] = rectangle;
-    this.outline(context, rectangle, track.colour, 2);
+  drawTrack(context, track, box) {
+    this.outline(context, this.rectangle(box), track.colour, 2);
     context.beginPath();
     for (let back = 0, past = box; past && back < TRAIL_FRAMES; past = boxAt(track, box[FRAME] - ++back)) {
       context.lineTo((past[LEFT] + past[WIDTH] / 2) * this.view.unit, (past[TOP] + past[HEIGHT]) * this.view.unit);
     }
     context.lineWidth = 1.2;
     context.stroke();
-    this.tag(context, unmatched ? `${track.id} ×` : track.id, left - 1, top - 13, unmatched ? MISS : track.colour);
+  }
+
+  // drawId skips a box that its own label would hide.
+  drawId(context, track, box, unmatched) {
+    const [left, top, width, height] = this.rectangle(box);
+    if (Math.max(width, height) < TAG_HEIGHT) return;
+    this.tag(context, unmatched ? `${track.id} ×` : track.id, left - 1, top - TAG_HEIGHT, unmatched ? MISS : track.colour);
+  }
+
+  drawRing(context, box) {
+    const [left, top, width, height] = this.rectangle(box), around = [left - 4, top - 4, width + 8, height + 8];
+    this.outline(context, around, '#fff', 3.5);
+    this.outline(context, around, INK, 1.5);
   }
 
   drawCallout(context, object, box) {
-    const [left, top, width, height] = this.rectangle(box);
-    const change = object.switches.find(({ frame }) => frame === box[FRAME]);
-    const around = [left - 4, top - 4, width + 8, height + 8];
-    this.outline(context, around, '#fff', 3.5);
-    this.outline(context, around, INK, 1.5);
+    const [left, top, , height] = this.rectangle(box), change = object.switches.find(({ frame }) => frame === box[FRAME]);
     this.tag(context, `object ${object.id}${change ? `: ${change.from.id} → ${change.to.id}` : ''}`, left - 5, top + height + 5, INK);
   }
 
   tag(context, text, left, top, colour) {
     const width = context.measureText(text).width + 6;
-    const { view } = this, x = clamp(left, view.left, view.left + view.width - width), y = clamp(top, view.top, view.top + view.height - 13);
+    const { view } = this, x = clamp(left, view.left, view.left + view.width - width), y = clamp(top, view.top, view.top + view.height - TAG_HEIGHT);
     context.fillStyle = colour;
-    context.fillRect(x, y, width, 13);
+    context.fillRect(x, y, width, TAG_HEIGHT);
     context.fillStyle = '#fff';
     context.fillText(text, x + 3, y + 7);
   }
