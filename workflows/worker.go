@@ -3,8 +3,6 @@ package workflows
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"os"
 	"runtime"
 	"time"
 
@@ -66,7 +64,7 @@ type WorkerOptions struct {
 func NewWorker(c client.Client, steps *activities.Activities, options WorkerOptions) worker.Worker {
 	// Left alone, the SDK takes the MD5 of the whole executable at every start.
 	worker.SetBinaryChecksum(buildinfo.Version()) //nolint:staticcheck // its successor needs worker versioning
-	identity := cmp.Or(options.Identity, defaultIdentity())
+	identity := cmp.Or(options.Identity, buildinfo.Process())
 	steps.Worker = cmp.Or(steps.Worker, identity)
 	w := worker.New(c, TaskQueue, worker.Options{
 		Identity:                           identity,
@@ -81,12 +79,4 @@ func NewWorker(c client.Client, steps *activities.Activities, options WorkerOpti
 	w.RegisterWorkflow(Job)
 	w.RegisterActivity(steps)
 	return w
-}
-
-func defaultIdentity() string {
-	host, err := os.Hostname()
-	if err != nil {
-		host = "unknown"
-	}
-	return fmt.Sprintf("%d@%s", os.Getpid(), host)
 }

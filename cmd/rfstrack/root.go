@@ -31,11 +31,12 @@ func newRootCommand() *cobra.Command {
 on this machine, or as a job on a pool of workers.`,
 		Example: `  rfstrack demo
   rfstrack run DATA/MOT17/train --out out`,
-		Version:       buildinfo.Describe(),
+		Version:       buildinfo.Version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.SetVersionTemplate("rfstrack {{.Version}}\n")
+	cobra.AddTemplateFunc("describeBuild", buildinfo.Describe) // it may read the whole executable, so only when asked
+	root.SetVersionTemplate("rfstrack {{describeBuild}}\n")
 	root.SetFlagErrorFunc(suggestFlag)
 	root.AddGroup(
 		&cobra.Group{ID: groupLocal, Title: "On this machine:"},

@@ -21,7 +21,7 @@ func Version() string {
 	return "devel"
 }
 
-// Describe adds the compiler, the platform and the build tags to Version.
+// Describe adds the compiler, the platform, the build tags and, where it says more, the Identity to Version.
 func Describe() string {
 	details := fmt.Sprintf("%s, %s/%s", runtime.Version(), runtime.GOOS, runtime.GOARCH)
 	if info, ok := debug.ReadBuildInfo(); ok {
@@ -30,6 +30,9 @@ func Describe() string {
 				details += ", " + setting.Value
 			}
 		}
+	}
+	if identity := Identity(); identity != Version() {
+		details += ", " + identity
 	}
 	return fmt.Sprintf("%s (%s)", Version(), details)
 }

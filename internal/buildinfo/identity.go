@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime/debug"
 	"strings"
 	"sync"
 
@@ -14,13 +13,11 @@ import (
 
 // Identity is equal in two programs only if they were built from the same source.
 //
-// A build from a clean commit or a published module is known by that, whatever its platform and tags.
+// A release, or a build from a clean commit, is known by its version, whatever its platform and tags.
 // Any other is known by a hash of its executable.
 var Identity = sync.OnceValue(func() string {
-	if info, ok := debug.ReadBuildInfo(); ok {
-		if v := info.Main.Version; strings.HasPrefix(v, "v") && !strings.HasSuffix(v, "+dirty") {
-			return v
-		}
+	if v := Version(); strings.HasPrefix(v, "v") && !strings.HasSuffix(v, "dirty") {
+		return v
 	}
 	hash, err := hashExecutable()
 	if err != nil {
@@ -28,6 +25,15 @@ var Identity = sync.OnceValue(func() string {
 	}
 	return fmt.Sprintf("executable-%016x", hash)
 })
+
+// Process names this process among those of a pool, as PID@HOST.
+func Process() string {
+	host, err := os.Hostname()
+	if err != nil {
+		host = "unknown"
+	}
+	return fmt.Sprintf("%d@%s", os.Getpid(), host)
+}
 
 func hashExecutable() (uint64, error) {
 	// On Linux this is the running program, even if its file has been replaced since.

@@ -6,12 +6,7 @@ package local
 import (
 	"context"
 	"errors"
-	"fmt"
-	"os"
-	"path/filepath"
 	"time"
-
-	"github.com/gofrs/flock"
 
 	"github.com/rfstrack/rfstrack/activities"
 	"github.com/rfstrack/rfstrack/dataset"
@@ -94,21 +89,4 @@ func (j Job) execute(ctx context.Context) (err error) {
 		return errors.New(history.Explain(err))
 	}
 	return ctx.Err()
-}
-
-// claim keeps a second run out of a directory. A bucket has no locks; there the later run takes over.
-func claim(out storage.Store) (release func(), err error) {
-	if storage.IsS3(out.String()) {
-		return func() {}, nil
-	}
-	dir := filepath.Join(out.String(), job.StateDir)
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return nil, err
-	}
-	lock := flock.New(filepath.Join(dir, "lock"), flock.SetPermissions(0o666))
-	// An error means that the file system has no locks, which is no reason to refuse the job.
-	if locked, err := lock.TryLock(); err == nil && !locked {
-		return nil, fmt.Errorf("another run is writing to %s: wait for it, or choose another --out", out)
-	}
-	return func() { _ = lock.Close() }, nil
 }
