@@ -89,7 +89,7 @@ func TestRetryRunsOnlyWhatHasNoValidResult(t *testing.T) {
 	j.wantOutcome(job.Partial, 11, 1)
 	j.take(activities.Succeeded)
 
-	j.write("s3/det/det.txt", "1,1,10,10,20,40,1\n")
+	j.write("s3/det/det.txt", "1,-1,10,10,20,40,1,-1,-1,-1\n")
 	j.write("s9/gt/gt.txt", "1,1,10,10,20,40,1,1,1\n")
 	must(t, os.Remove(filepath.Join(j.folder.String(), "tracks", "s0.txt")))
 	must(t, j.run(JobInput{}))

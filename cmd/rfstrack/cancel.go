@@ -8,8 +8,6 @@ import (
 	"github.com/rfstrack/rfstrack/internal/job"
 )
 
-func init() { addCommand(groupPool, newCancelCommand) }
-
 func newCancelCommand() *cobra.Command {
 	var store storeFlag
 	var asJSON bool

@@ -13,8 +13,6 @@ import (
 	"github.com/rfstrack/rfstrack/dataset"
 )
 
-func init() { addCommand(groupLocal, newCheckCommand) }
-
 func newCheckCommand() *cobra.Command {
 	var flags datasetFlags
 	var asJSON bool

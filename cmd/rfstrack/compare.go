@@ -13,8 +13,6 @@ import (
 	"github.com/rfstrack/rfstrack/storage"
 )
 
-func init() { addCommand(groupLocal, newCompareCommand) }
-
 func newCompareCommand() *cobra.Command {
 	var flags scoreFlags
 	var names []string

@@ -6,8 +6,6 @@ import (
 	"github.com/rfstrack/rfstrack/internal/settingsfile"
 )
 
-func init() { addCommand(groupLocal, newConfigCommand) }
-
 func newConfigCommand() *cobra.Command {
 	var flags settingsFlags
 	var asJSON bool

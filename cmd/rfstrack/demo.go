@@ -11,8 +11,6 @@ import (
 
 const demoDataset = "synthetic"
 
-func init() { addCommand(groupLocal, newDemoCommand) }
-
 func newDemoCommand() *cobra.Command {
 	var flags runFlags
 	var config synth.Config

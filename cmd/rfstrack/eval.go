@@ -4,8 +4,6 @@ import (
 	"github.com/spf13/cobra"
 )
 
-func init() { addCommand(groupLocal, newEvalCommand) }
-
 func newEvalCommand() *cobra.Command {
 	var flags scoreFlags
 	cmd := &cobra.Command{

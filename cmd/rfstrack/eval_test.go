@@ -22,16 +22,6 @@ type scoreDocument struct {
 	Partial   bool
 }
 
-// scoreCommand runs eval or compare, and checks its exit status.
-func scoreCommand(t testing.TB, status int, args ...string) (stdout, stderr string) {
-	t.Helper()
-	var out, errOut bytes.Buffer
-	if got := execute(t.Context(), args, &out, &errOut); got != status {
-		t.Fatalf("%q ended with %d, want %d:\n%s", args, got, status, &errOut)
-	}
-	return out.String(), errOut.String()
-}
-
 func parseScores(t testing.TB, text string) (document scoreDocument) {
 	t.Helper()
 	if err := json.Unmarshal([]byte(text), &document); err != nil {
@@ -51,7 +41,7 @@ func TestEvalEqualsTrackEval(t *testing.T) {
 			t.Fatal(err)
 		}
 		data := testenv.Shared(t, "data", filepath.Base(filepath.Dir(reference)))
-		stdout, _ := scoreCommand(t, 0, "eval", data, strings.TrimSuffix(reference, ".json"), "--json")
+		stdout, _ := command(t, 0, "eval", data, strings.TrimSuffix(reference, ".json"), "--json")
 		got, want := parseScores(t, stdout), parseScores(t, string(content))
 		got.Sequences["combined"], want.Sequences["combined"] = got.Combined, want.Combined
 		for name, scores := range want.Sequences {
@@ -84,7 +74,7 @@ func scoringFolder(t *testing.T, changed map[string]string) {
 
 func TestEvalScoresTheRestOfABrokenFolder(t *testing.T) {
 	scoringFolder(t, map[string]string{"bad/tracks/a.txt": "1,1,10,10,20,40,1\n2,1,NaN,10,20,40,1\n", "set/c/det/det.txt": "1,-1,10,10,20,40,1\n"})
-	stdout, stderr := scoreCommand(t, exitFailed, "eval", "set", "bad", "--json", "--report", "new/report.html")
+	stdout, stderr := command(t, exitFailed, "eval", "set", "bad", "--json", "--report", "new/report.html")
 	got := parseScores(t, stdout)
 	if !got.Partial || got.Combined["IDSW"] != 1 || !strings.Contains(got.Failed["a"], "line 2") || !slices.Equal(got.Unscored, []string{"c"}) {
 		t.Errorf("got %+v", got)
@@ -105,7 +95,7 @@ func TestCompareNamesTrackersAndShowsDifferences(t *testing.T) {
 		"| new     |":           {"good", "bad", "--names", "old,new", "--table", "markdown"},
 		`"difference": -25,`:    {"good", "bad", "--json"},
 	} {
-		if stdout, _ := scoreCommand(t, 0, append([]string{"compare", "set"}, args...)...); !strings.Contains(stdout, want) {
+		if stdout, _ := command(t, 0, append([]string{"compare", "set"}, args...)...); !strings.Contains(stdout, want) {
 			t.Errorf("%q lacks %q:\n%s", args, want, stdout)
 		}
 	}
@@ -126,7 +116,7 @@ func TestScoringRefusesWhatItCannotDo(t *testing.T) {
 		{"compare set good nowhere", "nowhere", exitFailed},
 		{"eval untrue good", "gt/gt.txt", exitFailed},
 	} {
-		if stdout, stderr := scoreCommand(t, test.status, strings.Fields(test.line)...); stdout != "" || !strings.Contains(stderr, test.want) {
+		if stdout, stderr := command(t, test.status, strings.Fields(test.line)...); stdout != "" || !strings.Contains(stderr, test.want) {
 			t.Errorf("%s printed %q and %q, want only %q", test.line, stdout, stderr, test.want)
 		}
 	}
@@ -137,6 +127,6 @@ func BenchmarkEval(b *testing.B) {
 	data, results := testenv.Shared(b, "data", "mot17val-boxes"), testenv.Shared(b, "results", "mot17val-boxes", "boosttrack")
 	b.ReportAllocs()
 	for b.Loop() {
-		scoreCommand(b, 0, "eval", data, results, "--json")
+		command(b, 0, "eval", data, results, "--json")
 	}
 }

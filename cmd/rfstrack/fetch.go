@@ -12,8 +12,6 @@ import (
 	"github.com/rfstrack/rfstrack/storage"
 )
 
-func init() { addCommand(groupPool, newFetchCommand) }
-
 type fetchFlags struct {
 	store  storeFlag
 	out    string

@@ -10,8 +10,6 @@ import (
 	"github.com/rfstrack/rfstrack/internal/control"
 )
 
-func init() { addCommand(groupPool, newListCommand) }
-
 func newListCommand() *cobra.Command {
 	var flag storeFlag
 	var asJSON bool

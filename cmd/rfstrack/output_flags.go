@@ -19,22 +19,18 @@ type outputFlags struct {
 	asJSON bool
 }
 
-// register makes --out required unless it has a default.
 func (f *outputFlags) register(cmd *cobra.Command, defaultOut string) {
-	cmd.Flags().StringVar(&f.out, "out", defaultOut, "write to this `folder` or s3://bucket/prefix")
+	cmd.Flags().StringVarP(&f.out, "out", "o", defaultOut, "write to this `folder` or s3://bucket/prefix")
 	cmd.Flags().IntVar(&f.jobs, "jobs", 0, "track `N` sequences at once (default: one for each core)")
 	addJSONFlag(cmd, &f.asJSON)
 	completeDirs(cmd, "out")
 	completeWords(cmd, "jobs")
-	if defaultOut == "" {
-		must(cmd.MarkFlagRequired("out"))
-	}
 }
 
 func (f *outputFlags) check() error {
 	switch {
 	case f.out == "":
-		return usagef("--out needs a folder")
+		return usagef("give a folder for the results with --out DIR")
 	case f.jobs < 0:
 		return usagef("--jobs is %d; it must be at least 1", f.jobs)
 	}

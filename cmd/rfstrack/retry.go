@@ -6,8 +6,6 @@ import (
 	"github.com/rfstrack/rfstrack/internal/control"
 )
 
-func init() { addCommand(groupPool, newRetryCommand) }
-
 func newRetryCommand() *cobra.Command {
 	var flags watchFlags
 	cmd := &cobra.Command{

@@ -6,21 +6,11 @@ import (
 	"github.com/rfstrack/rfstrack/internal/buildinfo"
 )
 
-// The groups of the help page.
-const (
-	groupLocal = "local"
-	groupPool  = "pool"
-)
-
-var commands []func() *cobra.Command
-
-// addCommand is called from the init function of a command's file.
-func addCommand(group string, build func() *cobra.Command) {
-	commands = append(commands, func() *cobra.Command {
-		cmd := build()
-		cmd.GroupID = group
-		return cmd
-	})
+func init() {
+	// The help lists the commands in the order in which people need them.
+	cobra.EnableCommandSorting = false
+	// Describe may read the whole executable, so it is called only for --version.
+	cobra.AddTemplateFunc("describeBuild", buildinfo.Describe)
 }
 
 func newRootCommand() *cobra.Command {
@@ -32,18 +22,43 @@ on this machine, or as a job on a pool of workers.`,
 		Example: `  rfstrack demo
   rfstrack run DATA/MOT17/train --out out`,
 		Version:       buildinfo.Version(),
+		Args:          knownCommand,
+		RunE:          showHelp,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	cobra.AddTemplateFunc("describeBuild", buildinfo.Describe) // it may read the whole executable, so only when asked
 	root.SetVersionTemplate("rfstrack {{describeBuild}}\n")
 	root.SetFlagErrorFunc(suggestFlag)
-	root.AddGroup(
-		&cobra.Group{ID: groupLocal, Title: "On this machine:"},
-		&cobra.Group{ID: groupPool, Title: "On a pool of workers:"},
-	)
-	for _, build := range commands {
-		root.AddCommand(build())
-	}
+	addGroup(root, "On this machine:", newDemoCommand(), newRunCommand(), newTrackCommand(),
+		newEvalCommand(), newCompareCommand(), newCheckCommand(), newConfigCommand())
+	addGroup(root, "On a pool of workers:", newServerCommand(), newWorkerCommand(), newUploadCommand(), newSubmitCommand(),
+		newStatusCommand(), newListCommand(), newRetryCommand(), newCancelCommand(), newFetchCommand())
+	polishBuiltins(root)
 	return root
 }
+
+func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title})
+	for _, cmd := range commands {
+		cmd.GroupID = title
+		root.AddCommand(cmd)
+	}
+}
+
+// polishBuiltins makes cobra's own commands like the others: with an example, and strict about their argument.
+func polishBuiltins(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd()
+	for _, cmd := range root.Commands() {
+		switch cmd.Name() {
+		case "help":
+			cmd.Example = "  rfstrack help run"
+			cmd.Args = func(_ *cobra.Command, args []string) error { return knownCommand(root, args) }
+		case "completion":
+			cmd.Example = "  source <(rfstrack completion bash)"
+			cmd.Args, cmd.RunE = knownCommand, showHelp
+		}
+	}
+}
+
+func showHelp(cmd *cobra.Command, _ []string) error { return cmd.Help() }

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -19,8 +20,6 @@ type runFlags struct {
 	settings sweepFlags
 	output   outputFlags
 }
-
-func init() { addCommand(groupLocal, newRunCommand) }
 
 func newRunCommand() *cobra.Command {
 	var flags runFlags
@@ -72,7 +71,7 @@ func (f *runFlags) run(cmd *cobra.Command, datasetPath string, work job.Work) er
 		return err
 	}
 	defer data.Close()
-	spec, err := newSpec(datasetPath, data, work)
+	spec, err := newSpec(namedPath(datasetPath), data, work)
 	if err != nil {
 		return err
 	}
@@ -92,6 +91,16 @@ func (f *runFlags) run(cmd *cobra.Command, datasetPath string, work job.Work) er
 		return err
 	}
 	return f.print(cmd, results)
+}
+
+// namedPath spells out a path such as ".", whose last element is not a name.
+func namedPath(path string) string {
+	if base := filepath.Base(path); base == "." || base == ".." {
+		if absolute, err := filepath.Abs(path); err == nil {
+			return absolute
+		}
+	}
+	return path
 }
 
 func newSpec(name string, data *dataset.Dataset, work job.Work) (*job.Spec, error) {

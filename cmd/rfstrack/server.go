@@ -12,8 +12,6 @@ import (
 	"github.com/rfstrack/rfstrack/internal/embedded"
 )
 
-func init() { addCommand(groupPool, newServerCommand) }
-
 func newServerCommand() *cobra.Command {
 	var options embedded.Options
 	cmd := &cobra.Command{

@@ -20,8 +20,6 @@ const statusRows = 200
 
 const noWorkerAdvice = "no worker is polling: start one with `rfstrack worker`"
 
-func init() { addCommand(groupPool, newStatusCommand) }
-
 func newStatusCommand() *cobra.Command {
 	var flags watchFlags
 	cmd := &cobra.Command{

@@ -22,8 +22,6 @@ type submitFlags struct {
 	id       string
 }
 
-func init() { addCommand(groupPool, newSubmitCommand) }
-
 func newSubmitCommand() *cobra.Command {
 	var flags submitFlags
 	cmd := &cobra.Command{

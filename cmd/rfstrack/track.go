@@ -28,8 +28,6 @@ type trackFlags struct {
 	output   outputFlags
 }
 
-func init() { addCommand(groupLocal, newTrackCommand) }
-
 func newTrackCommand() *cobra.Command {
 	var flags trackFlags
 	cmd := &cobra.Command{

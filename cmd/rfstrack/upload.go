@@ -15,8 +15,6 @@ import (
 	"github.com/rfstrack/rfstrack/storage"
 )
 
-func init() { addCommand(groupPool, newUploadCommand) }
-
 type uploadFlags struct {
 	store         storeFlag
 	dataset       datasetFlags

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -33,7 +34,40 @@ func namedArgs(names ...string) cobra.PositionalArgs {
 	}
 }
 
+// otherNames holds words that people try in place of a command, and that no distance would lead to it.
+var otherNames = map[string]string{
+	"version": "--version", "score": "eval", "evaluate": "eval", "settings": "config", "sweep": "run --sweep",
+	"resume": "retry", "download": "fetch", "ls": "list", "jobs": "list", "stop": "cancel",
+}
+
+// knownCommand accepts no arguments, or those that start with one of parent's commands.
+func knownCommand(parent *cobra.Command, args []string) error {
+	var names []string
+	for _, cmd := range parent.Commands() {
+		if !cmd.Hidden {
+			names = append(names, cmd.Name())
+		}
+	}
+	if len(args) == 0 || slices.Contains(names, args[0]) {
+		return nil
+	}
+	meant, ok := otherNames[args[0]]
+	if !ok || parent.HasParent() {
+		meant, ok = suggest.Nearest(strings.ToLower(args[0]), names)
+	}
+	if !ok {
+		return usagef("unknown command %q", args[0])
+	}
+	return usagef("unknown command %q; did you mean '%s %s'?", args[0], parent.CommandPath(), meant)
+}
+
 func suggestFlag(cmd *cobra.Command, err error) error {
+	// The flags of a mistyped command are not what is wrong.
+	if cmd.HasSubCommands() {
+		if err := knownCommand(cmd, cmd.Flags().Args()); err != nil {
+			return err
+		}
+	}
 	var unknown *pflag.NotExistError
 	if !errors.As(err, &unknown) {
 		return err

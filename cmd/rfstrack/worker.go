@@ -21,8 +21,6 @@ import (
 	"github.com/rfstrack/rfstrack/workflows"
 )
 
-func init() { addCommand(groupPool, newWorkerCommand) }
-
 type workerFlags struct {
 	store               storeFlag
 	options             workflows.WorkerOptions

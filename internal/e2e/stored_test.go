@@ -38,7 +38,7 @@ func TestStoredJobOfFormat1(t *testing.T) {
 	wantSameScores(t, s.Scores, decode[summary](t, readFile(t, stored, "summary.json")))
 	wantText(t, u.run("list").Stdout(), "first", "partial", "1 of 2 sequences done")
 	out := t.TempDir()
-	u.start("fetch", "first", "--out", out).Wait()
+	u.run("fetch", "first", "--out", out)
 	wantTracks(t, out, readTree(t, filepath.Join(stored, "tracks")))
 
 	t.Run("retry", func(t *testing.T) {

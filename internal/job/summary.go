@@ -5,6 +5,8 @@ import (
 	"cmp"
 	"encoding/json"
 	"io"
+	"path"
+	"path/filepath"
 	"slices"
 
 	"github.com/rfstrack/rfstrack/internal/report"
@@ -20,9 +22,12 @@ func (p *Plan) ByName(variant int) []int {
 	return tasks
 }
 
+// title keeps the user's folders out of a page that may be passed on.
+func (p *Plan) title() string { return path.Base(filepath.ToSlash(p.Dataset)) }
+
 // Summary returns the scores that a variant has so far.
 func (r *Results) Summary(variant int) report.Summary {
-	summary := report.Summary{Title: r.Plan.Dataset, Settings: r.Plan.Variants[variant].settingsMap()}
+	summary := report.Summary{Title: r.Plan.title(), Settings: r.Plan.Variants[variant].settingsMap()}
 	for _, task := range r.Plan.ByName(variant) {
 		sequence := report.Sequence{Name: r.Plan.Task(task).Sequence.Name, Pending: true}
 		if record := r.Records[task]; record != nil {
@@ -37,7 +42,7 @@ func (r *Results) Summary(variant int) report.Summary {
 
 // Sweep returns the scores that every variant has so far.
 func (r *Results) Sweep() report.Sweep {
-	sweep := report.Sweep{Title: r.Plan.Dataset, Keys: r.Plan.Swept}
+	sweep := report.Sweep{Title: r.Plan.title(), Keys: r.Plan.Swept}
 	for i, variant := range r.Plan.Variants {
 		sweep.Variants = append(sweep.Variants, report.Variant{Name: variant.Name, Values: variant.Values, Summary: r.Summary(i)})
 	}
