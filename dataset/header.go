@@ -28,6 +28,9 @@ const (
 	bottomColumn
 	centreXColumn
 	centreYColumn
+	// A bare x and y are the box's corner if no other column is, and otherwise the world's.
+	bareXColumn
+	bareYColumn
 	columnMeanings
 )
 
@@ -35,12 +38,14 @@ const (
 var columnNames = [columnMeanings]string{
 	frameColumn:   "frame frameid frameidx frameindex framenumber frameno framenum fr fn",
 	idColumn:      "id trackid trackerid objectid objid targetid identity identitynumber track tid",
-	leftColumn:    "left bbleft bboxleft boxleft boundingboxleft x x1 xmin xtl bboxx l",
-	topColumn:     "top bbtop bboxtop boxtop boundingboxtop y y1 ymin ytl bboxy t",
+	leftColumn:    "left bbleft bboxleft boxleft boundingboxleft x1 xmin xtl bboxx l",
+	topColumn:     "top bbtop bboxtop boxtop boundingboxtop y1 ymin ytl bboxy t",
 	widthColumn:   "width bbwidth bboxwidth boxwidth boundingboxwidth w bboxw",
 	heightColumn:  "height bbheight bboxheight boxheight boundingboxheight h bboxh",
 	scoreColumn:   "score conf confidence confidencescore flag notignored consider active mark prob",
 	classColumn:   "class classid cls category categoryid label labelid",
+	bareXColumn:   "x",
+	bareYColumn:   "y",
 	rightColumn:   "right x2 xmax xbr",
 	bottomColumn:  "bottom y2 ymax ybr",
 	centreXColumn: "cx xc xcenter xcentre centerx centrex",
@@ -67,10 +72,10 @@ func readHeader(fields [][]byte) (order columnOrder) {
 			}
 		}
 	}
-	// After a centre, x and y are the world's.
-	if order.has(centreXColumn, centreYColumn) && (!order.has(leftColumn) || order[centreXColumn] < order[leftColumn]) {
-		order[leftColumn], order[topColumn] = -1, -1
+	if !order.has(leftColumn) && !order.has(centreXColumn) {
+		order[leftColumn], order[topColumn] = order[bareXColumn], order[bareYColumn]
 	}
+	order[bareXColumn], order[bareYColumn] = -1, -1
 	return order
 }
 
@@ -86,8 +91,7 @@ func (o *columnOrder) complete() bool {
 // standard reports whether every named column is where MOTChallenge has it.
 func (o *columnOrder) standard() bool {
 	for meaning, column := range o {
-		worldXY := (meaning == leftColumn || meaning == topColumn) && column > scoreColumn
-		if column >= 0 && column != meaning && !worldXY && (meaning < motColumns || column <= scoreColumn) {
+		if column >= 0 && column != meaning && (meaning < motColumns || column <= scoreColumn) {
 			return false
 		}
 	}
@@ -157,25 +161,33 @@ func (s *boxScanner) start() error {
 		return nil
 	}
 	fields := s.headerFields()
-	if len(fields) != len(s.row) && s.separator != ' ' { // names may have spaces, which hide the separator
-		fields = splitFields(nil, s.header, s.separator)
-	}
 	order := readHeader(fields)
 	place := linePlace(s.headerLine)
+	fits := order.complete() && slices.Max(order[:]) < len(s.row) && len(fields) >= len(s.row)
+	// The few columns after the tenth, and those of words, are the user's own and no embedding.
+	hasOwn := len(s.row) > motColumns && len(s.row) < shortColumns+smallestUsualEmbedding || s.wordColumns != 0
 	switch {
-	case len(fields) <= 3 || order.standard():
-		s.named = order.complete()
-		s.indexed = len(fields) == len(s.row) && len(fields[0]) == 0
-		s.log.notef("%s: skipped %s above the rows", s.name, count(s.titles, "line of words", "lines of words"))
-	case order.complete() && slices.Max(order[:]) < len(s.row) && len(fields) >= len(s.row):
+	case fits && (hasOwn || !order.standard()):
 		s.order, s.named = &order, true
-		s.log.notef("%s: the columns are read by their names in %s", s.name, place)
-	case len(fields) == len(s.row) || order.complete():
+		s.log.notef("%s: the columns are read by their names in %s; any but the frame, id, box, score and class are ignored", s.name, place)
+		return nil
+	case s.wordColumns != 0 || !order.standard() && (len(fields) == len(s.row) || order.complete()):
 		return badInput(s.name, place, "the header %.80q does not fit the rows or is in an unknown order; name the columns frame,id,left,top,width,height,score", s.header)
-	default:
-		s.log.notef("%s: skipped %s above the rows", s.name, count(s.titles, "line of words", "lines of words"))
 	}
+	s.named, s.indexed = order.complete(), len(fields) == len(s.row) && len(fields[0]) == 0
+	s.log.notef("%s: skipped %s above the rows", s.name, count(s.titles, "line of words", "lines of words"))
 	return nil
+}
+
+// spareColumns returns a bit for each column that a complete header names, and that means nothing to us.
+func spareColumns(header [][]byte) (spare uint64) {
+	order := readHeader(header)
+	for column := range header {
+		if order.complete() && !slices.Contains(order[:], column) && len(header) < shortColumns+smallestUsualEmbedding {
+			spare |= 1 << column
+		}
+	}
+	return spare
 }
 
 // checkCommas refuses a file whose extra columns are the decimals of its numbers.

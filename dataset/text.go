@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/bits"
 	"slices"
 	"unicode"
 	"unicode/utf8"
@@ -27,9 +28,11 @@ type scanner struct {
 	header     []byte
 	headerLine int
 	titles     int
-	marks      decimalMarks
-	fields     [][]byte
-	err        error
+	// wordColumns has a bit for each column that the header allows to hold words or nothing, and whose first cell does.
+	wordColumns uint64
+	marks       decimalMarks
+	fields      [][]byte
+	err         error
 }
 
 func newScanner(s *source, log *journal) (*scanner, error) {
@@ -96,11 +99,9 @@ func (s *scanner) skipTitle(line []byte) bool {
 
 // isTitle tells words from a row, even a damaged one, which must not be skipped.
 func isTitle(fields [][]byte) bool {
-	var marks decimalMarks
 	numbers, words, counting := 0, 0, len(fields) >= 6
 	for i, field := range fields {
-		text, _ := marks.normalize(field)
-		value, ok := parseNumber(text)
+		value, ok := numberIn(field)
 		if ok {
 			numbers++
 		} else if first, _ := utf8.DecodeRune(field); len(field) > 0 && !unicode.IsDigit(first) && !bytes.EqualFold(field, []byte("nan")) {
@@ -127,12 +128,19 @@ func (s *scanner) parse(line []byte) error {
 	}
 	row := s.row
 	if row == nil {
-		row = make([]float64, len(s.fields))
+		s.findWordColumns()
+		row = make([]float64, max(len(s.fields), bits.Len64(s.wordColumns)))
+	}
+	for len(s.fields) < len(row) && s.wordColumns>>len(s.fields)&1 == 1 {
+		s.fields = append(s.fields, nil)
 	}
 	if len(s.fields) != len(row) || len(row) == 0 {
 		return s.wrongWidth(line)
 	}
 	for column, field := range s.fields {
+		if s.wordColumns>>column&1 == 1 {
+			continue
+		}
 		var err error
 		if row[column], err = s.marks.parse(field, s.number, column); err != nil {
 			if s.unfinished && column == len(row)-1 {
@@ -145,6 +153,22 @@ func (s *scanner) parse(line []byte) error {
 		s.row, s.separator, s.firstLine = row, separator, s.number
 	}
 	return nil
+}
+
+func (s *scanner) findWordColumns() {
+	header := s.headerFields()
+	s.wordColumns = spareColumns(header)
+	for column, field := range s.fields[:min(len(s.fields), len(header))] {
+		if _, ok := numberIn(field); ok {
+			s.wordColumns &^= 1 << column
+		}
+	}
+}
+
+// numberIn reads a field with either decimal mark.
+func numberIn(field []byte) (float64, bool) {
+	text, _ := new(decimalMarks).normalize(field)
+	return parseNumber(text)
 }
 
 func (s *scanner) wrongWidth(line []byte) error {
@@ -163,7 +187,8 @@ func (s *scanner) wrongWidth(line []byte) error {
 }
 
 func (s *scanner) finish() error {
-	if s.marks.doubtful() {
+	// A locale that groups thousands by points separates its columns by neither commas nor spaces.
+	if s.marks.doubtful() && (s.marks.mark == ',' || s.separator != ',' && s.separator != ' ') {
 		return badInput(s.name, linePlace(s.marks.line), "%q may have a thousands separator or three decimals; save the numbers without a thousands separator, or with another number of decimals", s.marks.example)
 	}
 	if s.row == nil && s.titles > 0 && s.log.problemsIn(s.name) == 0 && !namesBoxColumns(s.headerFields()) {

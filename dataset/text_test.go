@@ -111,6 +111,9 @@ func TestHeadersPutColumnsInOrder(t *testing.T) {
 		"id,frame,left,top,width,height,score\n7,3,10,20,30,40,0.5",
 		"Frame;X1;Y1;X2;Y2;Confidence\n3;10;20;40;60;0,5",
 		"frame id cx cy w h conf\n3 7 25 40 30 40 0.5",
+		"z,y,x,conf,bb_height,bb_width,bb_top,bb_left,id,frame\n-1,-1,-1,0.5,40,30,20,10,7,3",
+		"video,frame,id,x,y,w,h,score,remark\n\"a, b\",3,7,10,20,30,40,0.5,",
+		"frame,id,left,top,width,height,conf,x,y,z,speed\n3,7,10,20,30,40,0.5,-1,-1,-1,4.5",
 		"frame,id,x,y,h,w,score\n3,7,10,20,40,30,0.5",
 		"<frame>, <id>, <bb_left>, <bb_top>, <bb_width>, <bb_height>, <conf>, <x>, <y>, <z>\n3,7,10,20,30,40,0.5,-1,-1,-1",
 	} {
@@ -164,6 +167,14 @@ func TestFaultsNameTheirPlace(t *testing.T) {
 			_, err = files{"gt/gt.txt": goodRow, "results.txt": content}.score(Options{})
 			wantBadInput(t, err, append(parts, "results.txt")...)
 		})
+	}
+}
+
+func TestThreeDecimalsAreNotTakenForThousands(t *testing.T) {
+	for _, content := range []string{"1,-1,12.125,20,30,40,1\n2,-1,13,20,30,40,1\n", "1;-1;12,125;20;30;40;0,5\n2;-1;13;20;30;40;1\n"} {
+		if got, err := (files{"det.txt": content}).stream(Options{}); err != nil || got.frames[0].Detections[0].Box.Left != 12.125 {
+			t.Errorf("%q: %v, %+v", content, err, got.frames)
+		}
 	}
 }
 
