@@ -15,11 +15,7 @@ import (
 	"github.com/minio/minio-go/v7/pkg/s3utils"
 )
 
-const (
-	probeTimeout = 6 * time.Second
-	// stallTimeout ends a download that delivers nothing: heartbeats would keep it alive for ever.
-	stallTimeout = 30 * time.Second
-)
+const probeTimeout = 6 * time.Second
 
 type s3Store struct {
 	client *minio.Core
@@ -122,16 +118,14 @@ func (s s3Store) Get(ctx context.Context, key string, offset, length int64) (io.
 	} else if offset > 0 {
 		options.Set("Range", fmt.Sprintf("bytes=%d-", offset))
 	}
-	transfer, abort := context.WithCancel(ctx)
-	body, info, header, err := s.client.GetObject(transfer, s.bucket, name, options)
+	body, info, header, err := s.client.GetObject(ctx, s.bucket, name, options)
 	if err != nil {
-		abort()
 		if offset == 0 && length > 0 && minio.ToErrorResponse(err).Code == "InvalidRange" {
 			return s.Get(ctx, key, 0, -1) // no range fits an empty object
 		}
 		return nil, Object{}, s.explain(ctx, key, err)
 	}
-	reader := &download{ctx: ctx, abort: abort, body: body, left: info.Size, where: s.url(key)}
+	reader := &download{ReadCloser: body, ctx: ctx, left: info.Size, where: s.url(key)}
 	if _, total, ranged := strings.Cut(header.Get("Content-Range"), "/"); ranged {
 		info.Size, err = strconv.ParseInt(total, 10, 64)
 	} else if offset > 0 {
@@ -144,19 +138,16 @@ func (s s3Store) Get(ctx context.Context, key string, offset, length int64) (io.
 	return reader, s3Object(key, info), nil
 }
 
-// download is the body of a GET, guarded against stalls and early ends.
+// download is the body of a GET, whose early end is an outage.
 type download struct {
+	io.ReadCloser
 	ctx   context.Context
-	abort context.CancelFunc
-	body  io.ReadCloser
 	left  int64
 	where string
 }
 
 func (d *download) Read(p []byte) (int, error) {
-	watchdog := time.AfterFunc(stallTimeout, d.abort)
-	n, err := d.body.Read(p)
-	stalled := !watchdog.Stop()
+	n, err := d.ReadCloser.Read(p)
 	d.left -= int64(n)
 	switch {
 	case err == nil:
@@ -165,15 +156,8 @@ func (d *download) Read(p []byte) (int, error) {
 		return n, io.EOF
 	case d.ctx.Err() != nil:
 		return n, d.ctx.Err()
-	case stalled:
-		return n, failure(ErrUnavailable, "%s: the download stalled for %v", d.where, stallTimeout)
 	}
 	return n, failure(ErrUnavailable, "%s: the download was cut short: %v", d.where, err)
-}
-
-func (d *download) Close() error {
-	defer d.abort()
-	return d.body.Close()
 }
 
 func (s s3Store) Delete(ctx context.Context, key string) error {

@@ -24,6 +24,7 @@ const (
 	// requestAttempts rides out a blip in under two seconds. Longer outages are for the caller to retry.
 	requestAttempts = 4
 	dialTimeout     = 5 * time.Second
+	stallTimeout    = 30 * time.Second
 )
 
 // newS3Client configures a client from the environment and the AWS profile. It makes no request.
@@ -46,7 +47,7 @@ func newS3Client() (*minio.Core, error) {
 	client, err := minio.NewCore(endpoint.Host, &minio.Options{
 		Creds:      creds,
 		Secure:     secure,
-		Transport:  transport,
+		Transport:  stallGuard{transport, stallTimeout},
 		Region:     cmp.Or(os.Getenv("AWS_REGION"), os.Getenv("AWS_DEFAULT_REGION"), profile["region"]),
 		MaxRetries: requestAttempts,
 	})

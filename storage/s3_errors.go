@@ -37,6 +37,9 @@ func (s s3Store) explain(ctx context.Context, key string, err error) error {
 	case minio.AccessDenied:
 		return failure(ErrRefused, "%s: access denied: check the credentials and the bucket's policy", where)
 	}
+	if reply.StatusCode == http.StatusMovedPermanently && reply.Region != "" {
+		return failure(ErrRefused, "bucket %q is in another region: set AWS_REGION=%s", s.bucket, reply.Region)
+	}
 	if isPassing(reply) {
 		return failure(ErrUnavailable, "%s: S3 at %s is unavailable (%s)", where, s.host(), reply.Code)
 	}

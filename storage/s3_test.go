@@ -58,6 +58,19 @@ func TestOpenExplainsWhatIsWrong(t *testing.T) {
 	}
 }
 
+// AWS's reply for a bucket elsewhere is a redirect without a Location.
+func TestOpenNamesTheBucketsRegion(t *testing.T) {
+	testenv.Setenv(t, append(testenv.StartS3(t).Proxy(func(w http.ResponseWriter, _ *http.Request, _ http.Handler) {
+		w.Header().Set("X-Amz-Bucket-Region", "eu-north-1")
+		http.Error(w, "<Error><Code>PermanentRedirect</Code></Error>", http.StatusMovedPermanently)
+	}), "AWS_REGION=us-east-1")...)
+	_, err := storage.Open(t.Context(), bucket)
+	wantKind(t, err, storage.ErrRefused)
+	if !strings.Contains(err.Error(), "AWS_REGION=eu-north-1") {
+		t.Errorf("got %q", err)
+	}
+}
+
 func TestProfileGivesCredentialsAndAPrivateAuthority(t *testing.T) {
 	server := testenv.StartS3(t)
 	front := httptest.NewUnstartedServer(httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: server.Address}))
