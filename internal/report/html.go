@@ -26,7 +26,8 @@ type page struct {
 	Scores   []score  `json:"scores"`
 	Main     []string `json:"main"`
 	Headline []string `json:"headline"`
-	// Sweep holds each swept key with its values, in the user's order.
+	// Varied names the settings that differ between runs, and Sweep the axes to plot, in the user's order.
+	Varied  []string       `json:"varied"`
 	Sweep   []sweptKey     `json:"sweep"`
 	Runs    []pageRun      `json:"runs"`
 	Remarks remarks        `json:"remarks"`
@@ -76,16 +77,17 @@ func (s Sweep) WriteHTML(w io.Writer, load Loader) error {
 		variants = append(variants, v.Variant)
 	}
 	p := newPage("sweep", s.Title, variants)
-	for _, key := range s.Keys {
-		swept := sweptKey{Key: key}
+	for _, axis := range s.axes() {
+		swept := sweptKey{Key: axis.name}
 		for i, v := range s.Variants {
-			if !slices.Contains(swept.Values, v.value(key)) {
-				swept.Values = append(swept.Values, v.value(key))
+			if !slices.Contains(swept.Values, axis.value(v)) {
+				swept.Values = append(swept.Values, axis.value(v))
 			}
-			p.Runs[i].Values = append(p.Runs[i].Values, variants[i].value(key))
+			p.Runs[i].Values = append(p.Runs[i].Values, axis.value(variants[i]))
 		}
 		p.Sweep = append(p.Sweep, swept)
 	}
+	p.Varied = s.Keys
 	return p.write(w, variants, candidates(variants), load)
 }
 

@@ -229,3 +229,14 @@ func TestSweepRanksCompleteVariantsFirst(t *testing.T) {
 	}
 	wantAll(t, written(t, sweep.WriteRemarks), formulaName+" (hypotheses=100): out of memory")
 }
+
+func TestNamedVariantsAreOneAxis(t *testing.T) {
+	v := Variant{Name: "no-recall,filter=lmb", Values: map[string]string{"recall.frames": "0", "filter": "lmb"}}
+	var got []string
+	for _, axis := range (Sweep{Keys: []string{"recall.frames", "filter"}, Variants: []Variant{v}}).axes() {
+		got = append(got, axis.name, axis.value(v))
+	}
+	if want := []string{"variant", "no-recall", "filter", "lmb"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}

@@ -7,12 +7,14 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/rfstrack/rfstrack/metrics"
 )
 
 // Variant is one of several runs over the same sequences.
 type Variant struct {
+	// Name, in a sweep, is KEY=VALUE,… after the name that a study gives the variant, if any.
 	Name string
 	// Values holds the swept settings, as the user wrote them.
 	Values  map[string]string
@@ -41,6 +43,30 @@ type Sweep struct {
 // Partial reports whether any variant is.
 func (s Sweep) Partial() bool {
 	return slices.ContainsFunc(s.Variants, func(v Variant) bool { return v.Summary.Partial() })
+}
+
+// axis is something to plot the scores against.
+type axis struct {
+	name  string
+	value func(Variant) string
+}
+
+// axes returns the swept keys. A study's named variants each change several keys
+// at once, so they make one axis, which stands in for those keys.
+func (s Sweep) axes() (axes []axis) {
+	studyName := func(v Variant) string {
+		first, _, _ := strings.Cut(v.Name, ",")
+		return first
+	}
+	if !strings.Contains(studyName(s.Variants[0]), "=") {
+		axes = append(axes, axis{"variant", studyName})
+	}
+	for _, key := range s.Keys {
+		if strings.Contains(","+s.Variants[0].Name, ","+key+"=") {
+			axes = append(axes, axis{key, func(v Variant) string { return v.value(key) }})
+		}
+	}
+	return axes
 }
 
 type rankedVariant struct {

@@ -110,7 +110,7 @@ async function openReplay(packed) {
 }
 
 function showSettings() {
-  const swept = new Set((report.sweep ?? []).map(({ key }) => key));
+  const swept = new Set(report.varied);
   const entry = ([key, value]) => html('div', { class: swept.has(key) && 'swept' }, html('dt', {}, key), html('dd', {}, String(value)));
   slots.settings.replaceChildren(html('div', {}, report.kind === 'sweep' && hint(`Of variant ${currentRun().name}.`),
     html('dl', { class: 'settings' }, Object.entries(currentRun().settings ?? {}).map(entry))));

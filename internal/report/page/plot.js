@@ -19,7 +19,7 @@ function scaleOf(positions) {
 }
 
 const shorten = (text, length) => (text.length > length ? `${text.slice(0, length - 1)}…` : text);
-const CHARACTER_WIDTH = 6.4;
+const CHARACTER_WIDTH = 6.4, LINE_HEIGHT = 13;
 
 class Plot {
   // Each of x and y is a scale with a title; legend lists {name, colour, dash}.
@@ -28,7 +28,8 @@ class Plot {
     this.element = svg('svg', { 'font-family': FONT, 'font-size': 12, fill: INK, role: 'img', 'aria-label': `${y.title} against ${x.title}` });
     const legendHeight = this.drawLegend(legend, width);
     this.area = { left: 52, right: width - 14, top: legendHeight + 10, bottom: legendHeight + height - 42 };
-    this.element.setAttribute('viewBox', `0 0 ${width} ${legendHeight + height}`);
+    this.wrapped = LINE_HEIGHT * Math.max(...x.ticks.map(({ label }) => label.split('\n').length - 1));
+    this.element.setAttribute('viewBox', `0 0 ${width} ${legendHeight + height + this.wrapped}`);
     this.drawAxes();
   }
 
@@ -66,14 +67,14 @@ class Plot {
     }
     let taken = -Infinity;
     for (const { at, label } of this.xScale.ticks) {
-      const half = (label.length * CHARACTER_WIDTH) / 2 + 2;
+      const lines = label.split('\n'), half = (Math.max(...lines.map((line) => line.length)) * CHARACTER_WIDTH) / 2;
       this.add('line', { x1: this.x(at), x2: this.x(at), y1: bottom, y2: bottom + 4, stroke: MUTED });
       if (this.x(at) - half < taken) continue;
       taken = this.x(at) + half;
-      this.add('text', { x: this.x(at), y: bottom + 17, 'text-anchor': 'middle', fill: MUTED }, label);
+      lines.forEach((line, i) => this.add('text', { x: this.x(at), y: bottom + 17 + i * LINE_HEIGHT, 'text-anchor': 'middle', fill: MUTED }, line));
     }
     this.add('path', { d: `M${left},${top}V${bottom}H${right}`, fill: 'none', stroke: MUTED });
-    this.add('text', { x: (left + right) / 2, y: bottom + 36, 'text-anchor': 'middle' }, this.xScale.title);
+    this.add('text', { x: (left + right) / 2, y: bottom + 36 + this.wrapped, 'text-anchor': 'middle' }, this.xScale.title);
     this.add('text', { transform: `translate(12,${(top + bottom) / 2}) rotate(-90)`, 'text-anchor': 'middle' }, this.yScale.title);
   }
 

@@ -3,6 +3,8 @@
 const SWEEP_SCORES = ['HOTA', 'MOTA', 'IDF1', 'AssA', 'IDSW', 'OSPA2'];
 // A numeric setting whose values span this factor gets a logarithmic axis.
 const LOG_AXIS_RATIO = 16;
+// So many characters fit along the axis of a small figure.
+const AXIS_CHARACTERS = 42;
 
 function rankingTable(select) {
   const rows = report.runs.map((run, index) => ({ ...run, index }));
@@ -18,6 +20,16 @@ function rankingTable(select) {
   return new Table({ columns, rows }).element;
 }
 
+// wrap breaks a name after hyphens and the like into at most three lines.
+function wrap(name, length) {
+  const lines = [];
+  for (const word of name.split(/(?<=[-_. ])/)) {
+    const continues = lines.length === 3 || (lines.length > 0 && (lines.at(-1) + word).length <= length);
+    lines.push(continues ? lines.pop() + word : word);
+  }
+  return lines.map((line) => shorten(line, Math.max(length + 1, 6))).join('\n');
+}
+
 // settingAxis places a key's values: numbers by size, and anything else side by side.
 function settingAxis({ key, values }) {
   const numbers = values.map((value) => (value.trim() === '' ? NaN : Number(value)));
@@ -29,7 +41,7 @@ function settingAxis({ key, values }) {
     positions = logarithmic ? numbers.map((n) => Math.log(n || smallest / 3)) : numbers;
     title += logarithmic ? ' (log scale)' : '';
   }
-  const ticks = values.map((value, i) => ({ at: positions[i], label: shorten(value, 14) })).sort((a, b) => a.at - b.at);
+  const ticks = values.map((value, i) => ({ at: positions[i], label: numeric ? value : wrap(value, Math.floor(AXIS_CHARACTERS / values.length)) })).sort((a, b) => a.at - b.at);
   const low = ticks[0].at, high = ticks.at(-1).at, margin = numeric ? (high - low) * 0.06 : 0.5;
   return { low: low - margin, high: high + margin, ticks, title, numeric, place: (value) => positions[values.indexOf(value)] };
 }
@@ -38,7 +50,8 @@ function settingAxis({ key, values }) {
 function seriesAlong(k) {
   const groups = new Map();
   for (const run of report.runs.filter((variant) => variant.combined)) {
-    const name = report.sweep.map(({ key }, i) => `${key}=${run.values[i]}`).filter((_, i) => i !== k).join(', ');
+    const name = report.sweep.map(({ key }, i) => (report.varied.includes(key) ? `${key}=` : '') + run.values[i])
+      .filter((_, i) => i !== k).join(', ');
     groups.set(name, [...(groups.get(name) ?? []), run]);
   }
   const names = groups.size > SERIES.length ? [...groups.keys()] : [...groups.keys()].sort(byName);
