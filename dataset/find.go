@@ -143,7 +143,7 @@ func (f *finder) findIn(root *folder) error {
 	if err != nil {
 		return err
 	}
-	if own.Detections.Exists() || own.Truth.Exists() || own.Info.Exists() {
+	if own.Detections.Exists() || own.Truth.Exists() {
 		f.Sequences = []Sequence{own}
 		return nil
 	}
@@ -151,6 +151,9 @@ func (f *finder) findIn(root *folder) error {
 	switch {
 	case err != nil:
 		return err
+	case len(groups) == 0 && own.Info.Exists():
+		f.Sequences = []Sequence{own}
+		return nil
 	case len(groups) == 0:
 		return f.findLoose(root)
 	case len(groups) > 1:
@@ -238,7 +241,7 @@ func (f *finder) describe(dir *folder) (Sequence, error) {
 		Name:       name,
 		Info:       dir.file("seqinfo", ".ini"),
 		Detections: cmp.Or(det.file("det", detectionExtensions...), dir.file("det", detectionExtensions...)),
-		Embeddings: det.file("emb", embeddingExtensions...),
+		Embeddings: cmp.Or(det.file("emb", embeddingExtensions...), dir.file("emb", embeddingExtensions...)),
 		Camera:     dir.file("gmc", cameraExtensions...),
 		Truth:      cmp.Or(gt.file("gt", textExtensions...), dir.file("gt", textExtensions...)),
 		Labels:     cmp.Or(gt.file("labels", ".txt"), dir.file("labels", ".txt")),
@@ -271,7 +274,7 @@ func (f *finder) findLoose(root *folder) error {
 		}
 	}
 	if len(names) == 0 {
-		return badInput(f.at.label(), "", "no sequences found; expected %s", expectedLayout)
+		return badInput(f.at.label(), "", "no sequences found; expected %s%s", expectedLayout, root.contents())
 	}
 	f.notef("%s has no sequence folders, so each of its files is taken as a sequence", f.at.labelOf(boxes.path))
 	return nil

@@ -102,18 +102,3 @@ func resultsFolder(fsys fs.FS, name string, sequences []Sequence) (*folder, erro
 	}
 	return dir, err
 }
-
-// contents ends a message about files that were not found.
-func (f *folder) contents() string {
-	if f == nil || len(f.dirs)+len(f.files) == 0 {
-		return ""
-	}
-	var names []string
-	for _, entry := range f.files {
-		names = append(names, entry.Name())
-	}
-	for _, dir := range f.dirs {
-		names = append(names, dir+"/")
-	}
-	return "; it holds " + listSome(names)
-}

@@ -49,6 +49,11 @@ func TestFindGoesDownToTheSequences(t *testing.T) {
 	}
 }
 
+func TestAStraySeqinfoDoesNotHideTheSequences(t *testing.T) {
+	wantSequences(t, Search{Dataset: files{"seqinfo.ini": "", "a/det/det.txt": ""}.at(".")}, "a")
+	wantSequences(t, Search{Dataset: files{"a/seqinfo.ini": "", "a/img1/1.jpg": ""}.at("a")}, "a")
+}
+
 func TestFindTakesFiles(t *testing.T) {
 	own := wantSequences(t, Search{Dataset: benchmark.at("MOT17/train/MOT17-02-SDP/det/det.txt")}, "MOT17-02-SDP").Sequences[0]
 	if !own.Truth.Exists() {
@@ -104,7 +109,7 @@ func TestSelection(t *testing.T) {
 	wantSequences(t, Search{Dataset: tree.at("."), Sequences: []string{"x[1]", "café", "<*", "<b>"}}, "<b>", "cafe\u0301", "x[1]")
 	wantSequences(t, Search{Dataset: tree.at("."), Sequences: ParseSeqmap([]byte("\ufeffName\r\n\"a b\";\r\n\r\n# x[1]\r\n=1+1"))}, "=1+1", "a b")
 	_, err := Find(Search{Dataset: tree.at("."), Sequences: []string{"A_b"}})
-	wantBadInput(t, err, `no sequence "A_b"`, `nearest is "a b"`)
+	wantBadInput(t, err, `no sequence "A_b"`, `did you mean "a b"`)
 }
 
 func TestFilesFromElsewhereSurviveTheStandardLayout(t *testing.T) {

@@ -133,3 +133,18 @@ func statPath(at Location, expected string) (fs.FileInfo, error) {
 	}
 	return info, nil
 }
+
+// contents ends a message about files that were not found.
+func (f *folder) contents() string {
+	if f == nil || len(f.dirs)+len(f.files) == 0 {
+		return ""
+	}
+	var names []string
+	for _, entry := range f.files {
+		names = append(names, entry.Name())
+	}
+	for _, dir := range f.dirs {
+		names = append(names, dir+"/")
+	}
+	return "; it holds " + listSome(names)
+}

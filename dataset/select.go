@@ -5,8 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/agnivade/levenshtein"
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/rfstrack/rfstrack/internal/suggest"
 )
 
 // selectSequences keeps the sequences that one of the wanted names or patterns matches. Each must match some.
@@ -36,7 +37,7 @@ func selectSequences(all []Sequence, wanted []string, dataset string) ([]Sequenc
 			}
 		}
 		if !matched {
-			return nil, badInput(dataset, "", "no sequence %q; the nearest is %q, among %s", pattern, nearest(pattern, names), listSome(names))
+			return nil, unknownSequence(dataset, pattern, names)
 		}
 	}
 	var kept []Sequence
@@ -48,9 +49,9 @@ func selectSequences(all []Sequence, wanted []string, dataset string) ([]Sequenc
 	return kept, nil
 }
 
-func nearest(typed string, names []string) string {
-	distance := func(name string) int {
-		return levenshtein.ComputeDistance(strings.ToLower(typed), strings.ToLower(name))
+func unknownSequence(dataset, typed string, names []string) error {
+	if name, ok := suggest.Nearest(typed, names); ok {
+		return badInput(dataset, "", "no sequence %q; did you mean %q?", typed, name)
 	}
-	return slices.MinFunc(names, func(a, b string) int { return distance(a) - distance(b) })
+	return badInput(dataset, "", "no sequence %q among %s", typed, listSome(names))
 }

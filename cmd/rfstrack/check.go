@@ -82,7 +82,7 @@ func (r checkResult) verdict() error {
 	if problems == 0 {
 		return nil
 	}
-	return fmt.Errorf("%s in %d of %s", counted(problems, "problem"), sequences, counted(len(r.Sequences), "sequence"))
+	return fmt.Errorf("%s in %d of %s", plural(problems, "problem"), sequences, plural(len(r.Sequences), "sequence"))
 }
 
 func (r checkResult) print(w io.Writer) {
@@ -93,7 +93,7 @@ func (r checkResult) print(w io.Writer) {
 		warnings += len(report.Warnings)
 	}
 	if r.verdict() == nil {
-		fmt.Fprintf(w, "%s, no problems, %s\n", counted(len(r.Sequences), "sequence"), counted(warnings, "warning"))
+		fmt.Fprintf(w, "%s, no problems, %s\n", plural(len(r.Sequences), "sequence"), plural(warnings, "warning"))
 	}
 }
 
@@ -107,7 +107,7 @@ func printCheckReport(w io.Writer, report dataset.Report) {
 		line("detections", describeDetections(d))
 	}
 	if t := report.Truth; t != nil {
-		line("truth", fmt.Sprintf("%s: rules %s, %s of %s%s", t.File, t.Rules, counted(t.Boxes, "scored box"), counted(t.Objects, "object"), describeClasses(t.Classes)))
+		line("truth", fmt.Sprintf("%s: rules %s, %s of %s%s", t.File, t.Rules, plural(t.Boxes, "scored box"), plural(t.Objects, "object"), describeClasses(t.Classes)))
 	}
 	if report.Camera != "" {
 		line("camera", report.Camera)
@@ -125,7 +125,7 @@ func printCheckReport(w io.Writer, report dataset.Report) {
 }
 
 func describeVideo(report dataset.Report) string {
-	text := counted(report.Frames, "frame")
+	text := plural(report.Frames, "frame")
 	if report.Width > 0 {
 		text += fmt.Sprintf(" of %.0f×%.0f", report.Width, report.Height)
 	}
@@ -136,14 +136,14 @@ func describeVideo(report dataset.Report) string {
 }
 
 func describeDetections(d *dataset.DetectionsReport) string {
-	text := fmt.Sprintf("%s: %s, %s", d.File, d.Layout, counted(d.Boxes, "box"))
+	text := fmt.Sprintf("%s: %s, %s", d.File, d.Layout, plural(d.Boxes, "box"))
 	if d.Boxes > 0 {
 		text += fmt.Sprintf(", scores %.3g to %.3g", d.MinScore, d.MaxScore)
 	}
 	if d.EmbeddingSize == 0 {
 		return text + ", no embeddings" + describeClasses(d.Classes)
 	}
-	return text + ", embeddings of " + counted(d.EmbeddingSize, "value") + describeClasses(d.Classes)
+	return text + ", embeddings of " + plural(d.EmbeddingSize, "value") + describeClasses(d.Classes)
 }
 
 func describeClasses(classes []int) string {
@@ -156,17 +156,5 @@ func describeClasses(classes []int) string {
 	case len(classes) <= mostListed:
 		return ", classes " + list
 	}
-	return ", " + counted(len(classes), "class")
-}
-
-// counted writes a number with a noun that has a regular plural.
-func counted(n int, noun string) string {
-	switch {
-	case n == 1:
-	case strings.HasSuffix(noun, "x"), strings.HasSuffix(noun, "s"):
-		noun += "es"
-	default:
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
+	return ", " + fmt.Sprint(len(classes), " classes")
 }
