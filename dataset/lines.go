@@ -60,7 +60,7 @@ func (r *lineReader) fill() error {
 		r.buffer = r.buffer[:cap(r.buffer)]
 	}
 	n, err := io.ReadFull(r.text, r.buffer[kept:])
-	if r.atEnd = err == io.EOF || err == io.ErrUnexpectedEOF; !r.atEnd && err != nil { //nolint:errorlint // a source wraps its failures, so a bare one is the end
+	if r.atEnd = err == io.EOF || err == io.ErrUnexpectedEOF; !r.atEnd && err != nil { // a source wraps its failures, so a bare one is the end
 		return err
 	}
 	r.unread = r.buffer[:kept+r.unifyEndings(r.buffer[kept:kept+n])]

@@ -47,6 +47,6 @@ func (r *readAhead) exchange(used *batch) (*batch, error) {
 // stop returns once the files are no longer being read.
 func (r *readAhead) stop() {
 	close(r.free)
-	for range r.loaded { //nolint:revive // drained until the goroutine ends
+	for range r.loaded { // drained until the goroutine ends
 	}
 }

@@ -86,7 +86,7 @@ func (r checkResult) verdict() error {
 }
 
 func (r checkResult) print(w io.Writer) {
-	printRemarks(w, "", r.Remarks)
+	printRemarks(w, r.Remarks)
 	warnings := len(r.Warnings)
 	for _, report := range r.Sequences {
 		printCheckReport(w, report)

@@ -186,15 +186,12 @@ func splitAtSequence(file string) (root, inside string) {
 	return root, inside
 }
 
-// printRemarks writes what a reader chose or skipped, each line after the subject if there is one.
-func printRemarks(w io.Writer, subject string, remarks dataset.Remarks) {
-	if subject != "" {
-		subject += ": "
-	}
+// printRemarks writes what a search chose or skipped.
+func printRemarks(w io.Writer, remarks dataset.Remarks) {
 	for _, note := range remarks.Notes {
-		fmt.Fprintf(w, "note: %s%s\n", subject, note)
+		fmt.Fprintln(w, "note:", note)
 	}
 	for _, warning := range remarks.Warnings {
-		fmt.Fprintf(w, "warning: %s%s\n", subject, warning)
+		fmt.Fprintln(w, "warning:", warning)
 	}
 }

@@ -79,7 +79,7 @@ func (f *runFlags) run(cmd *cobra.Command, datasetPath string, work job.Work) er
 	if err != nil {
 		return err
 	}
-	printRemarks(cmd.ErrOrStderr(), "", data.Remarks)
+	printRemarks(cmd.ErrOrStderr(), data.Remarks)
 
 	meter := newMeter(cmd.ErrOrStderr(), data.Sequences, len(work.Variants))
 	results, err := local.Job{Spec: spec, Dataset: data, Out: out, Slots: f.output.slots(), Observe: meter.observe}.Run(ctx)

@@ -64,7 +64,7 @@ func (f *scoreFlags) score(cmd *cobra.Command, datasetPath string, folders, name
 		return err
 	}
 	defer data.Close()
-	printRemarks(cmd.ErrOrStderr(), "", data.Remarks)
+	printRemarks(cmd.ErrOrStderr(), data.Remarks)
 	evaluation, err := scoring.New(data, options)
 	if err != nil {
 		return fmt.Errorf("%s: %w", datasetPath, err)

@@ -67,7 +67,7 @@ func (f *trackFlags) track(cmd *cobra.Command, datasetPath string) (err error) {
 	if t.out, err = f.output.open(ctx); err != nil {
 		return err
 	}
-	printRemarks(cmd.ErrOrStderr(), "", data.Remarks)
+	printRemarks(cmd.ErrOrStderr(), data.Remarks)
 
 	t.files, t.meter = data.FS, newMeter(cmd.ErrOrStderr(), data.Sequences, 1)
 	results := t.trackAll(ctx, data.Sequences, f.output.slots())

@@ -70,7 +70,7 @@ func (f *uploadFlags) upload(cmd *cobra.Command, dir, name string) error {
 		return err
 	}
 	defer found.Close()
-	printRemarks(cmd.ErrOrStderr(), "", found.Remarks)
+	printRemarks(cmd.ErrOrStderr(), found.Remarks)
 
 	complete, failed := splitIncomplete(cmd.ErrOrStderr(), found.Sequences)
 	display := progress.New(cmd.ErrOrStderr())
