@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // The folders of a store: a dataset lives in Datasets/<name> and a job in Jobs/<id>.
@@ -16,7 +17,10 @@ const (
 // maxKeyBytes is S3's limit.
 const maxKeyBytes = 1024
 
-var namePattern = regexp.MustCompile(`^[\pL\pN_][\pL\pM\pN_.+=@-]{0,127}$`)
+const maxNameLength = 128
+
+// namePattern does not count, because a counted repeat of these classes takes 20 ms to compile, at every start.
+var namePattern = regexp.MustCompile(`^[\pL\pN_][\pL\pM\pN_.+=@-]*$`)
 
 // Dataset returns the part of a store that holds the named dataset.
 func Dataset(s Store, name string) (Store, error) { return named(s, Datasets, name) }
@@ -33,7 +37,7 @@ func named(s Store, folder, name string) (Store, error) {
 
 // CheckName returns an error unless name can be a dataset's name or a job's id.
 func CheckName(name string) error {
-	if !namePattern.MatchString(name) {
+	if !namePattern.MatchString(name) || utf8.RuneCountInString(name) > maxNameLength {
 		return failure(fs.ErrInvalid,
 			"%q is not a valid name: use up to 128 letters, digits and _ . + = @ -, and start with a letter or digit", name)
 	}
