@@ -63,7 +63,7 @@ type WorkerOptions struct {
 // NewWorker returns a worker for [TaskQueue], not yet started. It sets the Worker of steps, if that is empty.
 func NewWorker(c client.Client, steps *activities.Activities, options WorkerOptions) worker.Worker {
 	// Left alone, the SDK takes the MD5 of the whole executable at every start.
-	worker.SetBinaryChecksum(buildinfo.Version()) //nolint:staticcheck // its successor needs worker versioning
+	worker.SetBinaryChecksum(buildinfo.Version())
 	identity := cmp.Or(options.Identity, buildinfo.Process())
 	steps.Worker = cmp.Or(steps.Worker, identity)
 	w := worker.New(c, TaskQueue, worker.Options{

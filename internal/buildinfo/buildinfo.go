@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
+	"strings"
 )
 
 // version is set by the release script, with -ldflags -X.
@@ -23,16 +24,16 @@ func Version() string {
 
 // Describe adds the compiler, the platform, the build tags and, where it says more, the Identity to Version.
 func Describe() string {
-	details := fmt.Sprintf("%s, %s/%s", runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	details := []string{runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH}
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, setting := range info.Settings {
 			if setting.Key == "-tags" {
-				details += ", " + setting.Value
+				details = append(details, setting.Value)
 			}
 		}
 	}
 	if identity := Identity(); identity != Version() {
-		details += ", " + identity
+		details = append(details, identity)
 	}
-	return fmt.Sprintf("%s (%s)", Version(), details)
+	return fmt.Sprintf("%s (%s)", Version(), strings.Join(details, ", "))
 }

@@ -20,7 +20,7 @@ func TestKilledWorkerIsTakenOverWithin20Seconds(t *testing.T) {
 	download := p.hold(http.MethodGet, heldInput, 1)
 	p.run("submit", "walkers", "--job", "j")
 	download.await(t, 1)
-	victim := p.holder("j")
+	victim := p.holder()
 
 	p.workers[victim].Kill()
 	killed := time.Now()
@@ -29,7 +29,7 @@ func TestKilledWorkerIsTakenOverWithin20Seconds(t *testing.T) {
 	if t.Logf("taken over after %v", took); took > 20*time.Second {
 		t.Error("that is more than 20 s")
 	}
-	if task := p.wantFinished("j").task("station"); task.Attempts < 2 || task.Worker == victim {
+	if task := p.wantFinished().task("station"); task.Attempts < 2 || task.Worker == victim {
 		t.Errorf("the sequence ended as %+v, want a later attempt on the worker that is not %s", task, victim)
 	}
 }
@@ -40,7 +40,7 @@ func TestSweepSurvivesAKilledWorker(t *testing.T) {
 	download := p.hold(http.MethodGet, heldInput, 1)
 	p.run("submit", "walkers", "--job", "j", "--sweep", "filter=glmb,lmb")
 	download.await(t, 1)
-	p.workers[p.holder("j")].Kill()
+	p.workers[p.holder()].Kill()
 
 	p.run("status", "j", "--wait")
 	out := p.fetch("j")
@@ -62,7 +62,7 @@ func TestKilledServerResumesItsJobs(t *testing.T) {
 	p.temporal.Restart()
 
 	wantExit(t, submit, 0)
-	p.wantFinished("j")
+	p.wantFinished()
 }
 
 func TestS3DownForAWhile(t *testing.T) {
@@ -71,7 +71,7 @@ func TestS3DownForAWhile(t *testing.T) {
 	download := p.hold(http.MethodGet, heldInput, 1)
 	submit := p.start("submit", "walkers", "--job", "j", "--wait")
 	download.await(t, 1)
-	holder := p.holder("j")
+	holder := p.holder()
 
 	p.s3.Kill()
 	download.release()
@@ -80,7 +80,7 @@ func TestS3DownForAWhile(t *testing.T) {
 	p.s3.Restart()
 
 	wantExit(t, submit, 0)
-	if task := p.wantFinished("j").task("station"); task.Attempts < 2 {
+	if task := p.wantFinished().task("station"); task.Attempts < 2 {
 		t.Errorf("the outage did not reach the sequence: %+v", task)
 	}
 }
@@ -106,7 +106,7 @@ func TestS3Answering503(t *testing.T) {
 	refuse("/submission.zip")
 	p.awaitStatus("j", "aggregating to fail", func(s status) bool { return strings.Contains(s.Error, "submission.zip") })
 	p.heal()
-	p.wantFinished("j")
+	p.wantFinished()
 }
 
 func TestDownloadsCutShort(t *testing.T) {
@@ -127,7 +127,7 @@ func TestDownloadsCutShort(t *testing.T) {
 	})
 	p.heal()
 
-	got := p.wantFinished("j").Scores
+	got := p.wantFinished().Scores
 	wantSameScores(t, got, decode[summary](t, p.run("eval", p.dataset, p.fetch("j"), "--json").Stdout()))
 	if cuts.Load() < 2 {
 		t.Errorf("only %d downloads were cut", cuts.Load())
@@ -142,12 +142,12 @@ func TestSameActivityTwiceAtOnce(t *testing.T) {
 	upload.await(t, 1)
 
 	// A frozen worker is taken for dead. When it wakes, both are writing the same tracks.
-	frozen := p.workers[p.holder("j")]
+	frozen := p.workers[p.holder()]
 	frozen.Signal(syscall.SIGSTOP)
 	upload.await(t, 2)
 	upload.release()
 	frozen.Signal(syscall.SIGCONT)
-	p.wantFinished("j")
+	p.wantFinished()
 }
 
 func TestHeartbeatsGoOnDuringASlowDownload(t *testing.T) {
@@ -158,7 +158,7 @@ func TestHeartbeatsGoOnDuringASlowDownload(t *testing.T) {
 	download.await(t, 1)
 	time.Sleep(13 * time.Second) // longer than the heartbeat time-out
 	download.release()
-	if task := p.wantFinished("j").task("station"); task.Attempts != 1 {
+	if task := p.wantFinished().task("station"); task.Attempts != 1 {
 		t.Errorf("the slow sequence was given up for dead: %+v", task)
 	}
 }
@@ -186,7 +186,7 @@ func TestBrokenSequenceIsRepairedAndRetried(t *testing.T) {
 	repair()
 	p.upload()
 	p.run("retry", "j", "--wait")
-	if ended := p.wantFinished("j"); ended.Scores.Partial || len(ended.Scores.Failed) > 0 {
+	if ended := p.wantFinished(); ended.Scores.Partial || len(ended.Scores.Failed) > 0 {
 		t.Errorf("the scores are still partial: %+v", ended.Scores)
 	}
 	wantUntouched()
@@ -198,7 +198,7 @@ func TestCancelAndThenRetry(t *testing.T) {
 	download := p.hold(http.MethodGet, heldInput, 1)
 	p.run("submit", "walkers", "--job", "j")
 	download.await(t, 1)
-	p.holder("j")
+	p.holder()
 	wantText(t, p.exits(1, "retry", "j").Stderr(), "still running")
 
 	wantText(t, p.run("cancel", "j").Stdout(), "cancelled", "rfstrack retry j")
@@ -209,6 +209,6 @@ func TestCancelAndThenRetry(t *testing.T) {
 
 	wantUntouched := snapshot(t, filepath.Join(p.jobDir("j"), "tracks"), "crossing.txt", "panning.txt", "plaza.txt")
 	p.run("retry", "j")
-	p.wantFinished("j")
+	p.wantFinished()
 	wantUntouched()
 }

@@ -61,11 +61,11 @@ func (p *pool) fetch(id string) string {
 	return out
 }
 
-// wantFinished waits for a job, and checks that it ends with the bytes of an undisturbed `track`.
-func (p *pool) wantFinished(id string) status {
+// wantFinished waits for the job "j", and checks that it ends with the bytes of an undisturbed `track`.
+func (p *pool) wantFinished() status {
 	p.t.Helper()
-	ended := decode[status](p.t, p.run("status", id, "--wait", "--json").Stdout())
-	wantTracks(p.t, p.fetch(id), p.track(p.dataset))
+	ended := decode[status](p.t, p.run("status", "j", "--wait", "--json").Stdout())
+	wantTracks(p.t, p.fetch("j"), p.track(p.dataset))
 	return ended
 }
 
@@ -108,10 +108,10 @@ func (u user) awaitStatus(id, what string, ready func(status) bool) (last status
 	return last
 }
 
-// holder returns the worker that has the sequence "station", once all others are done.
-func (p *pool) holder(id string) string {
+// holder returns the worker that has the one held task of the job "j", once all others are done.
+func (p *pool) holder() string {
 	p.t.Helper()
-	return p.awaitStatus(id, "all but the held sequence to be done", func(s status) bool {
+	return p.awaitStatus("j", "all but the held sequence to be done", func(s status) bool {
 		return s.Tasks["done"] == len(s.Sequences)-1 && s.Tasks["running"] == 1
 	}).running().Worker
 }

@@ -80,8 +80,7 @@ func (j Job) execute(ctx context.Context) (err error) {
 	}
 	defer worker.Stop()
 
-	// Temporal does not keep the order of tasks that are scheduled together, so few more wait than can run.
-	run, err := (&control.Temporal{Client: client}).Start(ctx, workflows.JobInput{Job: jobID, Window: j.Slots + 1 + j.Slots/4})
+	run, err := (&control.Temporal{Client: client}).Start(ctx, workflows.JobInput{Job: jobID, Window: j.window()})
 	if err == nil {
 		err = run.Get(ctx, nil)
 	}
@@ -89,4 +88,11 @@ func (j Job) execute(ctx context.Context) (err error) {
 		return errors.New(history.Explain(err))
 	}
 	return ctx.Err()
+}
+
+// window lets no task of a small job wait in the queue, where Temporal would not keep the largest first.
+// In a job of many tasks the order matters less than having the next one ready.
+func (j Job) window() int {
+	const tasksPerWaiting = 50
+	return j.Slots + len(j.Spec.Sequences)*len(j.Spec.Variants)/tasksPerWaiting
 }
