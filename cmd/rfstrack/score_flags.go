@@ -78,7 +78,7 @@ func (f *scoreFlags) score(cmd *cobra.Command, datasetPath string, folders, name
 		return err
 	}
 	if slices.ContainsFunc(trackers, func(t report.Variant) bool { return t.Summary.Partial() }) {
-		return errors.New("not every sequence could be scored")
+		return errors.New("not every sequence could be scored; the causes are above")
 	}
 	return nil
 }
