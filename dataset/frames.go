@@ -7,18 +7,21 @@ import (
 
 var errCrowded = fmt.Errorf("more than the limit of %d boxes in one frame; check that the first column is the frame, and apply non-maximum suppression", maxBoxesInFrame)
 
+func crowded(frame float64) error { return fmt.Errorf("frame %s has %w", show(frame), errCrowded) }
+
 // frameCounts has the number of rows in each frame, up to the last that has one.
 type frameCounts []uint16
 
-func (c *frameCounts) add(frame int) error {
+// add counts a row, and reports whether its frame had room.
+func (c *frameCounts) add(frame int) bool {
 	if frame >= len(*c) {
 		*c = slices.Grow(*c, frame+1-len(*c))[:frame+1]
 	}
 	if (*c)[frame] == maxBoxesInFrame {
-		return errCrowded
+		return false
 	}
 	(*c)[frame]++
-	return nil
+	return true
 }
 
 func (c frameCounts) at(frame int) int {

@@ -1,7 +1,9 @@
 package dataset
 
 import (
+	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 )
@@ -55,8 +57,10 @@ func (o Options) Validate() error {
 		return fmt.Errorf("unknown --format %q; use one of %s", o.Format, strings.Join(Formats(), ", "))
 	case o.Rules != "" && !slices.Contains(RuleNames(), o.Rules):
 		return fmt.Errorf("unknown --rules %q; use one of %s", o.Rules, strings.Join(RuleNames(), ", "))
+	case math.Abs(float64(o.offset())) >= maxWhole:
+		return fmt.Errorf("--frame-offset %d is too large", o.offset())
 	case slices.Contains(o.Classes, ""), slices.Contains(o.TruthClasses, ""):
-		return fmt.Errorf("an empty name among the classes")
+		return errors.New("an empty name among the classes")
 	}
 	return nil
 }

@@ -71,8 +71,8 @@ func (f *boxFile) add(values []float64, offset, line int) error {
 	if !within(box, maxScoredCoordinate) {
 		return tooFar(maxScoredCoordinate)
 	}
-	if err := f.perFrame.add(int(frame)); err != nil {
-		return fmt.Errorf("frame %s has %w", show(values[frameColumn]), err)
+	if !f.perFrame.add(int(frame)) {
+		return crowded(values[frameColumn])
 	}
 	f.hasFrameZero = f.hasFrameZero || values[frameColumn] == 0
 	if id == noID {

@@ -87,8 +87,8 @@ func (s *survey) add(row []float64, l *layout) (frame int, err error) {
 	if !within(box, maxCoordinate) {
 		return 0, tooFar(maxCoordinate)
 	}
-	if err := s.perFrame.add(frame); err != nil {
-		return 0, fmt.Errorf("frame %s has %w", show(row[frameColumn]), err)
+	if !s.perFrame.add(frame) {
+		return 0, crowded(row[frameColumn])
 	}
 	s.hasFrameZero = s.hasFrameZero || row[frameColumn] == 0
 	s.tally.add(class)

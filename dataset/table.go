@@ -85,9 +85,9 @@ func (b *block) view(first, count int, dst *block) {
 func (t *textTable) add(s *scanner, row []float64, leading, values bool) {
 	if len(t.lines) == 0 {
 		rows := s.expectedRows(8 * len(row))
-		t.all.columns, t.lines = len(row), slices.Grow(t.lines, rows)
+		t.all.columns, t.lines = len(row), resize(t.lines, rows)[:0]
 		if leading {
-			t.all.leading = slices.Grow(t.all.leading, rows*leadingColumns(len(row)))
+			t.all.leading = resize(t.all.leading, rows*leadingColumns(len(row)))[:0]
 		}
 		if values {
 			t.all.values = make([]float32, 0, rows*len(row))
@@ -117,9 +117,13 @@ func readTextBoxes(s *source, offset int, log *journal) (*textTable, error) {
 		if len(rows.box) > motColumns+maxEmbeddingSize {
 			return nil, tooWide(s.name, linePlace(rows.number), len(rows.box))
 		}
-		t.add(rows.scanner, rows.box, true, len(rows.box) > motColumns)
-		if frame := rows.box[frameColumn] + float64(offset); frame > maxFrames || frame >= 0 && seen.add(int(frame)) != nil {
-			break // the survey will refuse this row, or an earlier one
+		switch value := rows.box[frameColumn]; {
+		case value+float64(offset) > maxFrames:
+			rows.reject(numbering{offset: offset, first: 1}.explain(value))
+		case value+float64(offset) >= 0 && !seen.add(int(value)+offset):
+			rows.reject(crowded(value))
+		default:
+			t.add(rows.scanner, rows.box, true, len(rows.box) > motColumns)
 		}
 	}
 	if rows.err != nil {
