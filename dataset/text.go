@@ -100,17 +100,19 @@ func (s *scanner) skipTitle(line []byte) bool {
 // isTitle tells words from a row, even a damaged one, which must not be skipped.
 func isTitle(fields [][]byte) bool {
 	numbers, words, counting := 0, 0, len(fields) >= 6
+	startsWithNumbers := false // as a frame and an id do
 	for i, field := range fields {
 		value, ok := numberIn(field)
 		if ok {
 			numbers++
+			startsWithNumbers = startsWithNumbers || numbers == 2 && i == 1
 		} else if first, _ := utf8.DecodeRune(field); len(field) > 0 && !unicode.IsDigit(first) && !bytes.EqualFold(field, []byte("nan")) {
 			words++
 		}
 		// pandas heads unnamed columns 0,1,2,… after an empty cell for its index.
 		counting = counting && (len(fields[0]) == 0 && (i == 0 || ok && value == float64(i-1)) || len(fields[0]) == 1 && ok && len(field) <= 4 && value == float64(i))
 	}
-	return counting || words > 0 && numbers <= 3 && numbers <= words
+	return counting || words > 0 && numbers <= 3 && numbers <= words && !startsWithNumbers
 }
 
 func (s *scanner) headerFields() [][]byte {

@@ -131,6 +131,7 @@ var textFaults = map[string][]string{
 	goodRow + "\n2,1.5,100,20,30,40,1\n":                 {"line 3", "id 1.5", "whole number"},
 	goodRow + "2,1,NaN,20,30,40,1\n":                     {"line 2", "column 3 is NaN"},
 	"1,1,nan,nan,nan,nan,1\n" + goodRow:                  {"line 1", "column 3 is nan"},
+	"1,1,n/a,n/a,n/a,n/a,1\n" + goodRow:                  {"line 1", `column 3 is "n/a"`},
 	goodRow + "2,1,10,20,30,-inf,1\n":                    {"line 2", "column 6", "finite"},
 	goodRow + "2,1,10,20,30,1e999,1\n":                   {"line 2", "column 6"},
 	goodRow + "2,1,10,20,30,1e300,1\n":                   {"line 2", "limit"},
