@@ -18,7 +18,7 @@ type appearanceModel interface {
 
 func newAppearanceModel(c *config) appearanceModel {
 	if c.appearance.model == modelCalibrated {
-		return newCalibratedAppearance(c)
+		return &calibratedAppearance{update: c.appearance.update}
 	}
 	return twoModeAppearance{c, math.Pow(2, c.appearance.power)}
 }

@@ -6,74 +6,74 @@ import (
 	"github.com/rfstrack/rfstrack/internal/geom"
 )
 
-var (
-	appSlope        = 8.0
-	appMid          = 0.5
-	appLow, appHigh = 4.0, 5.0
-	appTrust        = 1.0
-	appUpd          = 2.0
-	appOverlap      = 0.0
+const (
+	// The log-likelihood ratio is 0 at evenLikeness and grows by likenessSlope. It is
+	// modest because a track meets nearly the same embedding in frame after frame.
+	evenLikeness, likenessSlope = 0.6, 4.0
+	// maxEvidence bounds it, since an occluder can lend a box its looks.
+	maxEvidence = 4.0
 )
 
-type mean struct{ value, count float64 }
-
-func (m *mean) add(x, memory float64) {
-	m.count = min(m.count+1, memory)
-	m.value += (x - m.value) / m.count
-}
-
+// calibratedAppearance measures a cosine on the embedder's own scale. Two detections
+// in one frame are strangers, and a track and its detection are the same object.
 type calibratedAppearance struct {
-	config          *config
-	strangers, same mean
-}
-
-func newCalibratedAppearance(c *config) *calibratedAppearance {
-	return &calibratedAppearance{config: c}
+	update          float64
+	strangers, same runningMean
 }
 
 func (a *calibratedAppearance) prepare(measurements []measurement) {
+	const apart = 0.1 // Boxes that overlap more share pixels.
 	var previous *measurement
 	for j := range measurements {
-		if m := &measurements[j]; m.look != nil && m.confidence > 0.5 {
-			if previous != nil && geom.IoU(previous.box, m.box) < 0.1 {
-				a.strangers.add(cosine(previous.look, m.look), 2000)
+		if m := &measurements[j]; m.look != nil && m.quality() > likely {
+			if previous != nil && geom.IoU(previous.box, m.box) < apart {
+				a.strangers.add(cosine(previous.look, m.look))
 			}
 			previous = m
 		}
 	}
 }
 
-func (a *calibratedAppearance) evidence(look, seen *embedding) float64 {
-	gap := a.same.value - a.strangers.value
-	if a.same.count == 0 || a.strangers.count == 0 || gap <= 0.01 {
-		return 0
+func (a *calibratedAppearance) learnMatch(look *embedding, m *measurement) {
+	if look != nil && m.look != nil && m.quality() > likely {
+		a.same.add(cosine(look, m.look))
 	}
-	return appSlope * ((cosine(look, seen)-a.strangers.value)/gap - appMid)
+}
+
+// likeness is 0 for the mean cosine of strangers and 1 for that of matches.
+// Until two objects have been seen together, strangers are taken to be orthogonal.
+// It is not known before the first match, nor if the embedder cannot tell the two apart.
+func (a *calibratedAppearance) likeness(look, seen *embedding) (likeness float64, known bool) {
+	const leastGap = 0.01
+	gap := a.same.value - a.strangers.value
+	if a.same.count == 0 || gap < leastGap {
+		return 0, false
+	}
+	return (cosine(look, seen) - a.strangers.value) / gap, true
 }
 
 func (a *calibratedAppearance) likelihood(look *embedding, m *measurement) (factor float64, alike bool) {
 	if look == nil || m.look == nil {
 		return 1, false
 	}
-	return math.Exp(clamp(a.evidence(look, m.look), -appLow, appHigh) * math.Pow(m.confidence, appTrust)), false
+	likeness, known := a.likeness(look, m.look)
+	if !known {
+		return 1, false
+	}
+	return math.Exp(m.confidence * clamp(likenessSlope*(likeness-evenLikeness), -maxEvidence, maxEvidence)), false
 }
 
-func (a *calibratedAppearance) ceiling(look *embedding) float64 {
+func (*calibratedAppearance) ceiling(look *embedding) float64 {
 	if look == nil {
 		return 1
 	}
-	return math.Exp(appHigh)
+	return math.Exp(maxEvidence)
 }
 
+// updateWeight averages a young track's embeddings evenly, and lets weak detections count little.
 func (a *calibratedAppearance) updateWeight(look *embedding, m *measurement) float64 {
 	if look == nil {
 		return 1
 	}
-	return max(a.config.appearance.update, 1/float64(look.samples+1)) * math.Pow(m.confidence, appUpd) * math.Pow(1-m.overlap, appOverlap)
-}
-
-func (a *calibratedAppearance) learnMatch(look *embedding, m *measurement) {
-	if look != nil && m.look != nil && m.confidence > 0.5 {
-		a.same.add(cosine(look, m.look), 2000)
-	}
+	return max(a.update, 1/float64(look.samples+1)) * square(m.confidence)
 }

@@ -6,12 +6,16 @@ import (
 	"github.com/rfstrack/rfstrack/internal/geom"
 )
 
-var (
+// The constants of births by score.
+const (
 	// birthOdds are the odds that an unclaimed detection of even confidence is a new object.
-	birthOdds    = 0.05
-	birthPower   = 2.0
-	birthOverlap = 2.0
-	firstOdds    = 20.0
+	// They grow steeply with its confidence, so that weak detections start no track.
+	birthOdds, birthPower = 0.001, 3.5
+	// firstFrameOdds multiplies them in the first frame, where everyone is new.
+	firstFrameOdds = 20.0
+	// faceValue is the share of its score's existence that a birth keeps whatever the calibration
+	// says. Without it, a calibration that had come to doubt every score could never recover.
+	faceValue = 0.1
 )
 
 type birthBuffers struct {
@@ -22,20 +26,21 @@ type birthBuffers struct {
 
 // bear adds a track for each measurement that the others leave unexplained, under a recalled or a new label.
 func (f *filter) bear() {
-	b := &f.births
+	b, adaptive := &f.births, f.config.birth.model == modelAdaptive
 	var unexplained float64
 	for j := range f.measurements {
 		unexplained += max(0, 1-f.measurements[j].claimed)
 	}
 	b.candidates = b.candidates[:0]
 	for j := range f.measurements {
-		if m := &f.measurements[j]; m.claimed < f.config.birth.unclaimed && f.birthExistence(m, unexplained) >= f.config.minExistence {
+		// An adaptive birth is unlikely by design, and is judged after its first update.
+		m := &f.measurements[j]
+		if m.claimed < f.config.birth.unclaimed && (adaptive || f.birthExistence(m, unexplained) >= f.config.minExistence) {
 			b.candidates = append(b.candidates, int32(j))
 		}
 	}
 	f.recall()
 
-	adaptive := f.config.birth.model == modelAdaptive
 	for i, j := range b.candidates {
 		m, l := &f.measurements[j], b.recalled[i]
 		if l == nil {
@@ -45,7 +50,7 @@ func (f *filter) bear() {
 			l = &label{class: m.class, born: f.frame}
 		}
 		first := f.motion.begin(m)
-		first.weight, first.trail, first.confidence = 1, scramble(m.hash), m.confidence
+		first.weight, first.trail, first.quality = 1, scramble(m.hash), m.quality()
 		if f.config.offline {
 			first.sightings = newSighting(l.last.sightings, f.frame, m)
 		}
@@ -66,11 +71,14 @@ func (f *filter) birthExistence(m *measurement, unexplained float64) float64 {
 	if model.model == modelAdaptive {
 		return min(model.maxExistence, model.rate*(1-m.claimed)/unexplained)
 	}
-	ratio := birthOdds * math.Pow(odds(m.confidence), birthPower) * math.Pow(1-m.overlap, birthOverlap)
-	if f.frame == 1 {
-		ratio *= firstOdds
+	existence := func(confidence float64) float64 {
+		ratio := birthOdds * math.Pow(odds(confidence), birthPower) * square(square(1-m.overlap))
+		if f.frame == 1 {
+			ratio *= firstFrameOdds
+		}
+		return (1 - m.claimed) * ratio / (1 + ratio)
 	}
-	return (1 - m.claimed) * ratio / (1 + ratio)
+	return max(existence(m.confidence), faceValue*existence(min(m.score, maxConfidence)))
 }
 
 // duplicatesTrack reports whether m overlaps a predicted track and looks like it.

@@ -1,35 +1,39 @@
 package tracker
 
-import (
-	"math"
+import "math"
 
-	"github.com/rfstrack/rfstrack/tracker/internal/kalman"
-)
-
-var (
-	camRate  = 0.1
-	camGain  = 1.0
-	camNoise = 0.02
-	camKeep  = 0.0
-	camSize  = 0.1
+// The constants of the camera's estimate. Lengths are in heights of the track.
+const (
+	// voteReach is how far a track looks for its detection, beyond three deviations of the shift.
+	voteReach = 0.25
+	// ownMotion is the deviation of an offset that has nothing to do with the camera.
+	ownMotion = 0.04
+	// sizeChange is the deviation between the sizes of a track and its detection.
+	sizeChange = 0.1
+	// shakeRate is the weight of a frame in the learnt variance of the shift.
+	shakeRate = 0.2
 )
 
 // cameraModel estimates the image's motion as the shift that the tracks have in common.
 type cameraModel struct {
 	// applied is the motion of the latest frame, from either source.
 	applied Affine
-	// variance is that of the shift in x and y, learnt from the earlier frames.
-	variance [2]float64
-	last     [2]float64
-	votes    []vote
+	// shake is the variance of the shift in x and y. It falls to 0 under a fixed camera, and the estimate with it.
+	shake  [2]float64
+	voters []voter
+	votes  []vote
 }
 
-// vote is the offset from a track's prediction to a measurement that may be its own.
-type vote struct {
-	voter    int
-	offset   [2]float64
+// voter is a track that was just seen, with the variance of its own motion.
+type voter struct {
+	votes    span
 	variance float64
-	fit      float64
+}
+
+// vote is the offset from a voter's prediction to a measurement that may be its own.
+type vote struct {
+	offset [2]float64
+	fit    float64
 }
 
 func identity() Affine { return Affine{1, 0, 0, 0, 1, 0} }
@@ -57,75 +61,89 @@ func (f *filter) followCamera(given *Affine) {
 }
 
 func (f *filter) collectVotes() {
+	const deviations = 3
 	cam, order := &f.camera, f.gating.order
-	cam.votes = cam.votes[:0]
-	for voter, l := range f.alive {
+	cam.voters, cam.votes = cam.voters[:0], cam.votes[:0]
+	shake := math.Sqrt(max(cam.shake[0], cam.shake[1]))
+	for _, l := range f.alive {
 		lead := f.prior.lead(&f.prior.tracks[l.best])
 		if !l.reported || lead.misses > 0 {
 			continue
 		}
-		box := f.motion.box(lead)
-		x, y := box.Left+box.Width/2, box.Top+box.Height/2
-		reach := box.Height/4 + 3*math.Sqrt(cam.variance[0])
+		box, start := f.motion.box(lead), len(cam.votes)
+		x, y := centre(box)
+		reach := voteReach*box.Height + deviations*shake
 		for j := firstFrom(order, x-reach); j < len(order) && order[j].key <= x+reach; j++ {
 			m := &f.measurements[j]
-			dy := m.box.Top + m.box.Height/2 - y
-			misfit := (square(m.box.Height-box.Height) + square(m.box.Width-box.Width)) / square(camSize*box.Height)
-			if m.class == l.class && misfit < 9 && math.Abs(dy) < reach {
-				cam.votes = append(cam.votes, vote{voter, [2]float64{order[j].key - x, dy}, square(camNoise*box.Height) + 1, m.confidence * lead.confidence / square(1+misfit)})
+			mx, my := centre(m.box)
+			misfit := (square(m.box.Height-box.Height) + square(m.box.Width-box.Width)) / square(sizeChange*box.Height)
+			if m.class == l.class && misfit < square(deviations) && math.Abs(my-y) < reach {
+				cam.votes = append(cam.votes, vote{[2]float64{mx - x, my - y}, m.confidence * lead.quality / square(1+misfit)})
 			}
+		}
+		if len(cam.votes) > start {
+			cam.voters = append(cam.voters, voter{since(cam.votes, start), square(ownMotion*box.Height) + 1})
 		}
 	}
 }
 
-// commonShift finds the shift by expectation-maximisation over which votes are true.
-func (cam *cameraModel) commonShift() (shift [2]float64) {
-	var precision, precision2 float64
-	var sum, own [2]float64
-	shift = [2]float64{camKeep * cam.last[0], camKeep * cam.last[1]}
-	prior := shift
-	doubt := cam.variance[0] + cam.variance[1] + 4
-	for range 3 {
-		precision, precision2, sum, own = 0, 0, [2]float64{}, [2]float64{}
-		for start := 0; start < len(cam.votes); {
-			total, mean := 0.0, [2]float64{}
-			first := cam.votes[start]
-			for ; start < len(cam.votes) && cam.votes[start].voter == first.voter; start++ {
-				v := &cam.votes[start]
-				w := v.fit / square(1+(square(v.offset[0]-shift[0])+square(v.offset[1]-shift[1]))/(4*(v.variance+doubt)))
-				total += w
-				mean[0] += w * (v.offset[0] - prior[0])
-				mean[1] += w * (v.offset[1] - prior[1])
-			}
-			w := total / (total + 0.1) / first.variance
-			precision += w
-			precision2 += w * w
-			for a := range 2 {
-				sum[a] += w * mean[a] / total
-				own[a] += square(w * mean[a] / total)
-			}
+// poll sums the voters' weights and weighted offsets, and the squares of both.
+type poll struct {
+	weight, weightSquared float64
+	offset, offsetSquared [2]float64
+}
+
+// poll lets each voter favour its votes near shift, which is known to within the variance doubt.
+func (cam *cameraModel) poll(shift [2]float64, doubt float64) (p poll) {
+	// abstention is the weight of a voter's having no detection.
+	const abstention = 0.1
+	for _, v := range cam.voters {
+		total, sum := abstention, [2]float64{}
+		for _, candidate := range within(cam.votes, v.votes) {
+			distance := (square(candidate.offset[0]-shift[0]) + square(candidate.offset[1]-shift[1])) / (v.variance + doubt)
+			weight := candidate.fit / square(1+distance/4)
+			total, sum[0], sum[1] = total+weight, sum[0]+weight*candidate.offset[0], sum[1]+weight*candidate.offset[1]
 		}
-		if precision == 0 {
+		scale := 1 / (total * v.variance)
+		weight := (total - abstention) * scale
+		p.weight, p.weightSquared = p.weight+weight, p.weightSquared+square(weight)
+		for axis := range sum {
+			p.offset[axis] += sum[axis] * scale
+			p.offsetSquared[axis] += square(sum[axis] * scale)
+		}
+	}
+	return p
+}
+
+// commonShift finds the shift by expectation-maximisation over which votes are true, and shrinks it by the learnt shake.
+func (cam *cameraModel) commonShift() (shift [2]float64) {
+	const rounds, narrowing = 3, 4
+	var p poll
+	doubt := cam.shake[0] + cam.shake[1]
+	for range rounds {
+		if p = cam.poll(shift, doubt); p.weight == 0 {
 			return [2]float64{}
 		}
-		for a := range 2 {
-			shift[a] = prior[a] + sum[a]/precision
-		}
-		doubt /= 4
+		shift, doubt = [2]float64{p.offset[0] / p.weight, p.offset[1] / p.weight}, doubt/narrowing
 	}
-	for a := range 2 {
-		// The mean product of two tracks' offsets is the variance of what they share.
-		if pairs := precision*precision - precision2; pairs > 0.2*precision*precision {
-			cam.variance[a] = max(0, cam.variance[a]+camRate*((square(sum[a])-own[a])/pairs-cam.variance[a]))
+	// The mean product of two voters' offsets is the variance of what they share. One voter alone tells nothing.
+	const leastPairs = 0.2
+	pairs := square(p.weight) - p.weightSquared
+	for axis := range shift {
+		shake := &cam.shake[axis]
+		if pairs > leastPairs*square(p.weight) {
+			*shake = max(0, *shake+shakeRate*((square(p.offset[axis])-p.offsetSquared[axis])/pairs-*shake))
 		}
-		shift[a] = prior[a] + camGain*sum[a]*cam.variance[a]/(1+precision*cam.variance[a])
+		shift[axis] = p.offset[axis] * *shake / (1 + p.weight**shake)
 	}
-	cam.last = shift
 	return shift
 }
 
-func moveCentre(x, y *kalman.Axis, m *Affine) {
-	x.Value, y.Value = clamp(m[0]*x.Value+m[1]*y.Value+m[2], -2*maxCoordinate, 2*maxCoordinate), clamp(m[3]*x.Value+m[4]*y.Value+m[5], -2*maxCoordinate, 2*maxCoordinate)
+// transform maps a point, and keeps it where arithmetic stays finite.
+func transform(m *Affine, x, y float64) (float64, float64) {
+	const limit = 2 * maxCoordinate
+	return clamp(m[0]*x+m[1]*y+m[2], -limit, limit), clamp(m[3]*x+m[4]*y+m[5], -limit, limit)
 }
 
+// zoom returns the factor by which m changes lengths.
 func zoom(m *Affine) float64 { return math.Sqrt(math.Abs(m[0]*m[4] - m[1]*m[3])) }

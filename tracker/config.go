@@ -66,6 +66,7 @@ type config struct {
 	detection struct {
 		model, rules           string
 		probability, low, high float64
+		covered, hidden        float64
 		reweight               bool
 	}
 	survival struct {
@@ -105,6 +106,7 @@ func paperConfig(filter string) config {
 	c.appearance.steady, c.appearance.power, c.appearance.gate = 0.9, 15, 0.3
 	c.detection.model, c.detection.rules, c.detection.reweight = modelFuzzy, "R1", true
 	c.detection.probability, c.detection.low, c.detection.high = 0.9, 0.2, 0.95
+	c.detection.covered, c.detection.hidden = 0.3, 0.03
 	c.survival.model, c.survival.probability, c.survival.outside = modelLifespan, 0.95, 0.1
 	c.survival.ageRate, c.survival.sizeRate, c.survival.sizeKnee, c.survival.minAspect = 0.75, 3.5, 0.1, 0.2
 	c.birth.model, c.birth.unclaimed, c.birth.rate, c.birth.maxExistence = modelAdaptive, 0.95, 0.1, 5e-4
@@ -127,15 +129,16 @@ func defaultConfig(filter string) config {
 	c := paperConfig(filter)
 	c.preset, c.camera = presetDefault, cameraAuto
 	c.hypotheses, c.prune, c.tolerance, c.minExistence = 100, 1e-3, 3e-3, 0.02
+	c.history = 4
 	c.mixture.size, c.mixture.prune = 4, 0.02
-	c.score.min, c.score.evidence, c.score.calibrate = 0.1, 1, true
+	c.score.min, c.score.evidence, c.score.calibrate = 0.1, 2, true
 	c.motion.model, c.motion.learn = modelScaled, true
-	c.appearance.model = modelCalibrated
-	c.detection.model, c.detection.reweight = modelOcclusion, false
-	c.survival.model, c.survival.probability, c.survival.outside, c.survival.hidden = modelConstant, 0.995, 0.5, 2
+	c.appearance.model, c.appearance.update = modelCalibrated, 0.07
+	c.detection.model, c.detection.probability, c.detection.reweight = modelOcclusion, 0.95, false
+	c.survival.model, c.survival.probability, c.survival.outside, c.survival.hidden = modelConstant, 0.99, 0.5, 4
 	c.birth.model, c.birth.unclaimed = modelScore, 0.5
-	c.recall.frames = 100
-	c.estimate.model, c.estimate.present = modelVisible, 0.5
+	c.recall.frames = 150
+	c.estimate.model, c.estimate.present = modelVisible, 0.4
 	c.estimate.minArea, c.estimate.maxAspect = 0, 0
 	return c
 }

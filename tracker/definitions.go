@@ -56,6 +56,8 @@ func definitions(c *config) []definition {
 
 		{"detection.model", oneOf(&c.detection.model, modelOcclusion, modelFuzzy, modelConstant), "Detection probability by occlusion and misses, by the paper's fuzzy system, or fixed."},
 		{"detection.probability", chance(&c.detection.probability), "Occlusion and constant: detection probability in the clear."},
+		{"detection.covered", chance(&c.detection.covered), "Occlusion: the same for a wholly covered object."},
+		{"detection.hidden", chance(&c.detection.hidden), "Occlusion: the same after a long run of misses."},
 		{"detection.rules", fuzzyRules{&c.detection.rules}, "Fuzzy: R1 to R5, or a table such as MLL/MML/HHL (groups by area ratio, letters by occlusion)."},
 		{"detection.low", chance(&c.detection.low), "Fuzzy: lower end of the output."},
 		{"detection.high", chance(&c.detection.high), "Fuzzy: upper end of the output."},

@@ -5,6 +5,9 @@ import "github.com/rfstrack/rfstrack/tracker/internal/kalman"
 // absent stands where an index has nothing to point to.
 const absent = -1
 
+// likely is the probability above which something is believed.
+const likely = 0.5
+
 // label is an object's identity, shared by all its tracks.
 type label struct {
 	id    int // The reported id; 0 until the first output.
@@ -26,11 +29,12 @@ type component struct {
 	axes   [4]kalman.Axis
 	weight float64
 	// trail is a hash of the latest detections; equal trails are merged.
-	trail      uint64
-	misses     int
-	confidence float64
-	// unrest is how much more than usual the track has been moving of late.
-	unrest    float64
+	trail  uint64
+	misses int
+	// quality is a running mean of its detections' confidence.
+	quality float64
+	// ahead says by axis whether the latest detection lay beyond the prediction.
+	ahead     [4]bool
 	sightings *sighting // Only with the setting offline.
 }
 

@@ -10,17 +10,7 @@ import (
 // from its area ratio, the share of it that is covered and its run of misses.
 type detectionModel func(areaRatio, covered float64, misses int) float64
 
-var (
-	// coveredDetection is the detection probability of a wholly covered object that was just seen.
-	coveredDetection = 0.3
-	// missPersistence shrinks the detection probability with each miss, since what hid an object tends to last.
-	missPersistence = 0.5
-	// leastDetection is the detection probability of a long hidden object.
-	leastDetection = 0.06
-	hiddenFloor    = 1.0
-)
-
-func newDetectionModel(c *config, video Video) detectionModel {
+func newDetectionModel(c *config) detectionModel {
 	model := &c.detection
 	switch model.model {
 	case modelFuzzy:
@@ -29,11 +19,9 @@ func newDetectionModel(c *config, video Video) detectionModel {
 		return func(areaRatio, covered float64, _ int) float64 { return surface.Probability(areaRatio, covered) }
 	case modelOcclusion:
 		return func(_, covered float64, misses int) float64 {
-			p := model.probability + (coveredDetection-model.probability)*covered
-			if misses == 0 {
-				return p
-			}
-			return max(leastDetection*(1+(hiddenFloor-1)*covered), p*math.Pow(missPersistence, float64(misses)))
+			p := model.probability + (model.covered-model.probability)*covered
+			// Each miss halves it, since what hid an object tends to last.
+			return max(math.Ldexp(p, -misses), min(p, model.hidden))
 		}
 	}
 	return func(float64, float64, int) float64 { return model.probability }

@@ -1,7 +1,6 @@
 package tracker
 
 import (
-	"math"
 	"slices"
 )
 
@@ -17,12 +16,16 @@ type cardinalityBuffers struct {
 	ranking            []keyed
 }
 
-var (
-	maxBlur      = 0.06
-	coastSeconds = 0.3
-	coastConf    = 0.0
-	minConf      = 0.0
-	coastExist   = 0.5
+// The constants of the visible estimator.
+const (
+	// qualityRate is the weight of a new detection in a track's quality.
+	qualityRate = 0.1
+	// A track is first reported at firstQuality, and then while it keeps keptQuality.
+	firstQuality, keptQuality = 0.6, 0.4
+	// maxBlur is the deviation of a missed track's x, in its widths, up to which it is reported.
+	maxBlur = 0.13
+	// wellInside is the share of a box in the image below which its object is taken to be leaving.
+	wellInside = 0.9
 )
 
 // estimate chooses the objects to report.
@@ -54,22 +57,33 @@ func (f *filter) choose(i int32) {
 	}
 }
 
-// estimateVisible reports the likely tracks of each group's best hypothesis, the missed ones only while their position is known.
+// estimateVisible reports the visible tracks of each group's best hypothesis.
 func (f *filter) estimateVisible() {
 	d := &f.posterior
 	for _, g := range d.groups {
 		for _, i := range within(d.members, d.hypotheses[g.hypotheses.start].members) {
-			t := &d.tracks[i]
-			lead := d.lead(t)
-			if t.label.existence <= f.config.estimate.present || (!t.label.reported && lead.confidence < minConf) {
-				continue
-			}
-			box := f.motion.box(lead)
-			if lead.misses == 0 || (math.Sqrt(lead.axes[0].Var.Value) < maxBlur*box.Width && float64(lead.misses) < coastSeconds*f.video.FrameRate && lead.confidence > coastConf && t.existence > coastExist) {
+			if f.isVisible(&d.tracks[i]) {
 				f.choose(i)
 			}
 		}
 	}
+}
+
+// isVisible reports whether t is likely, rests on good detections, and is either detected or still easy to place.
+func (f *filter) isVisible(t *track) bool {
+	lead, needed := f.posterior.lead(t), firstQuality
+	if t.label.reported {
+		needed = keptQuality
+	}
+	if t.label.existence <= f.config.estimate.present || lead.quality < needed {
+		return false
+	}
+	return lead.misses == 0 || f.isEasyToPlace(lead)
+}
+
+func (f *filter) isEasyToPlace(c *component) bool {
+	box := f.motion.box(c)
+	return c.axes[centreX].Var.Value < square(maxBlur*box.Width) && f.shareInside(box) >= wellInside
 }
 
 // estimateGLMB reports the group's best hypothesis of the likeliest cardinality.

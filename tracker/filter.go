@@ -10,13 +10,14 @@ type filter struct {
 	// censuses numbers the latest census, which the births of the first frame precede.
 	censuses int
 
-	scores     scoreModel
-	motion     motionModel
-	appearance appearanceModel
-	detection  detectionModel
-	camera     cameraModel
-	solver     ranked.Solver
-	embeddings embeddings
+	scores      scoreScale
+	calibration calibration
+	motion      motionModel
+	appearance  appearanceModel
+	detection   detectionModel
+	camera      cameraModel
+	solver      ranked.Solver
+	embeddings  embeddings
 
 	prior, posterior density
 	// alive holds the labels of the latest density, and ended those that can be recalled.
@@ -47,10 +48,10 @@ func newFilter(c config, video Video) *filter {
 	if c.solver == solverGibbs {
 		f.solver = ranked.NewGibbs(uint64(c.seed))
 	}
-	f.scores = newScoreModel(&f.config)
+	f.scores.stretch = c.score.calibrate
 	f.appearance = newAppearanceModel(&f.config)
 	f.motion = newMotionModel(&f.config, video)
-	f.detection = newDetectionModel(&f.config, video)
+	f.detection = newDetectionModel(&f.config)
 	f.embeddings.ignored = c.appearance.model == modelOff
 	return f
 }
@@ -83,9 +84,8 @@ func (f *filter) step(frame Frame) {
 	f.embeddings.collect(&f.posterior, f.ended)
 }
 
-// learn shows the models the associations that the posterior believes in.
+// learn shows the models what the posterior believes about the reported tracks.
 func (f *filter) learn() {
-	const believed = 0.5
 	for i := range f.outcomes {
 		o := &f.outcomes[i]
 		t := &f.prior.tracks[o.track]
@@ -94,10 +94,12 @@ func (f *filter) learn() {
 		}
 		m := &f.measurements[o.measurement]
 		m.confirmed += o.weight
-		if o.weight > believed {
+		if o.weight > likely {
 			f.motion.learn(f.prior.lead(t), m)
 			f.appearance.learnMatch(t.look, m)
 		}
 	}
-	f.scores.learn(f.measurements)
+	if f.config.score.calibrate {
+		f.calibration.learn(f.measurements)
+	}
 }

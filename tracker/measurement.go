@@ -30,12 +30,20 @@ type measurement struct {
 	claimed, confirmed float64
 }
 
+// quality is the confidence, but never far below the score, for the reason given at faceValue.
+func (m *measurement) quality() float64 {
+	const scoreShare = 0.8
+	return max(m.confidence, scoreShare*m.score)
+}
+
+func centre(b Box) (x, y float64) { return b.Left + b.Width/2, b.Top + b.Height/2 }
+
 // measure turns the frame's detections into measurements.
 func (f *filter) measure(detections []Detection) {
 	f.scores.observe(detections)
 	order := f.gating.order[:0]
 	for i := range detections {
-		if d := &detections[i]; f.scores.onUnitScale(d.Score) > f.config.score.min {
+		if d := &detections[i]; f.scores.unit(d.Score) > f.config.score.min {
 			order = append(order, keyed{d.Box.Left + d.Box.Width/2, int32(i)})
 		}
 	}
@@ -48,12 +56,12 @@ func (f *filter) measure(detections []Detection) {
 		f.measured++
 		m.box, m.class, m.hash = d.Box, d.Class, scramble(f.measured)
 		m.box.Width, m.box.Height = max(m.box.Width, minSize), max(m.box.Height, minSize)
-		m.score, m.look = f.scores.onUnitScale(d.Score), f.embeddings.loaded[entry.index]
+		m.score, m.look = f.scores.unit(d.Score), f.embeddings.loaded[entry.index]
 	}
 	f.findOverlaps()
 	for i := range f.measurements {
 		m := &f.measurements[i]
-		m.confidence = f.scores.confidence(m)
+		m.confidence = f.calibration.confidence(m)
 		f.motion.measure(m)
 		if weight := f.config.score.evidence; weight > 0 {
 			m.rarity *= math.Pow(odds(m.confidence), weight)
@@ -115,18 +123,3 @@ func firstFrom(entries []keyed, key float64) int {
 	}
 	return low
 }
-
-// scramble is SplitMix64's finaliser.
-func scramble(x uint64) uint64 {
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
-}
-
-func odds(p float64) float64 { return p / (1 - p) }
-
-func logistic(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
-
-func clamp(x, low, high float64) float64 { return max(low, min(x, high)) }
-
-func square(x float64) float64 { return x * x }

@@ -8,6 +8,8 @@ type motionModel interface {
 	// begin returns the state of a track that starts at m.
 	begin(m *measurement) component
 	predict(c *component)
+	// rateKept is the share of an axis's rate that predict keeps.
+	rateKept(axis int) float64
 	// move carries c along with the image.
 	move(c *component, camera *Affine)
 	// window bounds the centre's x of the measurements that can matter to c.

@@ -62,8 +62,11 @@ func (p *pixelMotion) predict(c *component) {
 	}
 }
 
+func (*pixelMotion) rateKept(int) float64 { return 1 }
+
 func (*pixelMotion) move(c *component, camera *Affine) {
-	moveCentre(&c.axes[centreX], &c.axes[centreY], camera)
+	x, y := &c.axes[centreX].Value, &c.axes[centreY].Value
+	*x, *y = transform(camera, *x, *y)
 	c.axes[height].Value = min(c.axes[height].Value*zoom(camera), maxCoordinate)
 }
 

@@ -6,72 +6,81 @@ import (
 	"github.com/rfstrack/rfstrack/tracker/internal/kalman"
 )
 
-// The axes of the scaled model after centreX.
+// The axes of the scaled model after centreX. Head and feet move, and are cut off, independently.
 const (
 	width = iota + 1
 	top
 	bottom
 )
 
-var (
-	qX, qW, qT, qB      = 0.008, 0.008, 0.008, 0.008
-	vX, vW, vT, vB      = 0.001, 0.0003, 0.0005, 0.0005
-	rX, rW, rT, rB      = 0.012, 0.018, 0.012, 0.014
-	bX, bY              = 0.03, 0.01
-	keepX, keepW, keepY = 0.995, 0.9, 0.97
-	weakNoise           = 3.0
-	tails               = 4.0
-	gainLog             = 8.0
-	windowSigma         = 7.0
-	wScale              = 0.5
-	learnRate           = 0.02
-	learnFloor          = 0.002
-	learnTarget         = 0.4
-	learnLow, learnHigh = 0.3, 30.0
-	learnR, learnV      = 0.3, 1.0
-	unrestRate          = 0.1
-	unrestPow           = 0.5
-	robust              = 0.0
-	confSigma           = 0.15
-	confWeight          = 0.0
-	overlapNoise        = 0.0
-	hiddenKeep          = 1.0
-	dtPow               = 1.0
-	shapeKeep           = 0.9
-	mixT                = 0.0
-	weakRate            = 0.0
+// Deviations are shares of the box's size, for one frame at 30 frames per second.
+const (
+	// drift is the random walk of each coordinate.
+	drift = 0.008
+	// Walkers change their pace sideways more than in any other coordinate.
+	accelerationX, acceleration = 0.0009, 0.0003
+	birthSpeedX, birthSpeed     = 0.04, 0.01
+	// scatter is the error of a sure detection; it grows by weakScatter times the doubt.
+	scatter, weakScatter = 0.012, 4.0
+	// rateKept and widthRateKept are the shares of a rate that last a frame. The width swings with the stride.
+	rateKept, widthRateKept = 0.995, 0.8
+	// clutterRarity is the inverse intensity of false detections of even odds, in units of the box's size.
+	clutterRarity = 0.001
+
+	// firstStep and lastStep are the rates of learning at the start and in the long run.
+	firstStep, lastStep = 0.02, 0.002
+	// wantedSurprise is less than the 1 of maximum likelihood: too much noise costs less than too little.
+	wantedSurprise = 0.42
+	// wantedAgreement is above the 0 of white innovations, since a detector repeats its errors.
+	wantedAgreement = 0.33
+	// The learnt factors stay within these bounds.
+	minAgility, maxAgility, maxJitter = 0.5, 30.0, 10.0
 )
 
+const (
+	// heightsPerWidth makes a standing person's horizontal and vertical sizes alike.
+	heightsPerWidth = 2.5
+	// degrees of freedom of the residuals' Student distribution.
+	degrees = 5
+)
+
+// scaledMotion is a nearly constant velocity model whose noise is in proportion to the box and
+// to the frame time, has heavy tails, and is learnt from the innovations.
 type scaledMotion struct {
-	config                *config
-	position, rate        [4]float64
-	noise, keep           [4]float64
-	birthRate             [4]float64
-	agility               [4]float64
-	agR, agV              [4]float64
-	seen                  float64
-	shapeKeep, hiddenKeep float64
+	learning bool
+	axes     [4]axisNoise
+	matches  float64
+}
+
+// axisNoise holds variances for a box of size 1.
+type axisNoise struct {
+	drift, acceleration, birthSpeed float64
+	rateKept                        float64
+	// agility multiplies the process noise, and jitter the measurement noise.
+	agility, jitter float64
 }
 
 func newScaledMotion(c *config, video Video) *scaledMotion {
-	dt := defaultFrameRate / clamp(video.FrameRate, 1, 1000)
-	s := &scaledMotion{config: c, agility: [4]float64{1, 1, 1, 1}}
-	s.agR, s.agV = s.agility, s.agility
-	for a := range 4 {
-		s.position[a] = square([4]float64{qX, qW, qT, qB}[a]) * math.Pow(dt, dtPow)
-		s.rate[a] = square([4]float64{vX, vW, vT, vB}[a]) * math.Pow(dt, 2+dtPow)
-		s.noise[a] = square([4]float64{rX, rW, rT, rB}[a])
-		s.keep[a] = math.Pow([4]float64{keepX, keepW, keepY, keepY}[a], dt)
-		s.birthRate[a] = square([4]float64{bX, bY / 2, bY, bY}[a] * dt)
+	const slowest, fastest = 1, 1000
+	dt := defaultFrameRate / clamp(video.FrameRate, slowest, fastest)
+	noise := func(acceleration, birthSpeed, kept float64) axisNoise {
+		return axisNoise{
+			drift: square(drift) * dt, acceleration: square(acceleration*dt) * dt, birthSpeed: square(birthSpeed * dt),
+			rateKept: math.Pow(kept, dt), agility: 1, jitter: 1,
+		}
 	}
-	s.shapeKeep, s.hiddenKeep = math.Pow(shapeKeep, dt), math.Pow(hiddenKeep, dt)
-	return s
+	return &scaledMotion{learning: c.motion.learn, axes: [4]axisNoise{
+		centreX: noise(accelerationX, birthSpeedX, rateKept),
+		width:   noise(acceleration, birthSpeed, widthRateKept),
+		top:     noise(acceleration, birthSpeed, rateKept),
+		bottom:  noise(acceleration, birthSpeed, rateKept),
+	}}
 }
 
-// scales returns the squared lengths that each axis's variances are in proportion to.
-func scales(w, h float64) [4]float64 {
-	across := h * h * math.Pow(w/h*2.5, 2*wScale)
-	return [4]float64{across, across, h * h, h * h}
+// squaredSizes returns what each axis's variances are in proportion to.
+func squaredSizes(w, h float64) [4]float64 {
+	across, down := square(heightsPerWidth*w), square(h)
+	return [4]float64{across, across, down, down}
 }
 
 func sizeOf(c *component) (w, h float64) {
@@ -81,99 +90,83 @@ func sizeOf(c *component) (w, h float64) {
 func (s *scaledMotion) measure(m *measurement) {
 	b := m.box
 	m.value = [4]float64{b.Left + b.Width/2, b.Width, b.Top, b.Top + b.Height}
-	scale, weakness := scales(b.Width, b.Height), square(1+weakNoise*(1-m.confidence)+overlapNoise*m.overlap)
-	for a := range m.noise {
-		m.noise[a] = s.noise[a] * s.agR[a] * scale[a] * weakness
+	sizes, variance := squaredSizes(b.Width, b.Height), square(scatter*(1+weakScatter*(1-m.confidence)))
+	for axis := range m.noise {
+		m.noise[axis] = variance * s.axes[axis].jitter * sizes[axis]
 	}
-	m.rarity = math.Exp(gainLog) * 1e-7 * scale[centreX] * scale[top]
+	m.rarity = clutterRarity * sizes[centreX] * sizes[top]
 }
 
 func (s *scaledMotion) begin(m *measurement) (c component) {
-	scale := scales(m.box.Width, m.box.Height)
-	for a := range c.axes {
-		c.axes[a] = kalman.Axis{Value: m.value[a], Var: kalman.Covariance{Value: m.noise[a], Rate: s.birthRate[a] * scale[a]}}
+	for axis, size := range squaredSizes(m.box.Width, m.box.Height) {
+		c.axes[axis] = kalman.Axis{Value: m.value[axis], Var: kalman.Covariance{Value: m.noise[axis], Rate: s.axes[axis].birthSpeed * size}}
 	}
-	c.unrest = 1
 	return c
 }
 
 func (s *scaledMotion) predict(c *component) {
-	scale := scales(sizeOf(c))
-	unrest := math.Pow(c.unrest, unrestPow)
-	growth := (c.axes[bottom].Rate - c.axes[top].Rate) / 2 * (1 - s.shapeKeep)
-	c.axes[top].Rate += growth
-	c.axes[bottom].Rate -= growth
-	for a := range c.axes {
-		keep := s.keep[a]
-		if c.misses > 0 {
-			keep *= s.hiddenKeep
-		}
-		c.axes[a].Predict(keep, kalman.Covariance{Value: s.position[a] * s.agility[a] * scale[a] * unrest, Rate: s.rate[a] * s.agV[a] * scale[a] * unrest})
+	for axis, size := range squaredSizes(sizeOf(c)) {
+		n := &s.axes[axis]
+		c.axes[axis].Predict(n.rateKept, kalman.Covariance{Value: n.drift * n.agility * size, Rate: n.acceleration * math.Sqrt(n.agility) * size})
 	}
 }
 
+func (s *scaledMotion) rateKept(axis int) float64 { return s.axes[axis].rateKept }
+
 func (*scaledMotion) move(c *component, camera *Affine) {
-	x, upper, lower := &c.axes[centreX], &c.axes[top], &c.axes[bottom]
-	y := kalman.Axis{Value: (upper.Value + lower.Value) / 2}
-	scale := zoom(camera)
-	half := min((lower.Value-upper.Value)/2*scale, maxCoordinate)
-	moveCentre(x, &y, camera)
-	upper.Value, lower.Value = y.Value-half, y.Value+half
-	c.axes[width].Value = min(c.axes[width].Value*scale, maxCoordinate)
+	upper, lower, scale := &c.axes[top].Value, &c.axes[bottom].Value, zoom(camera)
+	x, y := transform(camera, c.axes[centreX].Value, (*upper+*lower)/2)
+	w, h := sizeOf(c)
+	c.axes[centreX].Value, c.axes[width].Value, *upper, *lower = x, w*scale, y-h*scale/2, y+h*scale/2
 }
 
-func (s *scaledMotion) window(c *component) (left, right float64) {
+func (*scaledMotion) window(c *component) (left, right float64) {
+	const deviations = 3.5
 	x := &c.axes[centreX]
-	w, _ := sizeOf(c)
-	reach := w/2 + 0.5*windowSigma*math.Sqrt(x.Var.Value)
+	reach := max(c.axes[width].Value, 0)/2 + deviations*math.Sqrt(x.Var.Value)
 	return x.Value - reach, x.Value + reach
 }
 
-func (s *scaledMotion) likelihood(c *component, m *measurement) (density float64, inGate bool) {
+// likelihood is a product of Student densities, up to a constant that clutterRarity absorbs.
+func (*scaledMotion) likelihood(c *component, m *measurement) (density float64, inGate bool) {
 	if m.value[top] > c.axes[bottom].Value || m.value[bottom] < c.axes[top].Value {
 		return 0, false
 	}
-	misfit, determinant, sum := 1.0, 1.0, 0.0
-	for a := range c.axes {
-		variance := c.axes[a].Var.Value + m.noise[a]
-		z := square(m.value[a]-c.axes[a].Value) / variance
-		misfit *= 1 + z/tails
-		sum += z
+	misfit, determinant := 1.0, 1.0
+	for axis := range c.axes {
+		variance := c.axes[axis].Var.Value + m.noise[axis]
+		misfit *= variance + square(m.value[axis]-c.axes[axis].Value)/degrees
 		determinant *= variance
 	}
-	l := -(1-mixT)*(tails+1)/2*math.Log(misfit) - mixT*(tails+4)/2*math.Log(1+sum/tails)
-	if confWeight > 0 {
-		v := square(confSigma) * (1 + float64(c.misses)*0.3)
-		l -= confWeight * (math.Log(1+square(m.confidence-c.confidence)/v) + 0.5*math.Log(1+float64(c.misses)*0.3))
-	}
-	return math.Exp(l) / math.Sqrt(determinant), true
+	fit := determinant / misfit
+	return fit * fit * fit / math.Sqrt(determinant), true // The power is (degrees + 1) / 2.
 }
 
-func (s *scaledMotion) update(c *component, m *measurement) {
-	var surprise float64
-	for a := range c.axes {
-		z := square(m.value[a]-c.axes[a].Value) / (c.axes[a].Var.Value + m.noise[a])
-		surprise += (tails + 1) * z / (tails + z) / 4
-		rate := c.axes[a].Rate
-		c.axes[a].Update(m.value[a], m.noise[a]*(1+robust*z))
-		c.axes[a].Rate += (rate - c.axes[a].Rate) * weakRate * (1 - m.confidence)
-	}
-	if s.config.motion.learn {
-		c.unrest = clamp(c.unrest*(1+unrestRate*(min(surprise/learnTarget, 4)-1)), 0.1, 10)
+func (*scaledMotion) update(c *component, m *measurement) {
+	for axis := range c.axes {
+		c.ahead[axis] = m.value[axis] > c.axes[axis].Value
+		c.axes[axis].Update(m.value[axis], m.noise[axis])
 	}
 }
 
+// learn tells motion from detector noise. Large innovations raise the process noise. Innovations
+// that alternate in sign show that the filter follows noise, and raise the measurement noise.
 func (s *scaledMotion) learn(c *component, m *measurement) {
-	if !s.config.motion.learn || c.misses > 0 {
+	if !s.learning || c.misses > 0 {
 		return
 	}
-	s.seen++
-	step := max(learnFloor, learnRate/(1+s.seen*learnRate/4))
-	unrest := math.Pow(c.unrest, unrestPow)
-	for a := range c.axes {
-		z := square(m.value[a]-c.axes[a].Value) / (c.axes[a].Var.Value/unrest + m.noise[a])
-		s.agility[a] = clamp(s.agility[a]*math.Exp(step*((tails+1)*z/(tails+z)/learnTarget-1)), learnLow, learnHigh)
-		s.agR[a], s.agV[a] = math.Pow(s.agility[a], learnR), math.Pow(s.agility[a], learnV)
+	s.matches++
+	step := max(lastStep, 1/(1/firstStep+s.matches/4))
+	for axis := range c.axes {
+		n, innovation := &s.axes[axis], m.value[axis]-c.axes[axis].Value
+		squared := square(innovation) / (c.axes[axis].Var.Value + m.noise[axis])
+		surprise := (degrees + 1) * squared / (degrees + squared)
+		n.agility = clamp(n.agility*(1+step*(surprise/wantedSurprise-1)), minAgility, maxAgility)
+		agreement := -1.0
+		if c.ahead[axis] == (innovation > 0) {
+			agreement = 1
+		}
+		n.jitter = clamp(n.jitter*(1+2*step*(wantedAgreement-agreement)), 1/maxJitter, maxJitter)
 	}
 }
 

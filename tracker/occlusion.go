@@ -32,7 +32,6 @@ type occlusionBuffers struct {
 
 // occlude sets each track's detection probability from the estimated occluders.
 func (f *filter) occlude() {
-	const likely = 0.5
 	b := &f.occlusion
 	b.occluders, b.covers, b.widest = b.occluders[:0], b.covers[:0], 0
 	for _, l := range f.alive {

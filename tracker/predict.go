@@ -1,5 +1,7 @@
 package tracker
 
+import "github.com/rfstrack/rfstrack/internal/geom"
+
 // prediction is what the frame expects of one track of the prior.
 type prediction struct {
 	box       Box
@@ -44,7 +46,7 @@ func (f *filter) predict(camera *Affine) {
 func (f *filter) survival(t *track) float64 {
 	model, lead := &f.config.survival, f.prior.lead(t)
 	box := f.motion.box(lead)
-	if f.outsideImage(box) {
+	if f.shareInside(box) == 0 {
 		return model.outside
 	}
 	probability := model.probability
@@ -57,11 +59,12 @@ func (f *filter) survival(t *track) float64 {
 	return probability
 }
 
-func (f *filter) outsideImage(b Box) bool {
+// shareInside returns the share of b that lies in the image, or 1 if the image's size is unknown.
+func (f *filter) shareInside(b Box) float64 {
 	if f.video.Width == 0 || f.video.Height == 0 {
-		return false
+		return 1
 	}
-	return b.Left+b.Width < 0 || b.Top+b.Height < 0 || b.Left > f.video.Width || b.Top > f.video.Height
+	return geom.Intersection(b, Box{Width: f.video.Width, Height: f.video.Height}) / geom.Area(b)
 }
 
 func (f *filter) area(b Box) float64 {

@@ -45,10 +45,16 @@ func (f *filter) recall() {
 	f.ended = slices.DeleteFunc(f.ended, func(l *label) bool { return l == nil })
 }
 
-var (
-	recallSpeed = 0.7
-	recallBar   = 2.0
-	recallSize  = 0.2
+// The default recall's constants, as log odds or in the units of likeness.
+const (
+	// recallLikeness is the likeness at which a track is recalled on the spot where it was lost.
+	recallLikeness, recallSlope = 0.75, 15.0
+	// recallSpeed is the deviation of a lost object's speed, in heights per second.
+	recallSpeed = 0.5
+	// recallGrowth is the deviation of the relative change of its height, per root second.
+	recallGrowth = 0.2
+	// leavingCost counts against a track that was lost at the image's edge, where others come in.
+	leavingCost = 2.0
 )
 
 // recallMerit is positive if m may be the ended label l.
@@ -58,12 +64,21 @@ func (f *filter) recallMerit(l *label, m *measurement) float64 {
 		return f.config.recall.distance - (1 - cosine(l.look, m.look))
 	}
 	last := f.motion.box(&l.last)
-	seconds := float64(f.censuses-l.counted+l.last.misses) / f.video.FrameRate
+	seconds := 1 + float64(f.censuses-l.counted+l.last.misses)/f.video.FrameRate
 	size := (last.Height + m.box.Height) / 2
-	distance := square(last.Left+last.Width/2-m.box.Left-m.box.Width/2) + square(last.Top+last.Height/2-m.box.Top-m.box.Height/2)
-	cost := distance/square(size*recallSpeed*(0.3+seconds))/2 + square((last.Height-m.box.Height)/size/recallSize)/(1+seconds)/2
-	if cost > 10 {
+	x, y := centre(last)
+	mx, my := centre(m.box)
+	cost := (square(mx-x) + square(my-y)) / square(size*recallSpeed*seconds) / 2
+	cost += square((last.Height-m.box.Height)/size/recallGrowth) / seconds / 2
+	if f.shareInside(last) < wellInside {
+		cost += leavingCost
+	}
+	if cost > recallSlope { // No likeness makes up for this, so spare the dot product.
 		return 0
 	}
-	return calibrated.evidence(l.look, m.look) - cost - recallBar
+	likeness, known := calibrated.likeness(l.look, m.look)
+	if !known {
+		return 0
+	}
+	return recallSlope*(likeness-recallLikeness) - cost
 }

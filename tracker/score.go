@@ -5,74 +5,103 @@ import (
 	"slices"
 )
 
-const (
-	// rankedScores is how many scores make the sample that others are ranked in.
-	rankedScores = 4096
-	// equalScores is how many equal scores show that the detector gives none.
-	equalScores = 8
-	scoreBins   = 10
-)
-
-var (
-	maxConfidence = 0.95
-	calPrior      = 50.0
-	calMix        = 0.5
-	dupPow        = 0.0
-)
-
-// scoreModel turns a detector's scores into probabilities.
-type scoreModel struct {
-	config *config
-	// sample holds the first scores, in order.
-	sample            []float64
-	varied, unbounded bool
-	bins              [scoreBins]struct{ seen, confirmed float64 }
+// scoreScale brings a detector's scores onto 0 to 1, from those seen so far.
+type scoreScale struct {
+	// stretch makes the highest score of a timid detector count as sure.
+	stretch         bool
+	count           int
+	lowest, highest float64
+	// sample holds every stride-th score, in order, once one has left 0 to 1.
+	sample []float64
+	stride int
 }
 
-func newScoreModel(c *config) scoreModel { return scoreModel{config: c} }
+func (s *scoreScale) unbounded() bool { return s.lowest < 0 || s.highest > 1 }
 
-func (s *scoreModel) observe(detections []Detection) {
+func (s *scoreScale) observe(detections []Detection) {
 	for i := range detections {
 		score := detections[i].Score
-		s.varied = s.varied || (len(s.sample) > 0 && score != s.sample[0])
-		s.unbounded = s.unbounded || score < 0 || score > 1
-		if len(s.sample) < rankedScores {
-			at, _ := slices.BinarySearch(s.sample, score)
-			s.sample = slices.Insert(s.sample, at, score)
+		if s.count+i == 0 {
+			s.lowest, s.highest, s.stride = score, score, 1
+		}
+		s.lowest, s.highest = min(s.lowest, score), max(s.highest, score)
+	}
+	for i := range detections {
+		if s.count++; s.unbounded() && s.count%s.stride == 0 {
+			s.keep(detections[i].Score)
 		}
 	}
 }
 
-// onUnitScale returns a score as it is, its rank if the detector's are no probabilities, and 1 if they are all equal.
-func (s *scoreModel) onUnitScale(score float64) float64 {
+func (s *scoreScale) keep(score float64) {
+	const capacity = 1024
+	at, _ := slices.BinarySearch(s.sample, score)
+	if s.sample = slices.Insert(s.sample, at, score); len(s.sample) == capacity {
+		for i := range capacity / 2 {
+			s.sample[i] = s.sample[2*i]
+		}
+		s.sample, s.stride = s.sample[:capacity/2], 2*s.stride
+	}
+}
+
+func (s *scoreScale) unit(score float64) float64 {
+	const (
+		// settled is how many scores show a detector's habit.
+		settled = 8
+		// A highest score under leastTop more likely means an empty scene than a timid detector.
+		leastTop, sureTop = 0.6, 0.95
+	)
 	switch {
-	case !s.varied && (len(s.sample) >= equalScores || s.unbounded || score == 0):
-		return 1
-	case s.unbounded:
-		below, _ := slices.BinarySearch(s.sample, score)
-		return float64(below+1) / float64(len(s.sample)+1)
+	case s.lowest == s.highest && (s.count >= settled || s.unbounded() || score == 0):
+		return 1 // The detector gives no scores.
+	case s.unbounded():
+		return s.unitOfUnbounded(score)
+	case s.stretch && s.count >= settled:
+		return score * sureTop / clamp(s.highest, leastTop, sureTop)
 	}
 	return score
 }
 
-func binOf(m *measurement) int { return min(int(m.score*scoreBins), scoreBins-1) }
-
-func (s *scoreModel) confidence(m *measurement) float64 {
-	c := m.score
-	if s.config.score.calibrate {
-		bin := &s.bins[binOf(m)]
-		c += calMix * ((bin.confirmed+calPrior*c)/(bin.seen+calPrior) - c)
+// unitOfUnbounded takes the more trusting of two readings: the score's rank, and its size against
+// a high score, as a share if none is negative (percentages) and else as log odds (margins, logits).
+func (s *scoreScale) unitOfUnbounded(score float64) float64 {
+	const highQuantile, highLogOdds = 0.95, 4
+	below, _ := slices.BinarySearch(s.sample, score)
+	upTo, _ := slices.BinarySearch(s.sample, math.Nextafter(score, math.Inf(1)))
+	rank := float64(below+upTo+1) / float64(2*len(s.sample)+2)
+	switch high := s.sample[int(highQuantile*float64(len(s.sample)))]; {
+	case high <= 0:
+		return rank
+	case s.lowest < 0:
+		return max(rank, logistic(highLogOdds*score/high))
+	default:
+		return max(rank, min(1, highQuantile*score/high))
 	}
-	c = clamp(c, 0.01, maxConfidence)
-	o := odds(c) * math.Pow(1-m.overlap+0.01, dupPow)
-	return o / (1 + o)
 }
 
-func (s *scoreModel) learn(measurements []measurement) {
+const scoreBins = 10
+
+const (
+	// The bounds keep a saturated score from counting as certainty.
+	minConfidence, maxConfidence = 0.01, 0.97
+	// scoreTrust is how many detections of evidence a score's face value is worth.
+	scoreTrust = 15.0
+	// duplicateDoubt lowers the odds of a detection by this times its overlap with a stronger one.
+	duplicateDoubt = 0.7
+)
+
+// calibration learns, for each tenth of the scores, what share of the detections belong to reported tracks.
+type calibration [scoreBins]tally
+
+// confidence returns the probability that m shows an object. It starts from the score.
+func (c *calibration) confidence(m *measurement) float64 {
+	learnt := c[binOf(m.score, scoreBins)].rate(m.score, scoreTrust)
+	ratio := odds(clamp(learnt, minConfidence, maxConfidence)) * (1 - duplicateDoubt*m.overlap)
+	return ratio / (1 + ratio)
+}
+
+func (c *calibration) learn(measurements []measurement) {
 	for j := range measurements {
-		m := &measurements[j]
-		bin := &s.bins[binOf(m)]
-		bin.seen++
-		bin.confirmed += m.confirmed
+		c[binOf(measurements[j].score, scoreBins)].add(measurements[j].confirmed)
 	}
 }

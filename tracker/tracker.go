@@ -74,7 +74,7 @@ func (t *Tracker) Finish() []Track {
 	t.tracks = nil
 	if t.trajectories != nil && !t.finished {
 		for _, row := range t.trajectories.rows() {
-			t.report(row.frame, row.label, row.box, row.existence)
+			t.report(row.frame, row.label, row.box, row.label.peak)
 		}
 	}
 	t.finished = true

@@ -58,7 +58,8 @@ func (f *filter) advance(predicted *component, j int32, weight float64) {
 	}
 	m := &f.measurements[j]
 	f.motion.update(c, m)
-	c.misses, c.confidence = 0, m.confidence
+	c.misses = 0
+	c.quality += qualityRate * (m.quality() - c.quality)
 	if f.config.offline {
 		c.sightings = newSighting(c.sightings, f.frame, m)
 	}
