@@ -58,11 +58,11 @@ func testSorting(t *testing.T, open opener) {
 func testPlayer(t *testing.T, open opener) {
 	page := open(sample(t).WriteHTML, loadSample)
 	page.await(".tally", "1 matched · 1 missed · 0 false") // the worst sequence opens first
-	before := page.picture("#stage")
+	before := page.picture()
 	page.click("#play")
 	page.MustWait(`() => Number(document.getElementById('frame').textContent) > 5`)
 	page.click("#play")
-	if page.picture("#stage") == before {
+	if page.picture() == before {
 		t.Error("playing drew nothing new")
 	}
 	for _, step := range []struct {
@@ -98,9 +98,9 @@ func testSwitches(t *testing.T, open opener) {
 		page.await("#frame", "1")
 	}
 	page.click(".switch")
-	whole := page.picture("#stage")
+	whole := page.picture()
 	page.MustElementR("label", "Zoom").MustClick()
-	if page.picture("#stage") == whole {
+	if page.picture() == whole {
 		t.Error("zooming to the object changed nothing")
 	}
 	colourAt := func(frame, row int) string {

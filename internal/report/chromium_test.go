@@ -97,8 +97,8 @@ func (p tab) await(selector, want string) {
 	}
 }
 
-func (p tab) picture(canvas string) string {
-	return p.MustElement(canvas).MustEval(`() => this.toDataURL()`).Str()
+func (p tab) picture() string {
+	return p.MustElement("#stage").MustEval(`() => this.toDataURL()`).Str()
 }
 
 // pixel returns "red,green,blue,alpha".
