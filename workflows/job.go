@@ -15,11 +15,12 @@ import (
 	"github.com/rfstrack/rfstrack/internal/history"
 )
 
+// Running jobs replay against these values, so changing one needs workflow.GetVersion.
 const (
 	// defaultWindow stays well below the 2,000 pending activities at which Temporal stalls a workflow.
 	defaultWindow = 256
-	// defaultPage keeps a history, at up to 12 events a task, well below Temporal's limit of 51,200.
-	defaultPage = 2000
+	// defaultPage keeps a history, at 6 events a task, below the 10,240 at which Temporal warns. It ends one at 51,200.
+	defaultPage = 1500
 
 	// A job starts over when it meets a worker of another build, which lets it outlast an upgrade of the pool.
 	maxRestarts  = 5
@@ -31,7 +32,7 @@ type JobInput struct {
 	Job string `json:"job"`
 	// Window is the number of tasks that are scheduled at once, up to 256. Zero means 256.
 	Window int `json:"window,omitempty"`
-	// Page is the number of tasks in one history. Zero means 2,000.
+	// Page is the number of tasks in one history. Zero means 1,500.
 	Page int `json:"page,omitempty"`
 
 	// Carried is what one history hands to the next. Leave it zero.

@@ -21,7 +21,7 @@ const TaskQueue = "rfstrack"
 const (
 	// heartbeatTimeout is how long a dead worker goes unnoticed.
 	heartbeatTimeout = 10 * time.Second
-	// heartbeatInterval is also how long a cancellation takes to arrive, and how long the SDK waits for a heartbeat's answer.
+	// heartbeatInterval is also how long a cancellation takes to arrive.
 	heartbeatInterval = 2 * time.Second
 	// With these an outage may last about four minutes before a task fails.
 	maxAttempts  = 20

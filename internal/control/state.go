@@ -45,7 +45,7 @@ func openState(run *execution) job.State {
 
 // failure is the outcome of a workflow that failed and could not tell the store.
 func (t *Temporal) failure(ctx context.Context, id string) job.Outcome {
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	ctx, cancel := forCall(ctx, callTimeout)
 	defer cancel()
 	outcome := job.Outcome{State: job.Failed}
 	if err := t.GetWorkflow(ctx, id, "").Get(ctx, nil); err != nil {

@@ -21,7 +21,9 @@ const (
 	// callTimeout cuts short the SDK's own retries of a call.
 	callTimeout = 5 * time.Second
 	// probeTimeout is how long a worker has to answer a query.
-	probeTimeout = 3 * time.Second
+	probeTimeout = 2 * time.Second
+	// stickyTimeout is how long Temporal offers a query to the workflow's last worker before it tries the others.
+	stickyTimeout = 5 * time.Second
 	// cancelTimeout allows for a worker that dies instead of stopping, and is noticed by its missing heartbeats.
 	cancelTimeout = 30 * time.Second
 	pollInterval  = 200 * time.Millisecond
@@ -66,7 +68,7 @@ func (t *Temporal) Retry(ctx context.Context, j *Job) error {
 
 // Start starts the workflow of a job whose spec is stored, unless that is running.
 func (t *Temporal) Start(ctx context.Context, input workflows.JobInput) (client.WorkflowRun, error) {
-	ctx, cancel := context.WithTimeout(ctx, 2*callTimeout)
+	ctx, cancel := forCall(ctx, 2*callTimeout)
 	defer cancel()
 	return t.ExecuteWorkflow(ctx, client.StartWorkflowOptions{
 		ID:        input.Job,
@@ -129,9 +131,9 @@ func (t *Temporal) awaitEnd(ctx context.Context, id string) bool {
 
 // hasWorker reports whether any worker is there for a running job. In doubt it says yes.
 func (t *Temporal) hasWorker(ctx context.Context, id string) bool {
-	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
+	listing, cancel := forCall(ctx, callTimeout)
 	defer cancel()
-	queue, err := t.DescribeTaskQueue(ctx, workflows.TaskQueue, enums.TASK_QUEUE_TYPE_WORKFLOW)
+	queue, err := t.DescribeTaskQueue(listing, workflows.TaskQueue, enums.TASK_QUEUE_TYPE_WORKFLOW)
 	if err != nil {
 		return true
 	}
@@ -139,6 +141,12 @@ func (t *Temporal) hasWorker(ctx context.Context, id string) bool {
 		return false
 	}
 	// Temporal lists a poller for five minutes after it has gone, but only a live worker answers a query.
+	limit := probeTimeout
+	if len(queue.GetPollers()) > 1 {
+		limit += stickyTimeout
+	}
+	ctx, cancel = forCall(ctx, limit)
+	defer cancel()
 	_, err = t.QueryWorkflow(ctx, id, "", client.QueryTypeStackTrace)
 	_, timedOut := errors.AsType[*serviceerror.DeadlineExceeded](err)
 	_, noPoller := errors.AsType[*serviceerror.FailedPrecondition](err)
@@ -150,7 +158,7 @@ type execution = workflowservice.DescribeWorkflowExecutionResponse
 
 // describe returns nil if Temporal has never had the job, or has forgotten it.
 func (t *Temporal) describe(ctx context.Context, id string) (*execution, error) {
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	ctx, cancel := forCall(ctx, callTimeout)
 	defer cancel()
 	run, err := t.DescribeWorkflowExecution(ctx, id, "")
 	if isNotFound(err) {
@@ -160,6 +168,11 @@ func (t *Temporal) describe(ctx context.Context, id string) (*execution, error) 
 		return nil, fmt.Errorf("%w: %w", errNoAnswer, err)
 	}
 	return run, nil
+}
+
+// forCall gives one call of the SDK a time limit, of 10 s at most. The SDK uses half of the time that a context has left.
+func forCall(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(ctx, 2*limit)
 }
 
 func isOpen(run *execution) bool {

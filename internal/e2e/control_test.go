@@ -73,7 +73,9 @@ func TestJobWithoutWorkers(t *testing.T) {
 	}
 	p.workers["a"].Kill()
 	p.awaitStatus("j", "the worker to be missed", func(s status) bool { return s.NoWorker })
-	wantText(t, p.run("status", "j").Stdout(), "no worker is polling")
+	p.run("submit", "walkers", "--job", "later")
+	wantText(t, p.run("status", "later").Stdout(), "no worker is polling")
+	wantText(t, p.run("cancel", "j").Stdout(), "cancelled")
 }
 
 func TestFinishedJobNeedsOnlyTheStore(t *testing.T) {

@@ -24,8 +24,12 @@ func TestKilledWorkerIsTakenOverWithin20Seconds(t *testing.T) {
 
 	p.workers[victim].Kill()
 	killed := time.Now()
+	time.Sleep(5 * time.Second) // until the last heartbeat no longer shows a live worker
+	if p.status("j").NoWorker {
+		t.Error("status misses the worker that is left")
+	}
 	download.await(t, 2)
-	took := time.Since(killed)
+	took := download.lastArrival.Load().Sub(killed)
 	if t.Logf("taken over after %v", took); took > 20*time.Second {
 		t.Error("that is more than 20 s")
 	}
@@ -140,6 +144,7 @@ func TestSameActivityTwiceAtOnce(t *testing.T) {
 	upload := p.hold(http.MethodPut, "/tracks/station.txt", 2)
 	p.run("submit", "walkers", "--job", "j")
 	upload.await(t, 1)
+	p.awaitStatus("j", "the frames to show", func(s status) bool { return s.task("station").FramesDone == 60 })
 
 	// A frozen worker is taken for dead. When it wakes, both are writing the same tracks.
 	frozen := p.workers[p.holder()]

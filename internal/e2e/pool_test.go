@@ -145,15 +145,16 @@ func (f *faults) heal() {
 
 // gate counts some requests, and keeps the first few of them waiting.
 type gate struct {
-	arrivals atomic.Int32
-	release  func()
+	arrivals    atomic.Int32
+	lastArrival atomic.Pointer[time.Time]
+	release     func()
 }
 
 func (f *faults) hold(method, suffix string, first int32) *gate {
 	open := make(chan struct{})
 	g := &gate{release: sync.OnceFunc(func() { close(open) })}
 	f.inject(func(w http.ResponseWriter, r *http.Request, server http.Handler) {
-		if r.Method == method && strings.HasSuffix(r.URL.Path, suffix) && g.arrivals.Add(1) <= first {
+		if r.Method == method && strings.HasSuffix(r.URL.Path, suffix) && g.arrive() <= first {
 			select {
 			case <-open:
 			case <-f.ended:
@@ -162,6 +163,11 @@ func (f *faults) hold(method, suffix string, first int32) *gate {
 		server.ServeHTTP(w, r)
 	})
 	return g
+}
+
+func (g *gate) arrive() int32 {
+	g.lastArrival.Store(new(time.Now()))
+	return g.arrivals.Add(1)
 }
 
 func (g *gate) await(t testing.TB, arrivals int32) {
