@@ -3,13 +3,17 @@
 package e2e
 
 import (
+	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/internal/synth"
 	"github.com/rfstrack/rfstrack/internal/testenv"
+	"github.com/rfstrack/rfstrack/storage"
 )
 
 // storedFormat1 is a store with the dataset "walkers" and the partial job "first", as format 1 has them.
@@ -75,4 +79,17 @@ func writeStoredJob(t *testing.T) {
 	worker := u.start("worker", "--name", "worker-1")
 	u.exits(1, "submit", "walkers", "--job", "first", "--wait")
 	worker.Kill()
+	shortenReport(t, job.Folder{Store: check(storage.Open(t.Context(), storedFormat1+"/jobs/first"))(t)})
+}
+
+// shortenReport keeps a copy of the page's scripts out of the repository. No release reads a stored page.
+func shortenReport(t *testing.T, folder job.Folder) {
+	t.Helper()
+	manifest := check(folder.ReadManifest(t.Context()))(t)
+	i := slices.IndexFunc(manifest.Artifacts, func(file job.File) bool { return file.Path == job.ReportKey })
+	manifest.Artifacts[i] = check(folder.PutArtifact(t.Context(), job.ReportKey, func(w io.Writer) error {
+		_, err := io.WriteString(w, "<!doctype html><title>The page is left out of this stored job</title>\n")
+		return err
+	}))(t)
+	check(folder.PutArtifact(t.Context(), job.ManifestKey, manifest.Write))(t)
 }
