@@ -4,12 +4,12 @@ import "math"
 
 // appearanceModel says how much an embedding speaks for an association. A nil embedding says nothing.
 type appearanceModel interface {
-	// prepare sees each frame's measurements first, and may transform their embeddings.
-	prepare(measurements []measurement)
+	// learnStrangers is shown each frame's measurements.
+	learnStrangers(measurements []measurement)
 	// likelihood returns the factor on a pair's weight, and whether the pair passes the gate by its looks alone.
 	likelihood(look *embedding, m *measurement) (factor float64, alike bool)
 	// ceiling bounds that factor.
-	ceiling(look *embedding) float64
+	ceiling() float64
 	// updateWeight returns the weight of m's embedding in the track's next one.
 	updateWeight(look *embedding, m *measurement) float64
 	// learnMatch is told that the track with this look was most likely detected as m.
@@ -20,18 +20,17 @@ func newAppearanceModel(c *config) appearanceModel {
 	if c.appearance.model == modelCalibrated {
 		return &calibratedAppearance{update: c.appearance.update}
 	}
-	return twoModeAppearance{c, math.Pow(2, c.appearance.power)}
+	return twoModeAppearance{c}
 }
 
 // twoModeAppearance is the paper's model. With d the distance of unit vectors, the factor is
 //
 //	steady·(2−d)^power + (1−steady)·d^power.
 type twoModeAppearance struct {
-	config   *config
-	greatest float64
+	config *config
 }
 
-func (twoModeAppearance) prepare([]measurement)               {}
+func (twoModeAppearance) learnStrangers([]measurement)        {}
 func (twoModeAppearance) learnMatch(*embedding, *measurement) {}
 
 func (a twoModeAppearance) likelihood(look *embedding, m *measurement) (factor float64, alike bool) {
@@ -41,15 +40,10 @@ func (a twoModeAppearance) likelihood(look *embedding, m *measurement) (factor f
 	model := &a.config.appearance
 	dissimilarity := clamp(1-cosine(look, m.look), 0, 2)
 	d := math.Sqrt(2 * dissimilarity)
-	return model.steady*math.Pow(2-d, model.power) + (1-model.steady)*math.Pow(d, model.power), dissimilarity < model.gate
+	return model.steady*power(2-d, model.power) + (1-model.steady)*power(d, model.power), dissimilarity < model.gate
 }
 
-func (a twoModeAppearance) ceiling(look *embedding) float64 {
-	if look == nil {
-		return 1
-	}
-	return a.greatest
-}
+func (a twoModeAppearance) ceiling() float64 { return power(2, a.config.appearance.power) }
 
 func (a twoModeAppearance) updateWeight(*embedding, *measurement) float64 {
 	return a.config.appearance.update

@@ -21,7 +21,7 @@ type calibratedAppearance struct {
 	strangers, same runningMean
 }
 
-func (a *calibratedAppearance) prepare(measurements []measurement) {
+func (a *calibratedAppearance) learnStrangers(measurements []measurement) {
 	const apart = 0.1 // Boxes that overlap more share pixels.
 	var previous *measurement
 	for j := range measurements {
@@ -63,12 +63,7 @@ func (a *calibratedAppearance) likelihood(look *embedding, m *measurement) (fact
 	return math.Exp(m.confidence * clamp(likenessSlope*(likeness-evenLikeness), -maxEvidence, maxEvidence)), false
 }
 
-func (*calibratedAppearance) ceiling(look *embedding) float64 {
-	if look == nil {
-		return 1
-	}
-	return math.Exp(maxEvidence)
-}
+func (*calibratedAppearance) ceiling() float64 { return math.Exp(maxEvidence) }
 
 // updateWeight averages a young track's embeddings evenly, and lets weak detections count little.
 func (a *calibratedAppearance) updateWeight(look *embedding, m *measurement) float64 {

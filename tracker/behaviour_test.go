@@ -76,7 +76,7 @@ func TestWeakDetectionsContinueTracksButStartNone(t *testing.T) {
 		if i >= 40 {
 			frame.Detections[0].Score = 0.25
 		}
-		frames[i].Detections = append(frame.Detections, Detection{Box: person(1500), Score: 0.95})
+		frames[i].Detections = append(frames[i].Detections, Detection{Box: person(1500), Score: 0.95})
 	}
 	tracks := trackAll(t, "", frames)
 	if idOn(tracks, fading, 50) == 0 || idOn(tracks, fading, 50) != idOn(tracks, fading, 10) || idOn(tracks, ghost, 50) != 0 {
@@ -106,13 +106,6 @@ func TestAnyScaleOfScoresIsTracked(t *testing.T) {
 			t.Errorf("%s: the walker has ids %d and %d", name, idOn(tracks, w, 20), idOn(tracks, w, 60))
 		}
 	}
-}
-
-func countIDs(tracks []Track) (ids int) {
-	for _, track := range tracks {
-		ids = max(ids, track.ID)
-	}
-	return ids
 }
 
 func TestCameraMotionIsFollowed(t *testing.T) {

@@ -145,7 +145,8 @@ func (f *filter) estimateLMB() {
 // cardinalities returns how many of the tracks are certain, and the distribution of the number of the others that exist.
 func (f *filter) cardinalities(tracks []int32) (certain int, uncertain []float64) {
 	const sure = 1 - 1e-4
-	uncertain = append(f.counting.part[:0], 1)
+	uncertain = resized(f.counting.part, 1)
+	uncertain[0] = 1
 	for _, i := range tracks {
 		r := f.posterior.tracks[i].existence
 		if r > sure {

@@ -43,13 +43,15 @@ type gatingBuffers struct {
 	labels []labelLinks
 	linkOf []int32 // By measurement, its latest link.
 	bids   []float64
+
+	appearanceCeiling float64
 }
 
 // gate lists the outcomes that are likely enough to matter.
 func (f *filter) gate() {
 	b := &f.gating
 	f.outcomes, b.links, b.labels = f.outcomes[:0], b.links[:0], b.labels[:0]
-	b.linkOf = resized(b.linkOf, len(f.measurements))
+	b.linkOf, b.appearanceCeiling = resized(b.linkOf, len(f.measurements)), f.appearance.ceiling()
 	for i := range int32(len(f.prior.tracks)) {
 		if i == 0 || f.prior.tracks[i].label != f.prior.tracks[i-1].label {
 			b.labels = append(b.labels, labelLinks{since(b.links, len(b.links)), 1})
@@ -74,7 +76,10 @@ func (f *filter) gateTrack(i int32) {
 		left, right = min(left, l), max(right, r)
 	}
 	// Even the best appearance cannot make a pair matter whose motion fits worse than this.
-	least := f.config.tolerance / (t.weight * f.appearance.ceiling(t.look)) * (1 - t.weight*p.presence*p.chance.probability)
+	least := f.config.tolerance * (1 - f.detectable(i)) / t.weight
+	if t.look != nil {
+		least /= f.gating.appearanceCeiling
+	}
 
 	order := f.gating.order
 	for j := firstFrom(order, left); j < len(order) && order[j].key <= right; j++ {

@@ -2,7 +2,7 @@ package tracker
 
 import (
 	"cmp"
-	"math"
+
 	"slices"
 
 	"github.com/rfstrack/rfstrack/internal/geom"
@@ -64,10 +64,10 @@ func (f *filter) measure(detections []Detection) {
 		m.confidence = f.calibration.confidence(m)
 		f.motion.measure(m)
 		if weight := f.config.score.evidence; weight > 0 {
-			m.rarity *= math.Pow(odds(m.confidence), weight)
+			m.rarity *= power(odds(m.confidence), weight)
 		}
 	}
-	f.appearance.prepare(f.measurements)
+	f.appearance.learnStrangers(f.measurements)
 }
 
 func (f *filter) findOverlaps() {

@@ -10,7 +10,7 @@ import (
 func settingsOf(t testing.TB, pairs string) Settings {
 	t.Helper()
 	values := map[string]string{}
-	for _, pair := range strings.Fields(pairs) {
+	for pair := range strings.FieldsSeq(pairs) {
 		key, value, _ := strings.Cut(pair, "=")
 		values[key] = value
 	}

@@ -1,14 +1,13 @@
 package tracker
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
-	"github.com/agnivade/levenshtein"
+	"github.com/rfstrack/rfstrack/internal/suggest"
 )
 
 // Settings is a complete, valid and immutable set of values.
@@ -50,7 +49,7 @@ func (c *config) apply(values map[string]string) error {
 	for _, key := range slices.Sorted(maps.Keys(values)) {
 		i := slices.IndexFunc(known, func(d definition) bool { return d.key == key })
 		if i < 0 {
-			return fmt.Errorf("unknown setting %q; did you mean %q?", key, nearestKey(known, key))
+			return unknownKey(known, key)
 		}
 		if err := known[i].field.set(strings.TrimSpace(values[key])); err != nil {
 			return fmt.Errorf("setting %s: %w", key, err)
@@ -59,15 +58,16 @@ func (c *config) apply(values map[string]string) error {
 	return nil
 }
 
-// nearestKey also measures against a key's two halves, since people leave one out.
-func nearestKey(known []definition, typed string) string {
-	typed = strings.ToLower(typed)
-	distance := func(d definition) int {
-		section, name, _ := strings.Cut(d.key, ".")
-		toHalf := min(levenshtein.ComputeDistance(typed, section), levenshtein.ComputeDistance(typed, name))
-		return min(levenshtein.ComputeDistance(typed, d.key), toHalf+1)
+// unknownKey also tries the two halves of each key, since people leave one out.
+func unknownKey(known []definition, typed string) error {
+	var names []string
+	keyOf := map[string]string{}
+	for _, d := range slices.Backward(known) {
+		for _, name := range append(strings.Split(d.key, "."), d.key) {
+			names, keyOf[name] = append(names, name), d.key
+		}
 	}
-	return slices.MinFunc(known, func(a, b definition) int { return cmp.Compare(distance(a), distance(b)) }).key
+	return fmt.Errorf("unknown setting %q; did you mean %q?", typed, keyOf[suggest.Closest(strings.ToLower(typed), names)])
 }
 
 func (s Settings) config() config {

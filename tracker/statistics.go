@@ -35,6 +35,30 @@ func odds(p float64) float64 { return p / (1 - p) }
 
 func logistic(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
 
-func clamp(x, low, high float64) float64 { return max(low, min(x, high)) }
+// clamp compares, since min and max spend time on NaN and signed zeros.
+func clamp(x, low, high float64) float64 {
+	if x < low {
+		return low
+	}
+	if x > high {
+		return high
+	}
+	return x
+}
+
+// power is math.Pow for x ≥ 0, and several times as fast for small whole exponents.
+func power(x, exponent float64) float64 {
+	n := uint8(min(exponent, math.MaxUint8))
+	if float64(n) != exponent {
+		return math.Pow(x, exponent)
+	}
+	result := 1.0
+	for ; n > 0; n, x = n>>1, x*x {
+		if n&1 == 1 {
+			result *= x
+		}
+	}
+	return result
+}
 
 func square(x float64) float64 { return x * x }

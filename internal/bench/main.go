@@ -18,6 +18,7 @@ const usage = `usage: go run ./internal/bench [flags] MEASUREMENT ARGUMENTS
   pile [FLAGS]              tracking and scoring up to 500 boxes on one spot
   cores DATASET [FLAGS]     wall time of track on one core and on two, and of run beside track and eval
   stream [STORE]            peak memory on a frame-sorted .npy: from a directory and, given s3://..., from there
+  accuracy DATASET...       the scores of the default tracker, and its HOTA without each model, as Markdown tables
   study FILE DATASET...     a study's scores on several datasets, as one Markdown table
 
 FLAGS go to track. CPU times leave out the time of rfstrack --version.
@@ -28,12 +29,13 @@ var measurements = map[string]struct {
 	minArgs int
 	run     func(*bench, []string) error
 }{
-	"peer":   {2, (*bench).peer},
-	"scale":  {1, (*bench).scale},
-	"pile":   {0, (*bench).pile},
-	"cores":  {1, (*bench).cores},
-	"stream": {0, (*bench).stream},
-	"study":  {2, (*bench).study},
+	"peer":     {2, (*bench).peer},
+	"scale":    {1, (*bench).scale},
+	"pile":     {0, (*bench).pile},
+	"cores":    {1, (*bench).cores},
+	"stream":   {0, (*bench).stream},
+	"accuracy": {1, (*bench).accuracy},
+	"study":    {2, (*bench).study},
 }
 
 // bench holds the flags, and a scratch directory.

@@ -11,11 +11,11 @@ func Area(b Box) float64 { return b.Width * b.Height }
 
 // Intersection returns the area that a and b share.
 func Intersection(a, b Box) float64 {
+	if a.Left >= b.Left+b.Width || b.Left >= a.Left+a.Width || a.Top >= b.Top+b.Height || b.Top >= a.Top+a.Height {
+		return 0 // Most pairs end here.
+	}
 	width := min(a.Left+a.Width, b.Left+b.Width) - max(a.Left, b.Left)
 	height := min(a.Top+a.Height, b.Top+b.Height) - max(a.Top, b.Top)
-	if width <= 0 || height <= 0 {
-		return 0
-	}
 	return width * height
 }
 

@@ -44,7 +44,7 @@ func Track(ctx context.Context, frames *dataset.Reader, settings tracker.Setting
 		}
 		tracks, err := filter.Step(frame)
 		if err != nil {
-			return fmt.Errorf("frame %d: %w", number, err)
+			return err
 		}
 		if err := write(tracks); err != nil {
 			return err

@@ -2,10 +2,18 @@
 package suggest
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
 )
+
+// Closest returns the candidate that is the fewest edits from typed, however many. There must be one.
+func Closest(typed string, candidates []string) string {
+	return slices.MinFunc(candidates, func(a, b string) int {
+		return levenshtein.ComputeDistance(typed, a) - levenshtein.ComputeDistance(typed, b)
+	})
+}
 
 // Nearest returns the candidate that typed most likely stands for: one that is
 // a few edits away, or failing that one that begins with it.

@@ -4,8 +4,9 @@ package fuzzy
 
 import (
 	"fmt"
-	"math"
+
 	"strings"
+	"sync"
 )
 
 // Rules names the output set (0 low, 1 medium, 2 high) for each set of the
@@ -81,19 +82,26 @@ func (r *Rules) infer(size, ioa float64) float64 {
 		}
 	}
 	var mass, moment float64
-	for step := range centroidSteps {
-		x := (float64(step) + 0.5) / centroidSteps
-		var height float64
-		for output, shape := range shapes {
-			if strength[output] > height {
-				height = max(height, min(strength[output], shape.membership(x)))
-			}
-		}
+	for step, memberships := range outputSets() {
+		height := max(min(strength[0], memberships[0]), min(strength[1], memberships[1]), min(strength[2], memberships[2]))
 		mass += height
-		moment += height * x
+		moment += height * stepCentre(step)
 	}
 	return moment / mass
 }
+
+func stepCentre(step int) float64 { return (float64(step) + 0.5) / centroidSteps }
+
+// outputSets returns the membership of each step of the integral in the three sets.
+var outputSets = sync.OnceValue(func() *[centroidSteps][3]float64 {
+	var memberships [centroidSteps][3]float64
+	for step := range memberships {
+		for output, shape := range sets() {
+			memberships[step][output] = shape.membership(stepCentre(step))
+		}
+	}
+	return &memberships
+})
 
 // Surface is the system's output as a table, filled as it is read.
 type Surface struct {
@@ -117,7 +125,7 @@ func (s *Surface) Probability(areaRatio, ioa float64) float64 {
 }
 
 func cell(x float64) (index int, fraction float64) {
-	x = math.Min(x, 1) * cells
+	x = min(x, 1) * cells
 	index = min(int(x), cells-1)
 	return index, x - float64(index)
 }

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/rfstrack/rfstrack/internal/testenv"
+)
+
+// realDatasets starts with the five that have embeddings.
+var realDatasets = []string{"mot17val-osnet", "mot17-osnet", "mot17-mars", "mot20-osnet", "mot15-osnet", "mot17val-boxes", "dancetrack-boxes"}
+
+func hotaOn(t *testing.T, datasets []string, flags ...string) (hota []float64) {
+	t.Helper()
+	for _, name := range datasets {
+		data, out := testenv.Shared(t, "data", name), t.TempDir()
+		command(t, 0, append([]string{"track", data, "--out", out}, flags...)...)
+		stdout, _ := command(t, 0, "eval", data, filepath.Join(out, "tracks"), "--json")
+		hota = append(hota, parseScores(t, stdout).Combined["HOTA"])
+	}
+	return hota
+}
+
+func noneBelow(got, floors []float64, slack float64) bool {
+	return slices.EqualFunc(got, floors, func(hota, floor float64) bool { return hota >= floor-slack })
+}
+
+func TestPresetPaperIsAsAccurateAsItsAuthorsProgram(t *testing.T) {
+	for filter, authors := range map[string][]float64{
+		"glmb": {65.27, 67.45, 47.03, 75.67, 64.61},
+		"lmb":  {64.80, 67.92, 47.24, 74.89, 64.31},
+	} {
+		got := hotaOn(t, realDatasets[:len(authors)], "--preset", "paper", "--filter", filter)
+		if !noneBelow(got, authors, 2) || stat.Mean(got, nil) < stat.Mean(authors, nil)-0.5 {
+			t.Errorf("%s: HOTA %.2f, the authors' %.2f", filter, got, authors)
+		}
+	}
+}
+
+func TestPresetDefaultBeatsTheBestPeer(t *testing.T) {
+	bestPeer := []float64{67.93, 67.92, 47.94, 75.79, 67.56, 68.63, 62.88}
+	mot17 := slices.Index(realDatasets, "mot17val-boxes")
+	online := hotaOn(t, realDatasets)
+	if !noneBelow(online, bestPeer, 0) || stat.Mean(online, nil) < 67 || online[mot17] < 70 {
+		t.Errorf("HOTA %.2f, the best peer's %.2f", online, bestPeer)
+	}
+	if offline := hotaOn(t, realDatasets, "--offline"); !noneBelow(offline, online, 0) || stat.Mean(offline, nil) < 69 || offline[mot17] < 72 {
+		t.Errorf("offline HOTA %.2f, online %.2f", offline, online)
+	}
+	if lmb := hotaOn(t, realDatasets, "--filter", "lmb"); stat.Mean(lmb, nil) < stat.Mean(online, nil)-1 {
+		t.Errorf("LMB's HOTA %.2f, GLMB's %.2f", lmb, online)
+	}
+}
