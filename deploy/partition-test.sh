@@ -104,4 +104,7 @@ await "another worker to finish $sequence" another_worker_finished_it
 await "the job to end" "$rfstrack" fetch partition --out "$work/fetched" 2>/dev/null
 "$rfstrack" status partition --wait
 diff -r "$work/undisturbed/tracks" "$work/fetched/tracks"
+logged "$(compose ps -q temporal)" 'no authentication' >/dev/null
+compose logs >"$work/stack.log"
+if grep -rlF "$POOL_SECRET" "$work/stack.log" "$work/fetched"; then echo "the secret has leaked" >&2; exit 1; fi
 echo "passed: the fetched tracks equal those of an undisturbed run"

@@ -48,15 +48,18 @@ func serve(cmd *cobra.Command, options embedded.Options) error {
 		}
 		options.StateDir = filepath.Join(home, "rfstrack", "server")
 	}
-	if !isLoopback(host) {
-		fmt.Fprintf(cmd.ErrOrStderr(), "warning: this server has no authentication: "+
-			"whoever can reach %s can start, read and cancel jobs\n", options.Listen)
-	}
 	server, err := embedded.Start(options)
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(cmd.ErrOrStderr(), "Temporal is listening at %s, with its state in %s\n", server.Address(), options.StateDir)
+	address := server.Address()
+	if !isLoopback(host) {
+		_, port, _ := net.SplitHostPort(address)
+		address = net.JoinHostPort(host, port)
+		fmt.Fprintf(cmd.ErrOrStderr(), "warning: this server has no authentication: "+
+			"whoever can reach %s can start, read and cancel jobs\n", address)
+	}
+	fmt.Fprintf(cmd.ErrOrStderr(), "Temporal is listening at %s, with its state in %s\n", address, options.StateDir)
 	<-cmd.Context().Done()
 	return server.Stop()
 }
