@@ -7,11 +7,10 @@ import (
 )
 
 const (
-	// The log-likelihood ratio is 0 at evenLikeness and grows by likenessSlope. It is
-	// modest because a track meets nearly the same embedding in frame after frame.
-	evenLikeness, likenessSlope = 0.6, 4.0
-	// maxEvidence bounds it, since an occluder can lend a box its looks.
-	maxEvidence = 4.0
+	// The log-likelihood ratio is 0 at evenLikeness and grows by likenessSlope.
+	evenLikeness, likenessSlope = 0.6, 15
+	// maxEvidence bounds it, so that looks alone cannot overrule motion.
+	maxEvidence = 6
 )
 
 // calibratedAppearance measures a cosine on the embedder's own scale. Two detections
@@ -60,15 +59,15 @@ func (a *calibratedAppearance) likelihood(look *embedding, m *measurement) (fact
 	if !known {
 		return 1, false
 	}
-	return math.Exp(m.confidence * clamp(likenessSlope*(likeness-evenLikeness), -maxEvidence, maxEvidence)), false
+	return math.Exp(m.clarity() * clamp(likenessSlope*(likeness-evenLikeness), -maxEvidence, maxEvidence)), false
 }
 
 func (*calibratedAppearance) ceiling() float64 { return math.Exp(maxEvidence) }
 
-// updateWeight averages a young track's embeddings evenly, and lets weak detections count little.
+// updateWeight averages a young track's embeddings evenly, and lets unclear detections count little.
 func (a *calibratedAppearance) updateWeight(look *embedding, m *measurement) float64 {
 	if look == nil {
 		return 1
 	}
-	return max(a.update, 1/float64(look.samples+1)) * square(m.confidence)
+	return max(a.update, 1/float64(look.samples+1)) * square(m.clarity())
 }

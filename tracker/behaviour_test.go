@@ -61,6 +61,24 @@ func TestReturningTrackIsRecalled(t *testing.T) {
 	}
 }
 
+// Two people meet, are lost for a moment, and turn back. Motion alone says that they passed each other.
+func TestAppearanceTellsWhoTurnedBack(t *testing.T) {
+	const length, turn = 120, 60
+	left, right := walker{person(300), 2, [2]int{turn - 18, turn + 19}}, walker{person(540), -2, [2]int{turn - 18, turn + 19}}
+	frames := film(length, left, right)
+	for i := turn; i < length; i++ {
+		if d := frames[i].Detections; len(d) == 2 {
+			d[0].Box, d[1].Box = d[1].Box, d[0].Box
+		}
+	}
+	for settings, want := range map[string]bool{"": true, "filter=lmb": true, "appearance.model=off": false} {
+		tracks := trackAll(t, settings, frames)
+		if got := idOn(tracks, left, 10) == idOn(tracks, right, length); got != want {
+			t.Errorf("%q: followed the turn: %v", settings, got)
+		}
+	}
+}
+
 func TestHiddenTrackIsNotReported(t *testing.T) {
 	w := walker{person(300), 2, [2]int{30, 80}}
 	if id := idOn(trackAll(t, "", film(90, w)), w, 70); id != 0 {

@@ -20,6 +20,8 @@ type measurement struct {
 	score, confidence float64
 	// overlap is the greatest intersection over union with a detection of higher score.
 	overlap float64
+	// covered is the greatest share of it that a likely detection in front covers.
+	covered float64
 
 	// value and noise are the observed state and its variance. value[0] is the centre's x.
 	value, noise [4]float64
@@ -35,6 +37,9 @@ func (m *measurement) quality() float64 {
 	const scoreShare = 0.8
 	return max(m.confidence, scoreShare*m.score)
 }
+
+// clarity says how far the embedding shows this object, and not an occluder or the background.
+func (m *measurement) clarity() float64 { return m.confidence * (1 - m.covered) }
 
 func centre(b Box) (x, y float64) { return b.Left + b.Width/2, b.Top + b.Height/2 }
 
@@ -79,16 +84,26 @@ func (f *filter) findOverlaps() {
 		a := &f.measurements[i]
 		reach := a.box.Left + a.box.Width + widest/2
 		for j := i + 1; j < len(f.measurements) && f.gating.order[j].key < reach; j++ {
-			b := &f.measurements[j]
-			if a.class != b.class {
-				continue
-			}
-			if overlap := geom.IoU(a.box, b.box); a.score < b.score {
-				a.overlap = max(a.overlap, overlap)
-			} else {
-				b.overlap = max(b.overlap, overlap)
+			if b := &f.measurements[j]; geom.Intersection(a.box, b.box) > 0 {
+				relate(a, b)
 			}
 		}
+	}
+}
+
+// relate notes the overlap in the weaker of two measurements, and the cover in the one behind.
+func relate(a, b *measurement) {
+	if a.score < b.score {
+		a, b = b, a
+	}
+	if a.class == b.class {
+		b.overlap = max(b.overlap, geom.IoU(a.box, b.box))
+	}
+	if inFront(b.box, a.box) {
+		a, b = b, a
+	}
+	if a.score > likely {
+		b.covered = max(b.covered, shareCovered(b.box, a.box))
 	}
 }
 

@@ -60,13 +60,21 @@ func (f *filter) estimatedCover(i, exceptCluster int32) (covered float64) {
 	return covered
 }
 
-// coveredBy is the intersection over track i's area if track j stands in front, which its lower bottom edge shows.
+// coveredBy returns the share of track i that track j hides.
 func (f *filter) coveredBy(i, j int32) float64 {
-	back, front := &f.predictions[i].box, &f.predictions[j].box
-	if front.Top+front.Height <= back.Top+back.Height || f.prior.tracks[i].label == f.prior.tracks[j].label {
+	back, front := f.predictions[i].box, f.predictions[j].box
+	if !inFront(front, back) || f.prior.tracks[i].label == f.prior.tracks[j].label {
 		return 0
 	}
-	return min(1, geom.Intersection(*back, *front)/geom.Area(*back))
+	return shareCovered(back, front)
+}
+
+// inFront reports whether a is nearer to the camera than b, which a lower bottom edge shows.
+func inFront(a, b Box) bool { return a.Top+a.Height > b.Top+b.Height }
+
+// shareCovered is the paper's intersection over area.
+func shareCovered(back, front Box) float64 {
+	return clamp(geom.Intersection(back, front)/geom.Area(back), 0, 1)
 }
 
 func (f *filter) detectionProbability(i int32, covered float64) float64 {
