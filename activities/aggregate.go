@@ -69,7 +69,10 @@ func (a *Activities) aggregate(ctx context.Context, in AggregateInput) (job.Outc
 	if err != nil {
 		return job.Outcome{}, err
 	}
-	results, err := validResults(ctx, folder, plan)
+	results, err := folder.ReadResults(ctx, plan)
+	if err == nil {
+		err = dropChangedTracks(ctx, folder, results)
+	}
 	if err != nil {
 		return job.Outcome{}, err
 	}

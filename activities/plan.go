@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 
 	"github.com/rfstrack/rfstrack/dataset"
@@ -63,7 +62,7 @@ func (a *Activities) plan(ctx context.Context, id string) (PlanResult, error) {
 	if err != nil {
 		return PlanResult{}, err
 	}
-	kept, err := validResults(ctx, folder, plan)
+	kept, err := a.keptResults(ctx, folder, plan)
 	if err != nil {
 		return PlanResult{}, err
 	}
@@ -127,73 +126,4 @@ func changeToken(info fs.FileInfo) string {
 		return fmt.Sprintf("%d-%08x", member.UncompressedSize64, member.CRC32)
 	}
 	return storage.Token(info)
-}
-
-// validResults returns the records that fit the plan and whose tracks are intact.
-func validResults(ctx context.Context, folder job.Folder, plan *job.Plan) (*job.Results, error) {
-	results, err := folder.ReadResults(ctx, plan)
-	if err != nil {
-		return nil, err
-	}
-	return results, job.Each(ctx, plan.Tasks(), func(ctx context.Context, i int) error {
-		if !results.Records[i].Succeeded() {
-			return nil
-		}
-		err := folder.CopyArtifact(ctx, io.Discard, results.Records[i].Tracks)
-		if errors.Is(err, job.ErrChanged) {
-			results.Records[i] = nil
-			return nil
-		}
-		return err
-	})
-}
-
-// clearEarlierRun deletes what the stored plan made and the new one does not keep.
-// It goes by that plan's names, so a user's own files in the folder are safe.
-func clearEarlierRun(ctx context.Context, folder job.Folder, kept *job.Results) error {
-	earlier, err := folder.ReadPlan(ctx)
-	if err != nil && !job.Unusable(err) {
-		return err
-	}
-	if err := folder.DeleteOutcome(ctx); err != nil {
-		return err
-	}
-	if earlier != nil {
-		// The manifest goes first, since it vouches for the rest.
-		if err := folder.Delete(ctx, job.ManifestKey); err != nil {
-			return err
-		}
-		stale, err := staleTracks(ctx, folder, earlier, kept)
-		if err != nil {
-			return err
-		}
-		if err := folder.DeleteAll(ctx, append(stale, aggregateKeys(earlier)...)); err != nil {
-			return err
-		}
-	}
-	return kept.Prune(ctx, folder)
-}
-
-func staleTracks(ctx context.Context, folder job.Folder, earlier *job.Plan, kept *job.Results) (keys []string, err error) {
-	stale := map[string]bool{}
-	for i := range earlier.Tasks() {
-		stale[earlier.Task(i).TracksKey()] = true
-	}
-	for _, record := range kept.Records {
-		if record.Succeeded() {
-			delete(stale, record.Tracks.Path)
-		}
-	}
-	for _, variant := range earlier.Variants {
-		objects, err := folder.List(ctx, variant.Key(pipeline.TracksDir))
-		if err != nil {
-			return nil, err
-		}
-		for _, object := range objects {
-			if stale[object.Key] {
-				keys = append(keys, object.Key)
-			}
-		}
-	}
-	return keys, nil
 }

@@ -91,10 +91,12 @@ func TestRetryRunsOnlyWhatHasNoValidResult(t *testing.T) {
 
 	j.write("s3/det/det.txt", "1,-1,10,10,20,40,1,-1,-1,-1\n")
 	j.write("s9/gt/gt.txt", "1,1,10,10,20,40,1,1,1\n")
+	j.write("s1/gt/gt.txt", rows(4))                                 // the same content again
+	j.write("s2/gt/gt.txt", strings.Replace(rows(5), "10", "11", 1)) // the same size
 	must(t, os.Remove(filepath.Join(j.folder.String(), "tracks", "s0.txt")))
 	must(t, j.run(JobInput{}))
 	j.wantOutcome(job.Done, 12, 0)
-	if ran := slices.Sorted(slices.Values(j.take(activities.Succeeded))); !slices.Equal(ran, []string{"s0", "s3", "s9"}) {
+	if ran := slices.Sorted(slices.Values(j.take(activities.Succeeded))); !slices.Equal(ran, []string{"s0", "s2", "s3", "s9"}) {
 		t.Errorf("the retry ran %v", ran)
 	}
 }

@@ -41,12 +41,8 @@ func newTinyJob(t *testing.T, sequences int) *tinyJob {
 	must(t, err)
 	j.steps = &activities.Activities{Store: store, Observe: j.observe}
 	for i := range sequences {
-		rows := ""
-		for frame := range i + 3 {
-			rows += fmt.Sprintf("%d,1,10,10,20,40,1,1,1\n", frame+1)
-		}
-		j.write(fmt.Sprintf("s%d/det/det.txt", i), rows)
-		j.write(fmt.Sprintf("s%d/gt/gt.txt", i), rows)
+		j.write(fmt.Sprintf("s%d/det/det.txt", i), rows(i+3))
+		j.write(fmt.Sprintf("s%d/gt/gt.txt", i), rows(i+3))
 	}
 	work, err := sweep.Grid{}.Expand()
 	must(t, err)
@@ -54,6 +50,14 @@ func newTinyJob(t *testing.T, sequences int) *tinyJob {
 	must(t, err)
 	must(t, j.folder.CreateSpec(t.Context(), &job.Spec{Dataset: "tiny", Work: work}))
 	return j
+}
+
+// rows serves as both detections and ground truth.
+func rows(frames int) (text string) {
+	for frame := range frames {
+		text += fmt.Sprintf("%d,1,10,10,20,40,1,1,1\n", frame+1)
+	}
+	return text
 }
 
 func (j *tinyJob) write(name, content string) {

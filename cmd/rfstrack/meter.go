@@ -55,7 +55,7 @@ func (m *meter) observe(event activities.Event) {
 	switch event.Stage {
 	case activities.Succeeded, activities.Reused, activities.Failed:
 		share, m.ended[name] = 1, true
-		m.announce(name, event)
+		m.announce(progress.OneLine(name), event)
 	case activities.Aborted:
 		if errors.Is(event.Err, storage.ErrUnavailable) {
 			m.Printf("%s: attempt %d failed, trying again: %v", name, event.Attempt, event.Err)

@@ -47,9 +47,10 @@ func (p *Plan) Task(index int) Task {
 	return Task{&p.Variants[index%len(p.Variants)], &p.Sequences[index/len(p.Variants)]}
 }
 
-// Fingerprint covers all that a task's result depends on.
-func (p *Plan) Fingerprint(task Task) string {
-	return digest(p.Build, p.Reading, task.Variant.Settings, task.Sequence)
+// fingerprint covers all that a task's result depends on. Of the inputs it has the names and sizes;
+// their tokens stand for the content.
+func (p *Plan) fingerprint(task Task) string {
+	return digest(p.Build, p.Reading, task.Variant.Settings, task.Sequence.Sequence)
 }
 
 // TracksKey is the place of the task's tracks in the job's folder.

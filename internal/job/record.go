@@ -16,9 +16,11 @@ type Record struct {
 	Variant     string  `json:"variant,omitempty"`
 	Sequence    string  `json:"sequence"`
 	Fingerprint string  `json:"fingerprint"`
-	Attempts    int     `json:"attempts"`
-	Worker      string  `json:"worker,omitempty"`
-	Frames      int     `json:"frames"`
+	// Tokens are those that the plan had for the inputs.
+	Tokens   []string `json:"tokens"`
+	Attempts int      `json:"attempts"`
+	Worker   string   `json:"worker,omitempty"`
+	Frames   int      `json:"frames"`
 	// Error says why the task failed. The fields below it are then empty.
 	Error  string `json:"error,omitempty"`
 	Inputs []File `json:"inputs,omitempty"`
@@ -34,17 +36,29 @@ func (r *Record) Succeeded() bool { return r != nil && r.Error == "" }
 
 // WriteRecord stores a task's result.
 func (f Folder) WriteRecord(ctx context.Context, plan *Plan, task Task, record *Record) error {
-	record.Variant, record.Sequence, record.Fingerprint = task.Variant.Name, task.Sequence.Name, plan.Fingerprint(task)
+	record.Variant, record.Sequence = task.Variant.Name, task.Sequence.Name
+	record.Fingerprint, record.Tokens = plan.fingerprint(task), task.Sequence.Tokens
 	return f.write(ctx, task.RecordKey(), record)
 }
 
 // ReadRecord returns a task's result, or nil if there is none for the plan's inputs, settings and code.
 func (f Folder) ReadRecord(ctx context.Context, plan *Plan, task Task) (*Record, error) {
+	current, _, err := f.readRecord(ctx, plan, task)
+	return current, err
+}
+
+// readRecord returns a record that fits the plan as current, and one that fits but for its tokens as touched.
+func (f Folder) readRecord(ctx context.Context, plan *Plan, task Task) (current, touched *Record, err error) {
 	record, err := read[Record](ctx, f, task.RecordKey())
-	if Unusable(err) || err == nil && record.Fingerprint != plan.Fingerprint(task) {
-		return nil, nil
+	switch {
+	case Unusable(err):
+		return nil, nil, nil
+	case err != nil || record.Fingerprint != plan.fingerprint(task):
+		return nil, nil, err
+	case !slices.Equal(record.Tokens, task.Sequence.Tokens):
+		return nil, record, nil
 	}
-	return record, err
+	return record, nil, nil
 }
 
 // Results holds the records of a plan.
@@ -52,13 +66,15 @@ type Results struct {
 	Plan *Plan
 	// Records is indexed by task. It has nil where a task has no result.
 	Records []*Record
+	// Touched, indexed likewise, has the records whose inputs have been written since, maybe with the same content.
+	Touched []*Record
 	// tokens has the change token of every record in the store, by key, as it was last seen.
 	tokens map[string]string
 }
 
 // NewResults returns results in which no task has a record yet.
 func NewResults(plan *Plan) *Results {
-	return &Results{Plan: plan, Records: make([]*Record, plan.Tasks())}
+	return &Results{Plan: plan, Records: make([]*Record, plan.Tasks()), Touched: make([]*Record, plan.Tasks())}
 }
 
 // Refresh reads the records that have appeared or changed since the last call.
@@ -78,7 +94,8 @@ func (r *Results) Refresh(ctx context.Context, f Folder) error {
 		}
 	}
 	err = Each(ctx, len(changed), func(ctx context.Context, i int) (err error) {
-		r.Records[changed[i]], err = f.ReadRecord(ctx, r.Plan, r.Plan.Task(changed[i]))
+		task := changed[i]
+		r.Records[task], r.Touched[task], err = f.readRecord(ctx, r.Plan, r.Plan.Task(task))
 		return err
 	})
 	if err == nil {
