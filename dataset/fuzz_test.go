@@ -3,7 +3,6 @@ package dataset
 import (
 	"math"
 	"reflect"
-	"runtime"
 	"strconv"
 	"testing"
 
@@ -14,8 +13,7 @@ import (
 // Check must refuse exactly what reading refuses; and what is read must be fit for a tracker.
 func exercise(t *testing.T, tree files, path string) {
 	t.Helper()
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
+	before := allocated()
 	found, err := Find(Search{Dataset: tree.at(path)})
 	if err == nil {
 		defer found.Close()
@@ -24,9 +22,8 @@ func exercise(t *testing.T, tree files, path string) {
 	if err != nil && !isBadInput(err) {
 		t.Errorf("not bad input: %v", err)
 	}
-	runtime.ReadMemStats(&after)
 	// Ten million frames are within the limits, and each table of them takes 20 MB.
-	if taken := after.TotalAlloc - before.TotalAlloc; taken > 400<<20 {
+	if taken := allocated() - before; taken > 400<<20 {
 		t.Errorf("took %d MB", taken>>20)
 	}
 }

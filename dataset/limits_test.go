@@ -4,10 +4,17 @@ import (
 	"archive/zip"
 	"bytes"
 	"fmt"
-	"runtime"
+	"runtime/metrics"
 	"strings"
 	"testing"
 )
+
+// allocated returns the bytes that the process has allocated so far.
+func allocated() uint64 {
+	sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
+}
 
 // zipClaiming returns a zip whose one member claims to expand to the given size.
 func zipClaiming(name string, size uint64) string {
@@ -42,12 +49,10 @@ func TestLimitsRefuseBeforeAllocating(t *testing.T) {
 	}
 	for message, tree := range cases {
 		search := Search{Dataset: tree.at(".")}
-		var before, after runtime.MemStats
-		runtime.ReadMemStats(&before)
+		before := allocated()
 		_, err := streamSearch(search, Options{})
-		runtime.ReadMemStats(&after)
 		wantBadInput(t, err, message)
-		if taken := after.TotalAlloc - before.TotalAlloc; taken > 48<<20 {
+		if taken := allocated() - before; taken > 48<<20 {
 			t.Errorf("%s: took %d MB", message, taken>>20)
 		}
 	}
