@@ -2,6 +2,8 @@ package testenv
 
 import (
 	"bytes"
+	"fmt"
+	"math/rand/v2"
 	"net"
 	"os"
 	"os/exec"
@@ -146,15 +148,25 @@ func Eventually(t testing.TB, what string, ready func() bool) {
 	}
 }
 
-// FreeAddress returns a loopback HOST:PORT on which nothing listens.
+// portsGiven holds the ports that FreeAddress has returned.
+var portsGiven sync.Map
+
+// FreeAddress returns a loopback HOST:PORT on which nothing listens. The port lies below those that systems
+// hand out by themselves, so no connection takes it before its server starts, or while that restarts.
 func FreeAddress(t testing.TB) string {
 	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
+	const lowest, highest = 20000, 32000
+	for range 100 {
+		address := fmt.Sprintf("127.0.0.1:%d", lowest+rand.IntN(highest-lowest))
+		if _, given := portsGiven.LoadOrStore(address, true); given {
+			continue
+		}
+		if listener, err := net.Listen("tcp", address); err == nil && listener.Close() == nil {
+			return address
+		}
 	}
-	defer listener.Close()
-	return listener.Addr().String()
+	t.Fatal("found no free port on loopback")
+	return ""
 }
 
 type lockedBuffer struct {
