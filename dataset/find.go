@@ -164,6 +164,9 @@ func (f *finder) findIn(root *folder) error {
 		return badInput(f.at.label(), "", "there are sequences in several folders; give one of these: %s", listSome(places))
 	}
 	found := groups[0]
+	if len(found.unreadable) > 0 {
+		f.warnf("left out %q, as the names are not UTF-8; rename them", found.unreadable)
+	}
 	if found.path != root.path {
 		f.notef("using the sequences in %s", f.at.labelOf(found.path))
 	}
@@ -176,9 +179,10 @@ func (f *finder) findIn(root *folder) error {
 
 // group is a folder that holds sequences.
 type group struct {
-	path      string
-	sequences []Sequence
-	others    []string
+	path       string
+	sequences  []Sequence
+	others     []string
+	unreadable []string
 }
 
 // findGroups returns dir if it holds sequences, and otherwise the folders below it that do.
@@ -198,7 +202,7 @@ func (f *finder) findGroups(dir *folder, depth int) ([]group, error) {
 	if err := listings.Wait(); err != nil {
 		return nil, err
 	}
-	found := group{path: dir.path}
+	found := group{path: dir.path, unreadable: dir.unreadable}
 	for i, sequence := range described {
 		if child := children[i]; len(sequence.Inputs()) > 0 || child.dir("img1") != "" || child.dir("det") != "" {
 			found.sequences = append(found.sequences, sequence)
@@ -253,6 +257,9 @@ func (f *finder) findLoose(root *folder) error {
 	boxes, embeddings, err := splitCache(root)
 	if err != nil {
 		return err
+	}
+	if len(boxes.unreadable) > 0 {
+		return badInput(f.at.labelOf(boxes.path), "", "the names %q are not UTF-8; rename them", boxes.unreadable)
 	}
 	extensions := detectionExtensions
 	if f.forScoring {

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"slices"
 	"testing"
 )
@@ -83,6 +84,17 @@ func TestFindFollowsLinks(t *testing.T) {
 	found := wantSequences(t, Search{Dataset: Location{FS: os.DirFS(dir), Path: "set"}}, "broken", "linked")
 	_, err := Open(found.FS, found.Sequences[0], Options{})
 	wantBadInput(t, err, "broken/det/det.npy", "link")
+}
+
+func TestANameThatIsNotUTF8IsLeftOutAloud(t *testing.T) {
+	dir := t.TempDir()
+	if os.Mkdir(filepath.Join(dir, "caf\xe9"), 0o700) != nil || runtime.GOOS == "windows" {
+		t.Skip("this system has no such names")
+	}
+	_, err := Find(Search{Dataset: Location{FS: os.DirFS(dir)}})
+	wantBadInput(t, err, `caf\xe9`, "rename")
+	must(0, os.CopyFS(dir, files{"a/det/det.txt": goodRow}.fs()))
+	wantRemark(t, wantSequences(t, Search{Dataset: Location{FS: os.DirFS(dir)}}, "a").Warnings, `caf\xe9`, "rename")
 }
 
 func TestCVATExport(t *testing.T) {

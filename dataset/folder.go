@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"path"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 )
@@ -24,6 +25,8 @@ type folder struct {
 	path  string
 	dirs  []string
 	files []fs.DirEntry
+	// unreadable has the names that are not UTF-8, which package fs cannot open.
+	unreadable []string
 	// index finds a file by its name in NFC, and by the same in lower case.
 	index map[string]fs.DirEntry
 }
@@ -41,6 +44,10 @@ func listFolder(fsys fs.FS, dir string) (*folder, error) {
 	f := &folder{fsys: fsys, path: dir, index: map[string]fs.DirEntry{}}
 	for _, entry := range entries {
 		if isLitter(entry.Name()) {
+			continue
+		}
+		if !utf8.ValidString(entry.Name()) {
+			f.unreadable = append(f.unreadable, entry.Name())
 			continue
 		}
 		if entry.Type()&fs.ModeSymlink != 0 {

@@ -162,7 +162,7 @@ func (s *survey) remark(d *detections, known info, wanted []string, log *journal
 	case s.lowScore == s.highScore:
 		log.notef("every detection has the score %s, so each counts as sure", showScore(s.lowScore))
 	case s.lowScore < 0 || s.highScore > 1:
-		log.notef("the scores run from %s to %s, outside 0 to 1, so each is read by its rank among those seen so far", showScore(s.lowScore), showScore(s.highScore))
+		log.notef("the scores run from %s to %s, outside 0 to 1, so each is read against the range and the ranks of those seen so far", showScore(s.lowScore), showScore(s.highScore))
 	}
 	switch classes := s.tally.list(); {
 	case len(classes) == 0:
