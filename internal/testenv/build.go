@@ -3,10 +3,12 @@ package testenv
 import (
 	"crypto/sha256"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"sync"
 	"testing"
 
@@ -43,7 +45,19 @@ func buildProgram(t testing.TB, kind, tags string) string {
 	build := exec.Command("go", "build", "-tags="+tags, "-o", binary, "./cmd/rfstrack")
 	build.Dir = root
 	buildOnce(t, binary, build)
+	dependOnSource(root)
 	return binary
+}
+
+// dependOnSource lists the checkout's folders. The go command caches a test's result until a folder that it
+// listed changes, and would otherwise not run it again after an edit of a package that only the program imports.
+func dependOnSource(root string) {
+	_ = filepath.WalkDir(root, func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() && name != root && strings.HasPrefix(entry.Name(), ".") {
+			return fs.SkipDir
+		}
+		return nil
+	})
 }
 
 // Versitygw returns the path of the S3 server, which is built once per machine and outside our go.mod.
