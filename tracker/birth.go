@@ -21,7 +21,7 @@ const (
 type birthBuffers struct {
 	candidates []int32
 	recalled   []*label // By candidate.
-	pairs      []keyed
+	pairs      []recallPair
 }
 
 // bear adds a track for each measurement that the others leave unexplained, under a recalled or a new label.

@@ -61,8 +61,7 @@ type axisNoise struct {
 }
 
 func newScaledMotion(c *config, video Video) *scaledMotion {
-	const slowest, fastest = 1, 1000
-	dt := defaultFrameRate / clamp(video.FrameRate, slowest, fastest)
+	dt := defaultFrameRate / video.FrameRate
 	noise := func(acceleration, birthSpeed, kept float64) axisNoise {
 		return axisNoise{
 			drift: square(drift) * dt, acceleration: square(acceleration*dt) * dt, birthSpeed: square(birthSpeed * dt),

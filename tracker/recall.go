@@ -1,6 +1,9 @@
 package tracker
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // retire takes the census of the posterior, and keeps the labels that have left it for recall.
 func (f *filter) retire() {
@@ -17,6 +20,12 @@ func (f *filter) retire() {
 	f.ended = slices.DeleteFunc(f.ended, func(l *label) bool { return f.censuses-l.counted > f.config.recall.frames })
 }
 
+// recallPair is a birth candidate and an ended label that it may be.
+type recallPair struct {
+	candidate, ended int
+	merit            float64
+}
+
 // recall gives ended labels to the birth candidates that look like them, best match first.
 func (f *filter) recall() {
 	b := &f.births
@@ -28,18 +37,14 @@ func (f *filter) recall() {
 				continue
 			}
 			if merit := f.recallMerit(l, m); merit > 0 {
-				b.pairs = append(b.pairs, keyed{-merit, int32(i*len(f.ended) + e)})
+				b.pairs = append(b.pairs, recallPair{i, e, merit})
 			}
 		}
 	}
-	if len(b.pairs) == 0 {
-		return
-	}
-	sortKeyed(b.pairs)
+	slices.SortStableFunc(b.pairs, func(x, y recallPair) int { return cmp.Compare(y.merit, x.merit) })
 	for _, pair := range b.pairs {
-		i, e := int(pair.index)/len(f.ended), int(pair.index)%len(f.ended)
-		if b.recalled[i] == nil && f.ended[e] != nil {
-			b.recalled[i], f.ended[e] = f.ended[e], nil
+		if b.recalled[pair.candidate] == nil {
+			b.recalled[pair.candidate], f.ended[pair.ended] = f.ended[pair.ended], nil
 		}
 	}
 	f.ended = slices.DeleteFunc(f.ended, func(l *label) bool { return l == nil })

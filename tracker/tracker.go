@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	defaultFrameRate = 30
+	minFrameRate, defaultFrameRate, maxFrameRate = 1, 30, 1000
 	// maxCoordinate keeps products of variances finite.
 	maxCoordinate = 1e9
 	// minSize is the least width and height of a track, in pixels.
@@ -33,7 +33,7 @@ func New(settings Settings, video Video) (*Tracker, error) {
 			return nil, fmt.Errorf("the video's size and frame rate must be from 0 to %g, got %+v", maxCoordinate, video)
 		}
 	}
-	video.FrameRate = cmp.Or(video.FrameRate, defaultFrameRate)
+	video.FrameRate = clamp(cmp.Or(video.FrameRate, defaultFrameRate), minFrameRate, maxFrameRate)
 	t := &Tracker{filter: newFilter(settings.config(), video)}
 	if t.filter.config.offline {
 		t.trajectories = newTrajectories(t.filter)

@@ -9,7 +9,7 @@ type Box = geom.Box
 type Video struct {
 	// Width and Height are the image size in pixels.
 	Width, Height float64
-	// FrameRate is in frames per second; zero means 30.
+	// FrameRate is in frames per second; zero means 30. It counts as at least 1 and at most 1000.
 	FrameRate float64
 }
 
