@@ -17,6 +17,7 @@ import (
 	"go.temporal.io/server/common/cluster"
 	"go.temporal.io/server/common/config"
 	"go.temporal.io/server/common/dynamicconfig"
+	"go.temporal.io/server/common/log"
 	"go.temporal.io/server/common/membership/static"
 	"go.temporal.io/server/common/metrics"
 	"go.temporal.io/server/common/primitives"
@@ -43,14 +44,18 @@ func Start(options Options) (*Server, error) {
 		return nil, err
 	}
 	knowUser()
-	server, err := temporal.NewServer(serverOptions(frontend, state)...)
+	var onFatal fatalHook
+	server, err := temporal.NewServer(serverOptions(frontend, state.database, newLogger(state.log, &onFatal))...)
 	if err == nil {
 		err = server.Start()
 	}
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("starting the Temporal server: %w", dig.RootCause(err)), state.close())
 	}
-	stop := sync.OnceValue(func() error { return errors.Join(server.Stop(), state.close()) })
+	stop := sync.OnceValue(func() error {
+		onFatal.stopping.Store(true)
+		return errors.Join(server.Stop(), state.close())
+	})
 	return &Server{address: reachable(frontend).String(), stop: stop}, nil
 }
 
@@ -94,14 +99,14 @@ func reachable(listening netip.AddrPort) netip.AddrPort {
 	return listening
 }
 
-func serverOptions(frontend netip.AddrPort, state *state) []temporal.ServerOption {
+func serverOptions(frontend netip.AddrPort, database *config.SQL, logger log.Logger) []temporal.ServerOption {
 	// The system worker is left out: it serves features that we do not use, and takes a second to stop.
 	addresses := map[primitives.ServiceName]netip.AddrPort{
 		primitives.FrontendService: frontend,
 		primitives.HistoryService:  reservePort(loopback),
 		primitives.MatchingService: reservePort(loopback),
 	}
-	settings := serverConfig(reachable(frontend).String(), state.database)
+	settings := serverConfig(reachable(frontend).String(), database)
 	// The server wants an entry even for the service that does not run.
 	hosts := map[primitives.ServiceName]static.Hosts{primitives.WorkerService: static.SingleLocalHost(reservePort(loopback).String())}
 	var services []string
@@ -116,7 +121,7 @@ func serverOptions(frontend netip.AddrPort, state *state) []temporal.ServerOptio
 		temporal.WithConfig(settings),
 		temporal.ForServices(services),
 		temporal.WithStaticHosts(hosts),
-		temporal.WithLogger(newLogger(state.log)),
+		temporal.WithLogger(logger),
 		temporal.WithCustomMetricsHandler(metrics.NoopMetricsHandler),
 		temporal.WithAuthorizer(authorization.NewNoopAuthorizer()),
 		temporal.WithClaimMapper(func(*config.Config) authorization.ClaimMapper { return authorization.NewNoopClaimMapper() }),

@@ -81,11 +81,31 @@ func TestStateSurvivesARestart(t *testing.T) {
 	withServer(t, options, func(c client.Client) { finish(t, c) })
 }
 
+// A new schema strands every user's state. If an upgrade of the server brings one, say so in docs/compatibility.md.
+func TestStateKeepsItsReleasedSchema(t *testing.T) {
+	dir := t.TempDir()
+	withServer(t, embedded.Options{StateDir: dir}, func(client.Client) {})
+	record, err := os.ReadFile(filepath.Join(dir, "state.json"))
+	check(t, err)
+	if !strings.HasPrefix(string(record), `{"version":1,"schema":"0.10/0.1","database":`) {
+		t.Errorf("state.json is %s", record)
+	}
+}
+
 func TestOtherVersionsOfStateAreLeftAlone(t *testing.T) {
 	for _, record := range []string{`{"version": 2}`, `{"version": 1, "schema": "9.9/9.9"}`} {
 		dir := t.TempDir()
 		check(t, os.WriteFile(filepath.Join(dir, "state.json"), []byte(record), 0o666))
 		wantRefusal(t, embedded.Options{StateDir: dir}, "use the version that wrote it")
+	}
+}
+
+// This is Ctrl-C just after the start. Where it goes wrong, the process ends.
+func TestStopRightAfterStart(t *testing.T) {
+	for range 5 {
+		server, err := embedded.Start(embedded.Options{})
+		check(t, err)
+		check(t, server.Stop())
 	}
 }
 
