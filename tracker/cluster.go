@@ -58,14 +58,13 @@ func (f *filter) joinGroups() {
 		if f.config.tolerance == 0 {
 			b.sets.join(0, int32(index))
 		}
-		all := span{f.predictions[g.tracks.start].outcomes.start, f.predictions[g.tracks.end-1].outcomes.end}
-		for k := all.start; k < all.end; k++ {
-			switch j := f.outcomes[k].measurement; {
-			case j == absent:
-			case b.claimant[j] == absent:
-				b.claimant[j] = int32(index)
-			default:
-				b.sets.join(b.claimant[j], int32(index))
+		for i := g.tracks.start; i < g.tracks.end; i++ {
+			for _, o := range within(f.outcomes, f.predictions[i].outcomes)[1:] {
+				if b.claimant[o.measurement] == absent {
+					b.claimant[o.measurement] = int32(index)
+				} else {
+					b.sets.join(b.claimant[o.measurement], int32(index))
+				}
 			}
 		}
 	}

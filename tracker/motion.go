@@ -12,8 +12,8 @@ type motionModel interface {
 	rateKept(axis int) float64
 	// move carries c along with the image.
 	move(c *component, camera *Affine)
-	// window bounds the centre's x of the measurements that can matter to c.
-	window(c *component) (left, right float64)
+	// window bounds the centre's x of the measurements that can matter to c, and their density.
+	window(c *component) (left, right, peak float64)
 	// likelihood returns the density of m under c, and whether m lies in c's gate.
 	likelihood(c *component, m *measurement) (density float64, inGate bool)
 	update(c *component, m *measurement)

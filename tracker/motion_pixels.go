@@ -70,10 +70,14 @@ func (*pixelMotion) move(c *component, camera *Affine) {
 	c.axes[height].Value = min(c.axes[height].Value*zoom(camera), maxCoordinate)
 }
 
-func (p *pixelMotion) window(c *component) (left, right float64) {
+func (p *pixelMotion) window(c *component) (left, right, peak float64) {
 	x := &c.axes[centreX]
 	reach := math.Sqrt(p.farthest * (x.Var.Value + p.noise[centreX]))
-	return x.Value - reach, x.Value + reach
+	determinant := 1.0
+	for axis := range c.axes {
+		determinant *= c.axes[axis].Var.Value + p.noise[axis]
+	}
+	return x.Value - reach, x.Value + reach, gaussianPeak(determinant)
 }
 
 func (p *pixelMotion) likelihood(c *component, m *measurement) (density float64, inGate bool) {

@@ -119,11 +119,11 @@ func (*scaledMotion) move(c *component, camera *Affine) {
 	c.axes[centreX].Value, c.axes[width].Value, *upper, *lower = x, w*scale, y-h*scale/2, y+h*scale/2
 }
 
-func (*scaledMotion) window(c *component) (left, right float64) {
+func (*scaledMotion) window(c *component) (left, right, peak float64) {
 	const deviations = 3.5
 	x := &c.axes[centreX]
 	reach := max(c.axes[width].Value, 0)/2 + deviations*math.Sqrt(x.Var.Value)
-	return x.Value - reach, x.Value + reach
+	return x.Value - reach, x.Value + reach, 1 / math.Sqrt(x.Var.Value*c.axes[width].Var.Value*c.axes[top].Var.Value*c.axes[bottom].Var.Value)
 }
 
 // likelihood is a product of Student densities, up to a constant that clutterRarity absorbs.
