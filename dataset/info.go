@@ -25,13 +25,12 @@ const minFrameRate, maxFrameRate = 1e-3, 1e6
 // info is the content of seqinfo.ini. What it lacks is zero.
 type info struct {
 	present bool
-	name    string
 	length  int
 	video   tracker.Video
 }
 
 // infoLine matches a key in any letter case and spacing, and its value.
-var infoLine = regexp.MustCompile(`(?i)^["']?(name|seq[ _]?length|frame[ _]?rate|im[ _]?width|im[ _]?height)["']?(?:\s*[=:,;]|\s|$)(.*)$`)
+var infoLine = regexp.MustCompile(`(?i)^["']?(seq[ _]?length|frame[ _]?rate|im[ _]?width|im[ _]?height)["']?(?:\s*[=:,;]|\s|$)(.*)$`)
 
 var inlineComment = regexp.MustCompile(`\s[;#].*`)
 
@@ -56,10 +55,6 @@ func parseInfo(file string, data []byte, log *journal) (info, error) {
 			continue
 		}
 		key, text := standardKey(match[1]), unquote(strings.Trim(inlineComment.ReplaceAllString(match[2], ""), ",;\t ="))
-		if key == "" {
-			result.name = text
-			continue
-		}
 		value, err := parseInfoValue(key, text)
 		if earlier, seen := values[key]; err == nil && seen && earlier != value {
 			err = fmt.Errorf("but line %d says %s; remove one of them", lines[key], show(earlier))

@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/rfstrack/rfstrack/metrics"
 )
 
 func seqinfo(length int) string {
@@ -49,12 +47,11 @@ func secondAs(flag, class float64) string {
 
 func TestRules(t *testing.T) {
 	vehicle := scene.with(files{"gt/gt.txt": secondAs(0, 6)})
-	wantRemark(t, wantCounts(t, vehicle, Options{}, 10, 10, 0).Notes, "rules mot17")
-	wantRemark(t, wantCounts(t, vehicle, Options{Rules: "mot20"}, 10, 0, 0).Notes, "rules mot20", "--rules")
-	wantRemark(t, wantCounts(t, vehicle.with(files{"seqinfo.ini": "name=MOT20-03"}), Options{}, 10, 0, 0).Notes, "rules mot20")
-	if got := wantCounts(t, vehicle.with(files{"seqinfo.ini": "name=MOT2024"}), Options{}, 10, 10, 0); got.rules != metrics.MOT17 {
-		t.Errorf("a year is taken for %s", got.rules)
-	}
+	wantRemark(t, wantCounts(t, vehicle, Options{}, 10, 0, 0).Notes, "rules mot20", "MOT20's classes")
+	wantRemark(t, wantCounts(t, vehicle, Options{Rules: "mot17"}, 10, 10, 0).Notes, "rules mot17", "--rules")
+	street := vehicle.with(files{"gt/gt.txt": secondAs(0, 6) + "1,9,900,900,50,50,0,3,1\n", "seqinfo.ini": "name=MOT20-03"})
+	wantRemark(t, wantCounts(t, street, Options{}, 10, 10, 0).Notes, "rules mot17")
+	wantRemark(t, wantCounts(t, street, Options{Rules: "mot20"}, 10, 0, 0).Notes, "rules mot20", "--rules")
 }
 
 func TestOwnClasses(t *testing.T) {

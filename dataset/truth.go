@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/rfstrack/rfstrack/metrics"
 	"github.com/rfstrack/rfstrack/tracker"
@@ -79,7 +78,7 @@ func readTruth(fsys fs.FS, sequence Sequence, options Options, known info, log *
 		t.classes = f.classes()
 	}
 	if t.Rules = metrics.Rules(options.Rules); !explicit {
-		t.Rules = benchmarkOf(sequence.Name, known.name)
+		t.Rules = benchmarkOf(t.classes)
 	}
 	reason, err := t.applyClasses(explicit, log)
 	if err != nil {
@@ -119,14 +118,19 @@ func (t *Truth) checkRows(f *boxFile, log *journal) error {
 	}, log)
 }
 
-// benchmarkOf goes by the name, as nothing in the rows tells MOT20 from MOT17.
-func benchmarkOf(names ...string) metrics.Rules {
-	for _, name := range names {
-		if name = strings.ToUpper(name); strings.HasPrefix(name, "MOT20") && (len(name) == len("MOT20") || name[len("MOT20")]-'0' > 9) {
-			return metrics.MOT20
+// benchmarkOf tells the two benchmarks by the classes that they label. MOT17 has
+// class 6, on which alone the rules differ, only among cars, bicycles and the like.
+func benchmarkOf(classes []int) metrics.Rules {
+	common, mot20 := []int{pedestrian, 7}, []int{6, 11, 13}
+	rules := metrics.MOT17
+	for _, class := range classes {
+		if slices.Contains(mot20, class) {
+			rules = metrics.MOT20
+		} else if !slices.Contains(common, class) {
+			return metrics.MOT17
 		}
 	}
-	return metrics.MOT17
+	return rules
 }
 
 // applyClasses keeps the chosen classes, falls back on the rules without classes where MOTChallenge's do not apply, and says why.
@@ -153,7 +157,7 @@ func (t *Truth) applyClasses(explicit bool, log *journal) (reason string, err er
 		t.Rules = metrics.MOT15
 		return fmt.Sprintf("there is no class 1, so the classes (%s) are your own and all count", listSome(t.classes)), nil
 	case t.Rules == metrics.MOT20:
-		return "the sequence is named after MOT20", nil
+		return "the ground truth has only MOT20's classes", nil
 	}
 	return "the ground truth has MOTChallenge's classes", nil
 }
