@@ -42,10 +42,11 @@ var (
 
 // accuracy prints our part of the tables of docs/accuracy.md.
 func (b *bench) accuracy(datasets []string) error {
-	columns := ""
-	for _, dataset := range datasets {
-		columns += " " + filepath.Base(dataset) + " |"
+	names := make([]string, len(datasets))
+	for i, dataset := range datasets {
+		names[i] = filepath.Base(dataset)
 	}
+	columns := " " + strings.Join(names, " | ") + " |"
 	rule := strings.Repeat("--:|", len(datasets)+1)
 
 	fmt.Printf("| tracker | score |%s mean |\n|---|---|%s\n", columns, rule)
