@@ -72,7 +72,7 @@ func TestJobWithoutWorkers(t *testing.T) {
 		t.Errorf("want the sequence on worker a: %+v", s)
 	}
 	p.workers["a"].Kill()
-	p.awaitStatus("j", "the worker to be missed", func(s status) bool { return s.NoWorker })
+	p.awaitStatus("the worker to be missed", func(s status) bool { return s.NoWorker })
 	p.run("submit", "walkers", "--job", "later")
 	wantText(t, p.run("status", "later").Stdout(), "no worker is polling")
 	wantText(t, p.run("cancel", "j").Stdout(), "cancelled")

@@ -104,11 +104,11 @@ func TestS3Answering503(t *testing.T) {
 	// The outage meets each step of the job in turn, until status shows that the step is being retried.
 	refuse("/")
 	p.run("submit", "walkers", "--job", "j")
-	p.awaitStatus("j", "planning to fail", func(s status) bool { return strings.Contains(s.Error, "SlowDown") })
+	p.awaitStatus("planning to fail", func(s status) bool { return strings.Contains(s.Error, "SlowDown") })
 	refuse("/tracks/station.txt")
-	p.awaitStatus("j", "an upload to fail", func(s status) bool { return strings.Contains(s.task("station").Error, "SlowDown") })
+	p.awaitStatus("an upload to fail", func(s status) bool { return strings.Contains(s.task("station").Error, "SlowDown") })
 	refuse("/submission.zip")
-	p.awaitStatus("j", "aggregating to fail", func(s status) bool { return strings.Contains(s.Error, "submission.zip") })
+	p.awaitStatus("aggregating to fail", func(s status) bool { return strings.Contains(s.Error, "submission.zip") })
 	p.heal()
 	p.wantFinished()
 }
@@ -126,7 +126,7 @@ func TestDownloadsCutShort(t *testing.T) {
 		server.ServeHTTP(w, r)
 	})
 	p.run("submit", "walkers", "--job", "j")
-	p.awaitStatus("j", "both sequences to meet the fault", func(s status) bool {
+	p.awaitStatus("both sequences to meet the fault", func(s status) bool {
 		return s.task("station").Error != "" && s.task("plaza").Error != ""
 	})
 	p.heal()
@@ -144,7 +144,7 @@ func TestSameActivityTwiceAtOnce(t *testing.T) {
 	upload := p.hold(http.MethodPut, "/tracks/station.txt", 2)
 	p.run("submit", "walkers", "--job", "j")
 	upload.await(t, 1)
-	p.awaitStatus("j", "the frames to show", func(s status) bool { return s.task("station").FramesDone == 60 })
+	p.awaitStatus("the frames to show", func(s status) bool { return s.task("station").FramesDone == 60 })
 
 	// A frozen worker is taken for dead. When it wakes, both are writing the same tracks.
 	frozen := p.workers[p.holder()]

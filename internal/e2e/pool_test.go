@@ -96,10 +96,11 @@ func (u user) status(id string) status {
 	return decode[status](u.t, u.run("status", id, "--json").Stdout())
 }
 
-func (u user) awaitStatus(id, what string, ready func(status) bool) (last status) {
+// awaitStatus returns the first status of the job "j" that is ready.
+func (u user) awaitStatus(what string, ready func(status) bool) (last status) {
 	u.t.Helper()
 	testenv.Eventually(u.t, what, func() bool {
-		if last = u.status(id); ready(last) {
+		if last = u.status("j"); ready(last) {
 			return true
 		}
 		time.Sleep(300 * time.Millisecond) // each look starts a process
@@ -111,7 +112,7 @@ func (u user) awaitStatus(id, what string, ready func(status) bool) (last status
 // holder returns the worker that has the one held task of the job "j", once all others are done.
 func (p *pool) holder() string {
 	p.t.Helper()
-	return p.awaitStatus("j", "all but the held sequence to be done", func(s status) bool {
+	return p.awaitStatus("all but the held sequence to be done", func(s status) bool {
 		return s.Tasks["done"] == len(s.Sequences)-1 && s.Tasks["running"] == 1
 	}).running().Worker
 }

@@ -18,7 +18,7 @@ var tinySequences = flag.Int("sequences", 20_000, "the size of BenchmarkManyTiny
 
 // BenchmarkManyTinySequences measures what a job costs for each sequence when tracking costs nothing:
 //
-//	go test ./internal/e2e -run '^$' -bench ManyTiny -benchtime 1x -timeout 1h
+//	go test ./internal/e2e -run '^$' -bench ManyTiny -benchtime 1x
 //
 // Package workflows tests the same path with small pages and windows.
 func BenchmarkManyTinySequences(b *testing.B) {
@@ -35,7 +35,11 @@ func BenchmarkManyTinySequences(b *testing.B) {
 	for b.Loop() {
 		id := strings.TrimSpace(u.run("submit", "tiny").Stdout())
 		// A single wait of the test environment is too short for this job.
+		deadline := time.Now().Add(time.Hour)
 		for outcome := filepath.Join(store, "jobs", id, ".rfstrack", "outcome.json"); !exists(outcome); {
+			if time.Now().After(deadline) {
+				b.Fatal("the job has not ended within an hour")
+			}
 			time.Sleep(100 * time.Millisecond)
 		}
 		if done := len(decode[summary](b, readFile(b, store, "jobs", id, "summary.json")).Sequences); done != *tinySequences {
