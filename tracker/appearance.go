@@ -8,8 +8,8 @@ type appearanceModel interface {
 	learnStrangers(measurements []measurement)
 	// likelihood returns the factor on a pair's weight, and whether the pair passes the gate by its looks alone.
 	likelihood(look *embedding, m *measurement) (factor float64, alike bool)
-	// ceiling bounds that factor.
-	ceiling() float64
+	// ceiling bounds that factor, for any track.
+	ceiling(m *measurement) float64
 	// updateWeight returns the weight of m's embedding in the track's next one.
 	updateWeight(look *embedding, m *measurement) float64
 	// learnMatch is told that the track with this look was most likely detected as m.
@@ -43,7 +43,7 @@ func (a twoModeAppearance) likelihood(look *embedding, m *measurement) (factor f
 	return model.steady*power(2-d, model.power) + (1-model.steady)*power(d, model.power), dissimilarity < model.gate
 }
 
-func (a twoModeAppearance) ceiling() float64 { return power(2, a.config.appearance.power) }
+func (a twoModeAppearance) ceiling(*measurement) float64 { return power(2, a.config.appearance.power) }
 
 func (a twoModeAppearance) updateWeight(*embedding, *measurement) float64 {
 	return a.config.appearance.update

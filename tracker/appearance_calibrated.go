@@ -62,7 +62,9 @@ func (a *calibratedAppearance) likelihood(look *embedding, m *measurement) (fact
 	return math.Exp(m.clarity() * clamp(likenessSlope*(likeness-evenLikeness), -maxEvidence, maxEvidence)), false
 }
 
-func (*calibratedAppearance) ceiling() float64 { return math.Exp(maxEvidence) }
+func (*calibratedAppearance) ceiling(m *measurement) float64 {
+	return math.Exp(m.clarity() * maxEvidence)
+}
 
 // updateWeight averages a young track's embeddings evenly, and lets unclear detections count little.
 func (a *calibratedAppearance) updateWeight(look *embedding, m *measurement) float64 {

@@ -41,6 +41,7 @@ type filter struct {
 	births      birthBuffers
 	counting    cardinalityBuffers
 	previous    []*label
+	sorter      sorter
 }
 
 func newFilter(c config, video Video) *filter {

@@ -30,8 +30,6 @@ type gatingBuffers struct {
 	linkOf []int32   // By measurement, its latest link.
 	bids   []float64 // By measurement, the sum of its links' bids.
 	kept   []outcome
-
-	appearanceCeiling float64
 }
 
 // gate lists the outcomes that are likely enough to matter. The labels in view bid first.
@@ -40,7 +38,6 @@ func (f *filter) gate() {
 	b := &f.gating
 	f.outcomes, b.links, b.labels = f.outcomes[:0], b.links[:0], b.labels[:0]
 	b.linkOf, b.bids = resized(b.linkOf, len(f.measurements)), resized(b.bids, len(f.measurements))
-	b.appearanceCeiling = f.appearance.ceiling()
 	f.gateLabels(false)
 	b.bid()
 	f.gateLabels(true)
@@ -75,14 +72,11 @@ func (f *filter) gateTrack(i int32) {
 		l, r, density := f.motion.window(&mixture[k])
 		left, right, peak = min(left, l), max(right, r), peak+mixture[k].weight*density
 	}
-	// Even the best appearance cannot make a pair matter whose motion fits worse than this.
+	// A pair whose likelihood ratio is under this cannot matter, even without a rival.
 	least := f.config.tolerance * (1 - f.detectable(i)) / t.weight
-	if t.look != nil {
-		least /= b.appearanceCeiling
-	}
 
 	for j := firstFrom(b.order, left); j < len(b.order) && b.order[j].key <= right; j++ {
-		m, needed := &f.measurements[j], least*(1+b.bids[j])
+		m, needed := &f.measurements[j], least*(1+b.bids[j])/f.measurements[j].lookCeiling
 		if peak*m.rarity <= needed || m.class != t.label.class {
 			continue
 		}

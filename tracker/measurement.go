@@ -1,10 +1,6 @@
 package tracker
 
 import (
-	"cmp"
-
-	"slices"
-
 	"github.com/rfstrack/rfstrack/internal/geom"
 )
 
@@ -27,6 +23,8 @@ type measurement struct {
 	value, noise [4]float64
 	// rarity is the inverse of the clutter intensity here.
 	rarity float64
+	// lookCeiling is the most that appearance can multiply its likelihood by.
+	lookCeiling float64
 
 	// claimed is the association probability, and confirmed its part from reported tracks.
 	claimed, confirmed float64
@@ -52,7 +50,7 @@ func (f *filter) measure(detections []Detection) {
 			order = append(order, keyed{d.Box.Left + d.Box.Width/2, int32(i)})
 		}
 	}
-	sortKeyed(order)
+	f.sorter.sort(order)
 	f.gating.order = order
 
 	f.measurements = resized(f.measurements, len(order))
@@ -68,6 +66,9 @@ func (f *filter) measure(detections []Detection) {
 		m := &f.measurements[i]
 		m.confidence = f.calibration.confidence(m)
 		f.motion.measure(m)
+		if m.lookCeiling = 1; m.look != nil {
+			m.lookCeiling = f.appearance.ceiling(m)
+		}
 		if weight := f.config.score.evidence; weight > 0 {
 			m.rarity *= power(odds(m.confidence), weight)
 		}
@@ -105,36 +106,4 @@ func relate(a, b *measurement) {
 	if a.score > likely {
 		b.covered = max(b.covered, shareCovered(b.box, a.box))
 	}
-}
-
-// keyed lets large values be ordered without moving them.
-type keyed struct {
-	key   float64
-	index int32
-}
-
-// sortKeyed orders by key, and equal keys by index.
-func sortKeyed(entries []keyed) {
-	slices.SortFunc(entries, func(a, b keyed) int {
-		switch {
-		case a.key < b.key:
-			return -1
-		case a.key > b.key:
-			return 1
-		}
-		return cmp.Compare(a.index, b.index)
-	})
-}
-
-// firstFrom returns the position of the first of the sorted entries whose key is at least key.
-func firstFrom(entries []keyed, key float64) int {
-	low, high := 0, len(entries)
-	for low < high {
-		if middle := (low + high) / 2; entries[middle].key < key {
-			low = middle + 1
-		} else {
-			high = middle
-		}
-	}
-	return low
 }

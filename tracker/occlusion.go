@@ -40,7 +40,7 @@ func (f *filter) occlude() {
 			b.occluders, b.widest = append(b.occluders, keyed{box.Left, l.best}), max(b.widest, box.Width)
 		}
 	}
-	sortKeyed(b.occluders)
+	f.sorter.sort(b.occluders)
 	for i := range int32(len(f.predictions)) {
 		f.predictions[i].chance.probability = f.detectionProbability(i, f.estimatedCover(i, absent))
 	}

@@ -20,10 +20,11 @@ const (
 type Tracker struct {
 	filter *filter
 	// trajectories is nil unless the setting offline is on.
-	trajectories *trajectories
-	lastID       int
-	tracks       []Track
-	finished     bool
+	trajectories     *trajectories
+	lastID           int
+	reported, tracks []Track
+	order            []keyed
+	finished         bool
 }
 
 // New returns a tracker for one video. It fails if a field of video is negative or not finite.
@@ -61,7 +62,6 @@ func (t *Tracker) Step(frame Frame) ([]Track, error) {
 		t.trajectories.record()
 		return nil, nil
 	}
-	t.tracks = t.tracks[:0]
 	for _, estimate := range t.filter.estimates {
 		t.report(t.filter.frame, estimate.label, estimate.box, estimate.label.existence)
 	}
@@ -90,16 +90,20 @@ func (t *Tracker) report(frame int, l *label, box Box, existence float64) {
 		t.lastID++
 		l.id = t.lastID
 	}
-	t.tracks = append(t.tracks, Track{Frame: frame, ID: l.id, Box: box, Class: l.class, Existence: min(existence, 1)})
+	t.reported = append(t.reported, Track{Frame: frame, ID: l.id, Box: box, Class: l.class, Existence: min(existence, 1)})
 }
 
+// sorted orders the reported tracks by frame and id.
 func (t *Tracker) sorted() []Track {
-	slices.SortFunc(t.tracks, func(a, b Track) int {
-		if a.Frame != b.Frame {
-			return a.Frame - b.Frame
-		}
-		return a.ID - b.ID
-	})
+	t.order, t.tracks = t.order[:0], t.tracks[:0]
+	for i, track := range t.reported {
+		t.order = append(t.order, keyed{float64(track.Frame)*float64(t.lastID+1) + float64(track.ID), int32(i)})
+	}
+	t.filter.sorter.sort(t.order)
+	for _, entry := range t.order {
+		t.tracks = append(t.tracks, t.reported[entry.index])
+	}
+	t.reported = t.reported[:0]
 	return t.tracks
 }
 

@@ -94,12 +94,14 @@ func (b *bench) pile(flags []string) error {
 func (b *bench) cores(args []string) error {
 	track := append([]string{"track"}, args...)
 	times, err := b.takeTurns(b.wallOf(1, track...), b.wallOf(2, track...),
-		b.wallOf(2, "eval", args[0], filepath.Join(b.out(), "tracks")), b.wallOf(2, append([]string{"run"}, args...)...))
+		b.wallOf(2, "eval", args[0], filepath.Join(b.out(), "tracks")), b.wallOf(2, append([]string{"run"}, args...)...),
+		b.wallOf(1, "--version"), b.wallOf(2, "--version"))
 	if err != nil {
 		return err
 	}
 	one, two, eval, run := times[0], times[1], times[2], times[3]
 	fmt.Printf("track on one core %v, on two %v: %.2f times as fast\n", one, two, one.median()/two.median())
+	fmt.Printf("less the start-up of %v and %v: %.2f times as fast\n", times[4], times[5], (one.median()-times[4].median())/(two.median()-times[5].median()))
 	fmt.Printf("eval %v, run %v: run takes %.2f s longer than track and eval\n", eval, run, run.median()-two.median()-eval.median())
 	return nil
 }
