@@ -22,7 +22,8 @@ func Version() string {
 	return "devel"
 }
 
-// Describe adds the compiler, the platform, the build tags and, where it says more, the Identity to Version.
+// Describe adds the compiler, the platform and the build tags to Version.
+// It leaves out the Identity, whose hash would make --version slower than a small job.
 func Describe() string {
 	details := []string{runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH}
 	if info, ok := debug.ReadBuildInfo(); ok {
@@ -31,9 +32,6 @@ func Describe() string {
 				details = append(details, setting.Value)
 			}
 		}
-	}
-	if identity := Identity(); identity != Version() {
-		details = append(details, identity)
 	}
 	return fmt.Sprintf("%s (%s)", Version(), strings.Join(details, ", "))
 }
