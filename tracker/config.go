@@ -66,7 +66,7 @@ type config struct {
 	detection struct {
 		model, rules           string
 		probability, low, high float64
-		covered, hidden        float64
+		edge, covered, hidden  float64
 		reweight               bool
 	}
 	survival struct {
@@ -106,7 +106,7 @@ func paperConfig(filter string) config {
 	c.appearance.steady, c.appearance.power, c.appearance.gate = 0.9, 15, 0.3
 	c.detection.model, c.detection.rules, c.detection.reweight = modelFuzzy, "R1", true
 	c.detection.probability, c.detection.low, c.detection.high = 0.9, 0.2, 0.95
-	c.detection.covered, c.detection.hidden = 0.3, 0.03
+	c.detection.edge, c.detection.covered, c.detection.hidden = 0.3, 0.3, 0.03
 	c.survival.model, c.survival.probability, c.survival.outside = modelLifespan, 0.95, 0.1
 	c.survival.ageRate, c.survival.sizeRate, c.survival.sizeKnee, c.survival.minAspect = 0.75, 3.5, 0.1, 0.2
 	c.birth.model, c.birth.unclaimed, c.birth.rate, c.birth.maxExistence = modelAdaptive, 0.95, 0.1, 5e-4

@@ -59,6 +59,7 @@ func definitions(c *config) []definition {
 		{"detection.covered", chance(&c.detection.covered), "Occlusion: the same for a wholly covered object."},
 		{"detection.hidden", chance(&c.detection.hidden), "Occlusion: the same after a long run of misses."},
 		{"detection.rules", fuzzyRules{&c.detection.rules}, "Fuzzy: R1 to R5, or a table such as MLL/MML/HHL (groups by area ratio, letters by occlusion)."},
+		{"detection.edge", number{&c.detection.edge, 0.05, 0.5}, "Fuzzy: share of a variable's range that its low and its high set each cover."},
 		{"detection.low", chance(&c.detection.low), "Fuzzy: lower end of the output."},
 		{"detection.high", chance(&c.detection.high), "Fuzzy: upper end of the output."},
 		{"detection.reweight", toggle{&c.detection.reweight}, "Weight each hypothesis with the occluders that exist in it; false takes them from the estimate."},

@@ -15,7 +15,7 @@ func newDetectionModel(c *config) detectionModel {
 	switch model.model {
 	case modelFuzzy:
 		rules, _ := fuzzy.ParseRules(model.rules) // Settings are valid.
-		surface := fuzzy.NewSurface(rules, model.low, model.high)
+		surface := fuzzy.NewSurface(rules, model.edge, model.low, model.high)
 		return func(areaRatio, covered float64, _ int) float64 { return surface.Probability(areaRatio, covered) }
 	case modelOcclusion:
 		return func(_, covered float64, misses int) float64 {

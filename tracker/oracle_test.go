@@ -168,9 +168,9 @@ func detect(t denseTrack, d Detection) (denseTrack, float64) {
 
 func (o *oracle) detectionModel(meanArea float64) func(t denseTrack, others []denseTrack) float64 {
 	rules, _ := fuzzy.ParseRules("R1")
-	surface := fuzzy.NewSurface(rules, 0.2, 0.95)
+	surface := fuzzy.NewSurface(rules, 0.3, 0.2, 0.95)
 	if o.lmb {
-		surface = fuzzy.NewSurface(rules, 0.4, 0.99)
+		surface = fuzzy.NewSurface(rules, 0.3, 0.4, 0.99)
 	}
 	return func(t denseTrack, others []denseTrack) float64 {
 		if !o.fuzzy {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"strings"
-	"sync"
 )
 
 // Rules names the output set (0 low, 1 medium, 2 high) for each set of the
@@ -59,11 +58,6 @@ func (t triangle) membership(x float64) float64 {
 	return 1
 }
 
-// sets returns low, medium and high on 0 to 1; every variable has this shape on its own range.
-func sets() [3]triangle {
-	return [3]triangle{{0, 0, 0.3}, {0, 0.5, 1}, {0.7, 1, 1}}
-}
-
 const (
 	maxAreaRatio = 2
 	// centroidSteps is the resolution of the centroid's integral.
@@ -72,47 +66,47 @@ const (
 	cells = 100
 )
 
-// infer returns the centroid, on 0 to 1, for inputs on 0 to 1.
-func (r *Rules) infer(size, ioa float64) float64 {
-	shapes := sets()
-	var strength [3]float64
-	for i, row := range r {
-		for j, output := range row {
-			strength[output] = max(strength[output], min(shapes[i].membership(size), shapes[j].membership(ioa)))
-		}
-	}
-	var mass, moment float64
-	for step, memberships := range outputSets() {
-		height := max(min(strength[0], memberships[0]), min(strength[1], memberships[1]), min(strength[2], memberships[2]))
-		mass += height
-		moment += height * stepCentre(step)
-	}
-	return moment / mass
-}
-
-func stepCentre(step int) float64 { return (float64(step) + 0.5) / centroidSteps }
-
-// outputSets returns the membership of each step of the integral in the three sets.
-var outputSets = sync.OnceValue(func() *[centroidSteps][3]float64 {
-	var memberships [centroidSteps][3]float64
-	for step := range memberships {
-		for output, shape := range sets() {
-			memberships[step][output] = shape.membership(stepCentre(step))
-		}
-	}
-	return &memberships
-})
-
 // Surface is the system's output as a table, filled as it is read.
 type Surface struct {
-	rules     Rules
+	rules Rules
+	// sets are low, medium and high on 0 to 1; every variable has these shapes on its own range.
+	sets [3]triangle
+	// outputs holds their memberships at each step of the centroid's integral.
+	outputs   [centroidSteps][3]float64
 	low, high float64
 	table     [cells + 1][cells + 1]float64
 }
 
-// NewSurface returns the system whose output sets span low to high.
-func NewSurface(rules Rules, low, high float64) *Surface {
-	return &Surface{rules: rules, low: low, high: high}
+// NewSurface returns the system whose output spans low to high. The low and the high
+// set of each variable cover the share edge of its range, which must be 0.05 to 0.5.
+func NewSurface(rules Rules, edge, low, high float64) *Surface {
+	s := &Surface{rules: rules, sets: [3]triangle{{0, 0, edge}, {0, 0.5, 1}, {1 - edge, 1, 1}}, low: low, high: high}
+	for step := range s.outputs {
+		for output, set := range s.sets {
+			s.outputs[step][output] = set.membership(stepCentre(step))
+		}
+	}
+	return s
+}
+
+func stepCentre(step int) float64 { return (float64(step) + 0.5) / centroidSteps }
+
+// infer returns the centroid, on 0 to 1, for inputs on 0 to 1.
+func (s *Surface) infer(size, ioa float64) float64 {
+	var strength [3]float64
+	for i, row := range s.rules {
+		for j, output := range row {
+			strength[output] = max(strength[output], min(s.sets[i].membership(size), s.sets[j].membership(ioa)))
+		}
+	}
+	var mass, moment float64
+	for step := range s.outputs {
+		in := &s.outputs[step]
+		height := max(min(strength[0], in[0]), min(strength[1], in[1]), min(strength[2], in[2]))
+		mass += height
+		moment += height * stepCentre(step)
+	}
+	return moment / mass
 }
 
 // Probability returns the detection probability, interpolated in the table.
@@ -132,7 +126,7 @@ func cell(x float64) (index int, fraction float64) {
 
 func (s *Surface) at(i, j int) float64 {
 	if s.table[i][j] == 0 { // A centroid is never 0.
-		s.table[i][j] = s.rules.infer(float64(i)/cells, float64(j)/cells)
+		s.table[i][j] = s.infer(float64(i)/cells, float64(j)/cells)
 	}
 	return s.table[i][j]
 }

@@ -11,7 +11,7 @@ func TestSurfaceEqualsFuzzylite(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	glmb, lmb := NewSurface(rules, 0.2, 0.95), NewSurface(rules, 0.4, 0.99)
+	glmb, lmb := NewSurface(rules, 0.3, 0.2, 0.95), NewSurface(rules, 0.3, 0.4, 0.99)
 	for _, c := range []struct{ areaRatio, ioa, glmb, lmb float64 }{
 		{1, 0, 0.575, 0.695},
 		{2, 0, 0.875, 0.931},
@@ -36,10 +36,10 @@ func TestTableEqualsInference(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		surface := NewSurface(rules, 0.2, 0.95)
+		surface := NewSurface(rules, 0.3, 0.2, 0.95)
 		for range 300 {
 			size, ioa := 0.02+0.96*random.Float64(), 0.02+0.96*random.Float64()
-			got, want := surface.Probability(maxAreaRatio*size, ioa), 0.2+0.75*rules.infer(size, ioa)
+			got, want := surface.Probability(maxAreaRatio*size, ioa), 0.2+0.75*surface.infer(size, ioa)
 			if math.Abs(got-want) > 0.005 {
 				t.Errorf("%s at %.3f, %.3f: table %.4f, inference %.4f", name, size, ioa, got, want)
 			}
