@@ -86,13 +86,10 @@ func (f *filter) duplicatesTrack(m *measurement) bool {
 	if m.look == nil {
 		return false
 	}
-	model, occluders := &f.config.birth, f.occlusion.occluders
-	for _, likely := range occluders[firstFrom(occluders, m.box.Left-f.occlusion.widest):] {
-		if likely.key >= m.box.Left+m.box.Width {
-			break
-		}
-		t := &f.prior.tracks[likely.index]
-		if t.look != nil && t.label.class == m.class && geom.IoU(m.box, f.predictions[likely.index].box) > model.duplicateIoU &&
+	model := &f.config.birth
+	for _, neighbour := range f.occlusion.near(m.box) {
+		t := &f.prior.tracks[neighbour.index]
+		if t.look != nil && t.label.class == m.class && geom.IoU(m.box, f.predictions[neighbour.index].box) > model.duplicateIoU &&
 			1-cosine(t.look, m.look) < model.duplicateDistance {
 			return true
 		}

@@ -30,6 +30,16 @@ type occlusionBuffers struct {
 	candidates []keyed
 }
 
+// near returns the occluders that may reach into box from the left or the right.
+func (b *occlusionBuffers) near(box Box) []keyed {
+	rest := b.occluders[firstFrom(b.occluders, box.Left-b.widest):]
+	n := 0
+	for n < len(rest) && rest[n].key < box.Left+box.Width {
+		n++
+	}
+	return rest[:n]
+}
+
 // occlude sets each track's detection probability from the estimated occluders.
 func (f *filter) occlude() {
 	b := &f.occlusion
@@ -48,11 +58,7 @@ func (f *filter) occlude() {
 
 // estimatedCover returns the greatest share of track i that an occluder covers, leaving out those of one cluster.
 func (f *filter) estimatedCover(i, exceptCluster int32) (covered float64) {
-	b, box := &f.occlusion, &f.predictions[i].box
-	for _, occluder := range b.occluders[firstFrom(b.occluders, box.Left-b.widest):] {
-		if occluder.key >= box.Left+box.Width {
-			break
-		}
+	for _, occluder := range f.occlusion.near(f.predictions[i].box) {
 		if f.predictions[occluder.index].cluster != exceptCluster {
 			covered = max(covered, f.coveredBy(i, occluder.index))
 		}
