@@ -64,6 +64,7 @@ linters:
             - golang.org/x/sys/cpu
             - github.com/rfstrack/rfstrack/tracker
             - github.com/rfstrack/rfstrack/internal/assign
+            - github.com/rfstrack/rfstrack/internal/buffer
             - github.com/rfstrack/rfstrack/internal/geom
             - github.com/rfstrack/rfstrack/internal/suggest
         metrics:
@@ -73,6 +74,7 @@ linters:
             - $gostd
             - gonum.org/v1/gonum
             - github.com/rfstrack/rfstrack/internal/assign
+            - github.com/rfstrack/rfstrack/internal/buffer
             - github.com/rfstrack/rfstrack/internal/geom
         no-io:
           files: ["${base-path}/tracker/**", "${base-path}/metrics/**", "${base-path}/workflows/**", "!${base-path}/workflows/worker.go", "!$test"]
@@ -96,7 +98,7 @@ linters:
             - github.com/minio/minio-go/v7
             - gopkg.in/ini.v1
             - github.com/rfstrack/rfstrack/storage
-            - github.com/rfstrack/rfstrack/internal/testenv
+            - github.com/rfstrack/rfstrack/internal/dev/testenv
         workflows:
           files: ["${base-path}/workflows/**", "!$test"]
           list-mode: strict
@@ -106,14 +108,14 @@ linters:
             - go.temporal.io/sdk
             - github.com/rfstrack/rfstrack/activities
             - github.com/rfstrack/rfstrack/internal/buildinfo
-            - github.com/rfstrack/rfstrack/internal/history
+            - github.com/rfstrack/rfstrack/internal/job/history
         activities:
           files: ["${base-path}/activities/**"]
           list-mode: lax
           deny:
             - { pkg: github.com/rfstrack/rfstrack/workflows, desc: workflows call activities }
         only-embedded-has-the-server:
-          files: ["$all", "!${base-path}/internal/embedded/**"]
+          files: ["$all", "!${base-path}/cmd/rfstrack/internal/embedded/**"]
           list-mode: lax
           deny:
             - { pkg: go.temporal.io/server, desc: the slim build must leave the server out }
@@ -131,7 +133,7 @@ linters:
           files: ["$all", "!$test"]
           list-mode: lax
           deny:
-            - { pkg: github.com/rfstrack/rfstrack/internal/testenv, desc: it is for tests }
+            - { pkg: github.com/rfstrack/rfstrack/internal/dev/testenv, desc: it is for tests }
   exclusions:
     presets:
       - std-error-handling

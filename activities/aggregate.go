@@ -12,8 +12,8 @@ import (
 
 	"github.com/rfstrack/rfstrack/internal/buildinfo"
 	"github.com/rfstrack/rfstrack/internal/job"
-	"github.com/rfstrack/rfstrack/internal/pipeline"
-	"github.com/rfstrack/rfstrack/internal/report"
+	"github.com/rfstrack/rfstrack/internal/job/pipeline"
+	"github.com/rfstrack/rfstrack/internal/job/report"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 
 	"go.temporal.io/sdk/activity"
 
-	"github.com/rfstrack/rfstrack/internal/history"
+	"github.com/rfstrack/rfstrack/internal/job/history"
 )
 
 // beatInterval only has to be shorter than the interval to which the SDK throttles heartbeats.

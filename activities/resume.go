@@ -6,9 +6,9 @@ import (
 	"io"
 	"io/fs"
 
-	"github.com/rfstrack/rfstrack/internal/checksum"
 	"github.com/rfstrack/rfstrack/internal/job"
-	"github.com/rfstrack/rfstrack/internal/pipeline"
+	"github.com/rfstrack/rfstrack/internal/job/checksum"
+	"github.com/rfstrack/rfstrack/internal/job/pipeline"
 )
 
 // keptResults returns the results of earlier runs that are still valid.

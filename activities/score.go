@@ -9,8 +9,8 @@ import (
 
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/job"
-	"github.com/rfstrack/rfstrack/internal/report"
-	"github.com/rfstrack/rfstrack/internal/scoring"
+	"github.com/rfstrack/rfstrack/internal/job/report"
+	"github.com/rfstrack/rfstrack/internal/job/scoring"
 	"github.com/rfstrack/rfstrack/metrics"
 )
 

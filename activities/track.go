@@ -12,9 +12,9 @@ import (
 	"go.temporal.io/sdk/activity"
 
 	"github.com/rfstrack/rfstrack/dataset"
-	"github.com/rfstrack/rfstrack/internal/checksum"
 	"github.com/rfstrack/rfstrack/internal/job"
-	"github.com/rfstrack/rfstrack/internal/pipeline"
+	"github.com/rfstrack/rfstrack/internal/job/checksum"
+	"github.com/rfstrack/rfstrack/internal/job/pipeline"
 	"github.com/rfstrack/rfstrack/tracker"
 )
 

@@ -9,7 +9,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/rfstrack/rfstrack/internal/testenv"
+	"github.com/rfstrack/rfstrack/internal/dev/testenv"
 	"github.com/rfstrack/rfstrack/metrics"
 	"github.com/rfstrack/rfstrack/tracker"
 )

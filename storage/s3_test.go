@@ -18,7 +18,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/rfstrack/rfstrack/internal/testenv"
+	"github.com/rfstrack/rfstrack/internal/dev/testenv"
 	"github.com/rfstrack/rfstrack/storage"
 )
 

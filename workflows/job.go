@@ -12,7 +12,7 @@ import (
 	"go.temporal.io/sdk/workflow"
 
 	"github.com/rfstrack/rfstrack/activities"
-	"github.com/rfstrack/rfstrack/internal/history"
+	"github.com/rfstrack/rfstrack/internal/job/history"
 )
 
 // Running jobs replay against these values, so changing one needs workflow.GetVersion.

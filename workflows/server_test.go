@@ -1,29 +1,25 @@
 package workflows
 
 import (
-	"errors"
 	"fmt"
+	"log/slog"
 	"testing"
 
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/api/history/v1"
 	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/log"
 
-	"github.com/rfstrack/rfstrack/internal/connect"
-	"github.com/rfstrack/rfstrack/internal/embedded"
+	"github.com/rfstrack/rfstrack/internal/dev/testenv"
 	"github.com/rfstrack/rfstrack/internal/job"
 )
 
 // serve gives the job a real server and a worker.
 func (j *tinyJob) serve() client.Client {
 	j.t.Helper()
-	server, err := embedded.Start(embedded.Options{})
-	if errors.Is(err, embedded.ErrLeftOut) {
-		j.t.Skip(err)
-	}
-	must(j.t, err)
-	j.t.Cleanup(func() { must(j.t, server.Stop()) })
-	c, err := connect.Local(j.t.Context(), server.Address(), connect.Options{})
+	c, err := client.DialContext(j.t.Context(), client.Options{
+		HostPort: testenv.StartTemporal(j.t).Address, Logger: log.NewStructuredLogger(slog.New(slog.DiscardHandler)),
+	})
 	must(j.t, err)
 	j.t.Cleanup(c.Close)
 	w := NewWorker(c, j.steps, WorkerOptions{Slots: 2})

@@ -15,7 +15,7 @@ import (
 
 	"github.com/rfstrack/rfstrack/activities"
 	"github.com/rfstrack/rfstrack/internal/job"
-	"github.com/rfstrack/rfstrack/internal/sweep"
+	"github.com/rfstrack/rfstrack/internal/job/sweep"
 	"github.com/rfstrack/rfstrack/storage"
 )
 

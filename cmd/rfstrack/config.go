@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/rfstrack/rfstrack/internal/settingsfile"
+	"github.com/rfstrack/rfstrack/internal/job/settingsfile"
 )
 
 func newConfigCommand() *cobra.Command {

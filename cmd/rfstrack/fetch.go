@@ -5,10 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/rfstrack/rfstrack/internal/control"
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/control"
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/progress"
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/transfer"
 	"github.com/rfstrack/rfstrack/internal/job"
-	"github.com/rfstrack/rfstrack/internal/progress"
-	"github.com/rfstrack/rfstrack/internal/transfer"
 	"github.com/rfstrack/rfstrack/storage"
 )
 

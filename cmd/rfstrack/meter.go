@@ -8,9 +8,9 @@ import (
 	"sync"
 
 	"github.com/rfstrack/rfstrack/activities"
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/progress"
 	"github.com/rfstrack/rfstrack/dataset"
-	"github.com/rfstrack/rfstrack/internal/pipeline"
-	"github.com/rfstrack/rfstrack/internal/progress"
+	"github.com/rfstrack/rfstrack/internal/job/pipeline"
 	"github.com/rfstrack/rfstrack/storage"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/rfstrack/rfstrack/internal/connect"
-	"github.com/rfstrack/rfstrack/internal/control"
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/connect"
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/control"
 	"github.com/rfstrack/rfstrack/storage"
 )
 

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/rfstrack/rfstrack/internal/control"
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/control"
 )
 
 func newRetryCommand() *cobra.Command {

@@ -8,11 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/embedded"
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/local"
 	"github.com/rfstrack/rfstrack/dataset"
-	"github.com/rfstrack/rfstrack/internal/embedded"
 	"github.com/rfstrack/rfstrack/internal/job"
-	"github.com/rfstrack/rfstrack/internal/local"
-	"github.com/rfstrack/rfstrack/internal/sweep"
+	"github.com/rfstrack/rfstrack/internal/job/sweep"
 )
 
 type runFlags struct {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/rfstrack/rfstrack/internal/embedded"
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/embedded"
 )
 
 func newServerCommand() *cobra.Command {

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rfstrack/rfstrack/internal/job"
-	"github.com/rfstrack/rfstrack/internal/settingsfile"
-	"github.com/rfstrack/rfstrack/internal/sweep"
+	"github.com/rfstrack/rfstrack/internal/job/settingsfile"
+	"github.com/rfstrack/rfstrack/internal/job/sweep"
 	"github.com/rfstrack/rfstrack/tracker"
 )
 

@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/rfstrack/rfstrack/internal/control"
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/control"
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/progress"
 	"github.com/rfstrack/rfstrack/internal/job"
-	"github.com/rfstrack/rfstrack/internal/progress"
 )
 
 // statusRows is the number of tasks that the text of a status lists.

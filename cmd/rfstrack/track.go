@@ -13,8 +13,8 @@ import (
 
 	"github.com/rfstrack/rfstrack/activities"
 	"github.com/rfstrack/rfstrack/dataset"
-	"github.com/rfstrack/rfstrack/internal/pipeline"
-	"github.com/rfstrack/rfstrack/internal/report"
+	"github.com/rfstrack/rfstrack/internal/job/pipeline"
+	"github.com/rfstrack/rfstrack/internal/job/report"
 	"github.com/rfstrack/rfstrack/storage"
 	"github.com/rfstrack/rfstrack/tracker"
 )

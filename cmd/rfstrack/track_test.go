@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rfstrack/rfstrack/internal/embedded"
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/embedded"
 	"github.com/rfstrack/rfstrack/internal/synth"
 )
 

@@ -9,9 +9,9 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/progress"
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/transfer"
 	"github.com/rfstrack/rfstrack/dataset"
-	"github.com/rfstrack/rfstrack/internal/progress"
-	"github.com/rfstrack/rfstrack/internal/transfer"
 	"github.com/rfstrack/rfstrack/storage"
 )
 

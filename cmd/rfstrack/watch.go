@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/rfstrack/rfstrack/internal/control"
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/control"
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/progress"
 	"github.com/rfstrack/rfstrack/internal/job"
-	"github.com/rfstrack/rfstrack/internal/progress"
 )
 
 // watchFlags are what submit, retry and status share.

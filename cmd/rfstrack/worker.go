@@ -15,9 +15,9 @@ import (
 	"go.temporal.io/sdk/client"
 
 	"github.com/rfstrack/rfstrack/activities"
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/connect"
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/monitor"
 	"github.com/rfstrack/rfstrack/internal/buildinfo"
-	"github.com/rfstrack/rfstrack/internal/connect"
-	"github.com/rfstrack/rfstrack/internal/monitor"
 	"github.com/rfstrack/rfstrack/workflows"
 )
 

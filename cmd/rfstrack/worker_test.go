@@ -13,8 +13,8 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/rfstrack/rfstrack/internal/dev/testenv"
 	"github.com/rfstrack/rfstrack/internal/synth"
-	"github.com/rfstrack/rfstrack/internal/testenv"
 )
 
 // heldPool is a pool whose worker cannot download detections until release is called.

@@ -17,7 +17,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/rfstrack/rfstrack/internal/checksum"
+	"github.com/rfstrack/rfstrack/internal/job/checksum"
 	"github.com/rfstrack/rfstrack/storage"
 )
 

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/rfstrack/rfstrack/dataset"
-	"github.com/rfstrack/rfstrack/internal/checksum"
+	"github.com/rfstrack/rfstrack/internal/job/checksum"
 )
 
 // ManifestKey is the manifest's place in a job's folder, and in each variant's.

@@ -8,7 +8,7 @@ import (
 	"fmt"
 
 	"github.com/rfstrack/rfstrack/dataset"
-	"github.com/rfstrack/rfstrack/internal/pipeline"
+	"github.com/rfstrack/rfstrack/internal/job/pipeline"
 )
 
 // Plan is the work of one run of a job: every variant on every sequence.

@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/rfstrack/rfstrack/internal/report"
+	"github.com/rfstrack/rfstrack/internal/job/report"
 )
 
 // ByName returns the indexes of a variant's tasks, in the order of their sequences' names.

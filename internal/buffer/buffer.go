@@ -1,0 +1,26 @@
+// Package buffer sizes slices whose memory is reused from call to call.
+package buffer
+
+// Resized returns s with length n and unspecified values.
+func Resized[T any](s []T, n int) []T {
+	if n <= cap(s) {
+		return s[:n]
+	}
+	return make([]T, n, n+n/4) // The spare room keeps slow growth from allocating each time.
+}
+
+// Zeroed returns s with n zero values.
+func Zeroed[T any](s []T, n int) []T {
+	s = Resized(s, n)
+	clear(s)
+	return s
+}
+
+// Filled returns s with n copies of value.
+func Filled[T any](s []T, n int, value T) []T {
+	s = Resized(s, n)
+	for i := range s {
+		s[i] = value
+	}
+	return s
+}

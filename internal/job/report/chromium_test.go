@@ -1,0 +1,107 @@
+package report
+
+import (
+	"io"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/go-rod/rod"
+	"github.com/go-rod/rod/lib/launcher"
+	"github.com/go-rod/rod/lib/proto"
+
+	"github.com/rfstrack/rfstrack/internal/dev/testenv"
+)
+
+// patience only ends a test that is stuck; nothing is timed by it.
+const patience = 2 * time.Minute
+
+// startBrowser runs the system's Chromium, and never downloads one.
+func startBrowser(t *testing.T) *rod.Browser {
+	program, found := launcher.LookPath()
+	if !found {
+		testenv.Missing(t, "no Chromium or Chrome is installed")
+	}
+	// No name resolves, so the browser's own services stay offline too.
+	chromium := launcher.New().Bin(program).Leakless(false).NoSandbox(os.Geteuid() == 0 || os.Getenv("CI") == "true").
+		Set("host-resolver-rules", "MAP * ~NOTFOUND").Set("no-proxy-server").Set("disable-component-update").Set("disable-gpu")
+	address, err := chromium.Launch()
+	if err != nil {
+		testenv.Missing(t, "%s does not start: %v", program, err)
+	}
+	t.Cleanup(func() {
+		chromium.Kill()
+		chromium.Cleanup()
+	})
+	browser := rod.New().ControlURL(address)
+	if err := browser.Connect(); err != nil {
+		t.Fatal(err)
+	}
+	return browser
+}
+
+// tab is an open report. Its test fails on any console message, exception or request.
+type tab struct {
+	*rod.Page
+	t *testing.T
+}
+
+func open(t *testing.T, browser *rod.Browser, write func(io.Writer, Loader) error, load Loader) tab {
+	file := filepath.Join(t.TempDir(), "report.html")
+	if err := os.WriteFile(file, []byte(written(t, func(w io.Writer) error { return write(w, load) })), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	address := (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(file), "/")}).String()
+	page, stop := browser.WithPanic(func(err any) { t.Fatal(err) }).MustPage().Timeout(patience).WithCancel()
+
+	var watcher sync.WaitGroup
+	watcher.Go(page.EachEvent(
+		func(e *proto.RuntimeExceptionThrown) {
+			t.Errorf("exception: %s", e.ExceptionDetails.Exception.Description)
+			stop()
+		},
+		func(e *proto.RuntimeConsoleAPICalled) { t.Errorf("console.%s was called", e.Type) },
+		func(e *proto.LogEntryAdded) {
+			if e.Entry.Level == proto.LogLogEntryLevelError {
+				t.Errorf("console: %s", e.Entry.Text)
+			}
+		},
+		func(e *proto.NetworkRequestWillBeSent) {
+			if e.Request.URL != address && !strings.HasPrefix(e.Request.URL, "data:") {
+				t.Errorf("request for %s", e.Request.URL)
+			}
+		},
+	))
+	t.Cleanup(func() {
+		_ = page.Close() // the browser is killed later in any case
+		stop()
+		watcher.Wait()
+	})
+	page.MustSetViewport(1200, 900, 1, false).MustNavigate(address).MustElement("#omissions")
+	return tab{page, t}
+}
+
+func (p tab) click(selector string) { p.MustElement(selector).MustClick() }
+
+func (p tab) text(selector string) string { return p.MustElement(selector).MustText() }
+
+// await returns when the first element that matches has the text.
+func (p tab) await(selector, want string) {
+	p.t.Helper()
+	if err := p.Wait(rod.Eval(`(selector, want) => document.querySelector(selector)?.textContent === want`, selector, want)); err != nil {
+		p.t.Fatalf("%s never read %q: %v", selector, want, err)
+	}
+}
+
+func (p tab) picture() string {
+	return p.MustElement("#stage").MustEval(`() => this.toDataURL()`).Str()
+}
+
+// pixel returns "red,green,blue,alpha".
+func (p tab) pixel(canvas string, x, y float64) string {
+	return p.MustElement(canvas).MustEval(`(x, y) => this.getContext('2d').getImageData(x, y, 1, 1).data.join()`, x, y).Str()
+}
