@@ -1,6 +1,10 @@
 package metrics
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/rfstrack/rfstrack/internal/buffer"
+)
 
 // link sums, over the sequence, how a true object and a result track overlap.
 type link struct {
@@ -32,7 +36,7 @@ func newLinks(s *scene) *links {
 // add counts a frame's overlaps, and notes the link in each.
 func (l *links) add(f *frame, overlaps []overlap) {
 	l.resolve(f, overlaps)
-	l.truthSums, l.resultSums = zeroed(l.truthSums, len(f.truth)), zeroed(l.resultSums, len(f.results))
+	l.truthSums, l.resultSums = buffer.Zeroed(l.truthSums, len(f.truth)), buffer.Zeroed(l.resultSums, len(f.results))
 	for _, o := range overlaps {
 		l.truthSums[o.truth] += o.iou
 		l.resultSums[o.result] += o.iou

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/rfstrack/rfstrack/internal/assign"
+	"github.com/rfstrack/rfstrack/internal/buffer"
 )
 
 const (
@@ -107,7 +108,7 @@ func (o *overlapFinder) index(results []rect) {
 	}
 	// The extra pixel covers rounding, and boxes that all share one left edge.
 	o.origin, o.scale, o.widest = first, float64(len(results))/(last-first+1), widest+1
-	o.starts, o.sorted = zeroed(o.starts, len(results)+1), zeroed(o.sorted, len(results))
+	o.starts, o.sorted = buffer.Zeroed(o.starts, len(results)+1), buffer.Resized(o.sorted, len(results))
 	for i := range results {
 		o.starts[o.strip(results[i].left)]++
 	}

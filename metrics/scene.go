@@ -153,10 +153,3 @@ func accumulate(counts []int32) {
 		counts[i] += counts[i-1]
 	}
 }
-
-// zeroed returns n zero values, in buffer if it is large enough.
-func zeroed[T any](buffer []T, n int) []T {
-	buffer = slices.Grow(buffer[:0], n)[:n]
-	clear(buffer)
-	return buffer
-}

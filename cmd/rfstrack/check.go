@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/plural"
 )
 
 func newCheckCommand() *cobra.Command {
@@ -82,7 +83,7 @@ func (r checkResult) verdict() error {
 	if problems == 0 {
 		return nil
 	}
-	return fmt.Errorf("%s in %d of %s", plural(problems, "problem"), sequences, plural(len(r.Sequences), "sequence"))
+	return fmt.Errorf("%s in %d of %s", plural.Count(problems, "problem"), sequences, plural.Count(len(r.Sequences), "sequence"))
 }
 
 func (r checkResult) print(w io.Writer) {
@@ -93,7 +94,7 @@ func (r checkResult) print(w io.Writer) {
 		warnings += len(report.Warnings)
 	}
 	if r.verdict() == nil {
-		fmt.Fprintf(w, "%s, no problems, %s\n", plural(len(r.Sequences), "sequence"), plural(warnings, "warning"))
+		fmt.Fprintf(w, "%s, no problems, %s\n", plural.Count(len(r.Sequences), "sequence"), plural.Count(warnings, "warning"))
 	}
 }
 
@@ -107,7 +108,7 @@ func printCheckReport(w io.Writer, report dataset.Report) {
 		line("detections", describeDetections(d))
 	}
 	if t := report.Truth; t != nil {
-		line("truth", fmt.Sprintf("%s: rules %s, %s of %s%s", t.File, t.Rules, plural(t.Boxes, "scored box"), plural(t.Objects, "object"), describeClasses(t.Classes)))
+		line("truth", fmt.Sprintf("%s: rules %s, %s of %s%s", t.File, t.Rules, plural.Count(t.Boxes, "scored box"), plural.Count(t.Objects, "object"), describeClasses(t.Classes)))
 	}
 	if report.Camera != "" {
 		line("camera", report.Camera)
@@ -125,7 +126,7 @@ func printCheckReport(w io.Writer, report dataset.Report) {
 }
 
 func describeVideo(report dataset.Report) string {
-	text := plural(report.Frames, "frame")
+	text := plural.Count(report.Frames, "frame")
 	if report.Width > 0 {
 		text += fmt.Sprintf(" of %.0f×%.0f", report.Width, report.Height)
 	}
@@ -136,14 +137,14 @@ func describeVideo(report dataset.Report) string {
 }
 
 func describeDetections(d *dataset.DetectionsReport) string {
-	text := fmt.Sprintf("%s: %s, %s", d.File, d.Layout, plural(d.Boxes, "box"))
+	text := fmt.Sprintf("%s: %s, %s", d.File, d.Layout, plural.Count(d.Boxes, "box"))
 	if d.Boxes > 0 {
 		text += fmt.Sprintf(", scores %.3g to %.3g", d.MinScore, d.MaxScore)
 	}
 	if d.EmbeddingSize == 0 {
 		return text + ", no embeddings" + describeClasses(d.Classes)
 	}
-	return text + ", embeddings of " + plural(d.EmbeddingSize, "value") + describeClasses(d.Classes)
+	return text + ", embeddings of " + plural.Count(d.EmbeddingSize, "value") + describeClasses(d.Classes)
 }
 
 func describeClasses(classes []int) string {

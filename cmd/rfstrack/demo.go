@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/internal/synth"
 	"github.com/rfstrack/rfstrack/storage"
 )
@@ -37,7 +38,7 @@ embeddings, in DIR/` + demoDataset + `. Then track and score it as 'run' does.`,
 				return err
 			}
 			fmt.Fprintf(cmd.ErrOrStderr(), "Made %s in %s. They show how rfstrack works; their scores say nothing about real video.\n",
-				plural(len(names), "synthetic sequence"), dir)
+				plural.Count(len(names), "synthetic sequence"), dir)
 			return flags.run(cmd, dir, work)
 		},
 	}

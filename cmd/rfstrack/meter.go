@@ -4,13 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 	"sync"
 
 	"github.com/rfstrack/rfstrack/activities"
 	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/progress"
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/job/pipeline"
+	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/storage"
 )
 
@@ -77,7 +77,7 @@ func (m *meter) announce(name string, event activities.Event) {
 			m.Printf("%s %s: failed", count, name)
 		}
 	case m.tasks <= listedTasks:
-		m.Printf("%s %s: %s in %.1f s", count, name, plural(event.FramesDone, "frame"), event.Elapsed.Seconds())
+		m.Printf("%s %s: %s in %.1f s", count, name, plural.Count(event.FramesDone, "frame"), event.Elapsed.Seconds())
 	}
 }
 
@@ -87,7 +87,7 @@ func (m *meter) close() {
 	defer m.mu.Unlock()
 	m.Close()
 	if m.reused > 0 {
-		m.Printf("Kept %s of an earlier run with the same inputs and settings.", plural(m.reused, "result"))
+		m.Printf("Kept %s of an earlier run with the same inputs and settings.", plural.Count(m.reused, "result"))
 	}
 }
 
@@ -108,19 +108,9 @@ func taskNoun(variants int) string {
 
 // tally reads "3 of 7 sequences done, 1 failed".
 func tally(done, failed, total int, noun string) string {
-	text := fmt.Sprintf("%d of %s done", done, plural(total, noun))
+	text := fmt.Sprintf("%d of %s done", done, plural.Count(total, noun))
 	if failed > 0 {
 		text += fmt.Sprintf(", %d failed", failed)
 	}
 	return text
-}
-
-func plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	if strings.HasSuffix(noun, "x") {
-		noun += "e"
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/internal/job/sweep"
+	"github.com/rfstrack/rfstrack/internal/plural"
 )
 
 type runFlags struct {
@@ -125,7 +126,7 @@ func (f *runFlags) print(cmd *cobra.Command, results *job.Results) error {
 	fmt.Fprintln(cmd.ErrOrStderr(), "Report:", f.output.place(job.ReportKey))
 	if outcome := job.Conclude(results.Records); err == nil && outcome.Failed > 0 {
 		err = fmt.Errorf("%d of %s failed; mend the cause and repeat the same command, which keeps the other results",
-			outcome.Failed, plural(len(results.Records), taskNoun(len(results.Plan.Variants))))
+			outcome.Failed, plural.Count(len(results.Records), taskNoun(len(results.Plan.Variants))))
 	}
 	return err
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/job/pipeline"
 	"github.com/rfstrack/rfstrack/internal/job/report"
+	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/storage"
 	"github.com/rfstrack/rfstrack/tracker"
 )
@@ -177,10 +178,10 @@ func (f *trackFlags) print(cmd *cobra.Command, results []tracked) error {
 	if f.output.asJSON {
 		err = errors.Join(err, printJSON(cmd.OutOrStdout(), document))
 	} else if done := len(document.Sequences); done > 0 {
-		fmt.Fprintf(cmd.OutOrStdout(), "Tracked %s, %s, into %s\n", plural(done, "sequence"), plural(frames, "frame"), f.output.place(pipeline.TracksDir))
+		fmt.Fprintf(cmd.OutOrStdout(), "Tracked %s, %s, into %s\n", plural.Count(done, "sequence"), plural.Count(frames, "frame"), f.output.place(pipeline.TracksDir))
 	}
 	if err == nil && len(document.Failed) > 0 {
-		err = fmt.Errorf("%d of %s failed", len(document.Failed), plural(len(results), "sequence"))
+		err = fmt.Errorf("%d of %s failed", len(document.Failed), plural.Count(len(results), "sequence"))
 	}
 	return err
 }

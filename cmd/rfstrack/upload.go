@@ -12,6 +12,7 @@ import (
 	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/progress"
 	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/transfer"
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/storage"
 )
 
@@ -109,7 +110,7 @@ func splitIncomplete(stderr io.Writer, sequences []dataset.Sequence) (complete [
 }
 
 func (r uploadReport) print(w io.Writer) {
-	fmt.Fprintf(w, "%s: %s in %s\n", r.Dataset, plural(r.Sequences, "sequence"), r.Location)
+	fmt.Fprintf(w, "%s: %s in %s\n", r.Dataset, plural.Count(r.Sequences, "sequence"), r.Location)
 	printTransfer(w, r.Result)
 	if len(r.Kept) > 0 {
 		fmt.Fprintf(w, "the dataset also has %s, which --prune would remove\n", firstFew(r.Kept))
@@ -117,7 +118,7 @@ func (r uploadReport) print(w io.Writer) {
 }
 
 func printTransfer(w io.Writer, r transfer.Result) {
-	fmt.Fprintf(w, "%s copied (%s), %d unchanged\n", plural(r.Copied, "file"), humanize.Bytes(uint64(r.Bytes)), r.Unchanged)
+	fmt.Fprintf(w, "%s copied (%s), %d unchanged\n", plural.Count(r.Copied, "file"), humanize.Bytes(uint64(r.Bytes)), r.Unchanged)
 	if len(r.Removed) > 0 {
 		fmt.Fprintf(w, "removed %s\n", firstFew(r.Removed))
 	}

@@ -1,6 +1,10 @@
 package assign
 
-import "math"
+import (
+	"math"
+
+	"github.com/rfstrack/rfstrack/internal/buffer"
+)
 
 // dense is the rectangular Jonker-Volgenant method on a full matrix. Its order
 // of scanning and of arithmetic decides ties, and is chosen to agree with SciPy.
@@ -16,7 +20,7 @@ type dense struct {
 
 // maximize returns each row's column; a pair without an edge weighs nothing.
 func (d *dense) maximize(rows, cols int, edges []Edge) []int32 {
-	d.cost = filled(d.cost, rows*cols, 0)
+	d.cost = buffer.Zeroed(d.cost, rows*cols)
 	if rows <= cols {
 		for _, e := range edges {
 			d.cost[int(e.Row)*cols+int(e.Col)] = -e.Weight
@@ -34,9 +38,9 @@ func (d *dense) maximize(rows, cols int, edges []Edge) []int32 {
 // solve assigns each of few rows to one of many columns at least cost.
 func (d *dense) solve(few, many int) {
 	d.cols = many
-	d.rowDual, d.colDual = filled(d.rowDual, few, 0), filled(d.colDual, many, 0)
-	d.colOf, d.rowOf = filled(d.colOf, few, None), filled(d.rowOf, many, None)
-	d.via, d.order = filled(d.via, many, None), filled(d.order, many, 0)
+	d.rowDual, d.colDual = buffer.Zeroed(d.rowDual, few), buffer.Zeroed(d.colDual, many)
+	d.colOf, d.rowOf = buffer.Filled(d.colOf, few, None), buffer.Filled(d.rowOf, many, None)
+	d.via, d.order = buffer.Filled(d.via, many, None), buffer.Zeroed(d.order, many)
 	for start := range int32(few) {
 		settled := d.search(start)
 		end := settled[0]
@@ -56,7 +60,7 @@ func (d *dense) solve(few, many int) {
 
 // search settles columns until it finds a free one, and returns them, latest first.
 func (d *dense) search(row int32) []int32 {
-	d.distance = filled(d.distance, d.cols, math.Inf(1))
+	d.distance = buffer.Filled(d.distance, d.cols, math.Inf(1))
 	for i := range d.order {
 		d.order[i] = int32(d.cols - 1 - i)
 	}

@@ -1,5 +1,7 @@
 package assign
 
+import "github.com/rfstrack/rfstrack/internal/buffer"
+
 // Edge joins a row to a column with a positive weight.
 type Edge struct {
 	Row, Col int32
@@ -23,7 +25,7 @@ type Matcher struct {
 // in ascending order. The edges must be sorted by row. The result is valid
 // until the next call.
 func (m *Matcher) Match(rows, cols int, edges []Edge) []int32 {
-	m.first = filled(m.first, rows+1, 0)
+	m.first = buffer.Zeroed(m.first, rows+1)
 	for _, e := range edges {
 		m.first[e.Row+1]++
 	}
@@ -61,7 +63,7 @@ func (m *Matcher) choose(edges []Edge, colOf []int32) []int32 {
 // tied reports whether an edge that was passed over weighs as much as the
 // chosen edge of its row or column.
 func (m *Matcher) tied(rows, cols int, edges []Edge) bool {
-	m.rowWeight, m.colWeight = filled(m.rowWeight, rows, 0), filled(m.colWeight, cols, 0)
+	m.rowWeight, m.colWeight = buffer.Zeroed(m.rowWeight, rows), buffer.Zeroed(m.colWeight, cols)
 	for _, i := range m.chosen {
 		e := edges[i]
 		m.rowWeight[e.Row], m.colWeight[e.Col] = e.Weight, e.Weight

@@ -3,7 +3,8 @@ package assign
 
 import (
 	"math"
-	"slices"
+
+	"github.com/rfstrack/rfstrack/internal/buffer"
 )
 
 // None marks a row without a column.
@@ -40,9 +41,9 @@ type column struct {
 // edge of the row, except that it may skip those that Floor or Wants rule out.
 // The result is valid until the next call.
 func (s *Solver) Maximize(rows, cols int, edges func(row int)) []int32 {
-	s.colOf = filled(s.colOf, rows, None)
-	s.profit = filled(s.profit, rows, 0)
-	s.columns = filled(s.columns, cols, column{distance: math.Inf(1), row: None})
+	s.colOf = buffer.Filled(s.colOf, rows, None)
+	s.profit = buffer.Zeroed(s.profit, rows)
+	s.columns = buffer.Filled(s.columns, cols, column{distance: math.Inf(1), row: None})
 	for row := range int32(rows) {
 		s.search(row, edges)
 		s.reprice(row)
@@ -129,12 +130,4 @@ func (s *Solver) augment(start int32) {
 			return
 		}
 	}
-}
-
-func filled[T any](buffer []T, n int, value T) []T {
-	buffer = slices.Grow(buffer[:0], n)[:n]
-	for i := range buffer {
-		buffer[i] = value
-	}
-	return buffer
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/metrics"
 )
 
@@ -140,7 +141,7 @@ func changeCells(changes []float64) (cells []cell) {
 func (c Comparison) intervalTable(i int) table {
 	t := table{
 		caption: fmt.Sprintf("%s minus %s, %s, with the %.0f%% interval from resampling %s",
-			c.trackers[i].Name, c.trackers[0].Name, c.trackers[i].Summary.label("combined"), 100*confidence, plural(len(c.shared), "sequence")),
+			c.trackers[i].Name, c.trackers[0].Name, c.trackers[i].Summary.label("combined"), 100*confidence, plural.Count(len(c.shared), "sequence")),
 		header: []cell{text("score"), {text: "difference", numeric: true}, {text: "low", numeric: true}, {text: "high", numeric: true}, text("verdict")},
 	}
 	for k, d := range c.differences[i] {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/metrics"
 )
 
@@ -83,7 +84,7 @@ func (s Summary) count(holds func(Sequence) bool) (n int) {
 // status describes the combined score.
 func (s Summary) status() string {
 	if missing := s.count(Sequence.missing); missing > 0 {
-		return fmt.Sprintf("partial: %d of %s missing", missing, plural(len(s.Sequences), "sequence"))
+		return fmt.Sprintf("partial: %d of %s missing", missing, plural.Count(len(s.Sequences), "sequence"))
 	}
 	return "complete"
 }
@@ -195,11 +196,4 @@ func writeJSON(w io.Writer, document any) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(document)
-}
-
-func plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }
