@@ -30,11 +30,11 @@ func (c *clearCounts) add(other clearCounts) {
 	c.IoUSum += other.IoUSum
 }
 
-// history is what CLEAR remembers of a true object.
-type history struct {
-	matches  int
-	follower int32 // the track of its last match
-	step     int   // when that was
+// objectState is what CLEAR keeps of a true object from frame to frame.
+type objectState struct {
+	matches int
+	track   int32 // the result track of its last match
+	step    int   // the step of its last match
 }
 
 // clearMatcher matches frame by frame. It is stepped only through frames in
@@ -42,7 +42,7 @@ type history struct {
 type clearMatcher struct {
 	counts  clearCounts
 	lengths []int
-	objects []history
+	objects []objectState
 	steps   int
 
 	matcher assign.Matcher
@@ -52,7 +52,7 @@ type clearMatcher struct {
 }
 
 func newClearMatcher(s *scene) *clearMatcher {
-	return &clearMatcher{lengths: s.truth.lengths, objects: make([]history, len(s.truth.lengths))}
+	return &clearMatcher{lengths: s.truth.lengths, objects: make([]objectState, len(s.truth.lengths))}
 }
 
 // step returns the frame's pairs by their indices in it, valid until the next call.
@@ -64,7 +64,7 @@ func (c *clearMatcher) step(f *frame, overlaps []overlap) []Pair {
 			continue
 		}
 		weight := o.iou
-		if h := &c.objects[f.truth[o.truth].track]; c.unbroken(h) && h.follower == f.results[o.result].track {
+		if h := &c.objects[f.truth[o.truth].track]; c.matchedInLastStep(h) && h.track == f.results[o.result].track {
 			weight += continuityBonus
 		}
 		c.edges, c.ious = append(c.edges, o.edge(weight)), append(c.ious, o.iou)
@@ -77,20 +77,21 @@ func (c *clearMatcher) step(f *frame, overlaps []overlap) []Pair {
 	return c.pairs
 }
 
-// unbroken reports whether the object was matched in the previous step.
-func (c *clearMatcher) unbroken(h *history) bool { return h.matches > 0 && h.step == c.steps-1 }
+func (c *clearMatcher) matchedInLastStep(h *objectState) bool {
+	return h.matches > 0 && h.step == c.steps-1
+}
 
-func (c *clearMatcher) record(h *history, follower int32, iou float64) (switched bool) {
-	switched = h.matches > 0 && h.follower != follower
+func (c *clearMatcher) record(h *objectState, track int32, iou float64) (switched bool) {
+	switched = h.matches > 0 && h.track != track
 	if switched {
 		c.counts.Switches++
 	}
-	if h.matches > 0 && !c.unbroken(h) {
+	if h.matches > 0 && !c.matchedInLastStep(h) {
 		c.counts.Fragments++
 	}
 	c.counts.Matches++
 	c.counts.IoUSum += iou
-	*h = history{h.matches + 1, follower, c.steps}
+	*h = objectState{h.matches + 1, track, c.steps}
 	return switched
 }
 

@@ -4,6 +4,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 // countsVersion is the version of the JSON form of Counts.
@@ -69,6 +72,10 @@ func (c Counts) Add(other Counts) Counts {
 	return Counts{sum}
 }
 
+// equalWeights make stat.Mean add in order. Without weights, its last bit depends on
+// the processor and on where the values lie in memory.
+var equalWeights = slices.Repeat([]float64{1}, thresholdCount)
+
 // Scores computes the scores from the counts.
 func (c Counts) Scores() Scores {
 	t := &c.tally
@@ -85,14 +92,15 @@ func (c Counts) Scores() Scores {
 		OSPA2: percent(t.OspaSum, t.Sequences),
 	}
 	means := [...]*float64{&s.HOTA, &s.DetA, &s.AssA, &s.DetRe, &s.DetPr, &s.AssRe, &s.AssPr, &s.LocA}
+	var curves [len(means)][thresholdCount]float64
 	for level := range thresholdCount {
 		p := t.point(level)
 		for i, value := range [...]float64{p.HOTA, p.DetA, p.AssA, p.DetRe, p.DetPr, p.AssRe, p.AssPr, p.LocA} {
-			*means[i] += value
+			curves[i][level] = value
 		}
 	}
-	for _, mean := range means {
-		*mean /= thresholdCount
+	for i, mean := range means {
+		*mean = stat.Mean(curves[i][:], equalWeights)
 	}
 	return s
 }

@@ -32,6 +32,8 @@ func (c *hotaCounts) add(other hotaCounts) {
 // levels counts a link's matches by the highest threshold that each passes.
 type levels [thresholdCount]int32
 
+// hota returns the sums at each threshold. A pair of tracks with t true boxes, r results
+// and n matches adds n/(t + r − n) to AssA for each match, n/t to AssRe and n/r to AssPr.
 func hota(s *scene, l *links) (counts [thresholdCount]hotaCounts) {
 	matched, iouSums := matchByAlignment(s, l)
 	for i, byLevel := range matched {
@@ -56,9 +58,10 @@ func hota(s *scene, l *links) (counts [thresholdCount]hotaCounts) {
 	return counts
 }
 
-// matchByAlignment matches each frame once, on IoU times how well the two
-// tracks agree over the whole sequence. It returns each link's matches, and
-// their summed IoU by the highest threshold passed.
+// matchByAlignment matches each frame once, on IoU times alignment. The alignment
+// of two tracks says how well they agree over the whole sequence: it is
+// share/(boxes of both − share), with the share of their link. The results are
+// each link's matches, and the summed IoU, by the highest threshold passed.
 func matchByAlignment(s *scene, l *links) (matched []*levels, iouSums [thresholdCount]float64) {
 	alignment := make([]float64, len(l.all))
 	for i, link := range l.all {
@@ -69,7 +72,7 @@ func matchByAlignment(s *scene, l *links) (matched []*levels, iouSums [threshold
 	var edges []assign.Edge
 	for i := range s.frames {
 		f := &s.frames[i]
-		overlaps := f.remembered
+		overlaps := f.cached
 		if overlaps == nil {
 			overlaps = s.overlaps(f)
 			l.resolve(f, overlaps)

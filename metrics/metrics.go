@@ -3,8 +3,8 @@
 //
 // Scoring takes three steps:
 //
-//  1. [Rules.Filter] removes what a benchmark does not judge. Skip it if every
-//     true box counts.
+//  1. [Protocol.Filter] removes what a benchmark does not score, and [Rules] name
+//     the protocols of known benchmarks. Skip it if every true box counts.
 //  2. [Evaluate] compares one sequence and returns its [Counts].
 //  3. [Counts.Add] combines sequences, and [Counts.Scores] gives the percentages.
 //
@@ -26,10 +26,13 @@ type Row struct {
 	// ID is any number that stays with the object; it is unique within a frame.
 	ID  int64
 	Box Box
-	// Class is the MOTChallenge class of a true box. Only [Rules.Filter] reads it.
+	// Class is the class of a true box. [Evaluate] reads neither it nor the marks below.
 	Class int
-	// Ignore marks a true box whose flag column is 0. Only [Rules.Filter] reads it.
+	// Ignore marks a true box whose flag column is 0.
 	Ignore bool
+	// Chosen marks a true box of a class that the user chose to score. Only [Rules.Filter]
+	// reads it, as a name cannot list classes the way a [Protocol] does.
+	Chosen bool
 }
 
 // Pair is a true box and the result that CLEAR matches to it.
@@ -53,7 +56,7 @@ func Evaluate(truth, results []Row) (Counts, error) {
 		overlaps := s.overlaps(f)
 		clearMatcher.step(f, overlaps)
 		links.add(f, overlaps)
-		s.remember(f, overlaps)
+		s.cacheOverlaps(f, overlaps)
 	}
 	return Counts{tally{
 		Sequences:   1,

@@ -39,58 +39,51 @@ func (w wanted) check(t *testing.T, scores Scores) {
 }
 
 func TestNamedScenes(t *testing.T) {
-	join := slices.Concat[[]Row]
-	half := []Row{{Frame: 1, ID: 1, Box: Box{Width: 10, Height: 5}}}
-	for name, test := range map[string]struct {
-		truth, results []Row
-		want           wanted
-	}{
+	scenes{
 		"perfect, with any ids": {
-			join(standing(1, 0, 1, 4), standing(2, 50, 2, 3)), join(standing(0, 0, 1, 4), standing(9_000_000_000, 50, 2, 3)),
+			rowsOf(standing(1, 0, 1, 4), standing(2, 50, 2, 3)), rowsOf(standing(0, 0, 1, 4), standing(9_000_000_000, 50, 2, 3)),
 			wanted{"HOTA": 100, "LocA": 100, "MOTA": 100, "MOTP": 100, "IDF1": 100, "TP": 6, "MT": 2, "OSPA2": 0},
 		},
 		"no results":      {standing(1, 0, 1, 4), nil, wanted{"HOTA": 0, "LocA": 100, "MOTA": 0, "FN": 4, "ML": 1, "OSPA2": 100}},
 		"no ground truth": {nil, standing(1, 0, 1, 4), wanted{"HOTA": 0, "MOTA": 0, "FP": 4, "IDF1": 0, "OSPA2": 100}},
 		"nothing at all":  {nil, nil, wanted{"HOTA": 0, "MOTA": 0, "MOTP": 0, "IDF1": 0, "OSPA2": 0}},
 		"a track splits in two": {
-			standing(1, 0, 1, 4), join(standing(1, 0, 1, 2), standing(2, 0, 3, 4)),
+			standing(1, 0, 1, 4), rowsOf(standing(1, 0, 1, 2), standing(2, 0, 3, 4)),
 			wanted{"DetA": 100, "AssA": 50, "AssRe": 50, "AssPr": 100, "HOTA": 100 * math.Sqrt(0.5), "MOTA": 75, "IDSW": 1, "Frag": 0, "IDF1": 50, "OSPA2": 75},
 		},
 		"two objects merge into one track": {
-			join(standing(1, 0, 1, 3), standing(2, 0, 4, 4)), standing(1, 0, 1, 4),
+			rowsOf(standing(1, 0, 1, 3), standing(2, 0, 4, 4)), standing(1, 0, 1, 4),
 			wanted{"AssRe": 100, "AssPr": 100 * (3*3./4 + 1./4) / 4, "MOTA": 100, "IDSW": 0, "IDF1": 75, "OSPA2": 100 * (1./4 + 1) / 2},
 		},
 		"an IoU of 2/3 passes 13 thresholds": {
 			standing(1, 0, 1, 2), standing(1, 2, 1, 2),
 			wanted{"HOTA": 100 * 13. / 19, "LocA": 100 * (13*2./3 + 6) / 19, "MOTP": 100 * 2. / 3, "OSPA2": 100. / 6},
 		},
-		"an IoU of exactly 1/2 matches": {standing(1, 0, 1, 1), half, wanted{"TP": 1, "IDF1": 100, "HOTA": 100 * 10. / 19}},
+		"an IoU of exactly 1/2 matches": {standing(1, 0, 1, 1), topOf(1, 5, 1, 1), wanted{"TP": 1, "IDF1": 100, "HOTA": 100 * 10. / 19}},
 		"boxes apart still have a GIoU": {standing(1, 0, 1, 1), standing(1, 30, 1, 1), wanted{"MOTA": -100, "OSPA2": 100 * (1 + 1./2) / 2}},
 		"the previous pair beats a better overlap": {
-			standing(1, 0, 1, 3), join(standing(1, 2, 1, 3), standing(2, 0, 2, 3)), wanted{"IDSW": 0, "FP": 2, "MOTP": 100 * 2. / 3},
+			standing(1, 0, 1, 3), rowsOf(standing(1, 2, 1, 3), standing(2, 0, 2, 3)), wanted{"IDSW": 0, "FP": 2, "MOTP": 100 * 2. / 3},
 		},
 		"a frame without results keeps the pair": {
-			standing(1, 0, 1, 3), join(standing(1, 2, 1, 1), standing(1, 2, 3, 3), standing(2, 0, 3, 3)), wanted{"IDSW": 0, "Frag": 0, "FN": 1},
+			standing(1, 0, 1, 3), rowsOf(standing(1, 2, 1, 1), standing(1, 2, 3, 3), standing(2, 0, 3, 3)), wanted{"IDSW": 0, "Frag": 0, "FN": 1},
 		},
 		"a miss among other results ends the pair": {
-			standing(1, 0, 1, 3), join(standing(1, 2, 1, 1), standing(7, 90, 2, 2), standing(1, 2, 3, 3), standing(2, 0, 3, 3)), wanted{"IDSW": 1, "Frag": 1},
+			standing(1, 0, 1, 3), rowsOf(standing(1, 2, 1, 1), standing(7, 90, 2, 2), standing(1, 2, 3, 3), standing(2, 0, 3, 3)), wanted{"IDSW": 1, "Frag": 1},
 		},
 		"a switch counts however old the last match": {
-			standing(1, 0, 1, 100), join(standing(1, 0, 1, 1), standing(2, 0, 100, 100)), wanted{"IDSW": 1, "ML": 1},
+			standing(1, 0, 1, 100), rowsOf(standing(1, 0, 1, 1), standing(2, 0, 100, 100)), wanted{"IDSW": 1, "ML": 1},
 		},
 		"80% and 20% are partly tracked": {
-			join(standing(1, 0, 1, 5), standing(2, 50, 1, 5)), join(standing(1, 0, 1, 4), standing(2, 50, 1, 1)), wanted{"MT": 0, "PT": 2, "ML": 0},
+			rowsOf(standing(1, 0, 1, 5), standing(2, 50, 1, 5)), rowsOf(standing(1, 0, 1, 4), standing(2, 50, 1, 1)), wanted{"MT": 0, "PT": 2, "ML": 0},
 		},
 		"an empty box overlaps nothing": {
 			[]Row{{Box: Box{}}, {ID: 1, Box: Box{Width: -5, Height: -5}}}, []Row{{Box: Box{}}}, wanted{"TP": 0, "OSPA2": 100},
 		},
 		"frames far apart": {
-			join(standing(1, 0, math.MinInt, math.MinInt), standing(1, 0, math.MaxInt-1, math.MaxInt-1)),
-			join(standing(5, 0, math.MaxInt-1, math.MaxInt-1), standing(5, 0, math.MinInt, math.MinInt)), wanted{"HOTA": 100, "OSPA2": 0},
+			rowsOf(standing(1, 0, math.MinInt, math.MinInt), standing(1, 0, math.MaxInt-1, math.MaxInt-1)),
+			rowsOf(standing(5, 0, math.MaxInt-1, math.MaxInt-1), standing(5, 0, math.MinInt, math.MinInt)), wanted{"HOTA": 100, "OSPA2": 0},
 		},
-	} {
-		t.Run(name, func(t *testing.T) { test.want.check(t, evaluate(t, test.truth, test.results).Scores()) })
-	}
+	}.check(t)
 }
 
 func TestAddSumsCountsAndAveragesOSPA(t *testing.T) {
@@ -161,19 +154,13 @@ func TestRules(t *testing.T) {
 	add(22, 2200, pedestrian, false)
 	truth = append(truth, Row{Frame: 1, ID: 23, Box: Box{Left: 2201, Width: 10, Height: 10}, Class: distractor})
 
-	ids := func(rows []Row) (ids []int64) {
-		for _, row := range rows {
-			ids = append(ids, row.ID)
-		}
-		return ids
-	}
 	for rules, want := range map[Rules][2][]int64{
-		MOT15: {{1, 2, 3, 6, 7, 8, 12, 22, 23}, ids(results)},
+		MOT15: {{1, 2, 3, 6, 7, 8, 12, 22, 23}, idsOf(results)},
 		MOT17: {{1, 22}, {1, 3, 6, 20, 22}},
 		MOT20: {{1, 22}, {1, 3, 20, 22}},
 	} {
 		keptTruth, keptResults, err := rules.Filter(truth, results)
-		if got := [2][]int64{ids(keptTruth), ids(keptResults)}; err != nil || !reflect.DeepEqual(got, want) {
+		if got := [2][]int64{idsOf(keptTruth), idsOf(keptResults)}; err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s kept %v, %v; want %v", rules, got, err, want)
 		}
 	}

@@ -186,7 +186,7 @@ func TestMatchAgreesWithTheScores(t *testing.T) {
 	}
 }
 
-// A pile has more overlaps than are remembered, so HOTA's second pass finds them again.
+// A pile has more overlaps than the cache holds, so HOTA's second pass finds them again.
 func TestPileMatchesItself(t *testing.T) {
 	rows := pile(rand.New(rand.NewPCG(6, 6)), 3, 5)
 	wanted{"HOTA": 100, "MOTA": 100, "IDF1": 100, "OSPA2": 0}.check(t, evaluate(t, rows, rows).Scores())
