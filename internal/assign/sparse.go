@@ -1,4 +1,11 @@
 // Package assign finds matchings of greatest total weight in bipartite graphs.
+//
+// The tracker has a solver of its own, in tracker/internal/ranked, which lists the best
+// few matchings of a small graph and starts each from the one before. BenchmarkVersusAssign
+// there runs each solver on the other's work. That one is 9 times as fast at the 100 best
+// matchings of 20 rows. This one is as fast on a frame of 150 boxes, twice as fast on a pile
+// of 500, and 14 times as fast on 3,000 identities. It also takes edges on demand, which
+// OSPA(2) needs, and breaks ties as SciPy does. gonum has no assignment solver.
 package assign
 
 import (

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"path/filepath"
 	"strings"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 // configuration is a row of docs/accuracy.md.
@@ -94,9 +96,9 @@ func (b *bench) scoresOn(datasets []string, c configuration) (scores []map[strin
 
 // cells formats one score of each dataset, and their mean.
 func cells(scores []map[string]float64, key, format string) (text string) {
-	var sum float64
+	var values []float64
 	for _, s := range scores {
-		text, sum = text+fmt.Sprintf(" "+format+" |", s[key]), sum+s[key]
+		text, values = text+fmt.Sprintf(" "+format+" |", s[key]), append(values, s[key])
 	}
-	return text + fmt.Sprintf(" "+format+" |", sum/float64(len(scores)))
+	return text + fmt.Sprintf(" "+format+" |", stat.Mean(values, nil))
 }

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+	"gonum.org/v1/gonum/stat"
 )
 
 // cost is what one run of a process took.
@@ -100,7 +101,7 @@ func (b *bench) wallOf(cores int, args ...string) trial {
 	}
 }
 
-// takeTurns runs the trials in rounds, so that a change in the machine's mood meets them all.
+// takeTurns runs the trials in rounds, so that a change in the machine's load affects them all alike.
 func (b *bench) takeTurns(trials ...trial) ([]samples, error) {
 	results := make([]samples, len(trials))
 	for range b.runs {
@@ -123,7 +124,8 @@ func (s *samples) add(run trial) error {
 	return err
 }
 
-func (s samples) median() float64 { return (s[(len(s)-1)/2] + s[len(s)/2]) / 2 }
+// median is the lower of the middle two, if the number of samples is even.
+func (s samples) median() float64 { return stat.Quantile(0.5, stat.Empirical, s, nil) }
 
 func (s samples) String() string {
 	return fmt.Sprintf("%.4g s (%.3g to %.3g, %d runs)", s.median(), s[0], s[len(s)-1], len(s))
