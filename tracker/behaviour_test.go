@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 )
 
 func person(left float64) Box { return Box{Left: left, Top: 400, Width: 60, Height: 150} }
@@ -106,7 +107,7 @@ func TestAnyScaleOfScoresIsTracked(t *testing.T) {
 	w := walker{start: person(300), dx: 2}
 	for name, rescale := range map[string]func(float64) float64{
 		"percent":   func(s float64) float64 { return 100 * s },
-		"margins":   func(s float64) float64 { return math.Log(odds(s)) },
+		"margins":   func(s float64) float64 { return math.Log(numeric.Odds(s)) },
 		"negative":  math.Log,
 		"timid":     func(s float64) float64 { return 0.62 * s },
 		"all minus": func(float64) float64 { return -1 },
@@ -136,7 +137,7 @@ func TestCameraMotionIsFollowed(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	var offset float64
 	for i := range frames {
-		shift := clamp(float64(i)/4*random.NormFloat64(), -30, 30)
+		shift := numeric.Clamp(float64(i)/4*random.NormFloat64(), -30, 30)
 		offset, frames[i].Camera = offset+shift, &Affine{1, 0, shift, 0, 1, 0}
 		for j := range frames[i].Detections {
 			frames[i].Detections[j].Box.Left += offset

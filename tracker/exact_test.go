@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
 // untruncated switches off every shortcut that the oracle lacks.
@@ -59,17 +61,17 @@ func (o *oracle) moments() []moments {
 }
 
 // moments adds new labels to labels in order of birth, as the oracle numbers them.
-func (f *filter) moments(labels *[]*label) []moments {
-	for _, l := range f.alive {
+func (f *filter) moments(labels *[]*rfs.Label) []moments {
+	for _, l := range f.labels.Alive {
 		if !slices.Contains(*labels, l) {
 			*labels = append(*labels, l)
 		}
 	}
 	all := make([]moments, len(*labels))
-	for _, t := range f.posterior.tracks {
-		for _, c := range within(f.posterior.components, t.mixture) {
-			all[slices.Index(*labels, t.label)].add(t.weight*t.existence*c.weight, func(axis int) [5]float64 {
-				a := c.axes[axis]
+	for _, t := range f.density.Tracks {
+		for _, c := range rfs.Within(f.density.Components, t.Mixture) {
+			all[slices.Index(*labels, t.Label)].add(t.Weight*t.Existence*c.Weight, func(axis int) [5]float64 {
+				a := c.Axes[axis]
 				return [5]float64{a.Value, a.Rate, a.Var.Value, a.Var.Cross, a.Var.Rate}
 			})
 		}
@@ -81,21 +83,21 @@ func compareWithOracle(t *testing.T, settings string, scene []Frame, also func(*
 	t.Helper()
 	tracker := newTracker(t, untruncated+settings)
 	f := tracker.filter
-	exact := &oracle{lmb: f.config.filter == filterLMB, fuzzy: f.config.detection.model == modelFuzzy}
-	var labels []*label
+	exact := &oracle{lmb: tracker.config.filter == filterLMB, fuzzy: tracker.config.detection.model == "fuzzy"}
+	var labels []*rfs.Label
 	for _, frame := range scene {
-		exact.step(frame.Detections, f.meanArea)
+		exact.step(frame.Detections, f.now.Areas.Mean)
 		if _, err := tracker.Step(frame); err != nil {
 			t.Fatal(err)
 		}
 		got, want := f.moments(&labels), exact.moments()
 		if len(got) != len(want) {
-			t.Fatalf("frame %d: %d labels, want %d", f.frame, len(got), len(want))
+			t.Fatalf("frame %d: %d labels, want %d", f.now.Frame, len(got), len(want))
 		}
 		for i := range want {
 			// Embeddings are float32, and their distance is raised to the 15th power.
 			if math.Abs(got[i][0]-want[i][0]) > 2e-5 || floats.Distance(got[i][:], want[i][:], math.Inf(1)) > 0.02 {
-				t.Fatalf("frame %d, label %d:\n got %.6f\nwant %.6f", f.frame, i+1, got[i], want[i])
+				t.Fatalf("frame %d, label %d:\n got %.6f\nwant %.6f", f.now.Frame, i+1, got[i], want[i])
 			}
 		}
 		if also != nil {
@@ -146,11 +148,11 @@ func TestHypothesisWeightsEqualTheExactOnes(t *testing.T) {
 	for seed := range uint64(3) {
 		compareWithOracle(t, "truncation.tolerance=0", smallScene(seed, 14), func(f *filter, o *oracle) {
 			want := exactWeights(o)
-			for rank, h := range within(f.posterior.hypotheses, f.posterior.groups[0].hypotheses) {
+			for rank, h := range rfs.Within(f.density.Hypotheses, f.density.Groups[0].Hypotheses) {
 				// A first birth meets its own embedding, where float32's rounding counts most. Parents
 				// under 2.5e-13 still get no children, which shows in weights near 1e-7.
-				if math.Abs(h.weight-want[rank]) > 0.01*want[rank]+1e-7 {
-					t.Fatalf("seed %d, frame %d: hypothesis %d weighs %g, want %g", seed, f.frame, rank, h.weight, want[rank])
+				if math.Abs(h.Weight-want[rank]) > 0.01*want[rank]+1e-7 {
+					t.Fatalf("seed %d, frame %d: hypothesis %d weighs %g, want %g", seed, f.now.Frame, rank, h.Weight, want[rank])
 				}
 			}
 		})

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/rfstrack/rfstrack/tracker/internal/fuzzy"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/detection"
 )
 
 // field reads and validates one value of a config.
@@ -90,7 +90,7 @@ type fuzzyRules struct{ value *string }
 func (r fuzzyRules) get() any { return *r.value }
 
 func (r fuzzyRules) set(text string) error {
-	if _, err := fuzzy.ParseRules(text); err != nil {
+	if _, err := detection.ParseRules(text); err != nil {
 		return err
 	}
 	*r.value = strings.ToUpper(text)

@@ -1,106 +1,135 @@
 package tracker
 
-import "github.com/rfstrack/rfstrack/tracker/internal/ranked"
+import (
+	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/birth"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/camera"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/recall"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+)
 
-// filter is the recursion that GLMB and LMB share. They differ in update alone.
+// filter joins the stages of the recursion to the models.
 type filter struct {
-	config config
-	video  Video
-	frame  int
-	// censuses numbers the latest census, which the births of the first frame precede.
-	censuses int
+	models
+	now rfs.Context
+	// density is the latest posterior, and labels and ended hold its labels and those that can be recalled.
+	density *rfs.Density
+	labels  rfs.Labels
+	ended   recall.Memory
+	// keepObservations is whether tracks remember their detections.
+	keepObservations bool
 
-	scores      scoreScale
-	calibration calibration
-	motion      motionModel
-	appearance  appearanceModel
-	detection   detectionModel
-	camera      cameraModel
-	solver      ranked.Solver
-	embeddings  embeddings
+	measurer   measurer
+	predictor  rfs.Predictor
+	gater      rfs.Gater
+	clusterer  rfs.Clusterer
+	associator rfs.Associator
+	updater    rfs.Updater
 
-	prior, posterior density
-	// alive holds the labels of the latest density, and ended those that can be recalled.
-	alive, ended []*label
-	estimates    []estimate
-	// meanArea is that of the latest estimates, or 0 before the first.
-	meanArea float64
-
-	measurements []measurement // Ordered by the centre's x.
-	measured     uint64        // Measurements so far.
-	predictions  []prediction  // One for each track of the prior.
-	outcomes     []outcome
-
-	// Each stage keeps its working memory.
-	occlusion   occlusionBuffers
-	gating      gatingBuffers
-	clustering  clusterBuffers
-	association associationBuffers
-	splitting   splitBuffers
-	mixing      []blend
-	births      birthBuffers
-	counting    cardinalityBuffers
-	previous    []*label
-	sorter      sorter
+	candidates []birth.Candidate
+	chosen     []int32
+	estimates  []rfs.Estimate
 }
 
-func newFilter(c config, video Video) *filter {
-	f := &filter{config: c, video: video, censuses: 1, solver: &ranked.Murty{}}
-	if c.solver == solverGibbs {
-		f.solver = ranked.NewGibbs(uint64(c.seed))
-	}
-	f.scores.stretch = c.score.calibrate
-	f.appearance = newAppearanceModel(&f.config)
-	f.motion = newMotionModel(&f.config, video)
-	f.detection = newDetectionModel(&f.config)
-	f.embeddings.ignored = c.appearance.model == modelOff
+func newFilter(c *config, video Video) *filter {
+	f := &filter{models: newModels(c, video), density: &rfs.Density{}, keepObservations: c.offline}
+	f.now = rfs.Context{FrameRate: video.FrameRate, Image: Box{Width: video.Width, Height: video.Height}, Areas: rfs.Areas{MinAspect: c.survival.minAspect}}
+	f.ended = recall.Memory{Model: f.recall, Frames: c.recall.frames}
+	f.measurer = measurer{models: &f.models, minScore: c.score.min, evidence: c.score.evidence, useEmbeddings: c.appearance.model != modelOff}
+
+	models, settings := rfs.Models{Motion: f.motion, Appearance: f.appearance, Detection: f.detection, Survival: f.survival}, c.recursion
+	settings.KeepObservations = c.offline
+	f.updater = filters.named(c.filter)(models, settings, &f.measurer.embeddings)
+	f.predictor = rfs.Predictor{Models: models}
+	f.gater = rfs.Gater{Models: models, Settings: settings}
+	f.clusterer = rfs.Clusterer{Settings: settings}
+	f.associator = rfs.Associator{Models: models, Settings: settings, Solver: solvers.named(c.solver)(c), LeastWeight: f.updater.LeastWeight()}
 	return f
 }
 
-// step is one cycle of the paper's diagram.
-func (f *filter) step(frame Frame) {
-	f.frame++
-	f.measure(frame.Detections)
-	if f.frame == 1 && f.config.birth.model == modelAdaptive {
-		f.bear() // The first detections are births at once.
-	}
-	f.prior, f.posterior = f.posterior, f.prior
-	f.posterior.reset()
+// result is what one step found. It is valid until the next.
+type result struct {
+	camera     rfs.Affine
+	associated *rfs.Associated
+	estimates  []rfs.Estimate
+}
 
-	f.predict(frame.Camera)
-	f.occlude()
-	f.gate()
-	for _, cluster := range f.cluster() {
-		children := f.truncate(cluster, f.associate(cluster))
-		if f.config.filter == filterGLMB {
-			f.updateGLMB(cluster, children)
-		} else {
-			f.updateLMB(cluster)
-		}
+// step is one cycle of the paper's diagram. embeddings has the vector of each detection, or nil.
+func (f *filter) step(frame Frame, embeddings []*embedding.Vector) result {
+	now := &f.now
+	now.Frame++
+	measurements := f.measurer.measure(frame.Detections, embeddings)
+	if now.Frame == 1 && f.birth.Delayed() { // The first detections have no earlier frame to be born in.
+		f.addBirths(&rfs.Predicted{}, measurements.All, make([]rfs.Claim, len(measurements.All)))
 	}
-	f.learn()
-	f.retire()
-	f.bear()
-	f.estimate()
-	f.embeddings.collect(&f.posterior, f.ended)
+
+	predicted := f.predictor.Predict(now, f.density, 1/now.FrameRate)
+	moved := f.camera.Motion(camera.Input{Given: (*rfs.Affine)(frame.Camera), Predicted: predicted, Alive: f.labels.Alive, Measurements: measurements})
+	predicted = f.predictor.Place(now, predicted, &moved, f.labels.Alive)
+	f.ended.Move(f.motion, &moved)
+
+	gated := f.gater.Gate(predicted, measurements)
+	associated := f.associator.Associate(f.clusterer.Cluster(gated))
+	f.density = f.updater.Update(now, associated)
+	f.learn(associated)
+
+	f.ended.Add(now, f.labels.Update(f.density, now.Frame))
+	f.addBirths(predicted, measurements.All, associated.Claims)
+	estimates := f.estimate()
+	now.Areas = now.Areas.After(estimates)
+	f.freeEmbeddings()
+	return result{moved, associated, estimates}
 }
 
 // learn shows the models what the posterior believes about the reported tracks.
-func (f *filter) learn() {
-	for i := range f.outcomes {
-		o := &f.outcomes[i]
-		t := &f.prior.tracks[o.track]
-		if o.measurement == absent || !t.label.reported {
-			continue
-		}
-		m := &f.measurements[o.measurement]
-		m.confirmed += o.weight
-		if o.weight > likely {
-			f.motion.learn(f.prior.lead(t), m)
-			f.appearance.learnMatch(t.look, m)
+func (f *filter) learn(associated *rfs.Associated) {
+	for i, m := range associated.Matches() {
+		if t := &associated.Tracks[i]; t.Label.Reported {
+			f.motion.Learn(associated.Lead(i), m)
+			f.appearance.LearnMatch(t.Embedding, m)
 		}
 	}
-	if f.config.score.calibrate {
-		f.calibration.learn(f.measurements)
+	f.score.Learn(associated.Measurements, associated.Claims)
+}
+
+// addBirths adds a track for each measurement that the others leave unexplained, under a recalled or a new label.
+func (f *filter) addBirths(predicted *rfs.Predicted, measurements []rfs.Measurement, claims []rfs.Claim) {
+	f.candidates = f.birth.Propose(f.candidates[:0], &f.now, predicted, measurements, claims)
+	for i, label := range f.ended.Recall(&f.now, f.candidates) {
+		c := f.candidates[i]
+		if label == nil {
+			if c.OnlyIfRecalled {
+				continue
+			}
+			label = rfs.NewLabel(c.Measurement.Class, f.now.Frame)
+		}
+		first := f.motion.Begin(c.Measurement)
+		if f.keepObservations {
+			first.Observations = c.Measurement.After(label.Last.Observations, f.now.Frame)
+		}
+		f.labels.AddBirth(f.density, rfs.Track{Label: label, Existence: c.Existence, Pending: f.birth.Delayed()}, first, c.Measurement)
 	}
+}
+
+// estimate returns the objects to report, and marks their labels.
+func (f *filter) estimate() []rfs.Estimate {
+	f.chosen, f.estimates = f.estimator.Choose(f.chosen[:0], &f.now, f.density), f.estimates[:0]
+	for _, i := range f.chosen {
+		if t := &f.density.Tracks[i]; !t.Pending {
+			t.Label.Reported = true
+			f.estimates = append(f.estimates, rfs.Estimate{Label: t.Label, Box: f.motion.Box(f.density.Lead(i))})
+		}
+	}
+	return f.estimates
+}
+
+// freeEmbeddings gives back the vectors that neither a track nor an ended label holds.
+func (f *filter) freeEmbeddings() {
+	for i := range f.density.Tracks {
+		f.density.Tracks[i].Embedding.Hold()
+	}
+	for _, l := range f.ended.Ended {
+		l.Embedding.Hold()
+	}
+	f.measurer.embeddings.Collect()
 }

@@ -1,109 +1,117 @@
 package tracker
 
 import (
+	"fmt"
+
+	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
+	"github.com/rfstrack/rfstrack/tracker/internal/order"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
-// measurement is a detection as the models see it.
-type measurement struct {
-	box   Box
-	class int
-	look  *embedding
-	// hash tells it from every other measurement of the video.
-	hash uint64
+// measurer is the stage that turns a frame's detections into measurements.
+type measurer struct {
+	*models
+	minScore, evidence float64
+	useEmbeddings      bool
 
-	// score is on 0 to 1, and confidence is the probability that it shows an object.
-	score, confidence float64
-	// overlap is the greatest intersection over union with a detection of higher score.
-	overlap float64
-	// covered is the greatest share of it that a likely detection in front covers.
-	covered float64
-
-	// value and noise are the observed state and its variance. value[0] is the centre's x.
-	value, noise [4]float64
-	// rarity is the inverse of the clutter intensity here.
-	rarity float64
-	// lookCeiling is the most that appearance can multiply its likelihood by.
-	lookCeiling float64
-
-	// claimed is the association probability, and confirmed its part from reported tracks.
-	claimed, confirmed float64
+	embeddings embedding.Pool
+	loaded     []*embedding.Vector
+	scores     []float64
+	out        rfs.Measurements
+	sorter     order.Sorter
+	// count is the number of measurements so far.
+	count uint64
 }
 
-// quality is the confidence, but never far below the score, for the reason given at faceValue.
-func (m *measurement) quality() float64 {
-	const scoreShare = 0.8
-	return max(m.confidence, scoreShare*m.score)
-}
-
-// clarity says how far the embedding shows this object, and not an occluder or the background.
-func (m *measurement) clarity() float64 { return m.confidence * (1 - m.covered) }
-
-func centre(b Box) (x, y float64) { return b.Left + b.Width/2, b.Top + b.Height/2 }
-
-// measure turns the frame's detections into measurements.
-func (f *filter) measure(detections []Detection) {
-	f.scores.observe(detections)
-	order := f.gating.order[:0]
+// loadEmbeddings returns each detection's vector at unit length, or nil where it has none.
+func (s *measurer) loadEmbeddings(detections []Detection) ([]*embedding.Vector, error) {
+	s.loaded = buffer.Zeroed(s.loaded, len(detections))
+	if !s.useEmbeddings {
+		return s.loaded, nil
+	}
+	first := s.embeddings.Unused()
 	for i := range detections {
-		if d := &detections[i]; f.scores.unit(d.Score) > f.config.score.min {
-			order = append(order, keyed{d.Box.Left + d.Box.Width/2, int32(i)})
+		var err error
+		if s.loaded[i], err = s.embeddings.Load(detections[i].Embedding); err != nil {
+			if first { // A refused frame must not fix the length.
+				s.embeddings = embedding.Pool{}
+			}
+			return nil, fmt.Errorf("detection %d: %w", i+1, err)
 		}
 	}
-	f.sorter.sort(order)
-	f.gating.order = order
-
-	f.measurements = resized(f.measurements, len(order))
-	for i, entry := range order {
-		d, m := &detections[entry.index], &f.measurements[i]
-		f.measured++
-		m.box, m.class, m.hash = d.Box, d.Class, scramble(f.measured)
-		m.box.Width, m.box.Height = max(m.box.Width, minSize), max(m.box.Height, minSize)
-		m.score, m.look = f.scores.unit(d.Score), f.embeddings.loaded[entry.index]
-	}
-	f.findOverlaps()
-	for i := range f.measurements {
-		m := &f.measurements[i]
-		m.confidence = f.calibration.confidence(m)
-		f.motion.measure(m)
-		if m.lookCeiling = 1; m.look != nil {
-			m.lookCeiling = f.appearance.ceiling(m)
-		}
-		if weight := f.config.score.evidence; weight > 0 {
-			m.rarity *= power(odds(m.confidence), weight)
-		}
-	}
-	f.appearance.learnStrangers(f.measurements)
+	return s.loaded, nil
 }
 
-func (f *filter) findOverlaps() {
-	var widest float64
-	for i := range f.measurements {
-		widest = max(widest, f.measurements[i].box.Width)
+func (s *measurer) measure(detections []Detection, embeddings []*embedding.Vector) rfs.Measurements {
+	s.scores = s.scores[:0]
+	for i := range detections {
+		s.scores = append(s.scores, detections[i].Score)
 	}
-	for i := range f.measurements {
-		a := &f.measurements[i]
-		reach := a.box.Left + a.box.Width + widest/2
-		for j := i + 1; j < len(f.measurements) && f.gating.order[j].key < reach; j++ {
-			if b := &f.measurements[j]; geom.Intersection(a.box, b.box) > 0 {
-				relate(a, b)
+	s.score.Observe(s.scores)
+	centres := s.out.Centres[:0]
+	for i := range detections {
+		if s.scores[i] = s.score.Unit(s.scores[i]); s.scores[i] > s.minScore {
+			x, _ := rfs.Centre(detections[i].Box)
+			centres = append(centres, order.Keyed{Key: x, Index: int32(i)})
+		}
+	}
+	s.sorter.Sort(centres)
+
+	s.out = rfs.Measurements{All: buffer.Zeroed(s.out.All, len(centres)), Centres: centres}
+	for j, entry := range centres {
+		d, m := &detections[entry.Index], &s.out.All[j]
+		s.count++
+		m.Box, m.Class, m.Hash = d.Box, d.Class, numeric.Hash(s.count)
+		m.Box.Width, m.Box.Height = max(m.Box.Width, rfs.MinSize), max(m.Box.Height, rfs.MinSize)
+		m.Score, m.Embedding = s.scores[entry.Index], embeddings[entry.Index]
+	}
+	findOverlaps(s.out)
+	for j := range s.out.All {
+		m := &s.out.All[j]
+		s.score.Judge(m)
+		s.motion.Measure(m)
+		if m.MaxAppearance = 1; m.Embedding != nil {
+			m.MaxAppearance = s.appearance.MaxLikelihood(m)
+		}
+		if s.evidence > 0 {
+			m.InverseClutter *= numeric.Power(numeric.Odds(m.Confidence), s.evidence)
+		}
+	}
+	s.appearance.LearnStrangers(s.out.All)
+	return s.out
+}
+
+func findOverlaps(measurements rfs.Measurements) {
+	all, widest := measurements.All, 0.0
+	for i := range all {
+		widest = max(widest, all[i].Box.Width)
+	}
+	for i := range all {
+		a := &all[i]
+		reach := a.Box.Left + a.Box.Width + widest/2
+		for j := i + 1; j < len(all) && measurements.Centres[j].Key < reach; j++ {
+			if b := &all[j]; geom.Intersection(a.Box, b.Box) > 0 {
+				noteOverlap(a, b)
 			}
 		}
 	}
 }
 
-// relate notes the overlap in the weaker of two measurements, and the cover in the one behind.
-func relate(a, b *measurement) {
-	if a.score < b.score {
+// noteOverlap notes the overlap in the weaker of two measurements, and the cover in the one behind.
+func noteOverlap(a, b *rfs.Measurement) {
+	if a.Score < b.Score {
 		a, b = b, a
 	}
-	if a.class == b.class {
-		b.overlap = max(b.overlap, geom.IoU(a.box, b.box))
+	if a.Class == b.Class {
+		b.Overlap = max(b.Overlap, geom.IoU(a.Box, b.Box))
 	}
-	if inFront(b.box, a.box) {
+	if rfs.InFront(b.Box, a.Box) {
 		a, b = b, a
 	}
-	if a.score > likely {
-		b.covered = max(b.covered, shareCovered(b.box, a.box))
+	if a.Score > numeric.Likely {
+		b.Covered = max(b.Covered, rfs.ShareCovered(b.Box, a.Box))
 	}
 }

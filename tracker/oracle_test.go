@@ -8,10 +8,13 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/rfstrack/rfstrack/internal/geom"
-	"github.com/rfstrack/rfstrack/tracker/internal/fuzzy"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/detection"
 )
 
 // This file is the paper's recursion with dense matrices and no truncation, written from its formulas.
+
+// absent is the association of a missed track.
+const absent = -1
 
 type denseGaussian struct {
 	weight float64
@@ -167,10 +170,10 @@ func detect(t denseTrack, d Detection) (denseTrack, float64) {
 }
 
 func (o *oracle) detectionModel(meanArea float64) func(t denseTrack, others []denseTrack) float64 {
-	rules, _ := fuzzy.ParseRules("R1")
-	surface := fuzzy.NewSurface(rules, 0.3, 0.2, 0.95)
+	rules, _ := detection.ParseRules("R1")
+	surface := detection.NewFuzzy(rules, 0.3, 0.2, 0.95)
 	if o.lmb {
-		surface = fuzzy.NewSurface(rules, 0.3, 0.4, 0.99)
+		surface = detection.NewFuzzy(rules, 0.3, 0.4, 0.99)
 	}
 	return func(t denseTrack, others []denseTrack) float64 {
 		if !o.fuzzy {
@@ -182,12 +185,12 @@ func (o *oracle) detectionModel(meanArea float64) func(t denseTrack, others []de
 				ioa = max(ioa, geom.Intersection(a, b)/geom.Area(a))
 			}
 		}
-		return surface.Probability(areaRatioOf(t, meanArea), ioa)
+		return surface.Probability(areaRatioOf(t, meanArea), ioa, 0)
 	}
 }
 
 // children enumerates every set of survivors of a predicted hypothesis, and every association of them.
-func children(parent denseHypothesis, detections []Detection, detection func(denseTrack, []denseTrack) float64) (all []denseHypothesis) {
+func children(parent denseHypothesis, detections []Detection, probability func(denseTrack, []denseTrack) float64) (all []denseHypothesis) {
 	updated, ratios := map[[2]int]denseTrack{}, map[[2]int]float64{}
 	for _, t := range parent.tracks {
 		for j, d := range detections {
@@ -207,7 +210,7 @@ func children(parent denseHypothesis, detections []Detection, detection func(den
 		partial := []denseHypothesis{{weight: weight}}
 		for _, t := range survivors {
 			var longer []denseHypothesis
-			pd := detection(t, survivors)
+			pd := probability(t, survivors)
 			for _, h := range partial {
 				for j := absent; j < len(detections); j++ {
 					next, factor := t, 1-pd
@@ -234,13 +237,13 @@ func (o *oracle) step(detections []Detection, meanArea float64) {
 		o.addBirths(detections, make([]float64, len(detections)))
 	}
 	var posterior []denseHypothesis
-	detection := o.detectionModel(meanArea)
+	probability := o.detectionModel(meanArea)
 	for _, h := range o.hypotheses {
 		predicted := denseHypothesis{weight: h.weight}
 		for _, t := range h.tracks {
 			predicted.tracks = append(predicted.tracks, o.predict(t, meanArea))
 		}
-		posterior = append(posterior, children(predicted, detections, detection)...)
+		posterior = append(posterior, children(predicted, detections, probability)...)
 	}
 	var total float64
 	for _, h := range posterior {

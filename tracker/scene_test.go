@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 )
 
 func settingsOf(t testing.TB, pairs string) Settings {
@@ -125,7 +127,7 @@ func withoutEmbeddings(frames []Frame) []Frame {
 func idOn(tracks []Track, w walker, frame int) int {
 	want := w.at(frame)
 	for _, track := range tracks {
-		if b := track.Box; track.Frame == frame && square(b.Left-want.Left)+square(b.Top-want.Top)+square(b.Height-want.Height) < 150 {
+		if b := track.Box; track.Frame == frame && numeric.Square(b.Left-want.Left)+numeric.Square(b.Top-want.Top)+numeric.Square(b.Height-want.Height) < 150 {
 			return track.ID
 		}
 	}

@@ -30,7 +30,7 @@ func TestBadSettingNamesKeyAndCure(t *testing.T) {
 
 func TestPresetDependsOnFilterAndYieldsToKeys(t *testing.T) {
 	c := settingsOf(t, "preset=paper filter=lmb detection.high=0.9").config()
-	if c.birth.maxExistence != 0.03 || c.detection.low != 0.4 || c.detection.high != 0.9 {
+	if c.birth.MaxExistence != 0.03 || c.detection.low != 0.4 || c.detection.high != 0.9 {
 		t.Errorf("got %+v", c)
 	}
 	if !slices.Equal(Settings{}.List(), settingsOf(t, "preset=default filter=glmb").List()) {

@@ -6,24 +6,26 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
+	"github.com/rfstrack/rfstrack/tracker/internal/offline"
+	"github.com/rfstrack/rfstrack/tracker/internal/order"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
-const (
-	minFrameRate, defaultFrameRate, maxFrameRate = 1, 30, 1000
-	// maxCoordinate keeps products of variances finite.
-	maxCoordinate = 1e9
-	// minSize is the least width and height of a track, in pixels.
-	minSize = 0.01
-)
+const minFrameRate, defaultFrameRate, maxFrameRate = 1, 30, 1000
 
 // Tracker follows the objects of one video. It is not safe for concurrent use.
 type Tracker struct {
+	config config
 	filter *filter
-	// trajectories is nil unless the setting offline is on.
-	trajectories     *trajectories
+	// recorder is nil unless the setting offline is on.
+	recorder         *offline.Recorder
 	lastID           int
 	reported, tracks []Track
-	order            []keyed
+	order            []order.Keyed
+	sorter           order.Sorter
 	finished         bool
 }
 
@@ -31,13 +33,14 @@ type Tracker struct {
 func New(settings Settings, video Video) (*Tracker, error) {
 	for _, value := range []float64{video.Width, video.Height, video.FrameRate} {
 		if value < 0 || !inRange(value) {
-			return nil, fmt.Errorf("the video's size and frame rate must be from 0 to %g, got %+v", maxCoordinate, video)
+			return nil, fmt.Errorf("the video's size and frame rate must be from 0 to %g, got %+v", rfs.MaxCoordinate, video)
 		}
 	}
-	video.FrameRate = clamp(cmp.Or(video.FrameRate, defaultFrameRate), minFrameRate, maxFrameRate)
-	t := &Tracker{filter: newFilter(settings.config(), video)}
-	if t.filter.config.offline {
-		t.trajectories = newTrajectories(t.filter)
+	video.FrameRate = numeric.Clamp(cmp.Or(video.FrameRate, defaultFrameRate), minFrameRate, maxFrameRate)
+	t := &Tracker{config: settings.config()}
+	t.filter = newFilter(&t.config, video)
+	if t.config.offline {
+		t.recorder = offline.NewRecorder(t.filter.motion, t.filter.appearance)
 	}
 	return t, nil
 }
@@ -54,16 +57,18 @@ func (t *Tracker) Step(frame Frame) ([]Track, error) {
 	if t.finished {
 		return nil, errors.New("the tracker has finished")
 	}
-	if err := t.check(frame); err != nil {
-		return nil, fmt.Errorf("frame %d: %w", t.filter.frame+1, err)
+	now := &t.filter.now
+	embeddings, err := t.check(frame)
+	if err != nil {
+		return nil, fmt.Errorf("frame %d: %w", now.Frame+1, err)
 	}
-	t.filter.step(frame)
-	if t.trajectories != nil {
-		t.trajectories.record()
+	found := t.filter.step(frame, embeddings)
+	if t.recorder != nil {
+		t.recorder.Record(now, found.camera, found.associated, found.estimates)
 		return nil, nil
 	}
-	for _, estimate := range t.filter.estimates {
-		t.report(t.filter.frame, estimate.label, estimate.box, estimate.label.existence)
+	for _, e := range found.estimates {
+		t.report(now.Frame, e.Label, e.Box, e.Label.Existence)
 	}
 	return t.sorted(), nil
 }
@@ -72,57 +77,58 @@ func (t *Tracker) Step(frame Frame) ([]Track, error) {
 // by frame and id: all of them with the setting offline, and none without.
 func (t *Tracker) Finish() []Track {
 	t.tracks = nil
-	if t.trajectories != nil && !t.finished {
-		for _, row := range t.trajectories.rows() {
-			t.report(row.frame, row.label, row.box, row.label.peak)
+	if t.recorder != nil && !t.finished {
+		for _, row := range t.recorder.Rows() {
+			t.report(row.Frame, row.Label, row.Box, row.Label.Peak)
 		}
 	}
 	t.finished = true
 	return t.sorted()
 }
 
-func (t *Tracker) report(frame int, l *label, box Box, existence float64) {
-	limits := &t.filter.config.estimate
+func (t *Tracker) report(frame int, l *rfs.Label, box Box, existence float64) {
+	limits := &t.config.estimate
 	if box.Width*box.Height <= limits.minArea || (limits.maxAspect > 0 && box.Width > limits.maxAspect*box.Height) {
 		return
 	}
-	if l.id == 0 {
+	if l.ID == 0 {
 		t.lastID++
-		l.id = t.lastID
+		l.ID = t.lastID
 	}
-	t.reported = append(t.reported, Track{Frame: frame, ID: l.id, Box: box, Class: l.class, Existence: min(existence, 1)})
+	t.reported = append(t.reported, Track{Frame: frame, ID: l.ID, Box: box, Class: l.Class, Existence: min(existence, 1)})
 }
 
 // sorted orders the reported tracks by frame and id.
 func (t *Tracker) sorted() []Track {
 	t.order, t.tracks = t.order[:0], t.tracks[:0]
 	for i, track := range t.reported {
-		t.order = append(t.order, keyed{float64(track.Frame)*float64(t.lastID+1) + float64(track.ID), int32(i)})
+		t.order = append(t.order, order.Keyed{Key: float64(track.Frame)*float64(t.lastID+1) + float64(track.ID), Index: int32(i)})
 	}
-	t.filter.sorter.sort(t.order)
+	t.sorter.Sort(t.order)
 	for _, entry := range t.order {
-		t.tracks = append(t.tracks, t.reported[entry.index])
+		t.tracks = append(t.tracks, t.reported[entry.Index])
 	}
 	t.reported = t.reported[:0]
 	return t.tracks
 }
 
-func (t *Tracker) check(frame Frame) error {
+// check validates a frame, and returns its embeddings.
+func (t *Tracker) check(frame Frame) ([]*embedding.Vector, error) {
 	if frame.Camera != nil && slices.ContainsFunc(frame.Camera[:], func(x float64) bool { return !inRange(x) }) {
-		return fmt.Errorf("the camera motion %v is not finite, or beyond %g", *frame.Camera, maxCoordinate)
+		return nil, fmt.Errorf("the camera motion %v is not finite, or beyond %g", *frame.Camera, rfs.MaxCoordinate)
 	}
 	for i := range frame.Detections {
 		d := &frame.Detections[i]
 		switch b := d.Box; {
 		case !inRange(b.Left) || !inRange(b.Top) || !inRange(b.Width) || !inRange(b.Height):
-			return fmt.Errorf("detection %d: the box %+v is not finite, or beyond %g", i+1, b, maxCoordinate)
+			return nil, fmt.Errorf("detection %d: the box %+v is not finite, or beyond %g", i+1, b, rfs.MaxCoordinate)
 		case b.Width <= 0 || b.Height <= 0:
-			return fmt.Errorf("detection %d: the box %+v is empty", i+1, b)
+			return nil, fmt.Errorf("detection %d: the box %+v is empty", i+1, b)
 		case math.IsNaN(d.Score) || math.IsInf(d.Score, 0):
-			return fmt.Errorf("detection %d: the score is %v", i+1, d.Score)
+			return nil, fmt.Errorf("detection %d: the score is %v", i+1, d.Score)
 		}
 	}
-	return t.filter.embeddings.load(frame.Detections)
+	return t.filter.measurer.loadEmbeddings(frame.Detections)
 }
 
-func inRange(x float64) bool { return math.Abs(x) <= maxCoordinate }
+func inRange(x float64) bool { return math.Abs(x) <= rfs.MaxCoordinate }

@@ -6,6 +6,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
 // wildFrames are valid, but no detector's: sizes and speeds over many orders of magnitude, piles, any scores and camera motion.
@@ -18,8 +21,8 @@ func wildFrames(random *rand.Rand) []Frame {
 	for i := range frames {
 		for _, d := range previous {
 			for range []int{0, 1, 1, 1, 1, 2}[random.IntN(6)] {
-				d.Box.Left = clamp(d.Box.Left+0.1*d.Box.Width*float64(random.IntN(3)-1), -maxCoordinate, maxCoordinate)
-				d.Box.Height = min(d.Box.Height*[]float64{1, 1, 0.7, 1.3}[random.IntN(4)], maxCoordinate)
+				d.Box.Left = numeric.Clamp(d.Box.Left+0.1*d.Box.Width*float64(random.IntN(3)-1), -rfs.MaxCoordinate, rfs.MaxCoordinate)
+				d.Box.Height = min(d.Box.Height*[]float64{1, 1, 0.7, 1.3}[random.IntN(4)], rfs.MaxCoordinate)
 				frames[i].Detections = append(frames[i].Detections, d)
 			}
 		}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/rfstrack/rfstrack/internal/buffer"
 )
 
 // Gibbs samples solutions with probability proportional to exp(−cost)
@@ -47,7 +49,7 @@ func (g *Gibbs) Solve(p *Problem, limit int, ceiling, spread float64) []Solution
 
 func (g *Gibbs) begin(p *Problem, picks []int32) {
 	g.picks = append(g.picks[:0], picks...)
-	g.taken = filled(g.taken, p.columns, false)
+	g.taken = buffer.Filled(g.taken, p.columns, false)
 	g.weights = g.weights[:0]
 	for row, pick := range picks {
 		g.taken[p.Options[pick].Column] = true

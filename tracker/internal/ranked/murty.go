@@ -3,6 +3,8 @@ package ranked
 import (
 	"math"
 	"slices"
+
+	"github.com/rfstrack/rfstrack/internal/buffer"
 )
 
 // Murty ranks solutions from the cheapest. The zero value is ready, and reuses its memory.
@@ -59,7 +61,7 @@ func (m *Murty) Solve(p *Problem, limit int, ceiling, spread float64) []Solution
 }
 
 func (m *Murty) solveRoot(p *Problem) float64 {
-	m.integers, m.floats = filled(m.integers, p.rows(), none), filled(m.floats, p.columns, 0)
+	m.integers, m.floats = buffer.Filled(m.integers, p.rows(), none), buffer.Filled(m.floats, p.columns, 0)
 	m.nodes = append(m.nodes, node{matching: matching{picks: m.integers, prices: m.floats}})
 	root := &m.nodes[0].matching
 	for row := range int32(p.rows()) {

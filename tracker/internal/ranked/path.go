@@ -3,6 +3,8 @@ package ranked
 import (
 	"math"
 	"slices"
+
+	"github.com/rfstrack/rfstrack/internal/buffer"
 )
 
 const (
@@ -45,8 +47,8 @@ func unreached() reach { return reach{distance: math.Inf(1)} }
 
 func (f *pathFinder) reset(p *Problem) {
 	f.problem = p
-	f.owner = filled(f.owner, p.columns, none)
-	f.columns = filled(f.columns, p.columns, unreached())
+	f.owner = buffer.Filled(f.owner, p.columns, none)
+	f.columns = buffer.Filled(f.columns, p.columns, unreached())
 }
 
 // augment assigns row at least cost, using none of the banned options, and reports

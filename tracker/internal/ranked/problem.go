@@ -50,12 +50,3 @@ type Solution struct {
 type Solver interface {
 	Solve(p *Problem, limit int, ceiling, spread float64) []Solution
 }
-
-// filled returns s with n copies of value.
-func filled[T any](s []T, n int, value T) []T {
-	s = append(s[:0], make([]T, n)...)
-	for i := range s {
-		s[i] = value
-	}
-	return s
-}

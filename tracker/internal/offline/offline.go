@@ -1,0 +1,172 @@
+// Package offline revises the filter's tracks once the whole video has been seen.
+package offline
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/motion"
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+)
+
+// trajectory is the path of one label.
+type trajectory struct {
+	label *rfs.Label
+	// latest is the history that the label had when it was last reported, in the frame reported.
+	latest    *rfs.Observation
+	reported  int
+	embedding *embedding.Vector
+
+	observations []*rfs.Observation // In order of time, once the video has ended.
+	// head is the state at its start, with time running backwards, and tail that at its end.
+	head, tail rfs.Component
+}
+
+// Row is one box of a finished trajectory.
+type Row struct {
+	Frame int
+	Label *rfs.Label
+	Box   geom.Box
+}
+
+// Recorder keeps what it needs of every frame, and in the end turns that into trajectories.
+type Recorder struct {
+	motion     motion.Model
+	appearance rfs.Appearance
+	// now is the latest frame.
+	now     rfs.Context
+	all     []*trajectory
+	byLabel map[*rfs.Label]*trajectory
+	// camera has the frames in which the image moved.
+	camera map[int]rfs.Affine
+	// spare has each frame's detections that no reported track claimed.
+	spare map[int][]*rfs.Observation
+	// taken has the hashes of the observations that a trajectory holds.
+	taken   map[uint64]bool
+	scratch rfs.Measurement
+}
+
+// NewRecorder takes the filter's own models, so that it uses all that they have learnt by the end.
+func NewRecorder(m motion.Model, a rfs.Appearance) *Recorder {
+	return &Recorder{
+		motion: m, appearance: a, byLabel: map[*rfs.Label]*trajectory{}, camera: map[int]rfs.Affine{},
+		spare: map[int][]*rfs.Observation{}, taken: map[uint64]bool{},
+	}
+}
+
+// Record notes the history of each label that the filter reports now.
+// A later frame's history replaces an earlier one's, and so revises the past.
+func (r *Recorder) Record(now *rfs.Context, camera rfs.Affine, associated *rfs.Associated, estimates []rfs.Estimate) {
+	r.now = *now
+	if camera != rfs.Identity() {
+		r.camera[now.Frame] = camera
+	}
+	for _, e := range estimates {
+		path := r.byLabel[e.Label]
+		if path == nil {
+			path = &trajectory{label: e.Label}
+			r.byLabel[e.Label], r.all = path, append(r.all, path)
+		}
+		path.latest, path.reported = e.Label.Last.Observations, now.Frame
+		if e.Label.Embedding != nil {
+			path.embedding = path.embedding.CopyOf(e.Label.Embedding)
+		}
+	}
+	for j, claim := range associated.Claims {
+		if claim.Reported < numeric.Likely {
+			r.spare[now.Frame] = append(r.spare[now.Frame], associated.Measurements[j].After(nil, now.Frame))
+		}
+	}
+}
+
+// Rows returns the finished trajectories' boxes, ordered by frame.
+func (r *Recorder) Rows() []Row {
+	r.readBack()
+	var rows []Row
+	for _, path := range r.join() {
+		if r.isFlicker(path) {
+			continue
+		}
+		r.extendBack(path)
+		rows = r.appendSmoothed(rows, path)
+	}
+	slices.SortStableFunc(rows, func(a, b Row) int { return a.Frame - b.Frame })
+	return rows
+}
+
+// readBack lists each trajectory's observations. One that two labels claim goes to the one reported later.
+func (r *Recorder) readBack() {
+	slices.SortStableFunc(r.all, func(a, b *trajectory) int { return cmp.Compare(b.reported, a.reported) })
+	for _, path := range r.all {
+		for s := path.latest; s != nil; s = s.Previous {
+			if !r.taken[s.Hash] {
+				r.taken[s.Hash], path.observations = true, append(path.observations, s)
+			}
+		}
+		slices.Reverse(path.observations)
+		// The paper's first births see their own detection again.
+		path.observations = slices.CompactFunc(path.observations, func(a, b *rfs.Observation) bool { return a.Frame == b.Frame })
+	}
+	r.all = slices.DeleteFunc(r.all, func(path *trajectory) bool { return len(path.observations) == 0 })
+	slices.SortStableFunc(r.all, func(a, b *trajectory) int { return a.first() - b.first() })
+}
+
+func (p *trajectory) first() int { return p.observations[0].Frame }
+func (p *trajectory) last() int  { return p.observations[len(p.observations)-1].Frame }
+
+const (
+	// flickerSeconds is how long a trajectory's detections, weighted by confidence, must last.
+	flickerSeconds = 0.25
+	// A detection extends a trajectory backwards if it is earlierOdds times likelier from it than
+	// clutter, and at most earlierSeconds before it.
+	earlierOdds, earlierSeconds = 30.0, 0.3
+)
+
+// isFlicker judges by the video's own length where that is under a second.
+func (r *Recorder) isFlicker(path *trajectory) bool {
+	var support float64
+	for _, s := range path.observations {
+		support += s.Confidence
+	}
+	return support < flickerSeconds*min(r.now.FrameRate, float64(r.now.Frame))
+}
+
+// extendBack restores the weak detections that came before a track's birth.
+func (r *Recorder) extendBack(path *trajectory) {
+	state, patience := path.head, 1+r.framesIn(earlierSeconds)
+	var earlier []*rfs.Observation
+	for frame, seen := path.first()-1, path.first(); frame >= max(1, seen-patience); frame-- {
+		r.stepBack(&state, frame+1)
+		var best *rfs.Observation
+		greatest := earlierOdds
+		for _, s := range r.spare[frame] {
+			if ratio := r.ratio(&state, r.measurementOf(s)); ratio > greatest && s.Class == path.label.Class && !r.taken[s.Hash] {
+				best, greatest = s, ratio
+			}
+		}
+		if best != nil {
+			r.motion.Update(&state, r.measurementOf(best))
+			r.taken[best.Hash], earlier, seen = true, append(earlier, best), frame
+		}
+	}
+	slices.Reverse(earlier)
+	path.observations = append(earlier, path.observations...)
+}
+
+// ratio returns the likelihood of m under c, over the clutter intensity.
+func (r *Recorder) ratio(c *rfs.Component, m *rfs.Measurement) float64 {
+	density, _ := r.motion.Likelihood(c, m)
+	return density * m.InverseClutter
+}
+
+func (r *Recorder) framesIn(seconds float64) int { return int(seconds * r.now.FrameRate) }
+
+// measurementOf returns s as the motion model, with all that it has learnt, now sees it. The result is valid until the next call.
+func (r *Recorder) measurementOf(s *rfs.Observation) *rfs.Measurement {
+	r.scratch = rfs.Measurement{Box: s.Box, Confidence: s.Confidence}
+	r.motion.Measure(&r.scratch)
+	return &r.scratch
+}

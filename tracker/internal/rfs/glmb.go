@@ -1,0 +1,134 @@
+package rfs
+
+import (
+	"github.com/rfstrack/rfstrack/internal/buffer"
+	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
+)
+
+// glmb keeps each cluster's children as the hypotheses of the posterior. It merges the children that have come
+// to agree, and splits the labels that no longer depend on each other into groups of their own (after Beard,
+// Vo and Vo, A Solution for Large-Scale Multi-Object Tracking, 2020).
+type glmb struct {
+	trackUpdater
+	table hypothesisTable
+}
+
+// NewGLMB returns the update of the GLMB filter.
+func NewGLMB(models Models, settings Settings, embeddings *embedding.Pool) Updater {
+	return &glmb{trackUpdater: newTrackUpdater(models, settings, embeddings)}
+}
+
+// LeastWeight follows from how children are shared out. In the next frame a hypothesis gets a number of them
+// in proportion to the square root of its weight. Under this weight, that number would round to zero.
+func (u *glmb) LeastWeight() float64 { return max(u.Prune, numeric.Square(0.5/float64(u.Hypotheses))) }
+
+func (u *glmb) Update(now *Context, in *Associated) *Density {
+	u.begin(now, in)
+	t, least := &u.table, u.LeastWeight()
+	t.successorOf = buffer.Resized(t.successorOf, len(in.outcomes))
+	for index := range in.clusters {
+		u.listSuccessors(&in.clusters[index])
+		t.fill(Within(in.children, in.ofCluster[index]), in.picks)
+		t.findDependences(u.Tolerance)
+		for root := range int32(t.labels) {
+			if part := t.part(root); len(part) > 0 {
+				u.addGroup(part, t.marginalise(part, least))
+			}
+		}
+	}
+	return u.posterior
+}
+
+// successor is a track that the posterior could get. Outcomes of one label that leave the same history share one.
+type successor struct {
+	outcome int32 // The likeliest that leads to it.
+	label   int32 // Counted within the cluster.
+	history uint64
+	// track is its index in the posterior, once a hypothesis needs it.
+	track int32
+}
+
+func (u *glmb) listSuccessors(c *cluster) {
+	t, in := &u.table, u.in
+	t.successors, t.labels, t.ofLabel = t.successors[:0], 0, t.ofLabel[:0]
+	var current *Label
+	for _, i := range c.tracks {
+		if l := in.Tracks[i].Label; l != current {
+			current, t.labels = l, t.labels+1
+			t.ofLabel = append(t.ofLabel, Since(t.successors, len(t.successors)))
+		}
+		lead := in.Lead(i)
+		for k := in.ofTrack[i].Start; k < in.ofTrack[i].End; k++ {
+			if j := in.outcomes[k].measurement; in.probability[k] == 0 || (j == absent && u.endsIfMissed(i)) {
+				t.successorOf[k] = absent
+			} else {
+				t.successorOf[k] = u.successorWith(k, u.historyAfter(lead.history, j))
+			}
+		}
+	}
+}
+
+func (u *glmb) endsIfMissed(i int32) bool {
+	return u.existenceIfMissed(i) < u.MinExistence || u.Survival.Expired(u.now, u.in.Lead(i).Misses+1)
+}
+
+// successorWith returns the latest label's successor with this history, which outcome k leads to.
+func (u *glmb) successorWith(k int32, history uint64) int32 {
+	t := &u.table
+	own := &t.ofLabel[t.labels-1]
+	for i := own.Start; i < own.End; i++ {
+		if s := &t.successors[i]; s.history == history {
+			if u.in.probability[k] > u.in.probability[s.outcome] {
+				s.outcome = k
+			}
+			return i
+		}
+	}
+	t.successors = append(t.successors, successor{outcome: k, label: int32(t.labels - 1), history: history, track: absent})
+	own.End++
+	return own.End - 1
+}
+
+// addGroup adds the labels of part, with the given rows of the table as hypotheses.
+func (u *glmb) addGroup(part []int32, rows []weightedRow) {
+	const needed = -2
+	t, d := &u.table, u.posterior
+	firstTrack, firstHypothesis := len(d.Tracks), len(d.Hypotheses)
+	for _, l := range part {
+		for _, r := range rows {
+			if s := t.row(r.row)[l]; s != absent {
+				t.successors[s].track = needed
+			}
+		}
+		for s := t.ofLabel[l].Start; s < t.ofLabel[l].End; s++ {
+			if t.successors[s].track == needed {
+				t.successors[s].track = int32(len(d.Tracks))
+				d.Tracks = append(d.Tracks, u.trackAfter(&u.in.outcomes[t.successors[s].outcome]))
+			}
+		}
+	}
+	if len(d.Tracks) == firstTrack {
+		return
+	}
+	for _, r := range rows {
+		start := len(d.Members)
+		for _, l := range part {
+			if s := t.row(r.row)[l]; s != absent {
+				d.Members = append(d.Members, t.successors[s].track)
+			}
+		}
+		d.Hypotheses = append(d.Hypotheses, Hypothesis{r.weight, Since(d.Members, start)})
+	}
+	d.Groups = append(d.Groups, Group{Since(d.Tracks, firstTrack), Since(d.Hypotheses, firstHypothesis)})
+}
+
+func (u *glmb) trackAfter(o *outcome) Track {
+	t, existence := &u.in.Tracks[o.track], 1.0
+	if o.measurement == absent {
+		existence = u.existenceIfMissed(o.track)
+	}
+	start := len(u.posterior.Components)
+	u.addComponent(u.in.Lead(o.track), o.measurement, 1)
+	return Track{Label: t.Label, Existence: existence, Mixture: Since(u.posterior.Components, start), Embedding: u.embeddingAfter(t, o.measurement)}
+}

@@ -1,0 +1,83 @@
+package rfs
+
+import (
+	"slices"
+
+	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
+)
+
+// Label is an object's identity, shared by all its tracks.
+type Label struct {
+	ID    int // The reported id; 0 until the first output.
+	Class int
+	Born  int
+	// Reported is whether the estimator has ever chosen the label.
+	Reported bool
+
+	// Frame is the latest frame whose density held the label. The rest describes it there.
+	Frame int
+	// Existence is its marginal existence probability, and Peak the greatest so far.
+	Existence, Peak float64
+	// Best is its track in the likeliest hypothesis that has it, and Embedding and Last are that track's.
+	Best      int32
+	Embedding *embedding.Vector
+	Last      Component
+}
+
+// NewLabel returns a label that no density holds yet.
+func NewLabel(class, born int) *Label { return &Label{Class: class, Born: born, Frame: absent} }
+
+// Estimate is an object that the filter reports in a frame.
+type Estimate struct {
+	Label *Label
+	Box   geom.Box
+}
+
+// Labels follows the labels from one density to the next. The zero value is ready.
+type Labels struct {
+	// Alive are those of the latest density.
+	Alive    []*Label
+	previous []*Label
+	frame    int
+}
+
+// Update sets the marginals of a frame's posterior. It returns the labels that have ended, which
+// are valid until the next call.
+func (ls *Labels) Update(d *Density, frame int) (ended []*Label) {
+	ls.previous, ls.Alive, ls.frame = ls.Alive, ls.previous[:0], frame
+	for _, g := range d.Groups {
+		ls.marginalise(d, g)
+	}
+	return slices.DeleteFunc(ls.previous, func(l *Label) bool { return l.Frame == frame })
+}
+
+// AddBirth adds to the latest density the track t, which starts at m in the state first.
+func (ls *Labels) AddBirth(d *Density, t Track, first Component, m *Measurement) {
+	first.Weight, first.history, first.Quality = 1, numeric.Hash(m.Hash), m.Quality
+	d.Components = append(d.Components, first)
+	t.Mixture, t.Embedding = Since(d.Components, len(d.Components)-1), m.Embedding
+	d.addAlone(t)
+	ls.marginalise(d, d.Groups[len(d.Groups)-1])
+}
+
+// marginalise sums the weights of a group's hypotheses into its tracks and labels.
+func (ls *Labels) marginalise(d *Density, g Group) {
+	for i := g.Tracks.Start; i < g.Tracks.End; i++ {
+		d.Tracks[i].Weight = 0
+	}
+	for _, h := range Within(d.Hypotheses, g.Hypotheses) {
+		for _, i := range Within(d.Members, h.Members) {
+			t := &d.Tracks[i]
+			l := t.Label
+			if l.Frame != ls.frame {
+				l.Frame, l.Existence, l.Best, l.Embedding, l.Last = ls.frame, 0, i, t.Embedding, *d.Lead(i)
+				ls.Alive = append(ls.Alive, l)
+			}
+			t.Weight += h.Weight
+			l.Existence += h.Weight * t.Existence
+			l.Peak = max(l.Peak, l.Existence)
+		}
+	}
+}

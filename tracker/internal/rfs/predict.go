@@ -1,0 +1,80 @@
+package rfs
+
+import (
+	"github.com/rfstrack/rfstrack/internal/buffer"
+	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/tracker/internal/order"
+)
+
+// Prediction is what a frame expects of one track.
+type Prediction struct {
+	Box       geom.Box
+	areaRatio float64
+	// existence is the probability that the track exists in this frame, given a hypothesis that holds it.
+	existence float64
+	// detection is its detection probability among the estimated occluders.
+	detection float64
+}
+
+// Predicted is a density that has been moved on to the present frame.
+type Predicted struct {
+	*Density
+	// Predictions has one entry for each track.
+	Predictions []Prediction
+	Occluders   Occluders
+}
+
+// Predictor is the prediction stage.
+type Predictor struct {
+	Models
+	predicted Predicted
+	sorter    order.Sorter
+}
+
+// Predict moves the components of d on by a time step, in place, and applies the survival probability.
+func (p *Predictor) Predict(now *Context, d *Density, seconds float64) *Predicted {
+	out := &p.predicted
+	out.Density, out.Predictions = d, buffer.Resized(out.Predictions, len(d.Tracks))
+	for i := range int32(len(d.Tracks)) {
+		t, prediction := &d.Tracks[i], &out.Predictions[i]
+		prediction.existence = t.Existence
+		if t.Pending {
+			continue
+		}
+		prediction.existence *= p.Survival.Probability(now, t.Label, d.Lead(i))
+		for k := t.Mixture.Start; k < t.Mixture.End; k++ {
+			p.Motion.Predict(&d.Components[k], seconds)
+		}
+	}
+	return out
+}
+
+// Place carries the predicted tracks along with the camera. It then sets their boxes, and their detection
+// probabilities behind the likely ones of the labels alive.
+func (p *Predictor) Place(now *Context, in *Predicted, camera *Affine, alive []*Label) *Predicted {
+	if *camera != Identity() {
+		for k := range in.Components {
+			p.Motion.Move(&in.Components[k], camera)
+		}
+	}
+	for i := range int32(len(in.Predictions)) {
+		prediction := &in.Predictions[i]
+		prediction.Box = p.Motion.Box(in.Lead(i))
+		prediction.areaRatio = now.Areas.Ratio(prediction.Box)
+	}
+	in.Occluders.list(in.Predictions, alive, &p.sorter)
+	for i := range int32(len(in.Predictions)) {
+		in.Predictions[i].detection = in.detectionIf(p.Detection, i, in.estimatedCover(i, nil))
+	}
+	return in
+}
+
+// detectionIf returns the detection probability of track i if this share of it is covered.
+func (p *Predicted) detectionIf(model Detection, i int32, covered float64) float64 {
+	return model.Probability(p.Predictions[i].areaRatio, covered, p.Lead(i).Misses)
+}
+
+// detectable returns the prior probability that track i exists and is detected.
+func (p *Predicted) detectable(i int32) float64 {
+	return p.Tracks[i].Weight * p.Predictions[i].existence * p.Predictions[i].detection
+}

@@ -1,0 +1,68 @@
+// Package rfs is the recursion of the GLMB and LMB filters, on labelled random finite sets.
+//
+// A frame passes through the stages Predictor, Gater, Clusterer, Associator and an Updater. Each takes the
+// value of the stage before, and returns its own, which is valid until that stage's next call. The models
+// come in through the interfaces below, and the package knows none of them by name.
+package rfs
+
+import (
+	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
+)
+
+// Motion says how boxes move and how detections scatter around them.
+type Motion interface {
+	// Predict moves c on by a time step.
+	Predict(c *Component, seconds float64)
+	// Move carries c along with the image.
+	Move(c *Component, camera *Affine)
+	// Window bounds the centre's x of the measurements that can matter to c, and their density.
+	Window(c *Component) (left, right, peak float64)
+	// Likelihood returns the density of m under c, and whether m lies in c's gate.
+	Likelihood(c *Component, m *Measurement) (density float64, inGate bool)
+	// Update conditions c on m.
+	Update(c *Component, m *Measurement)
+	Box(c *Component) geom.Box
+}
+
+// Appearance says how much an embedding speaks for an association. A nil embedding says nothing.
+type Appearance interface {
+	// Likelihood returns the factor on a pair's weight, and whether the pair passes the gate by its embeddings alone.
+	Likelihood(track *embedding.Vector, m *Measurement) (factor float64, alike bool)
+	// UpdateWeight returns the weight of m's embedding in the track's next one.
+	UpdateWeight(track *embedding.Vector, m *Measurement) float64
+}
+
+// Detection says how likely an existing object is to be detected.
+type Detection interface {
+	// Probability is given the object's area ratio, the share of it that others cover, and its run of misses.
+	Probability(areaRatio, covered float64, misses int) float64
+}
+
+// Survival says how long objects last.
+type Survival interface {
+	// Probability returns the probability that the label, in the state c, lives on to the present frame.
+	Probability(now *Context, l *Label, c *Component) float64
+	// Expired reports whether a run of misses ends a track.
+	Expired(now *Context, misses int) bool
+}
+
+// Models are the models that the recursion consults.
+type Models struct {
+	Motion     Motion
+	Appearance Appearance
+	Detection  Detection
+	Survival   Survival
+}
+
+// Settings bound the recursion's work. The manual's table of settings explains each.
+type Settings struct {
+	Hypotheses, History            int
+	Prune, Tolerance, MinExistence float64
+	MixtureSize                    int
+	MixturePrune                   float64
+	// Reweight weights each hypothesis again, with the occluders that exist in it.
+	Reweight bool
+	// KeepObservations makes each component remember the detections that led to it.
+	KeepObservations bool
+}

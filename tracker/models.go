@@ -1,0 +1,128 @@
+package tracker
+
+import (
+	"math"
+	"slices"
+
+	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/appearance"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/birth"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/camera"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/detection"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/estimate"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/motion"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/recall"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/score"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/survival"
+	"github.com/rfstrack/rfstrack/tracker/internal/ranked"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+)
+
+// models are the models that the settings chose for one video.
+type models struct {
+	score      score.Model
+	motion     motion.Model
+	camera     camera.Model
+	appearance appearance.Model
+	recall     recall.Model
+	detection  rfs.Detection
+	survival   rfs.Survival
+	birth      birth.Model
+	estimator  estimate.Model
+}
+
+func newModels(c *config, video Video) (m models) {
+	m.score = score.New(c.score.calibrate)
+	m.motion = motionModels.named(c.motion.model)(c, video)
+	m.camera = cameraModels.named(c.camera)(m.motion)
+	m.appearance, m.recall = appearanceModels.named(c.appearance.model)(c, m.motion)
+	m.detection = detectionModels.named(c.detection.model)(c)
+	m.survival = survivalModels.named(c.survival.model)(c.survival.Settings, m.motion)
+	m.birth = birthModels.named(c.birth.model)(c)
+	m.estimator = estimators.named(c.estimate.model)(c, m.motion)
+	return m
+}
+
+// options are the values that one setting can take, each with the function that builds what it names.
+type options[Build any] []struct {
+	name  string
+	build Build
+}
+
+func (o options[Build]) names() (names []string) {
+	for _, option := range o {
+		names = append(names, option.name)
+	}
+	return names
+}
+
+func (o options[Build]) named(name string) Build { return o[slices.Index(o.names(), name)].build }
+
+var filters = options[func(rfs.Models, rfs.Settings, *embedding.Pool) rfs.Updater]{
+	{filterGLMB, rfs.NewGLMB},
+	{filterLMB, rfs.NewLMB},
+}
+
+var solvers = options[func(*config) ranked.Solver]{
+	{"murty", func(*config) ranked.Solver { return &ranked.Murty{} }},
+	{"gibbs", func(c *config) ranked.Solver { return ranked.NewGibbs(uint64(c.seed)) }},
+}
+
+var motionModels = options[func(*config, Video) motion.Model]{
+	{"scaled", func(c *config, v Video) motion.Model { return motion.NewScaled(c.motion.learn, 1/v.FrameRate) }},
+	{"pixels", func(c *config, _ Video) motion.Model {
+		return motion.NewPixels(c.motion.PixelSettings, math.Pow(2, c.appearance.Power), c.recursion.Prune)
+	}},
+}
+
+var cameraModels = options[func(motion.Model) camera.Model]{
+	{"auto", func(m motion.Model) camera.Model { return camera.Given{Otherwise: camera.NewEstimator(m)} }},
+	{"file", func(motion.Model) camera.Model { return camera.Given{Otherwise: camera.Fixed{}} }},
+	{"estimate", func(m motion.Model) camera.Model { return camera.NewEstimator(m) }},
+	{modelOff, func(motion.Model) camera.Model { return camera.Fixed{} }},
+}
+
+// Recall compares embeddings, so each appearance model comes with its own.
+var appearanceModels = options[func(*config, motion.Model) (appearance.Model, recall.Model)]{
+	{"calibrated", func(c *config, m motion.Model) (appearance.Model, recall.Model) {
+		a := &appearance.Calibrated{Update: c.appearance.update}
+		return a, recall.ByLikeness{Appearance: a, Motion: m}
+	}},
+	{"two-mode", newTwoMode},
+	{modelOff, newTwoMode}, // It is shown no embeddings.
+}
+
+func newTwoMode(c *config, _ motion.Model) (appearance.Model, recall.Model) {
+	return appearance.NewTwoMode(c.appearance.TwoModeSettings, c.appearance.update), recall.ByDistance(c.recall.distance)
+}
+
+var detectionModels = options[func(*config) rfs.Detection]{
+	{"occlusion", func(c *config) rfs.Detection { return &c.detection.Occlusion }},
+	{"fuzzy", func(c *config) rfs.Detection {
+		rules, _ := detection.ParseRules(c.detection.rules) // Settings are valid.
+		return detection.NewFuzzy(rules, c.detection.edge, c.detection.low, c.detection.high)
+	}},
+	{"constant", func(c *config) rfs.Detection { return detection.Constant(c.detection.Clear) }},
+}
+
+var survivalModels = options[func(survival.Settings, motion.Model) rfs.Survival]{
+	{"constant", survival.NewConstant},
+	{"lifespan", survival.NewLifespan},
+}
+
+var birthModels = options[func(*config) birth.Model]{
+	{"score", func(c *config) birth.Model { return birth.NewByScore(c.birth.unclaimed, c.recursion.MinExistence) }},
+	{"adaptive", func(c *config) birth.Model { return birth.NewAdaptive(c.birth.AdaptiveSettings, c.birth.unclaimed) }},
+}
+
+var estimators = options[func(*config, motion.Model) estimate.Model]{
+	{"visible", func(c *config, m motion.Model) estimate.Model {
+		return estimate.Visible{Motion: m, Existence: c.estimate.existence}
+	}},
+	{"cardinality", func(c *config, _ motion.Model) estimate.Model {
+		if c.filter == filterLMB {
+			return &estimate.LMB{Peak: c.estimate.peak, Existence: c.estimate.existence}
+		}
+		return &estimate.GLMB{}
+	}},
+}
