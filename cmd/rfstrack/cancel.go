@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/control"
 	"github.com/rfstrack/rfstrack/internal/job"
 )
 
@@ -18,18 +19,8 @@ func newCancelCommand() *cobra.Command {
 		Example:           `  rfstrack cancel first`,
 		Args:              namedArgs("JOB"),
 		ValidArgsFunction: completeJobIDs(&store),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			ctx := cmd.Context()
-			found, err := openJob(ctx, &store, args[0])
-			if err != nil {
-				return err
-			}
-			service, err := dialTemporal(ctx)
-			if err != nil {
-				return err
-			}
-			defer service.Close()
-			state, err := service.Cancel(ctx, found)
+		RunE: runOnJob(&store, func(cmd *cobra.Command, service *control.Temporal, found *control.Job) error {
+			state, err := service.Cancel(cmd.Context(), found)
 			switch {
 			case err != nil:
 				return err
@@ -41,7 +32,7 @@ func newCancelCommand() *cobra.Command {
 				fmt.Fprintf(cmd.OutOrStdout(), "Job %s had ended already: %s.\n", found.ID, state)
 			}
 			return nil
-		},
+		}),
 	}
 	store.register(cmd)
 	addJSONFlag(cmd, &asJSON)

@@ -41,6 +41,27 @@ func dialTemporal(ctx context.Context) (*control.Temporal, error) {
 	return &control.Temporal{Client: client}, nil
 }
 
+// withTemporal connects to the pool's Temporal service for as long as act runs.
+func withTemporal(ctx context.Context, act func(*control.Temporal) error) error {
+	service, err := dialTemporal(ctx)
+	if err != nil {
+		return err
+	}
+	defer service.Close()
+	return act(service)
+}
+
+// runOnJob makes the RunE of a command that needs Temporal to act on the job that its argument names.
+func runOnJob(flag *storeFlag, act func(*cobra.Command, *control.Temporal, *control.Job) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		found, err := openJob(cmd.Context(), flag, args[0])
+		if err != nil {
+			return err
+		}
+		return withTemporal(cmd.Context(), func(service *control.Temporal) error { return act(cmd, service, found) })
+	}
+}
+
 func completeJobIDs(flag *storeFlag) cobra.CompletionFunc { return completeNames(flag, storage.Jobs) }
 
 // completeNames offers the store's jobs or datasets for a command's one argument.

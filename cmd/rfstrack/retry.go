@@ -19,22 +19,12 @@ Every result whose inputs and program are unchanged stays as it is.`,
   rfstrack retry first --wait`,
 		Args:              namedArgs("JOB"),
 		ValidArgsFunction: completeJobIDs(&flags.store),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			ctx := cmd.Context()
-			found, err := openJob(ctx, &flags.store, args[0])
-			if err != nil {
+		RunE: runOnJob(&flags.store, func(cmd *cobra.Command, service *control.Temporal, found *control.Job) error {
+			if err := service.Retry(cmd.Context(), found); err != nil {
 				return err
 			}
-			service, err := dialTemporal(ctx)
-			if err != nil {
-				return err
-			}
-			defer service.Close()
-			if err := service.Retry(ctx, found); err != nil {
-				return err
-			}
-			return flags.started(cmd, &control.Watcher{Job: found, Temporal: service})
-		},
+			return flags.started(cmd, service, found)
+		}),
 	}
 	flags.register(cmd)
 	return cmd

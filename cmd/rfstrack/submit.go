@@ -66,16 +66,13 @@ func (f *submitFlags) submit(cmd *cobra.Command, name string) error {
 	if err != nil {
 		return err
 	}
-	service, err := dialTemporal(ctx)
-	if err != nil {
-		return err
-	}
-	defer service.Close()
-	submitted, err := service.Submit(ctx, store, f.id, spec)
-	if err != nil {
-		return err
-	}
-	return f.started(cmd, &control.Watcher{Job: submitted, Temporal: service})
+	return withTemporal(ctx, func(service *control.Temporal) error {
+		submitted, err := service.Submit(ctx, store, f.id, spec)
+		if err != nil {
+			return err
+		}
+		return f.started(cmd, service, submitted)
+	})
 }
 
 func (f *submitFlags) spec(ctx context.Context, store storage.Store, name string, work job.Work) (*job.Spec, error) {

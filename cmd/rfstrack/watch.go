@@ -31,13 +31,13 @@ type jobState struct {
 }
 
 // started reports a job that has just been started, and follows it if asked to.
-func (f *watchFlags) started(cmd *cobra.Command, watcher *control.Watcher) error {
-	id := watcher.Job.ID
+func (f *watchFlags) started(cmd *cobra.Command, service *control.Temporal, j *control.Job) error {
+	id := j.ID
 	if !f.asJSON {
 		fmt.Fprintln(cmd.OutOrStdout(), id)
 	}
 	if f.wait {
-		return f.follow(cmd, watcher)
+		return f.follow(cmd, &control.Watcher{Job: j, Temporal: service})
 	}
 	fmt.Fprintf(cmd.ErrOrStderr(), "Started; `rfstrack status %s --wait` follows it.\n", id)
 	if f.asJSON {
