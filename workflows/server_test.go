@@ -1,14 +1,19 @@
 package workflows
 
 import (
+	"context"
 	"fmt"
 	"log/slog"
 	"testing"
 
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/api/history/v1"
+	"go.temporal.io/api/workflowservice/v1"
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/log"
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
 
 	"github.com/rfstrack/rfstrack/internal/dev/testenv"
 	"github.com/rfstrack/rfstrack/internal/job"
@@ -19,6 +24,7 @@ func (j *tinyJob) serve() client.Client {
 	j.t.Helper()
 	c, err := client.DialContext(j.t.Context(), client.Options{
 		HostPort: testenv.StartTemporal(j.t).Address, Logger: log.NewStructuredLogger(slog.New(slog.DiscardHandler)),
+		ConnectionOptions: client.ConnectionOptions{DialOptions: []grpc.DialOption{grpc.WithChainUnaryInterceptor(refuseFollowing)}},
 	})
 	must(j.t, err)
 	j.t.Cleanup(c.Close)
@@ -28,16 +34,33 @@ func (j *tinyJob) serve() client.Client {
 	return c
 }
 
+// refuseFollowing always fails the polls that the server fails only now and then; see record.
+func refuseFollowing(ctx context.Context, method string, request, reply any, conn *grpc.ClientConn, invoke grpc.UnaryInvoker, options ...grpc.CallOption) error {
+	if r, ok := request.(*workflowservice.GetWorkflowExecutionHistoryRequest); ok &&
+		r.GetWaitNewEvent() && r.GetHistoryEventFilterType() != enums.HISTORY_EVENT_FILTER_TYPE_CLOSE_EVENT {
+		return status.Error(codes.InvalidArgument, "a long poll for all events is not reliable")
+	}
+	return invoke(ctx, method, request, reply, conn, options...)
+}
+
 // record runs the job and returns its histories, one for each time that it continued as new.
+//
+// It reads them once the job has ended, because Temporal 1.30 can fail a long poll for all events. The server
+// tells polls of new events through a queue. If a notification is late, and the workflow has since changed
+// without a new event, as when an activity starts or sends a heartbeat, the poll's token is newer than the
+// notification. GetOrPollWorkflowMutableState takes that for another branch of history, and reports "Current
+// and request branch tokens, or current and request versioned transitions, don't match".
 func (j *tinyJob) record(c client.Client, in JobInput) (histories []*history.History) {
 	j.t.Helper()
 	ctx := j.t.Context()
 	in.Job = jobID
 	run, err := c.ExecuteWorkflow(ctx, client.StartWorkflowOptions{ID: jobID, TaskQueue: TaskQueue}, Job, in)
 	must(j.t, err)
-	for runID := run.GetRunID(); runID != ""; {
+	runID := run.GetRunID() // before Get, which moves on to the last run
+	must(j.t, run.Get(ctx, nil))
+	for runID != "" {
 		recorded := &history.History{}
-		for events := c.GetWorkflowHistory(ctx, jobID, runID, true, enums.HISTORY_EVENT_FILTER_TYPE_ALL_EVENT); events.HasNext(); {
+		for events := c.GetWorkflowHistory(ctx, jobID, runID, false, enums.HISTORY_EVENT_FILTER_TYPE_ALL_EVENT); events.HasNext(); {
 			event, err := events.Next()
 			must(j.t, err)
 			recorded.Events = append(recorded.Events, event)

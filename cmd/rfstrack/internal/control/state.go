@@ -26,7 +26,7 @@ func (j *Job) state(ctx context.Context, service *Temporal) (job.Outcome, *execu
 	case err != nil:
 		return job.Outcome{}, nil, err
 	case run.GetWorkflowExecutionInfo().GetStatus() == enums.WORKFLOW_EXECUTION_STATUS_FAILED && (outcome == nil || outcome.Error == ""):
-		return service.failure(ctx, j.ID), nil, nil
+		return service.failure(ctx, run), nil, nil
 	case outcome != nil:
 		return *outcome, nil, nil
 	case service == nil || serviceErr != nil:
@@ -44,11 +44,15 @@ func openState(run *execution) job.State {
 }
 
 // failure is the outcome of a workflow that failed and could not tell the store.
-func (t *Temporal) failure(ctx context.Context, id string) job.Outcome {
+//
+// This is the only history that a pool's client reads, and it names the run that has closed. The latest
+// run may be a retry by now, and Temporal can refuse a long poll of a running workflow's history.
+func (t *Temporal) failure(ctx context.Context, run *execution) job.Outcome {
 	ctx, cancel := forCall(ctx, callTimeout)
 	defer cancel()
 	outcome := job.Outcome{State: job.Failed}
-	if err := t.GetWorkflow(ctx, id, "").Get(ctx, nil); err != nil {
+	closed := run.GetWorkflowExecutionInfo().GetExecution()
+	if err := t.GetWorkflow(ctx, closed.GetWorkflowId(), closed.GetRunId()).Get(ctx, nil); err != nil {
 		outcome.Error = history.Explain(err)
 	}
 	return outcome

@@ -82,6 +82,8 @@ func (j Job) execute(ctx context.Context) (err error) {
 
 	run, err := (&control.Temporal{Client: client}).Start(ctx, workflows.JobInput{Job: jobID, Window: j.window()})
 	if err == nil {
+		// Get polls for the closing event alone. The server repeats such a poll by itself when a
+		// late notification upsets it, whereas it fails a poll for all events.
 		err = run.Get(ctx, nil)
 	}
 	if err != nil && ctx.Err() == nil {
