@@ -18,8 +18,6 @@ import (
 	"github.com/rfstrack/rfstrack/internal/synth"
 )
 
-var update = flag.Bool("update", false, "write the stored job in testdata again")
-
 func TestMain(m *testing.M) {
 	// These tests mostly wait for time-outs, so more of them than there are cores can run at once.
 	if err := flag.Set("test.parallel", "6"); err != nil {
