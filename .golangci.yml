@@ -13,6 +13,7 @@ linters:
     - depguard
     - durationcheck
     - errorlint
+    - forbidigo
     - funlen
     - gocheckcompilerdirectives
     - gocognit
@@ -43,18 +44,71 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
-    # Imports run one way; docs/architecture.md draws it. Tests obey the same rules.
+    forbidigo:
+      forbid:
+        - pattern: \.GetWorkflow(Execution)?History$
+          msg: Temporal can fail a long poll of a running workflow's history; describe the workflow instead
+    # There are three layers, and every import points down; docs/architecture.md draws them.
+    #
+    #   top      cmd/rfstrack and its internal
+    #   middle   workflows, over activities, over internal/job/...
+    #   bottom   dataset, over tracker and metrics; storage; and under all, the helpers directly in internal/
+    #
+    # internal/dev is for tests and benchmarks. Tests obey a rule unless it has "!$test".
     depguard:
       rules:
-        libraries:
-          files: ["${base-path}/tracker/**", "${base-path}/metrics/**", "${base-path}/internal/geom/**", "${base-path}/internal/assign/**"]
+        below-cmd:
+          files: ["$all", "!${base-path}/cmd/**"]
           list-mode: lax
           deny:
-            - { pkg: go.temporal.io, desc: the libraries must compile none of Temporal }
-            - { pkg: github.com/minio, desc: the libraries do no I/O }
-            - { pkg: github.com/rfstrack/rfstrack/storage, desc: the libraries do no I/O }
-            - { pkg: github.com/rfstrack/rfstrack/activities, desc: imports run from jobs to libraries }
-            - { pkg: github.com/rfstrack/rfstrack/workflows, desc: imports run from jobs to libraries }
+            - { pkg: github.com/rfstrack/rfstrack/cmd, desc: the command is the top layer }
+            - { pkg: github.com/spf13, desc: flags end in cmd/rfstrack }
+        below-workflows:
+          files: ["$all", "!${base-path}/cmd/**", "!${base-path}/workflows/**", "!${base-path}/internal/dev/**"]
+          list-mode: lax
+          deny:
+            - { pkg: github.com/rfstrack/rfstrack/workflows, desc: only the command starts workflows }
+        below-activities:
+          files:
+            - "$all"
+            - "!${base-path}/cmd/**"
+            - "!${base-path}/workflows/**"
+            - "!${base-path}/activities/**"
+            - "!${base-path}/internal/dev/**"
+          list-mode: lax
+          deny:
+            - { pkg: github.com/rfstrack/rfstrack/activities, desc: only workflows and the command use activities }
+        # A new package is in the bottom layer until it is listed here.
+        bottom-layer:
+          files:
+            - "$all"
+            - "!${base-path}/cmd/**"
+            - "!${base-path}/workflows/**"
+            - "!${base-path}/activities/**"
+            - "!${base-path}/internal/job/**"
+            - "!${base-path}/internal/dev/**"
+          list-mode: lax
+          deny:
+            - { pkg: github.com/rfstrack/rfstrack/internal/job, desc: the bottom layer knows nothing of jobs }
+            - { pkg: go.temporal.io, desc: the bottom layer knows nothing of jobs }
+        helpers:
+          files: ["${base-path}/internal/**", "!${base-path}/internal/job/**", "!${base-path}/internal/dev/**", "!$test"]
+          list-mode: lax
+          deny:
+            - { pkg: github.com/rfstrack/rfstrack/dataset, desc: a helper lies below the public packages }
+            - { pkg: github.com/rfstrack/rfstrack/metrics, desc: a helper lies below the public packages }
+            - { pkg: github.com/rfstrack/rfstrack/storage, desc: a helper lies below the public packages }
+            - { pkg: github.com/rfstrack/rfstrack/tracker, desc: a helper lies below the public packages }
+        dev-is-not-shipped:
+          files: ["$all", "!${base-path}/internal/dev/**", "!$test"]
+          list-mode: lax
+          deny:
+            - { pkg: github.com/rfstrack/rfstrack/internal/dev, desc: it is for tests and benchmarks }
+        no-store:
+          files: ["${base-path}/tracker/**", "${base-path}/metrics/**", "${base-path}/dataset/**"]
+          list-mode: lax
+          deny:
+            - { pkg: github.com/rfstrack/rfstrack/storage, desc: dataset reads from an fs.FS and the others do no I/O }
         tracker:
           files: ["${base-path}/tracker/**", "!$test"]
           list-mode: strict
@@ -66,6 +120,7 @@ linters:
             - github.com/rfstrack/rfstrack/internal/assign
             - github.com/rfstrack/rfstrack/internal/buffer
             - github.com/rfstrack/rfstrack/internal/geom
+            - github.com/rfstrack/rfstrack/internal/plural
             - github.com/rfstrack/rfstrack/internal/suggest
         metrics:
           files: ["${base-path}/metrics/**", "${base-path}/internal/geom/**", "${base-path}/internal/assign/**", "!$test"]
@@ -82,14 +137,6 @@ linters:
           deny:
             - { pkg: os, desc: this package does no I/O }
             - { pkg: net, desc: this package does no I/O }
-        dataset:
-          files: ["${base-path}/dataset/**"]
-          list-mode: lax
-          deny:
-            - { pkg: go.temporal.io, desc: dataset knows nothing of jobs }
-            - { pkg: github.com/rfstrack/rfstrack/activities, desc: dataset knows nothing of jobs }
-            - { pkg: github.com/rfstrack/rfstrack/workflows, desc: dataset knows nothing of jobs }
-            - { pkg: github.com/rfstrack/rfstrack/storage, desc: dataset reads from an fs.FS }
         storage:
           files: ["${base-path}/storage/**"]
           list-mode: strict
@@ -109,11 +156,6 @@ linters:
             - github.com/rfstrack/rfstrack/activities
             - github.com/rfstrack/rfstrack/internal/buildinfo
             - github.com/rfstrack/rfstrack/internal/job/history
-        activities:
-          files: ["${base-path}/activities/**"]
-          list-mode: lax
-          deny:
-            - { pkg: github.com/rfstrack/rfstrack/workflows, desc: workflows call activities }
         only-embedded-has-the-server:
           files: ["$all", "!${base-path}/cmd/rfstrack/internal/embedded/**"]
           list-mode: lax
@@ -124,22 +166,12 @@ linters:
           list-mode: lax
           deny:
             - { pkg: github.com/minio, desc: use package storage }
-        only-cmd-has-flags:
-          files: ["$all", "!${base-path}/cmd/**"]
-          list-mode: lax
-          deny:
-            - { pkg: github.com/spf13, desc: flags end in cmd/rfstrack }
-        only-tests-use-testenv:
-          files: ["$all", "!$test"]
-          list-mode: lax
-          deny:
-            - { pkg: github.com/rfstrack/rfstrack/internal/dev/testenv, desc: it is for tests }
   exclusions:
     presets:
       - std-error-handling
     rules:
       - path: _test\.go
-        linters: [funlen, gocognit]
+        linters: [forbidigo, funlen, gocognit]
 
 issues:
   max-issues-per-linter: 0

@@ -62,7 +62,7 @@ const (
 	Aborted
 )
 
-// Event tells an observer how a task is getting on.
+// Event tells an observer of the progress of a task.
 type Event struct {
 	Stage                  Stage
 	Job, Variant, Sequence string
@@ -111,7 +111,7 @@ func (a *Activities) open(ctx context.Context, id, planID string) (job.Folder, *
 	plan, err := folder.ReadPlan(ctx)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return folder, nil, a.notHere(id)
+		return folder, nil, a.jobNotFound(id)
 	case err != nil:
 		return folder, nil, err
 	case plan.ID != planID:
@@ -142,24 +142,24 @@ func (a *Activities) cachePlan(plan *job.Plan) {
 	a.plans = append([]*job.Plan{plan}, a.plans[:min(len(a.plans), cachedPlans-1)]...)
 }
 
-func (a *Activities) notHere(id string) error {
+func (a *Activities) jobNotFound(id string) error {
 	return fatal(fmt.Errorf("worker %s does not find job %s in its store %s: every worker needs the store of the job", a.Worker, id, a.Store))
 }
 
-// mayPass reports whether trying again can help: the store is out, or the attempt was cut off.
-func mayPass(ctx context.Context, err error) bool {
+// isTransient reports whether trying again can help: the store is unavailable, or the attempt was cut off.
+func isTransient(ctx context.Context, err error) bool {
 	return errors.Is(err, storage.ErrUnavailable) || ctx.Err() != nil
 }
 
-// forTemporal marks an error as fatal, unless it may pass or has a type already.
-func forTemporal(ctx context.Context, err error) error {
+// classifyError marks an error as fatal, unless it is transient or has a type already.
+func classifyError(ctx context.Context, err error) error {
 	if _, typed := errors.AsType[*temporal.ApplicationError](err); err == nil || typed {
 		return err
 	}
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
-	if mayPass(ctx, err) {
+	if isTransient(ctx, err) {
 		return temporal.NewApplicationError(shorten(err.Error()), "Outage")
 	}
 	return fatal(err)

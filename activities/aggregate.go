@@ -52,9 +52,9 @@ type AggregateResult struct {
 // Aggregate writes the job's summaries, submission and report, then its manifest, and last its outcome.
 // It holds every task's counts in memory, and the tracks of only a few.
 func (a *Activities) Aggregate(ctx context.Context, in AggregateInput) (AggregateResult, error) {
-	defer startHeart(ctx).stop()
+	defer startHeartbeat(ctx).stop()
 	outcome, err := a.aggregate(ctx, in)
-	return AggregateResult{Done: outcome.Done, Failed: outcome.Failed}, forTemporal(ctx, err)
+	return AggregateResult{Done: outcome.Done, Failed: outcome.Failed}, classifyError(ctx, err)
 }
 
 // aggregation is one run of Aggregate.
@@ -81,7 +81,7 @@ func (a *Activities) aggregate(ctx context.Context, in AggregateInput) (job.Outc
 		return job.Outcome{}, err
 	}
 	g := aggregation{results, folder, replayLoader(ctx, source, folder, results)}
-	if err := g.recordLosses(ctx); err != nil {
+	if err := g.failChangedTasks(ctx); err != nil {
 		return job.Outcome{}, err
 	}
 	write := func(ctx context.Context) ([]job.File, error) { return g.writeVariant(ctx, 0) }
@@ -91,12 +91,12 @@ func (a *Activities) aggregate(ctx context.Context, in AggregateInput) (job.Outc
 	if _, err := write(ctx); err != nil {
 		return job.Outcome{}, err
 	}
-	outcome := job.Conclude(g.Records)
+	outcome := job.OutcomeOf(g.Records)
 	return outcome, folder.WriteOutcome(ctx, outcome)
 }
 
-// recordLosses fails the tasks whose record or tracks somebody has changed since they were written.
-func (g aggregation) recordLosses(ctx context.Context) error {
+// failChangedTasks fails the tasks whose record or tracks somebody has changed since they were written.
+func (g aggregation) failChangedTasks(ctx context.Context) error {
 	for i, record := range g.Records {
 		if record == nil {
 			g.Records[i] = &job.Record{Error: "its result was changed or removed in the store while the job ran"}
@@ -162,7 +162,7 @@ func (g aggregation) putAll(ctx context.Context, writers map[string]func(io.Writ
 	var mu sync.Mutex
 	for key, write := range writers {
 		group.Go(func() error {
-			return pipeline.Contain(func() error {
+			return pipeline.CatchPanic(func() error {
 				file, err := g.folder.PutArtifact(ctx, key, write)
 				mu.Lock()
 				defer mu.Unlock()
@@ -193,7 +193,7 @@ func (g aggregation) manifest(tasks []int) *job.Manifest {
 			entry.Inputs = record.Inputs
 		}
 	}
-	manifest.State = job.Conclude(records).State
+	manifest.State = job.OutcomeOf(records).State
 	return manifest
 }
 

@@ -14,14 +14,14 @@ import (
 // beatInterval only has to be shorter than the interval to which the SDK throttles heartbeats.
 const beatInterval = 250 * time.Millisecond
 
-// heart beats from the start of an activity to its end, also while that waits for the store.
-type heart struct {
+// heartbeat tells Temporal that an activity is alive, from its start to its end, also while it waits for the store.
+type heartbeat struct {
 	framesDone, frames atomic.Int64
 	stop               func()
 }
 
-func startHeart(ctx context.Context) *heart {
-	h := &heart{}
+func startHeartbeat(ctx context.Context) *heartbeat {
+	h := &heartbeat{}
 	done := make(chan struct{})
 	var beating sync.WaitGroup
 	beating.Go(func() {

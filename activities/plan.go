@@ -41,9 +41,9 @@ func (r *PlanResult) markDone(task int) {
 
 // Plan finds the job's sequences, keeps the results that are still valid, and removes all else that earlier runs left.
 func (a *Activities) Plan(ctx context.Context, in PlanInput) (PlanResult, error) {
-	defer startHeart(ctx).stop()
+	defer startHeartbeat(ctx).stop()
 	result, err := a.plan(ctx, in.Job)
-	return result, forTemporal(ctx, err)
+	return result, classifyError(ctx, err)
 }
 
 func (a *Activities) plan(ctx context.Context, id string) (PlanResult, error) {
@@ -53,12 +53,12 @@ func (a *Activities) plan(ctx context.Context, id string) (PlanResult, error) {
 	}
 	spec, err := folder.ReadSpec(ctx)
 	if errors.Is(err, fs.ErrNotExist) {
-		err = a.notHere(id)
+		err = a.jobNotFound(id)
 	}
 	if err != nil {
 		return PlanResult{}, err
 	}
-	plan, err := a.survey(ctx, spec)
+	plan, err := a.buildPlan(ctx, spec)
 	if err != nil {
 		return PlanResult{}, err
 	}
@@ -77,15 +77,15 @@ func (a *Activities) plan(ctx context.Context, id string) (PlanResult, error) {
 		if record.Succeeded() {
 			result.markDone(i)
 			event := newEvent(id, plan.Task(i))
-			a.observe(event.at(Started))
-			a.observe(event.at(Reused))
+			a.observe(event.withStage(Started))
+			a.observe(event.withStage(Reused))
 		}
 	}
 	return result, nil
 }
 
-// survey looks at the dataset as it is now.
-func (a *Activities) survey(ctx context.Context, spec *job.Spec) (*job.Plan, error) {
+// buildPlan lists the dataset as it is now, and makes the plan for it.
+func (a *Activities) buildPlan(ctx context.Context, spec *job.Spec) (*job.Plan, error) {
 	found := a.Dataset
 	if found == nil {
 		files, err := a.datasetFiles(ctx, spec.Dataset)
@@ -109,7 +109,7 @@ func (a *Activities) survey(ctx context.Context, spec *job.Spec) (*job.Plan, err
 		sequence := &plan.Sequences[i]
 		for _, input := range sequence.Inputs() {
 			info, err := fs.Stat(found.FS, input.Path)
-			if mayPass(ctx, err) {
+			if isTransient(ctx, err) {
 				return errors.Join(err, ctx.Err())
 			}
 			sequence.Tokens = append(sequence.Tokens, changeToken(info))

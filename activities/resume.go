@@ -37,7 +37,7 @@ func renewTouched(ctx context.Context, source fs.FS, folder job.Folder, results 
 		}
 		for _, input := range record.Inputs {
 			sum, err := files.Sum(input.Path)
-			if mayPass(ctx, err) {
+			if isTransient(ctx, err) {
 				return errors.Join(err, ctx.Err())
 			}
 			if job.NewFile(input.Path, sum) != input {
@@ -75,7 +75,7 @@ func clearEarlierRun(ctx context.Context, folder job.Folder, kept *job.Results) 
 		return err
 	}
 	if earlier != nil {
-		// The manifest goes first, since it vouches for the rest.
+		// The manifest goes first, since it declares that the other files are there.
 		if err := folder.Delete(ctx, job.ManifestKey); err != nil {
 			return err
 		}

@@ -40,7 +40,7 @@ func replayLoader(ctx context.Context, source fs.FS, folder job.Folder, results 
 			return report.Replay{}, report.ErrNoReplay
 		}
 		replay, err := loadReplay(ctx, source, folder, results, index)
-		if err != nil && !mayPass(ctx, err) {
+		if err != nil && !isTransient(ctx, err) {
 			err = fmt.Errorf("%w: %w", report.ErrNoReplay, err)
 		}
 		return replay, err

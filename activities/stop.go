@@ -15,7 +15,7 @@ type StopInput struct {
 
 // Stop stores the outcome of a job that was cancelled or could not go on.
 func (a *Activities) Stop(ctx context.Context, in StopInput) error {
-	defer startHeart(ctx).stop()
+	defer startHeartbeat(ctx).stop()
 	outcome := job.Outcome{State: job.Failed, Error: in.Error}
 	if in.Cancelled {
 		outcome.State = job.Cancelled
@@ -27,5 +27,5 @@ func (a *Activities) Stop(ctx context.Context, in StopInput) error {
 	if err == nil {
 		err = folder.WriteOutcome(ctx, outcome)
 	}
-	return forTemporal(ctx, err)
+	return classifyError(ctx, err)
 }

@@ -37,18 +37,18 @@ type TrackResult struct {
 
 // Track tracks and scores one sequence with one variant's settings, unless that has been done.
 func (a *Activities) Track(ctx context.Context, in TrackInput) (TrackResult, error) {
-	heart := startHeart(ctx)
-	defer heart.stop()
+	heartbeat := startHeartbeat(ctx)
+	defer heartbeat.stop()
 	run, err := a.newAttempt(ctx, in)
 	if err != nil {
-		return TrackResult{}, forTemporal(ctx, err)
+		return TrackResult{}, classifyError(ctx, err)
 	}
-	run.heart = heart
-	run.tell(Started, nil)
-	stage, err := run.do(ctx)
-	run.tell(stage, err)
+	run.heartbeat = heartbeat
+	run.notify(Started, nil)
+	stage, err := run.execute(ctx)
+	run.notify(stage, err)
 	if stage == Aborted {
-		return TrackResult{}, forTemporal(ctx, err)
+		return TrackResult{}, classifyError(ctx, err)
 	}
 	return TrackResult{Sequence: run.task.Sequence.Name, Variant: run.task.Variant.Name, Failed: stage == Failed}, nil
 }
@@ -60,33 +60,33 @@ type GiveUpInput struct {
 	Error    string `json:"error"`
 }
 
-// GiveUp records a task as failed, unless an attempt that Temporal had lost sight of has finished it.
+// GiveUp records a task as failed, unless an attempt that Temporal counted as timed out has finished it after all.
 func (a *Activities) GiveUp(ctx context.Context, in GiveUpInput) error {
-	defer startHeart(ctx).stop()
+	defer startHeartbeat(ctx).stop()
 	run, err := a.newAttempt(ctx, in.TrackInput)
 	if err != nil {
-		return forTemporal(ctx, err)
+		return classifyError(ctx, err)
 	}
 	record, err := run.folder.ReadRecord(ctx, run.plan, run.task)
 	if err != nil || record.Succeeded() {
-		return forTemporal(ctx, err)
+		return classifyError(ctx, err)
 	}
 	cause := fmt.Errorf("gave up after %d attempts: %s", in.Attempts, in.Error)
 	if err := run.folder.WriteRecord(ctx, run.plan, run.task, &job.Record{Attempts: in.Attempts, Error: cause.Error()}); err != nil {
-		return forTemporal(ctx, err)
+		return classifyError(ctx, err)
 	}
-	run.tell(Started, nil)
-	run.tell(Failed, cause)
+	run.notify(Started, nil)
+	run.notify(Failed, cause)
 	return nil
 }
 
-// attempt is one go at a task.
+// attempt holds what one try at a task needs.
 type attempt struct {
-	owner  *Activities
-	folder job.Folder
-	plan   *job.Plan
-	task   job.Task
-	heart  *heart
+	owner     *Activities
+	folder    job.Folder
+	plan      *job.Plan
+	task      job.Task
+	heartbeat *heartbeat
 
 	event         Event
 	started, told time.Time
@@ -110,27 +110,27 @@ func newEvent(id string, task job.Task) Event {
 	return Event{Job: id, Variant: task.Variant.Name, Sequence: task.Sequence.Name}
 }
 
-func (e Event) at(stage Stage) Event {
+func (e Event) withStage(stage Stage) Event {
 	e.Stage = stage
 	return e
 }
 
-func (r *attempt) tell(stage Stage, err error) {
+func (r *attempt) notify(stage Stage, err error) {
 	r.told = time.Now()
 	r.event.Elapsed, r.event.Err = r.told.Sub(r.started), err
-	r.owner.observe(r.event.at(stage))
+	r.owner.observe(r.event.withStage(stage))
 }
 
 func (r *attempt) advance(framesDone int) {
 	r.event.FramesDone = framesDone
-	r.heart.framesDone.Store(int64(framesDone))
+	r.heartbeat.framesDone.Store(int64(framesDone))
 	if time.Since(r.told) >= advanceInterval {
-		r.tell(Advanced, nil)
+		r.notify(Advanced, nil)
 	}
 }
 
-// do returns the stage in which the attempt ends and, for Failed and Aborted, the cause.
-func (r *attempt) do(ctx context.Context) (Stage, error) {
+// execute returns the stage in which the attempt ends and, for Failed and Aborted, the cause.
+func (r *attempt) execute(ctx context.Context) (Stage, error) {
 	record, err := r.folder.ReadRecord(ctx, r.plan, r.task)
 	if err != nil {
 		return Aborted, err
@@ -140,9 +140,9 @@ func (r *attempt) do(ctx context.Context) (Stage, error) {
 	}
 
 	record = &job.Record{}
-	stage, cause := Succeeded, pipeline.Contain(func() error { return r.process(ctx, record) })
+	stage, cause := Succeeded, pipeline.CatchPanic(func() error { return r.process(ctx, record) })
 	if cause != nil {
-		if mayPass(ctx, cause) {
+		if isTransient(ctx, cause) {
 			return Aborted, cause
 		}
 		if panicked, ok := errors.AsType[*pipeline.Panic](cause); ok {
@@ -170,7 +170,7 @@ func (r *attempt) process(ctx context.Context, record *job.Record) error {
 	files := checksum.NewFS(ctx, source)
 	return dataset.Stream(files, r.task.Sequence.Sequence, r.plan.Reading, func(frames *dataset.Reader) (err error) {
 		r.event.Frames = frames.Frames
-		r.heart.frames.Store(int64(frames.Frames))
+		r.heartbeat.frames.Store(int64(frames.Frames))
 
 		// All that can fail happens before the tracks are published, so a failed task leaves none.
 		record.Tracks, err = r.folder.PutArtifact(ctx, r.task.TracksKey(), func(w io.Writer) error {

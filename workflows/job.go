@@ -22,7 +22,7 @@ const (
 	// defaultPage keeps a history, at 6 events a task, below the 10,240 at which Temporal warns. It ends one at 51,200.
 	defaultPage = 1500
 
-	// A job starts over when it meets a worker of another build, which lets it outlast an upgrade of the pool.
+	// A job starts over when it meets a worker of another build, so that it survives an upgrade of the pool.
 	maxRestarts  = 5
 	restartPause = 20 * time.Second
 )

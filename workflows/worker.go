@@ -26,7 +26,7 @@ const (
 	// With these an outage may last about four minutes before a task fails.
 	maxAttempts  = 20
 	maxRetryWait = 15 * time.Second
-	// Heartbeats watch over an activity; this only ends one that would never finish.
+	// Heartbeats detect a dead worker; this only ends one that would never finish.
 	activityTimeout = 7 * 24 * time.Hour
 	stopTimeout     = time.Minute
 )

@@ -37,7 +37,7 @@ The exit status is 1 if there is a problem; warnings do not change it.`,
 			} else if err := printJSON(cmd.OutOrStdout(), result); err != nil {
 				return err
 			}
-			return result.verdict()
+			return result.exitError()
 		},
 	}
 	flags.registerAll(cmd)
@@ -74,7 +74,7 @@ func checkDataset(ctx context.Context, flags *datasetFlags, argument string) (ch
 	return result, group.Wait()
 }
 
-func (r checkResult) verdict() error {
+func (r checkResult) exitError() error {
 	problems, sequences := 0, 0
 	for _, report := range r.Sequences {
 		problems += len(report.Problems)
@@ -93,7 +93,7 @@ func (r checkResult) print(w io.Writer) {
 		printCheckReport(w, report)
 		warnings += len(report.Warnings)
 	}
-	if r.verdict() == nil {
+	if r.exitError() == nil {
 		fmt.Fprintf(w, "%s, no problems, %s\n", plural.Count(len(r.Sequences), "sequence"), plural.Count(warnings, "warning"))
 	}
 }

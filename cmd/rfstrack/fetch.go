@@ -67,7 +67,7 @@ func (f *fetchFlags) fetch(cmd *cobra.Command, id string) error {
 	fetched, err := transfer.Fetch(cmd.Context(), folder, f.out, showBytes(display))
 	display.Close()
 	if err != nil {
-		return resumable(cmd, fmt.Errorf("job %s: %w", id, err))
+		return withResumeAdvice(cmd, fmt.Errorf("job %s: %w", id, err))
 	}
 
 	report := fetchReport{id, fetched.Manifest.State, f.out, fetched.Result, map[string]string{}}

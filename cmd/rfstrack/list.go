@@ -57,7 +57,7 @@ func printJobs(w io.Writer, entries []control.Entry) error {
 			submitted = entry.Created.Local().Format(time.DateTime)
 		}
 		if total := entry.Done + entry.Failed; total > 0 {
-			result = tally(entry.Done, entry.Failed, total, taskNoun(entry.Variants))
+			result = describeTasks(entry.Done, entry.Failed, total, taskNoun(entry.Variants))
 		}
 		rows = append(rows, []any{entry.Job, entry.State, entry.Dataset, submitted, result})
 	}

@@ -64,7 +64,7 @@ func (m *meter) observe(event activities.Event) {
 	}
 	m.doneWeight += (share - m.shares[name]) * m.weights[event.Sequence]
 	m.shares[name] = share
-	m.Update(m.doneWeight/m.totalWeight, tally(len(m.ended)-m.failed, m.failed, m.tasks, m.noun))
+	m.Update(m.doneWeight/m.totalWeight, describeTasks(len(m.ended)-m.failed, m.failed, m.tasks, m.noun))
 }
 
 func (m *meter) announce(name string, event activities.Event) {
@@ -81,7 +81,7 @@ func (m *meter) announce(name string, event activities.Event) {
 	}
 }
 
-// close takes the bar down, and says how many results were there already.
+// close removes the progress bar, and says how many results were there already.
 func (m *meter) close() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -106,8 +106,8 @@ func taskNoun(variants int) string {
 	return "sequence"
 }
 
-// tally reads "3 of 7 sequences done, 1 failed".
-func tally(done, failed, total int, noun string) string {
+// describeTasks reads "3 of 7 sequences done, 1 failed".
+func describeTasks(done, failed, total int, noun string) string {
 	text := fmt.Sprintf("%d of %s done", done, plural.Count(total, noun))
 	if failed > 0 {
 		text += fmt.Sprintf(", %d failed", failed)

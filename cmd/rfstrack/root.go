@@ -33,7 +33,7 @@ on this machine, or as a job on a pool of workers.`,
 		newEvalCommand(), newCompareCommand(), newCheckCommand(), newConfigCommand())
 	addGroup(root, "On a pool of workers:", newServerCommand(), newWorkerCommand(), newUploadCommand(), newSubmitCommand(),
 		newStatusCommand(), newListCommand(), newRetryCommand(), newCancelCommand(), newFetchCommand())
-	polishBuiltins(root)
+	adaptBuiltinCommands(root)
 	return root
 }
 
@@ -45,8 +45,8 @@ func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
 	}
 }
 
-// polishBuiltins makes cobra's own commands like the others: with an example, and strict about their argument.
-func polishBuiltins(root *cobra.Command) {
+// adaptBuiltinCommands makes cobra's own commands like the others: with an example, and strict about their argument.
+func adaptBuiltinCommands(root *cobra.Command) {
 	root.InitDefaultHelpCmd()
 	root.InitDefaultCompletionCmd()
 	for _, cmd := range root.Commands() {

@@ -124,7 +124,7 @@ func (f *runFlags) print(cmd *cobra.Command, results *job.Results) error {
 		err = errors.Join(err, scores.WriteTable(cmd.OutOrStdout()))
 	}
 	fmt.Fprintln(cmd.ErrOrStderr(), "Report:", f.output.place(job.ReportKey))
-	if outcome := job.Conclude(results.Records); err == nil && outcome.Failed > 0 {
+	if outcome := job.OutcomeOf(results.Records); err == nil && outcome.Failed > 0 {
 		err = fmt.Errorf("%d of %s failed; mend the cause and repeat the same command, which keeps the other results",
 			outcome.Failed, plural.Count(len(results.Records), taskNoun(len(results.Plan.Variants))))
 	}

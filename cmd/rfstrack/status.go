@@ -59,7 +59,7 @@ func (f *watchFlags) status(cmd *cobra.Command, id string) error {
 	case f.wait && status.Active():
 		return f.follow(cmd, watcher)
 	case f.wait:
-		return cmp.Or(f.print(cmd, status), verdict(status))
+		return cmp.Or(f.print(cmd, status), exitError(status))
 	}
 	return f.print(cmd, status)
 }
@@ -69,7 +69,7 @@ func (f *watchFlags) print(cmd *cobra.Command, status *control.Status) error {
 	if f.asJSON {
 		return printJSON(out, status)
 	}
-	fmt.Fprintf(out, "Job %s on %s: %s; %s\n", status.Job, status.Dataset, status.State, statusTally(status))
+	fmt.Fprintf(out, "Job %s on %s: %s; %s\n", status.Job, status.Dataset, status.State, describeStatusTasks(status))
 	if status.NoWorker {
 		fmt.Fprintln(out, "Waiting, because", noWorkerAdvice)
 	}
@@ -84,12 +84,12 @@ func (f *watchFlags) print(cmd *cobra.Command, status *control.Status) error {
 	return cmp.Or(status.Scores.WriteTable(out), status.Scores.WriteRemarks(cmd.ErrOrStderr()))
 }
 
-func statusTally(status *control.Status) string {
+func describeStatusTasks(status *control.Status) string {
 	noun := "sequence"
 	if len(status.Sequences) > 0 && status.Sequences[0].Variant != "" {
 		noun = "task"
 	}
-	text := tally(status.Tasks[job.Done], status.Tasks[job.Failed], len(status.Sequences), noun)
+	text := describeTasks(status.Tasks[job.Done], status.Tasks[job.Failed], len(status.Sequences), noun)
 	if running := status.Tasks[job.Running]; running > 0 {
 		text += fmt.Sprintf(", %d running", running)
 	}

@@ -20,7 +20,7 @@ import (
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
-// framesPerUpdate keeps the progress display off the profile.
+// framesPerUpdate makes updates of the progress display rare enough to cost no noticeable time.
 const framesPerUpdate = 32
 
 type trackFlags struct {
@@ -117,7 +117,7 @@ func (t *tracking) trackAll(ctx context.Context, sequences []dataset.Sequence, s
 func (t *tracking) trackOne(ctx context.Context, sequence dataset.Sequence) tracked {
 	started, key := time.Now(), pipeline.TracksKey(sequence.Name)
 	result := tracked{Sequence: report.Sequence{Name: sequence.Name}}
-	err := pipeline.Contain(func() error { return t.write(ctx, sequence, &result) })
+	err := pipeline.CatchPanic(func() error { return t.write(ctx, sequence, &result) })
 	if ctx.Err() != nil {
 		return result
 	}

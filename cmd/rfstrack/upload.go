@@ -82,7 +82,7 @@ func (f *uploadFlags) upload(cmd *cobra.Command, dir, name string) error {
 	}.Run(cmd.Context())
 	display.Close()
 	if err != nil {
-		return resumable(cmd, err)
+		return withResumeAdvice(cmd, err)
 	}
 	report := uploadReport{name, target.String(), len(complete), result, failed}
 	if f.asJSON {
@@ -138,8 +138,8 @@ func showBytes(display *progress.Display) transfer.Progress {
 	}
 }
 
-// resumable says how to go on with a transfer that was interrupted.
-func resumable(cmd *cobra.Command, err error) error {
+// withResumeAdvice says how to go on with a transfer that was interrupted.
+func withResumeAdvice(cmd *cobra.Command, err error) error {
 	if cmd.Context().Err() != nil {
 		return errors.New("interrupted; the same command goes on where this one stopped")
 	}

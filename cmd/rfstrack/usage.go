@@ -34,7 +34,7 @@ func namedArgs(names ...string) cobra.PositionalArgs {
 	}
 }
 
-// otherNames holds words that people try in place of a command, and that no distance would lead to it.
+// otherNames holds words that people try in place of a command, and that are spelled too differently to be suggested as typos.
 var otherNames = map[string]string{
 	"version": "--version", "score": "eval", "evaluate": "eval", "settings": "config", "sweep": "run --sweep",
 	"resume": "retry", "download": "fetch", "ls": "list", "jobs": "list", "stop": "cancel",

@@ -62,7 +62,7 @@ func (f *watchFlags) follow(cmd *cobra.Command, watcher *control.Watcher) error 
 		} else {
 			warn(status.Error)
 		}
-		display.Update(shareDone(status), statusTally(status))
+		display.Update(shareDone(status), describeStatusTasks(status))
 	}, func(err error) { warn("still waiting: " + err.Error()) })
 	display.Close()
 	if err != nil && cmd.Context().Err() != nil {
@@ -71,7 +71,7 @@ func (f *watchFlags) follow(cmd *cobra.Command, watcher *control.Watcher) error 
 	if err != nil {
 		return err
 	}
-	return cmp.Or(f.print(cmd, status), verdict(status))
+	return cmp.Or(f.print(cmd, status), exitError(status))
 }
 
 func shareDone(status *control.Status) float64 {
@@ -84,11 +84,11 @@ func shareDone(status *control.Status) float64 {
 	return done / float64(len(status.Sequences))
 }
 
-// verdict is nil for a job that has ended with every result.
-func verdict(status *control.Status) error {
+// exitError is nil for a job that has ended with every result.
+func exitError(status *control.Status) error {
 	if status.State == job.Done {
 		return nil
 	}
 	return fmt.Errorf("job %[1]s ended as %[2]s (%[3]s); `rfstrack retry %[1]s` runs what has no result",
-		status.Job, status.State, cmp.Or(status.Error, statusTally(status)))
+		status.Job, status.State, cmp.Or(status.Error, describeStatusTasks(status)))
 }

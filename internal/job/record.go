@@ -47,7 +47,8 @@ func (f Folder) ReadRecord(ctx context.Context, plan *Plan, task Task) (*Record,
 	return current, err
 }
 
-// readRecord returns a record that fits the plan as current, and one that fits but for its tokens as touched.
+// readRecord returns a task's record as current if it matches the plan, or as touched if only
+// the change tokens of its inputs differ, so that their content may still be the same.
 func (f Folder) readRecord(ctx context.Context, plan *Plan, task Task) (current, touched *Record, err error) {
 	record, err := read[Record](ctx, f, task.RecordKey())
 	switch {

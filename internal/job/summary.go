@@ -64,8 +64,8 @@ func (r *Results) Scores() Scores {
 	return r.Summary(0)
 }
 
-// Conclude returns the outcome of a run that has been through the tasks with these records.
-func Conclude(records []*Record) Outcome {
+// OutcomeOf returns the outcome of a run that has been through the tasks with these records.
+func OutcomeOf(records []*Record) Outcome {
 	var outcome Outcome
 	for _, record := range records {
 		if record.Succeeded() {

@@ -45,14 +45,14 @@ func normalize(v []float64) []float64 {
 	return v
 }
 
-func (d *detector) newLook() []float64 {
+func (d *detector) newEmbedding() []float64 {
 	likeness := 0.9
 	if d.uniforms {
 		likeness = 1.6
 	}
-	look := d.direction()
-	floats.AddScaled(look, likeness, d.common)
-	return normalize(look)
+	embedding := d.direction()
+	floats.AddScaled(embedding, likeness, d.common)
+	return normalize(embedding)
 }
 
 // detect returns a frame's detections, surest first.
@@ -66,7 +66,7 @@ func (d *detector) detect(seen []sighting) []detection {
 	const chances = 4 // so that a frame may have several false detections
 	for range chances {
 		if d.rng.Float64() < d.clutter/chances {
-			found = append(found, d.imagine())
+			found = append(found, d.falseDetection())
 		}
 	}
 	slices.SortStableFunc(found, func(a, b detection) int { return cmp.Compare(b.score, a.score) })
@@ -83,22 +83,22 @@ func (d *detector) measure(s sighting) detection {
 	}
 	box := geom.Box{Left: s.box.Left + miss[0], Top: s.box.Top + miss[1], Width: s.box.Width + miss[2] - miss[0], Height: s.box.Height + miss[3] - miss[1]}
 
-	embedding := slices.Clone(s.look)
+	embedding := slices.Clone(s.embedding)
 	if s.hiddenBy != nil {
-		floats.AddScaled(embedding, 1.2*hidden, s.hiddenBy.look)
+		floats.AddScaled(embedding, 1.2*hidden, s.hiddenBy.embedding)
 	}
 	floats.AddScaled(embedding, 0.35+0.5*hidden, d.direction())
 	return detection{box, sigmoid(2.4 - 4*hidden + 0.4*d.rng.NormFloat64()), normalize(embedding)}
 }
 
-// imagine returns a false detection, of a person's size for its place.
-func (d *detector) imagine() detection {
-	var phantom walker
-	phantom.dress(d.scene, d.rng)
-	phantom.place(d.scene, d.rng)
+// falseDetection returns a false detection, of a person's size for its place.
+func (d *detector) falseDetection() detection {
+	var fake walker
+	fake.randomize(d.scene, d.rng)
+	fake.place(d.scene, d.rng)
 	embedding := d.direction()
 	floats.AddScaled(embedding, 0.4, d.common)
-	return detection{phantom.project(0), sigmoid(-1.3 + 0.7*d.rng.NormFloat64()), normalize(embedding)}
+	return detection{fake.project(0), sigmoid(-1.3 + 0.7*d.rng.NormFloat64()), normalize(embedding)}
 }
 
 func sigmoid(x float64) float64 { return 1 / (1 + math.Exp(-x)) }

@@ -24,7 +24,7 @@ const (
 
 var image = geom.Box{Width: imageWidth, Height: imageHeight}
 
-// scene is the character of one video.
+// scene holds the parameters of one video.
 type scene struct {
 	name                       string
 	walkers, frames, embedding int
@@ -47,7 +47,7 @@ type walker struct {
 	id                       int
 	x, depth, heading, speed float64
 	height, stride           float64
-	look                     []float64
+	embedding                []float64
 	// drift is the part of the detector's error that lasts from frame to frame.
 	drift [4]float64
 }
@@ -61,22 +61,22 @@ type sighting struct {
 	hiddenBy *walker
 }
 
-func (s scene) film(rng *rand.Rand) *video {
+func (s scene) simulate(rng *rand.Rand) *video {
 	v := &video{scene: s}
-	eye := newDetector(s, rng)
+	det := newDetector(s, rng)
 	walkers := make([]*walker, s.walkers)
 	for i := range walkers {
-		walkers[i] = &walker{id: i + 1, look: eye.newLook()}
-		walkers[i].dress(s, rng)
+		walkers[i] = &walker{id: i + 1, embedding: det.newEmbedding()}
+		walkers[i].randomize(s, rng)
 		walkers[i].place(s, rng)
 	}
 	for frame := 1; frame <= s.frames; frame++ {
 		for _, w := range walkers {
 			w.step(s, rng)
 		}
-		seen := s.see(walkers, frame)
+		seen := s.visibleWalkers(walkers, frame)
 		v.addTruth(frame, seen)
-		for _, d := range eye.detect(seen) {
+		for _, d := range det.detect(seen) {
 			v.addDetection(frame, d)
 		}
 	}
@@ -88,7 +88,7 @@ func (s scene) shift(frame int) float64 {
 	return s.pan * math.Sin(2*math.Pi*float64(frame-1)/(panSeconds*frameRate))
 }
 
-func (w *walker) dress(s scene, rng *rand.Rand) {
+func (w *walker) randomize(s scene, rng *rand.Rand) {
 	w.height = 1.55 + 0.35*rng.Float64()
 	w.speed = s.speed * (0.6 + 0.7*rng.Float64())
 	w.stride = 2 * math.Pi * rng.Float64()
@@ -128,8 +128,8 @@ func (w *walker) project(shift float64) geom.Box {
 	return geom.Box{Left: imageWidth/2 + w.x*scale + shift - width/2, Top: horizon + cameraHeight*scale - height, Width: width, Height: height}
 }
 
-// see returns the walkers who are mostly inside the image, nearest first, with how much of each shows.
-func (s scene) see(walkers []*walker, frame int) []sighting {
+// visibleWalkers returns the walkers who are mostly inside the image, nearest first, with how much of each shows.
+func (s scene) visibleWalkers(walkers []*walker, frame int) []sighting {
 	var seen []sighting
 	for _, w := range walkers {
 		box := w.project(s.shift(frame))

@@ -43,7 +43,7 @@ func Write(dir string, config Config) ([]string, error) {
 		if names[i] = s.name; i >= len(kinds) {
 			names[i] = fmt.Sprintf("%s-%d", s.name, 1+i/len(kinds))
 		}
-		video := s.film(rand.New(rand.NewPCG(config.Seed, uint64(i))))
+		video := s.simulate(rand.New(rand.NewPCG(config.Seed, uint64(i))))
 		if err := video.write(dir, names[i]); err != nil {
 			return nil, err
 		}

@@ -14,8 +14,8 @@ import (
 	"time"
 )
 
-// patience bounds every wait. It is generous, for tests share their machine with compilers.
-const patience = 2 * time.Minute
+// waitLimit bounds every wait. It is generous, for tests share their machine with compilers.
+const waitLimit = 2 * time.Minute
 
 // Process is a child process that is killed when the test ends.
 type Process struct {
@@ -110,8 +110,8 @@ func (p *Process) Wait() int {
 	p.t.Helper()
 	select {
 	case <-p.exited:
-	case <-time.After(patience):
-		p.t.Fatalf("%v did not end within %v", p.cmd, patience)
+	case <-time.After(waitLimit):
+		p.t.Fatalf("%v did not end within %v", p.cmd, waitLimit)
 	}
 	return p.cmd.ProcessState.ExitCode()
 }
@@ -141,9 +141,9 @@ func (p *Process) AwaitLog(text string) {
 // Eventually polls until ready is true.
 func Eventually(t testing.TB, what string, ready func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); !ready(); time.Sleep(10 * time.Millisecond) {
+	for deadline := time.Now().Add(waitLimit); !ready(); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(deadline) {
-			t.Fatalf("waited %v for %s", patience, what)
+			t.Fatalf("waited %v for %s", waitLimit, what)
 		}
 	}
 }

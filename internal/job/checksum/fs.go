@@ -107,8 +107,8 @@ func (p *prefix) extend(data []byte, offset int64) {
 	}
 }
 
-// bridge extends the prefix up to offset, if that is near. It leaves any error for Sum to meet.
-func (p *prefix) bridge(file io.ReaderAt, offset int64) {
+// fillGap extends the prefix up to offset, if that is near. It leaves any error for Sum to report.
+func (p *prefix) fillGap(file io.ReaderAt, offset int64) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if gap := offset - p.summed.size; gap > 0 && gap <= maxGap {
@@ -150,7 +150,7 @@ func (f *seekFile) ReadAt(p []byte, offset int64) (int, error) {
 	if err := f.ctx.Err(); err != nil {
 		return 0, err
 	}
-	f.prefix.bridge(f.random, offset)
+	f.prefix.fillGap(f.random, offset)
 	n, err := f.random.ReadAt(p, offset)
 	f.prefix.extend(p[:n], offset)
 	return n, err

@@ -80,8 +80,8 @@ type Panic struct {
 
 func (p *Panic) Error() string { return fmt.Sprintf("internal error, a bug in rfstrack: %v", p.Value) }
 
-// Contain turns a panic in work into a *Panic, so that the other sequences finish.
-func Contain(work func() error) (err error) {
+// CatchPanic turns a panic in work into a *Panic, so that the other sequences finish.
+func CatchPanic(work func() error) (err error) {
 	defer func() {
 		if value := recover(); value != nil {
 			err = &Panic{Value: value, Stack: string(debug.Stack())}

@@ -64,8 +64,8 @@ func bySequence(list []candidate) []candidate {
 	return list
 }
 
-// spend loads the candidates one at a time, in order, and skips those that no longer fit.
-func (b budget) spend(list []candidate, variants []Variant, load Loader) ([]packedReplay, error) {
+// loadReplays loads the candidates one at a time, in order, and skips those that no longer fit.
+func (b budget) loadReplays(list []candidate, variants []Variant, load Loader) ([]packedReplay, error) {
 	replays := []packedReplay{}
 	for _, c := range list {
 		if b.Replays == 0 {

@@ -20,7 +20,7 @@ func TestBudgetGoesToTheWorstSequences(t *testing.T) {
 		{budget{Boxes: 300, Replays: 9}, []string{"test-set"}, []string{"test-set"}},
 	} {
 		var loaded, kept []string
-		replays, err := test.budget.spend(candidates(variants), variants, func(variant, sequence string) (Replay, error) {
+		replays, err := test.budget.loadReplays(candidates(variants), variants, func(variant, sequence string) (Replay, error) {
 			loaded = append(loaded, sequence)
 			return loadSample(variant, sequence)
 		})

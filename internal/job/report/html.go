@@ -140,7 +140,7 @@ func newPageRun(v Variant, maxRows int) pageRun {
 }
 
 func (p *page) write(w io.Writer, variants []Variant, wanted []candidate, load Loader) (err error) {
-	if p.Replays, err = p.Budget.spend(wanted, variants, load); err != nil {
+	if p.Replays, err = p.Budget.loadReplays(wanted, variants, load); err != nil {
 		return err
 	}
 	data, err := json.Marshal(p) // escapes <, > and &, so no name can end the script element

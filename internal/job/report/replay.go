@@ -60,7 +60,7 @@ func pack(r Replay) (packedReplay, error) {
 	if err != nil {
 		return packedReplay{}, err
 	}
-	p := r.stage()
+	p := r.bounds()
 	truth, results := tracksOf(r.Truth), tracksOf(r.Results)
 	p.TruthIDs, p.ResultIDs = idsOf(r.Truth, truth), idsOf(r.Results, results)
 
@@ -88,8 +88,8 @@ func pack(r Replay) (packedReplay, error) {
 	return p, err
 }
 
-// stage returns the range of frames and the image size, from the boxes where they are unknown.
-func (r Replay) stage() packedReplay {
+// bounds returns the range of frames and the image size, from the boxes where they are unknown.
+func (r Replay) bounds() packedReplay {
 	p := packedReplay{First: 1, Last: max(r.Frames, 1), Width: r.Width, Height: r.Height, FrameRate: r.FrameRate}
 	var right, bottom float64
 	for _, rows := range [][]metrics.Row{r.Truth, r.Results} {

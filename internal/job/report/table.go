@@ -45,7 +45,7 @@ func texts(all ...string) (cells []cell) {
 	return cells
 }
 
-// shown is the cell for people: two decimals, and nothing that could steer a terminal.
+// shown is the cell for people: two decimals, and no control characters.
 func (c cell) shown() string {
 	decimals := shownDecimals
 	if c.whole {

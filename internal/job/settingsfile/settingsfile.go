@@ -17,8 +17,8 @@ import (
 
 const (
 	maxBytes = 1 << 20
-	// deepest is far more than a key has parts. It ends an alias that contains itself.
-	deepest  = 8
+	// maxDepth is far more than a key has parts. It ends an alias that contains itself.
+	maxDepth = 8
 	expected = `expected lines such as "hypotheses: 200", with a space after the colon`
 )
 
@@ -57,13 +57,13 @@ func ReadNode(path string) (*yaml.Node, error) {
 	return root, nil
 }
 
-// typography undoes what word processors and web pages do to pasted text.
-var typography = strings.NewReplacer("\u00a0", " ", "\u200b", "", "“", `"`, "”", `"`, "‘", "'", "’", "'", "−", "-")
+// plainPunctuation undoes what word processors and web pages do to pasted text.
+var plainPunctuation = strings.NewReplacer("\u00a0", " ", "\u200b", "", "“", `"`, "”", `"`, "‘", "'", "’", "'", "−", "-")
 
 var indentedByTab = regexp.MustCompile(`(?m)^ *\t`)
 
 func parse(data []byte) (*yaml.Node, error) {
-	text := typography.Replace(textfile.Decode(data))
+	text := plainPunctuation.Replace(textfile.Decode(data))
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	root := &yaml.Node{Kind: yaml.MappingNode}
 	for {
@@ -118,7 +118,7 @@ func (f *flattener) walk(prefix string, mapping *yaml.Node, depth int) error {
 			value = value.Alias
 		}
 		key := prefix + strings.TrimSpace(name.Value)
-		if value.Kind == yaml.MappingNode && len(value.Content) > 0 && depth < deepest {
+		if value.Kind == yaml.MappingNode && len(value.Content) > 0 && depth < maxDepth {
 			if err := f.walk(key+".", value, depth+1); err != nil {
 				return err
 			}
@@ -160,7 +160,7 @@ func (f *flattener) isSection(name string) bool {
 	return false
 }
 
-// validate gives the tracker's complaint the line of the key that it names first.
+// validate adds to the tracker's error the line of the first key that it names.
 func (f *flattener) validate() error {
 	_, err := tracker.NewSettings(f.values)
 	if err == nil {

@@ -48,7 +48,7 @@ func openState(run *execution) job.State {
 // This is the only history that a pool's client reads, and it names the run that has closed. The latest
 // run may be a retry by now, and Temporal can refuse a long poll of a running workflow's history.
 func (t *Temporal) failure(ctx context.Context, run *execution) job.Outcome {
-	ctx, cancel := forCall(ctx, callTimeout)
+	ctx, cancel := withCallTimeout(ctx, callTimeout)
 	defer cancel()
 	outcome := job.Outcome{State: job.Failed}
 	closed := run.GetWorkflowExecutionInfo().GetExecution()

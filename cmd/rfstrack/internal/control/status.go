@@ -36,8 +36,8 @@ type Status struct {
 	// Scores is the content of summary.json or sweep.json so far. It is nil until the job has been planned.
 	Scores job.Scores `json:"scores,omitempty"`
 
-	// beating is set if some activity of the job has a live worker.
-	beating bool
+	// hasHeartbeat is set if some activity of the job has a live worker.
+	hasHeartbeat bool
 }
 
 // TaskStatus is one variant on one sequence.
@@ -55,7 +55,7 @@ type TaskStatus struct {
 // Active reports whether Temporal is still at work on the job.
 func (s *Status) Active() bool { return s.State == job.Queued || s.State == job.Running }
 
-// Watcher follows a job. Each look reads only what has changed in the store.
+// Watcher follows a job. Each call reads only what has changed in the store.
 type Watcher struct {
 	Job *Job
 	// Temporal may be nil, which is enough for a job that has ended.
@@ -67,14 +67,14 @@ type Watcher struct {
 
 // Status returns the job's status now.
 func (w *Watcher) Status(ctx context.Context) (*Status, error) {
-	status, err := w.look(ctx)
-	if err == nil && status.Active() && !status.beating {
+	status, err := w.snapshot(ctx)
+	if err == nil && status.Active() && !status.hasHeartbeat {
 		status.NoWorker = !w.Temporal.hasWorker(ctx, w.Job.ID)
 	}
 	return status, err
 }
 
-func (w *Watcher) look(ctx context.Context) (*Status, error) {
+func (w *Watcher) snapshot(ctx context.Context) (*Status, error) {
 	outcome, run, err := w.Job.state(ctx, w.Temporal)
 	if err != nil {
 		return nil, err
@@ -94,7 +94,7 @@ func (w *Watcher) look(ctx context.Context) (*Status, error) {
 		} else {
 			status.Error = lastFailure(activity)
 		}
-		status.beating = status.beating || isStarted(activity) && time.Since(activity.GetLastHeartbeatTime().AsTime()) < freshHeartbeat
+		status.hasHeartbeat = status.hasHeartbeat || isStarted(activity) && time.Since(activity.GetLastHeartbeatTime().AsTime()) < freshHeartbeat
 	}
 	status.Sequences = w.tasks(pending)
 	for _, task := range status.Sequences {

@@ -68,7 +68,7 @@ func (t *Temporal) Retry(ctx context.Context, j *Job) error {
 
 // Start starts the workflow of a job whose spec is stored, unless that is running.
 func (t *Temporal) Start(ctx context.Context, input workflows.JobInput) (client.WorkflowRun, error) {
-	ctx, cancel := forCall(ctx, 2*callTimeout)
+	ctx, cancel := withCallTimeout(ctx, 2*callTimeout)
 	defer cancel()
 	return t.ExecuteWorkflow(ctx, client.StartWorkflowOptions{
 		ID:        input.Job,
@@ -131,7 +131,7 @@ func (t *Temporal) awaitEnd(ctx context.Context, id string) bool {
 
 // hasWorker reports whether any worker is there for a running job. In doubt it says yes.
 func (t *Temporal) hasWorker(ctx context.Context, id string) bool {
-	listing, cancel := forCall(ctx, callTimeout)
+	listing, cancel := withCallTimeout(ctx, callTimeout)
 	defer cancel()
 	queue, err := t.DescribeTaskQueue(listing, workflows.TaskQueue, enums.TASK_QUEUE_TYPE_WORKFLOW)
 	if err != nil {
@@ -145,7 +145,7 @@ func (t *Temporal) hasWorker(ctx context.Context, id string) bool {
 	if len(queue.GetPollers()) > 1 {
 		limit += stickyTimeout
 	}
-	ctx, cancel = forCall(ctx, limit)
+	ctx, cancel = withCallTimeout(ctx, limit)
 	defer cancel()
 	_, err = t.QueryWorkflow(ctx, id, "", client.QueryTypeStackTrace)
 	_, timedOut := errors.AsType[*serviceerror.DeadlineExceeded](err)
@@ -158,7 +158,7 @@ type execution = workflowservice.DescribeWorkflowExecutionResponse
 
 // describe returns nil if Temporal has never had the job, or has forgotten it.
 func (t *Temporal) describe(ctx context.Context, id string) (*execution, error) {
-	ctx, cancel := forCall(ctx, callTimeout)
+	ctx, cancel := withCallTimeout(ctx, callTimeout)
 	defer cancel()
 	run, err := t.DescribeWorkflowExecution(ctx, id, "")
 	if isNotFound(err) {
@@ -170,8 +170,8 @@ func (t *Temporal) describe(ctx context.Context, id string) (*execution, error) 
 	return run, nil
 }
 
-// forCall gives one call of the SDK a time limit, of 10 s at most. The SDK uses half of the time that a context has left.
-func forCall(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {
+// withCallTimeout gives one call of the SDK a time limit, of 10 s at most. The SDK uses half of the time that a context has left.
+func withCallTimeout(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {
 	return context.WithTimeout(ctx, 2*limit)
 }
 

@@ -9,11 +9,11 @@ import (
 )
 
 const (
-	// patience is how long Wait outlasts an outage of Temporal or the store.
-	patience = 5 * time.Minute
+	// maxOutage is how long Wait keeps trying during an outage of Temporal or the store.
+	maxOutage = 5 * time.Minute
 	// probeAfter is how long a job may stand still before Wait looks for a worker.
 	probeAfter = 2 * time.Second
-	// slowestPoll is reached by a job that has run for a while, since each look costs requests to the store.
+	// slowestPoll is reached by a job that has run for a while, since each poll costs requests to the store.
 	slowestPoll = 2 * time.Second
 )
 
@@ -24,14 +24,14 @@ func (w *Watcher) Wait(ctx context.Context, show func(*Status), warn func(error)
 	noWorker := false
 	for {
 		asked := time.Now()
-		status, err := w.lookForEnd(ctx)
+		status, err := w.confirmedSnapshot(ctx)
 		took := time.Since(asked)
 		switch {
 		case err == nil && !status.Active():
 			return status, nil
 		case err == nil:
 			answered = time.Now()
-			if status.beating {
+			if status.hasHeartbeat {
 				moved, noWorker = answered, false
 			} else if time.Since(moved) > probeAfter {
 				noWorker, moved = !w.Temporal.hasWorker(ctx, w.Job.ID), time.Now()
@@ -40,7 +40,7 @@ func (w *Watcher) Wait(ctx context.Context, show func(*Status), warn func(error)
 			show(status)
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
-		case (errors.Is(err, errNoAnswer) || errors.Is(err, storage.ErrUnavailable)) && time.Since(answered) < patience:
+		case (errors.Is(err, errNoAnswer) || errors.Is(err, storage.ErrUnavailable)) && time.Since(answered) < maxOutage:
 			warn(err)
 			took = 0
 		default:
@@ -53,15 +53,16 @@ func (w *Watcher) Wait(ctx context.Context, show func(*Status), warn func(error)
 	}
 }
 
-// lookForEnd does not let an earlier run's outcome pass for the end of this one while Temporal is out.
-func (w *Watcher) lookForEnd(ctx context.Context) (*Status, error) {
-	status, err := w.look(ctx)
+// confirmedSnapshot asks Temporal again before it reports that a job has ended. While Temporal
+// is unreachable, the outcome in the store may be that of an earlier run.
+func (w *Watcher) confirmedSnapshot(ctx context.Context) (*Status, error) {
+	status, err := w.snapshot(ctx)
 	if err != nil || status.Active() || w.Temporal == nil {
 		return status, err
 	}
 	run, err := w.Temporal.describe(ctx, w.Job.ID)
 	if isOpen(run) {
-		return w.look(ctx)
+		return w.snapshot(ctx)
 	}
 	return status, err
 }

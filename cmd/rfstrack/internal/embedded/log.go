@@ -18,7 +18,7 @@ func newLogger(file io.Writer, onFatal *fatalHook) log.Logger {
 	format := zap.NewProductionEncoderConfig()
 	format.EncodeTime = zapcore.ISO8601TimeEncoder
 	core := zapcore.NewCore(zapcore.NewJSONEncoder(format), zapcore.Lock(zapcore.AddSync(file)), zap.WarnLevel)
-	// Stragglers log after the file is closed, about which zap would complain on standard error.
+	// Some goroutines log after the file is closed, about which zap would complain on standard error.
 	return log.NewZapLogger(zap.New(core, zap.WithFatalHook(onFatal), zap.ErrorOutput(zapcore.AddSync(io.Discard))))
 }
 

@@ -43,7 +43,7 @@ func Start(options Options) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	knowUser()
+	ensureCurrentUser()
 	var onFatal fatalHook
 	server, err := temporal.NewServer(serverOptions(frontend, state.database, newLogger(state.log, &onFatal))...)
 	if err == nil {
@@ -59,9 +59,9 @@ func Start(options Options) (*Server, error) {
 	return &Server{address: reachable(frontend).String(), stop: stop}, nil
 }
 
-// knowUser lets the server start under a user id that has no account, as in a container. Its telemetry
+// ensureCurrentUser lets the server start under a user id that has no account, as in a container. Its telemetry
 // insists on a user, for which os/user falls back on these variables, and remembers the answer.
-func knowUser() {
+func ensureCurrentUser() {
 	for _, name := range []string{"USER", "HOME"} {
 		if os.Getenv(name) == "" && os.Setenv(name, "nobody") == nil {
 			defer os.Unsetenv(name)

@@ -39,7 +39,7 @@ type Job struct {
 // Run returns the results once the job has been aggregated, whether or not its tasks succeeded.
 func (j Job) Run(ctx context.Context) (*job.Results, error) {
 	go buildinfo.Identity() // it may hash the executable, which can overlap with the server's start
-	release, err := claim(j.Out)
+	release, err := lockOutput(j.Out)
 	if err != nil {
 		return nil, err
 	}

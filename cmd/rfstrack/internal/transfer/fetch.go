@@ -41,7 +41,7 @@ func Fetch(ctx context.Context, from job.Folder, dir string, progress Progress) 
 	}
 	err = job.Each(ctx, len(manifest.Artifacts), func(ctx context.Context, i int) error {
 		artifact := manifest.Artifacts[i]
-		if holds(ctx, to, artifact) {
+		if hasArtifact(ctx, to, artifact) {
 			counts.skip(artifact.Size)
 			return nil
 		}
@@ -94,7 +94,7 @@ func checkInside(dir, folder string) error {
 	return nil
 }
 
-func holds(ctx context.Context, folder job.Folder, artifact job.File) bool {
+func hasArtifact(ctx context.Context, folder job.Folder, artifact job.File) bool {
 	return folder.CopyArtifact(ctx, io.Discard, artifact) == nil
 }
 
@@ -109,7 +109,7 @@ func earlierArtifacts(ctx context.Context, folder job.Folder, next *job.Manifest
 		wanted[artifact.Path] = true
 	}
 	for _, artifact := range earlier.Artifacts {
-		if !wanted[artifact.Path] && holds(ctx, folder, artifact) && checkInside(folder.String(), path.Dir(artifact.Path)) == nil {
+		if !wanted[artifact.Path] && hasArtifact(ctx, folder, artifact) && checkInside(folder.String(), path.Dir(artifact.Path)) == nil {
 			stale = append(stale, artifact.Path)
 		}
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/rfstrack/rfstrack/storage"
 )
 
-// With these, one file rides out an outage of about ten seconds.
+// With these, a file is tried again through an outage of about ten seconds.
 const (
 	maxAttempts = 5
 	firstPause  = 500 * time.Millisecond

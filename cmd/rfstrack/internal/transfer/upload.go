@@ -23,24 +23,24 @@ import (
 )
 
 const (
-	ledgerKey    = job.StateDir + "/upload.json"
-	ledgerFormat = 1
+	cacheKey    = job.StateDir + "/upload.json"
+	cacheFormat = 1
 	// uploadsAtOnce also bounds memory, at one part of a multipart upload each.
 	uploadsAtOnce = 8
-	ledgerTimeout = 5 * time.Second
+	cacheTimeout  = 5 * time.Second
 )
 
 // inputPlace matches the places that a reader looks at. Upload never removes a file from any other.
 var inputPlace = regexp.MustCompile(`^[^/]+/(seqinfo\.ini|(det/det|det/emb|gmc)\.(txt|npy|npz|json)|gt/(gt|labels)\.txt)$`)
 
-// ledger remembers the checksum behind each object's token, which spares downloading it to compare.
+// checksumCache remembers the checksum behind each object's token, which spares downloading it to compare.
 // It is only a cache: without it, every file is sent again.
-type ledger struct {
-	Format int                    `json:"format"`
-	Files  map[string]ledgerEntry `json:"files"`
+type checksumCache struct {
+	Format int                   `json:"format"`
+	Files  map[string]cacheEntry `json:"files"`
 }
 
-type ledgerEntry struct {
+type cacheEntry struct {
 	SHA256 string `json:"sha256"`
 	Token  string `json:"token"`
 }
@@ -66,8 +66,8 @@ type uploading struct {
 	tally
 	stored map[string]storage.Object
 
-	mu     sync.Mutex
-	ledger ledger
+	mu            sync.Mutex
+	checksumCache checksumCache
 }
 
 // Run copies the files that differ. Then it removes the inputs that the sequences no longer have,
@@ -85,7 +85,7 @@ func (u Upload) Run(ctx context.Context) (UploadResult, error) {
 		err = job.Folder{Store: u.To}.DeleteAll(ctx, stale)
 	}
 	// Also after a failure, so that the next upload goes on from here.
-	err = cmp.Or(err, run.saveLedger(ctx, stale))
+	err = cmp.Or(err, run.saveCache(ctx, stale))
 	return UploadResult{run.result(stale), append([]string{}, kept...)}, err
 }
 
@@ -110,12 +110,12 @@ func (u *uploading) prepare(ctx context.Context) (inputs []dataset.Input, err er
 	if err != nil {
 		return nil, err
 	}
-	text, err := storage.ReadFile(ctx, u.To, ledgerKey)
+	text, err := storage.ReadFile(ctx, u.To, cacheKey)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
-	if json.Unmarshal(text, &u.ledger) != nil || u.ledger.Format != ledgerFormat || u.ledger.Files == nil {
-		u.ledger = ledger{ledgerFormat, map[string]ledgerEntry{}}
+	if json.Unmarshal(text, &u.checksumCache) != nil || u.checksumCache.Format != cacheFormat || u.checksumCache.Files == nil {
+		u.checksumCache = checksumCache{cacheFormat, map[string]cacheEntry{}}
 	}
 	return inputs, nil
 }
@@ -134,7 +134,7 @@ func (u *uploading) send(ctx context.Context, input dataset.Input) error {
 		return err
 	}
 	u.mu.Lock()
-	entry, known := u.ledger.Files[input.Standard]
+	entry, known := u.checksumCache.Files[input.Standard]
 	u.mu.Unlock()
 	if object := u.stored[input.Standard]; known && object.Token == entry.Token && object.Size == input.Size {
 		if sum, err := u.read(ctx, input, io.Discard); err == nil && sum == entry.SHA256 {
@@ -152,7 +152,7 @@ func (u *uploading) send(ctx context.Context, input dataset.Input) error {
 	entry.Token = object.Token
 	u.mu.Lock()
 	defer u.mu.Unlock()
-	u.ledger.Files[input.Standard] = entry
+	u.checksumCache.Files[input.Standard] = entry
 	return nil
 }
 
@@ -201,18 +201,18 @@ func (u *uploading) leftovers(inputs []dataset.Input) (stale, kept []string) {
 	return stale, slices.Compact(kept)
 }
 
-func (u *uploading) saveLedger(ctx context.Context, removed []string) error {
+func (u *uploading) saveCache(ctx context.Context, removed []string) error {
 	if u.copied.Load() == 0 && len(removed) == 0 {
 		return nil
 	}
 	for _, key := range removed {
-		delete(u.ledger.Files, key)
+		delete(u.checksumCache.Files, key)
 	}
 	if ctx.Err() != nil {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), ledgerTimeout)
+		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), cacheTimeout)
 		defer cancel()
 	}
-	_, err := u.To.Put(ctx, ledgerKey, func(w io.Writer) error { return json.NewEncoder(w).Encode(u.ledger) })
+	_, err := u.To.Put(ctx, cacheKey, func(w io.Writer) error { return json.NewEncoder(w).Encode(u.checksumCache) })
 	return err
 }

@@ -16,8 +16,8 @@ import (
 // draftPattern matches what package storage calls a file until it is complete.
 const draftPattern = ".rfstrack-draft-*"
 
-// claim keeps a second run out of a directory. A bucket has no locks; there the later run takes over.
-func claim(out storage.Store) (release func(), err error) {
+// lockOutput keeps a second run out of a directory. A bucket has no locks; there the later run takes over.
+func lockOutput(out storage.Store) (release func(), err error) {
 	if storage.IsS3(out.String()) {
 		return func() {}, nil
 	}
@@ -35,7 +35,7 @@ func claim(out storage.Store) (release func(), err error) {
 	return func() { _ = lock.Close() }, nil
 }
 
-// removeDrafts tidies up after a run that was killed. A draft that stays is only litter.
+// removeDrafts tidies up after a run that was killed. A draft that stays does no harm.
 func removeDrafts(out string) {
 	for _, dir := range []string{".", "tracks", "variants/*", "variants/*/tracks", job.StateDir, job.StateDir + "/*"} {
 		drafts, _ := fs.Glob(os.DirFS(out), path.Join(dir, draftPattern))
