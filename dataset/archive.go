@@ -7,52 +7,41 @@ import (
 	"io/fs"
 	"path"
 	"strings"
-)
 
-// An archive may expand to maxExpansion times its size, plus freeExpansion bytes.
-// Numbers in text or arrays compress by a factor of 2 to 10, and a bomb by 1,000.
-const (
-	maxExpansion  = 50
-	freeExpansion = 64 << 20
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
 )
-
-const damagedArchive = "the archive is damaged or cut off; copy or save it again"
 
 func isZip(name string) bool { return strings.EqualFold(path.Ext(name), ".zip") }
 
-// openArchive reads a zip's directory. Package zip refuses a member that outgrows what the directory claims.
-func openArchive(s *source) (*zip.Reader, error) {
-	archive, err := zip.NewReader(s, s.size)
-	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // nothing is unpacked, so such a name is harmless
-		return nil, blame(err, s.name, "", damagedArchive)
-	}
-	room := uint64(freeExpansion + maxExpansion*s.size)
-	for _, member := range archive.File {
-		if member.UncompressedSize64 > room {
-			return nil, badInput(s.name, "", "the archive expands to more than the limit of %d times its size plus %d MB; save it without compression",
-				maxExpansion, freeExpansion>>20)
-		}
-		room -= member.UncompressedSize64
-	}
-	return archive, nil
-}
-
 // enterZip returns the root of the zip at the given place.
 func enterZip(at Location) (Location, io.Closer, error) {
-	s, err := openSource(at.FS, File{Path: at.Path, Origin: at.label()})
+	s, err := input.Open(at.FS, at.Path, at.label())
 	if err != nil {
 		return at, nil, err
 	}
-	if _, streamed := s.content.(*rewinder); streamed { // sequences read the members at the same time
-		s.close()
-		return at, nil, badInput(s.name, "", "a zip cannot be read from here; unpack it first")
+	if s.IsSequential() { // sequences read the members at the same time
+		_ = s.Close()
+		return at, nil, input.Errorf(s.Name, "", "a zip cannot be read from here; unpack it first")
 	}
-	archive, err := openArchive(s)
+	archive, err := input.OpenZip(s)
 	if err != nil {
-		s.close()
+		_ = s.Close()
 		return at, nil, err
 	}
-	return Location{FS: zipFS{archive, s.name}, Root: at.label()}, s.closer, nil
+	return Location{FS: zipFS{archive, s.Name}, Root: at.label()}, s, nil
+}
+
+// zipError is damage to a zip. Both the readers and the users of Dataset.FS meet it, so it is bad input of either type.
+type zipError struct{ *InputError }
+
+func (e zipError) Unwrap() []error { return []error{e.InputError, (*input.Error)(e.InputError)} }
+
+func blameZip(err error, archive, member string) error {
+	err = input.Blame(err, archive, member, input.DamagedZip)
+	if problem, ok := exported(err).(*InputError); ok { //nolint:errorlint // Blame returns it bare
+		return zipError{problem}
+	}
+	return err
 }
 
 // zipFS reports damage as bad input.
@@ -67,18 +56,18 @@ func (z zipFS) Open(name string) (fs.File, error) {
 		return nil, err
 	}
 	if err != nil {
-		return nil, blame(err, z.name, name, damagedArchive)
+		return nil, blameZip(err, z.name, name)
 	}
 	info, err := file.Stat()
 	if err != nil || info.IsDir() {
-		return file, blame(err, z.name, name, damagedArchive)
+		return file, blameZip(err, z.name, name)
 	}
 	return &zipMember{File: file, archive: z.name, name: name, left: info.Size()}, nil
 }
 
 func (z zipFS) ReadDir(name string) ([]fs.DirEntry, error) {
 	entries, err := fs.ReadDir(z.archive, name)
-	return entries, blame(err, z.name, name, damagedArchive)
+	return entries, blameZip(err, z.name, name)
 }
 
 type zipMember struct {
@@ -90,18 +79,12 @@ type zipMember struct {
 func (m *zipMember) Read(p []byte) (int, error) {
 	n, err := m.File.Read(p)
 	if m.left -= int64(n); m.left == 0 && err == nil {
-		err = verifyChecksum(m.File)
+		err = input.VerifyChecksum(m.File)
 	}
 	if err == nil || err == io.EOF { //nolint:errorlint // io.Reader returns it bare
 		return n, err
 	}
-	return 0, blame(err, m.archive, m.name, damagedArchive) // with n, io.ReadFull would drop the error
-}
-
-// verifyChecksum reads a member to its end, which is where package zip compares the checksum.
-func verifyChecksum(member io.Reader) error {
-	_, err := io.Copy(io.Discard, member)
-	return err
+	return 0, blameZip(err, m.archive, m.name) // with n, io.ReadFull would drop the error
 }
 
 type emptyFS struct{}

@@ -3,6 +3,8 @@ package dataset
 import (
 	"errors"
 	"io/fs"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
 )
 
 // Report says how a sequence was read, and everything that is wrong with it.
@@ -48,24 +50,27 @@ type TruthReport struct {
 // Check reads all of a sequence as tracking and scoring would, but goes on past bad input.
 // It returns an error only if the file system fails.
 func Check(fsys fs.FS, sequence Sequence, options Options) (Report, error) {
-	if err := options.Validate(); err != nil {
-		return Report{}, badInput(sequence.Name, "", "%v", err)
+	if err := options.validateFor(sequence); err != nil {
+		return Report{}, err
 	}
 	c := checker{
 		Report: Report{Name: sequence.Name},
-		reader: &Reader{fsys: fsys, sequence: sequence, options: options, log: &journal{collecting: true}},
+		reader: &Reader{fsys: fsys, sequence: sequence, options: options, log: &input.Log{KeepGoing: true}},
 	}
 	defer c.reader.Close()
 	log := c.reader.log
 	for _, step := range []func() error{c.checkInfo, c.checkDetections, c.checkTruth, c.checkCamera} {
 		err := step()
-		if problem, ok := errors.AsType[*InputError](err); ok {
-			log.problems = append(log.problems, problem)
+		if problem, ok := errors.AsType[*input.Error](err); ok {
+			log.Problems = append(log.Problems, problem)
 		} else if err != nil {
 			return Report{}, err
 		}
 	}
-	c.Remarks, c.Problems = log.Remarks, log.problems
+	c.Remarks = remarksOf(log)
+	for _, problem := range log.Problems {
+		c.Problems = append(c.Problems, (*InputError)(problem))
+	}
 	return c.Report, nil
 }
 
@@ -76,15 +81,15 @@ type checker struct {
 
 func (c *checker) checkInfo() (err error) {
 	r := c.reader
-	r.known, err = readInfo(r.fsys, r.sequence, r.log)
-	c.Frames, c.FrameRate, c.Width, c.Height = r.known.length, r.known.video.FrameRate, r.known.video.Width, r.known.video.Height
+	r.info, err = readInfo(r.fsys, r.sequence, r.log)
+	c.Frames, c.FrameRate, c.Width, c.Height = r.info.length, r.info.video.FrameRate, r.info.video.Width, r.info.video.Height
 	return err
 }
 
 func (c *checker) checkDetections() error {
 	r := c.reader
 	if s := r.sequence; !s.Detections.Exists() && s.Problem == "" && s.Truth.Exists() {
-		r.log.warnf("no detections, so the sequence can be scored but not tracked; expected det/det.txt, det/det.npy or det/det.npz, or --detections")
+		r.log.Warnf("no detections, so the sequence can be scored but not tracked; expected det/det.txt, det/det.npy or det/det.npz, or --detections")
 		return nil
 	}
 	if err := r.openDetections(false); err != nil {
@@ -92,43 +97,26 @@ func (c *checker) checkDetections() error {
 	}
 	r.remarkOnBoxes()
 	c.Frames = r.Frames
-	c.Detections = &DetectionsReport{File: r.files.boxesFile.name, Layout: r.files.kind, Boxes: r.survey.kept, EmbeddingSize: r.files.embeddingSize}
-	c.Detections.MinScore, c.Detections.MaxScore = r.survey.lowScore, r.survey.highScore
-	if r.files.layout.class > 0 {
-		c.Detections.Classes = r.survey.tally.list()
+	c.Detections = &DetectionsReport{File: r.files.boxes.Name, Layout: r.files.Kind, Boxes: r.survey.Kept, EmbeddingSize: r.files.EmbeddingSize}
+	c.Detections.MinScore, c.Detections.MaxScore = r.survey.LowScore, r.survey.HighScore
+	if r.files.Layout.Class > 0 {
+		c.Detections.Classes = r.survey.Classes.Sorted()
 	}
-	if r.files.embeddingSize == 0 {
+	if r.files.EmbeddingSize == 0 {
 		return nil
 	}
-	return c.checkEmbeddings()
-}
-
-// checkEmbeddings goes through the rows in the file's order, as the survey may have passed over some.
-func (c *checker) checkEmbeddings() error {
-	r := c.reader
-	var b batch
-	for _, part := range r.survey.spans {
-		if err := r.loader.readRows(part.first, part.rows, &b); err != nil {
-			return err
-		}
-		b.detections = resize(b.detections, 1)
-		for i := range part.rows {
-			if err := r.loader.decode(&b, i, part.first+i, &b.detections[0]); err != nil {
-				return err
-			}
-		}
-	}
-	r.remarkOnBlank(b.blank)
-	return nil
+	err := r.stream.CheckEmbeddings()
+	r.remarkOnZeroEmbeddings()
+	return err
 }
 
 func (c *checker) checkTruth() error {
 	r := c.reader
 	if !r.sequence.Truth.Exists() {
-		r.log.notef("no ground truth, so the sequence is tracked and not scored")
+		r.log.Notef("no ground truth, so the sequence is tracked and not scored")
 		return nil
 	}
-	truth, err := readTruth(r.fsys, r.sequence, r.options, r.known, r.log)
+	truth, err := readTruth(r.fsys, r.sequence, r.options, r.info, r.log)
 	if err != nil {
 		return err
 	}
@@ -150,9 +138,9 @@ func (c *checker) checkTruth() error {
 
 func (c *checker) checkCamera() error {
 	r := c.reader
-	camera, err := readCamera(r.fsys, r.sequence, r.known, c.Frames, r.log)
+	camera, err := readCamera(r.fsys, r.sequence, r.info, c.Frames, r.log)
 	if err == nil {
-		c.Camera = camera.layout
+		c.Camera = camera.Kind
 	}
 	return err
 }

@@ -5,6 +5,9 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
 )
 
 func (f files) check(options Options) (Report, error) {
@@ -16,7 +19,7 @@ func (f files) check(options Options) (Report, error) {
 }
 
 func TestCheckDescribes(t *testing.T) {
-	got := must(scene.with(files{"det/det.npy": npy(sampleRows(6, 16)...), "gt/gt.txt": secondAs(0, 7)}).check(Options{}))
+	got := must(scene.with(files{"det/det.npy": asNpy(sampleRows(6, 16)...), "gt/gt.txt": secondAs(0, 7)}).check(Options{}))
 	got.Notes = nil
 	want := Report{
 		Name: "sequence", Frames: 10, FrameRate: 25, Width: 1280, Height: 720,
@@ -29,10 +32,10 @@ func TestCheckDescribes(t *testing.T) {
 }
 
 func TestCheckListsEveryProblem(t *testing.T) {
-	rows := changed(changed(changed(sampleRows(6, 16), 1, frameColumn, 99), 4, topColumn, math.NaN()), 8, 20, math.NaN())
+	rows := changed(changed(changed(sampleRows(6, 16), 1, table.FrameColumn, 99), 4, table.TopColumn, math.NaN()), 8, 20, math.NaN())
 	report := must(files{
 		"seqinfo.ini": "seqLength=6\nframeRate=x\nimWidth=y",
-		"det/det.npy": npy(rows...),
+		"det/det.npy": asNpy(rows...),
 		"gt/gt.txt":   goodRow + "2,1,a,1,1,1,1\n" + goodRow + "9,1,1,1,1,1,1\n3,1",
 		"gmc.txt":     strings.Repeat("0 1 0 0 0 1 0\n", 100),
 	}.check(Options{}))
@@ -44,7 +47,7 @@ func TestCheckListsEveryProblem(t *testing.T) {
 		"seqinfo.ini line 2", "seqinfo.ini line 3", "det/det.npy row [1]", "det/det.npy row [4]", "det/det.npy row [8]",
 		"gt/gt.txt line 2", "gt/gt.txt line 5", "gt/gt.txt line 3", "gt/gt.txt line 4", "gmc.txt line 2",
 	}
-	if len(got) != len(want)+mostProblems || !reflect.DeepEqual(got[:len(want)], want) {
+	if len(got) != len(want)+input.MostProblems || !reflect.DeepEqual(got[:len(want)], want) {
 		t.Fatalf("got %q", got)
 	}
 	wantBadInput(t, report.Problems[len(got)-1], "the rest of the file was not checked")

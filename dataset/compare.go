@@ -3,11 +3,15 @@ package dataset
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
 	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/metrics"
 )
 
-// The comparisons here only warn. They look for the slips that give a low score which is not the tracker's fault.
+// The comparisons here only warn. They look for the mistakes that give a low score which is not the tracker's fault.
 
 // coverage is the frames that have a box.
 type coverage struct {
@@ -35,9 +39,9 @@ func coverageOf(rows []metrics.Row, counts func(*metrics.Row) bool) coverage {
 
 func (c *coverage) includes(frame int) bool { return frame < len(c.has) && c.has[frame] }
 
-func (t *Truth) compareFrames(f *boxFile, log *journal) {
+func (t *Truth) compareFrames(f *validate.Tracks, log *input.Log) {
 	const fewestFrames, aboutHalf = 4, 0.6
-	truth, results := coverageOf(t.Rows, t.scores), coverageOf(f.rows, func(*metrics.Row) bool { return true })
+	truth, results := coverageOf(t.Rows, t.scores), coverageOf(f.Rows, func(*metrics.Row) bool { return true })
 	shared := 0
 	for frame, has := range truth.has {
 		if has && results.includes(frame) {
@@ -48,16 +52,16 @@ func (t *Truth) compareFrames(f *boxFile, log *journal) {
 	switch missing := float64(shared) <= aboutHalf*float64(truth.count); {
 	case truth.count < fewestFrames:
 	case missing && stretch <= aboutHalf:
-		log.warnf("%s cover only frames %d to %d, and the ground truth %d to %d; the tracker may have stopped early, or run on half of the video (a validation half needs its own ground truth)",
+		log.Warnf("%s cover only frames %d to %d, and the ground truth %d to %d; the tracker may have stopped early, or run on half of the video (a validation half needs its own ground truth)",
 			subject(f), results.first, results.last, truth.first, truth.last)
 	case missing:
-		log.warnf("%s cover only %d of the ground truth's %d frames; the tracker may have skipped frames, or run at another frame rate", subject(f), shared, truth.count)
+		log.Warnf("%s cover only %d of the ground truth's %d frames; the tracker may have skipped frames, or run at another frame rate", subject(f), shared, truth.count)
 	case stretch >= 1/aboutHalf && t.length == 0:
-		log.warnf("%s cover frames %d to %d, and the ground truth only %d to %d; it may be for half of the video", subject(f), results.first, results.last, truth.first, truth.last)
+		log.Warnf("%s cover frames %d to %d, and the ground truth only %d to %d; it may be for half of the video", subject(f), results.first, results.last, truth.first, truth.last)
 	}
 }
 
-func subject(f *boxFile) string { return f.name + ": the results" }
+func subject(f *validate.Tracks) string { return f.Name + ": the results" }
 
 // framePair is the boxes of one frame on both sides.
 type framePair struct{ truth, results []geom.Box }
@@ -89,13 +93,13 @@ func (t *Truth) sampleFrames(results []metrics.Row) []framePair {
 	return slices.DeleteFunc(pairs, func(p framePair) bool { return len(p.truth) == 0 || len(p.results) == 0 })
 }
 
-// hitRate returns the share of the sampled results that lie on a true box once they are mended.
-func hitRate(pairs []framePair, mend func(geom.Box) geom.Box) float64 {
+// hitRate returns the share of the sampled results that lie on a true box after the given correction.
+func hitRate(pairs []framePair, correct func(geom.Box) geom.Box) float64 {
 	const matchingIoU = 0.5
 	hits, total := 0, 0
 	for _, pair := range pairs {
 		for _, box := range pair.results {
-			box, total = mend(box), total+1
+			box, total = correct(box), total+1
 			if slices.ContainsFunc(pair.truth, func(truth geom.Box) bool { return geom.IoU(box, truth) >= matchingIoU }) {
 				hits++
 			}
@@ -106,23 +110,23 @@ func hitRate(pairs []framePair, mend func(geom.Box) geom.Box) float64 {
 
 // meanCorner returns the mean of the right and of the bottom edges on one side.
 func meanCorner(pairs []framePair, side func(framePair) []geom.Box) (x, y float64) {
-	n := 0.0
+	var rights, bottoms []float64
 	for _, pair := range pairs {
 		for _, box := range side(pair) {
-			x, y, n = x+box.Left+box.Width, y+box.Top+box.Height, n+1
+			rights, bottoms = append(rights, box.Left+box.Width), append(bottoms, box.Top+box.Height)
 		}
 	}
-	return x / n, y / n
+	return stat.Mean(rights, nil), stat.Mean(bottoms, nil)
 }
 
-func (t *Truth) compareBoxes(f *boxFile, log *journal) {
+func (t *Truth) compareBoxes(f *validate.Tracks, log *input.Log) {
 	const (
 		poor, good = 0.25, 0.5
 		// plainFactor is a difference of scale that the choice of objects hardly explains.
 		plainFactor  = 1.2
 		enoughFrames = 8
 	)
-	pairs := t.sampleFrames(f.rows)
+	pairs := t.sampleFrames(f.Rows)
 	if len(pairs) == 0 || hitRate(pairs, func(b geom.Box) geom.Box { return b }) >= poor {
 		return
 	}
@@ -140,12 +144,12 @@ func (t *Truth) compareBoxes(f *boxFile, log *journal) {
 	}
 	switch {
 	case hitRate(pairs, fromCorners) >= good:
-		log.warnf("%s fit the ground truth only as x1,y1,x2,y2; write left,top,width,height", subject(f))
+		log.Warnf("%s fit the ground truth only as x1,y1,x2,y2; write left,top,width,height", subject(f))
 	case hitRate(pairs, fromCentre) >= good:
-		log.warnf("%s fit the ground truth only with their centres as left and top; write the top left corner", subject(f))
+		log.Warnf("%s fit the ground truth only with their centres as left and top; write the top left corner", subject(f))
 	case hitRate(pairs, rescaled) >= good || min(x, y) > plainFactor || max(x, y) < 1/plainFactor:
-		log.warnf("%s seem to be at another scale, about %.2g times the ground truth's in x and %.2g in y; convert the boxes to the pixels of the original image", subject(f), x, y)
+		log.Warnf("%s seem to be at another scale, about %.2g times the ground truth's in x and %.2g in y; convert the boxes to the pixels of the original image", subject(f), x, y)
 	case len(pairs) >= enoughFrames:
-		log.warnf("%s hardly overlap the ground truth; check that they are for this video, at its scale and with its frame numbers", subject(f))
+		log.Warnf("%s hardly overlap the ground truth; check that they are for this video, at its scale and with its frame numbers", subject(f))
 	}
 }

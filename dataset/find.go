@@ -9,6 +9,9 @@ import (
 	"strings"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/internal/plural"
 )
 
 const (
@@ -66,8 +69,9 @@ func Find(search Search) (*Dataset, error) {
 	}
 	if err != nil {
 		_ = f.Close()
-		return nil, err
+		return nil, exported(err)
 	}
+	f.Remarks = remarksOf(&f.log)
 	return f.Dataset, nil
 }
 
@@ -75,6 +79,7 @@ type finder struct {
 	*Dataset
 	at         Location
 	forScoring bool
+	log        input.Log
 }
 
 func (f *finder) findAll() error {
@@ -161,17 +166,17 @@ func (f *finder) findIn(root *folder) error {
 		for _, g := range groups {
 			places = append(places, f.at.labelOf(g.path))
 		}
-		return badInput(f.at.label(), "", "there are sequences in several folders; give one of these: %s", listSome(places))
+		return input.Errorf(f.at.label(), "", "there are sequences in several folders; give one of these: %s", input.ListSome(places))
 	}
 	found := groups[0]
 	if len(found.unreadable) > 0 {
-		f.warnf("left out %q, as the names are not UTF-8; rename them", found.unreadable)
+		f.log.Warnf("left out %q, as the names are not UTF-8; rename them", found.unreadable)
 	}
 	if found.path != root.path {
-		f.notef("using the sequences in %s", f.at.labelOf(found.path))
+		f.log.Notef("using the sequences in %s", f.at.labelOf(found.path))
 	}
 	if len(found.others) > 0 {
-		f.warnf("left out %s with no det, gt or seqinfo.ini: %s", count(len(found.others), "folder", "folders"), listSome(found.others))
+		f.log.Warnf("left out %s with no det, gt or seqinfo.ini: %s", plural.Count(len(found.others), "folder"), input.ListSome(found.others))
 	}
 	f.Sequences = found.sequences
 	return nil
@@ -247,7 +252,7 @@ func (f *finder) describe(dir *folder) (Sequence, error) {
 		Detections: cmp.Or(det.file("det", detectionExtensions...), dir.file("det", detectionExtensions...)),
 		Embeddings: cmp.Or(det.file("emb", embeddingExtensions...), dir.file("emb", embeddingExtensions...)),
 		Camera:     dir.file("gmc", cameraExtensions...),
-		Truth:      cmp.Or(gt.file("gt", textExtensions...), dir.file("gt", textExtensions...)),
+		Truth:      cmp.Or(gt.file("gt", trackExtensions...), dir.file("gt", trackExtensions...)),
 		Labels:     cmp.Or(gt.file("labels", ".txt"), dir.file("labels", ".txt")),
 	}, nil
 }
@@ -259,16 +264,16 @@ func (f *finder) findLoose(root *folder) error {
 		return err
 	}
 	if len(boxes.unreadable) > 0 {
-		return badInput(f.at.labelOf(boxes.path), "", "the names %q are not UTF-8; rename them", boxes.unreadable)
+		return input.Errorf(f.at.labelOf(boxes.path), "", "the names %q are not UTF-8; rename them", boxes.unreadable)
 	}
 	extensions := detectionExtensions
 	if f.forScoring {
-		extensions = textExtensions
+		extensions = trackExtensions
 	}
 	var names []string
 	for _, entry := range boxes.files {
 		name := stem(entry.Name())
-		if slices.Contains(extensions, strings.ToLower(path.Ext(entry.Name()))) && !isProse(name) {
+		if slices.Contains(extensions, input.Extension(entry.Name())) && !isDocumentation(name) {
 			names = append(names, name)
 		}
 	}
@@ -281,13 +286,13 @@ func (f *finder) findLoose(root *folder) error {
 		}
 	}
 	if len(names) == 0 {
-		return badInput(f.at.label(), "", "no sequences found; expected %s%s", expectedLayout, root.contents())
+		return input.Errorf(f.at.label(), "", "no sequences found; expected %s%s", expectedLayout, root.contents())
 	}
-	f.notef("%s has no sequence folders, so each of its files is taken as a sequence", f.at.labelOf(boxes.path))
+	f.log.Notef("%s has no sequence folders, so each of its files is taken as a sequence", f.at.labelOf(boxes.path))
 	return nil
 }
 
-func isProse(name string) bool {
+func isDocumentation(name string) bool {
 	return slices.Contains([]string{"readme", "license", "licence", "requirements"}, strings.ToLower(name))
 }
 

@@ -4,6 +4,8 @@ import (
 	"io"
 	"io/fs"
 	"path"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
 )
 
 const resultsMount = ".results"
@@ -31,7 +33,7 @@ func FindResults(at Location, sequences []Sequence) (*ResultFiles, error) {
 	results := &ResultFiles{}
 	if err := results.find(at, sequences); err != nil {
 		_ = results.Close()
-		return nil, err
+		return nil, exported(err)
 	}
 	return results, nil
 }
@@ -59,7 +61,7 @@ func (r *ResultFiles) find(at Location, sequences []Sequence) error {
 
 	var missing []string
 	for _, sequence := range sequences {
-		file := source.dir.file(sequence.Name, textExtensions...)
+		file := source.dir.file(sequence.Name, trackExtensions...)
 		if source.single.Exists() && (len(sequences) == 1 || stem(source.single.Path) == sequence.Name) {
 			file = source.single
 		}
@@ -71,10 +73,10 @@ func (r *ResultFiles) find(at Location, sequences []Sequence) error {
 	case len(missing) == 0:
 		return nil
 	case len(missing) == len(sequences):
-		return badInput(at.label(), "", "no results found; expected %s, such as %s.txt%s", expected, missing[0], source.dir.contents())
+		return input.Errorf(at.label(), "", "no results found; expected %s, such as %s.txt%s", expected, missing[0], source.dir.contents())
 	}
-	return badInput(at.label(), "", "no results for %s; expected %s, such as %s.txt (an empty file means that nothing was tracked); to score the others alone, choose them with --sequences",
-		listSome(missing), expected, missing[0])
+	return input.Errorf(at.label(), "", "no results for %s; expected %s, such as %s.txt (an empty file means that nothing was tracked); to score the others alone, choose them with --sequences",
+		input.ListSome(missing), expected, missing[0])
 }
 
 // resultsFolder descends through the folders that rfstrack, TrackEval and zip tools put around results.
@@ -85,7 +87,7 @@ func resultsFolder(fsys fs.FS, name string, sequences []Sequence) (*folder, erro
 			break
 		}
 		for _, sequence := range sequences {
-			if dir.file(sequence.Name, textExtensions...).Exists() {
+			if dir.file(sequence.Name, trackExtensions...).Exists() {
 				return dir, nil
 			}
 		}

@@ -127,7 +127,7 @@ func TestSelection(t *testing.T) {
 func TestFilesFromElsewhereSurviveTheStandardLayout(t *testing.T) {
 	rows := sampleRows(3, 16)
 	elsewhere := files{
-		"dets/MOT17-02-SDP.txt": text(" ", mapRows(rows, asBoxMOT)...), "embs/MOT17-02.npy": npy(mapRows(rows, embedding)...),
+		"dets/MOT17-02-SDP.txt": asText(" ", mapRows(rows, asBoxMOT)...), "embs/MOT17-02.npy": asNpy(mapRows(rows, embedding)...),
 		"gmc/GMC-MOT17-02.txt": "0\t1\t0\t0\t0\t1\t0\t\n1\t1\t0\t5\t0\t1\t0\t\n",
 	}
 	search := Search{Dataset: benchmark.at("MOT17/train"), Detections: elsewhere.at("dets"), Embeddings: elsewhere.at("embs"), Camera: elsewhere.at("gmc")}

@@ -9,17 +9,11 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
 )
 
-// The extensions of each kind of file, in order of preference.
-var (
-	detectionExtensions = []string{".npy", ".npz", ".txt", ".csv"}
-	embeddingExtensions = []string{".npy", ".txt", ".csv"}
-	cameraExtensions    = []string{".txt", ".json"}
-	textExtensions      = []string{".txt", ".csv"}
-)
-
-// folder is the listing of one directory, without its litter.
+// folder is the listing of one directory, without hidden and system files.
 type folder struct {
 	fsys  fs.FS
 	path  string
@@ -31,11 +25,6 @@ type folder struct {
 	index map[string]fs.DirEntry
 }
 
-func isLitter(name string) bool {
-	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") || name == "__MACOSX" || name == "__pycache__" ||
-		strings.EqualFold(name, "Thumbs.db") || strings.EqualFold(name, "desktop.ini") || name == "lost+found"
-}
-
 func listFolder(fsys fs.FS, dir string) (*folder, error) {
 	entries, err := fs.ReadDir(fsys, dir)
 	if err != nil {
@@ -43,7 +32,7 @@ func listFolder(fsys fs.FS, dir string) (*folder, error) {
 	}
 	f := &folder{fsys: fsys, path: dir, index: map[string]fs.DirEntry{}}
 	for _, entry := range entries {
-		if isLitter(entry.Name()) {
+		if input.IsSystemFile(entry.Name()) {
 			continue
 		}
 		if !utf8.ValidString(entry.Name()) {
@@ -133,7 +122,7 @@ func stem(name string) string {
 func statPath(at Location, expected string) (fs.FileInfo, error) {
 	info, err := fs.Stat(at.FS, at.path())
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, badInput(at.label(), "", "no such file or folder; expected %s", expected)
+		return nil, input.Errorf(at.label(), "", "no such file or folder; expected %s", expected)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", at.label(), err)
@@ -153,5 +142,5 @@ func (f *folder) contents() string {
 	for _, dir := range f.dirs {
 		names = append(names, dir+"/")
 	}
-	return "; it holds " + listSome(names)
+	return "; it holds " + input.ListSome(names)
 }

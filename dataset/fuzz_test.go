@@ -1,11 +1,12 @@
 package dataset
 
 import (
-	"math"
 	"reflect"
-	"strconv"
 	"testing"
 
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/stream"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
 	"github.com/rfstrack/rfstrack/internal/textfile"
 )
 
@@ -19,7 +20,7 @@ func exercise(t *testing.T, tree files, path string) {
 		defer found.Close()
 		err = exerciseSequence(t, found, found.Sequences[0])
 	}
-	if err != nil && !isBadInput(err) {
+	if err != nil && !isInputError(err) {
 		t.Errorf("not bad input: %v", err)
 	}
 	// Ten million frames are within the limits, and each table of them takes 20 MB.
@@ -40,7 +41,7 @@ func exerciseSequence(t *testing.T, found *Dataset, sequence Sequence) error {
 	}
 	for _, frame := range got.frames {
 		for _, d := range frame.Detections {
-			if !within(d.Box, maxCoordinate) || !hasArea(d.Box) || d.Score-d.Score != 0 || !allFinite(d.Embedding) {
+			if !validate.Within(d.Box, input.MaxCoordinate) || !validate.HasArea(d.Box) || d.Score-d.Score != 0 || !validate.AllFinite(d.Embedding) {
 				t.Errorf("unfit: %+v", d)
 			}
 		}
@@ -50,7 +51,7 @@ func exerciseSequence(t *testing.T, found *Dataset, sequence Sequence) error {
 
 func addTextSeeds(f *testing.F) {
 	for _, spell := range spellings {
-		f.Add(spell(text(",", walk(1, 2, 1)...)))
+		f.Add(spell(asText(",", walk(1, 2, 1)...)))
 	}
 	for content := range textFaults {
 		f.Add(content)
@@ -67,24 +68,9 @@ func addArraySeeds(f *testing.F, extension string) {
 	}
 }
 
-func FuzzNumber(f *testing.F) {
-	for _, seed := range []string{"1", "-0.5", "1e-3", "123456789012345.6", ".", "-"} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, number string) {
-		var got [1]float64
-		line := must((&lineReader{unread: []byte(number + "\n")}).next())
-		if _, ok := parsePlain(line, ',', got[:]); ok {
-			if want, err := strconv.ParseFloat(string(line[:len(line)-1]), 64); err != nil || math.Float64bits(want) != math.Float64bits(got[0]) {
-				t.Errorf("got %v; strconv gives %v, %v", got[0], want, err)
-			}
-		}
-	})
-}
-
 func FuzzTextDetections(f *testing.F) {
 	addTextSeeds(f)
-	f.Add(text(" ", sampleRows(1, 8)...))
+	f.Add(asText(" ", sampleRows(1, 8)...))
 	f.Fuzz(func(t *testing.T, content string) {
 		exercise(t, files{"det.txt": content}, ".")
 		exercise(t, files{"det/det.txt": goodRow + goodRow, "det/emb.txt": content}, ".")
@@ -96,7 +82,7 @@ func FuzzTruthAndResults(f *testing.F) {
 	f.Fuzz(func(t *testing.T, content string) {
 		exercise(t, files{"gt.txt": content}, ".")
 		for _, tree := range []files{{"gt.txt": content, "results.txt": goodRow}, {"gt.txt": scene["gt/gt.txt"], "results.txt": content}} {
-			if _, err := tree.score(Options{Classes: []string{"1"}}); err != nil && !isBadInput(err) { // it panics if metrics refuses the rows
+			if _, err := tree.score(Options{Classes: []string{"1"}}); err != nil && !isInputError(err) { // it panics if metrics refuses the rows
 				t.Errorf("not bad input: %v", err)
 			}
 		}
@@ -111,7 +97,7 @@ func FuzzNpy(f *testing.F) {
 		exercise(t, files{"det/det.txt": goodRow, "det/emb.npy": content}, ".")
 		if report, _ := tree.check(Options{}); report.Frames <= 10_000 {
 			want, wantErr := tree.stream(Options{})
-			setFor(t, &onePassBytes, 0)
+			setFor(t, &stream.OnePassBytes, 0)
 			if got, err := tree.stream(Options{}); (err == nil) != (wantErr == nil) || err == nil && !reflect.DeepEqual(got.frames, want.frames) {
 				t.Errorf("one pass gives %v, and two give %v", err, wantErr)
 			}

@@ -15,6 +15,7 @@ import (
 	"testing"
 	"testing/fstest"
 
+	"github.com/rfstrack/rfstrack/dataset/internal/npy"
 	"github.com/rfstrack/rfstrack/metrics"
 	"github.com/rfstrack/rfstrack/tracker"
 )
@@ -143,10 +144,16 @@ func (f files) score(options Options) (scored, error) {
 	return scored{must(metrics.Evaluate(keptTruth, must(keptResults, err))).Scores(), truth.Rows, results.Rows, truth.Rules, remarks}, nil
 }
 
+// isInputError looks for the exported type, which is all that a caller can see.
+func isInputError(err error) bool {
+	_, ok := errors.AsType[*InputError](err)
+	return ok
+}
+
 // wantBadInput checks that err blames the input, and has every part.
 func wantBadInput(t *testing.T, err error, parts ...string) {
 	t.Helper()
-	if _, ok := errors.AsType[*InputError](err); !ok {
+	if !isInputError(err) {
 		t.Errorf("got %v, want bad input with %q", err, parts)
 		return
 	}
@@ -169,7 +176,7 @@ func npyFile(version byte, dictionary string, data []byte) string {
 	if version == 1 {
 		length = length[:2]
 	}
-	return npyMagic + string([]byte{version, 0}) + string(length) + dictionary + "\n" + string(data)
+	return npy.Magic + string([]byte{version, 0}) + string(length) + dictionary + "\n" + string(data)
 }
 
 func npyDictionary(descr string, byColumn bool, shape string) string {
@@ -211,10 +218,10 @@ func npyAs(version byte, descr string, byColumn bool, rows [][]float64) string {
 	return npyFile(version, npyDictionary(descr, byColumn, fmt.Sprintf("%d, %d", len(rows), len(rows[0]))), data)
 }
 
-func npy(rows ...[]float64) string { return npyAs(1, "<f4", false, rows) }
+func asNpy(rows ...[]float64) string { return npyAs(1, "<f4", false, rows) }
 
-// text writes a matrix with one separator.
-func text(separator string, rows ...[]float64) string {
+// asText writes a matrix with one separator.
+func asText(separator string, rows ...[]float64) string {
 	var lines strings.Builder
 	for _, row := range rows {
 		lines.WriteString(strings.ReplaceAll(strings.Trim(fmt.Sprint(row), "[]"), " ", separator) + "\n")

@@ -7,6 +7,9 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/text"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
 	"github.com/rfstrack/rfstrack/internal/textfile"
 	"github.com/rfstrack/rfstrack/tracker"
 )
@@ -34,34 +37,34 @@ var infoLine = regexp.MustCompile(`(?i)^["']?(seq[ _]?length|frame[ _]?rate|im[ 
 
 var inlineComment = regexp.MustCompile(`\s[;#].*`)
 
-func readInfo(fsys fs.FS, sequence Sequence, log *journal) (info, error) {
+func readInfo(fsys fs.FS, sequence Sequence, log *input.Log) (info, error) {
 	if !sequence.Info.Exists() {
 		return info{}, nil
 	}
-	data, name, err := readWhole(fsys, sequence.Info, maxSmallBytes)
+	data, err := sequence.Info.readSmall(fsys)
 	if err != nil {
 		return info{}, err
 	}
-	return parseInfo(name, data, log)
+	return parseInfo(sequence.Info.label(), data, log)
 }
 
-func parseInfo(file string, data []byte, log *journal) (info, error) {
+func parseInfo(file string, data []byte, log *input.Log) (info, error) {
 	result := info{present: true}
 	values, lines := map[string]float64{}, map[string]int{}
 	for i, line := range strings.Split(textfile.Decode(data), "\n") {
 		line = strings.NewReplacer("\u00a0", " ", "\u200b", "").Replace(line)
-		match := infoLine.FindStringSubmatch(unquote(strings.Trim(line, ",;\t ")))
+		match := infoLine.FindStringSubmatch(text.Unquote(strings.Trim(line, ",;\t ")))
 		if match == nil || strings.HasPrefix(strings.TrimSpace(line), ";") {
 			continue
 		}
-		key, text := standardKey(match[1]), unquote(strings.Trim(inlineComment.ReplaceAllString(match[2], ""), ",;\t ="))
-		value, err := parseInfoValue(key, text)
+		key, written := standardKey(match[1]), text.Unquote(strings.Trim(inlineComment.ReplaceAllString(match[2], ""), ",;\t ="))
+		value, err := parseInfoValue(key, written)
 		if earlier, seen := values[key]; err == nil && seen && earlier != value {
-			err = fmt.Errorf("but line %d says %s; remove one of them", lines[key], show(earlier))
+			err = fmt.Errorf("but line %d says %s; remove one of them", lines[key], input.Show(earlier))
 		}
 		if err == nil {
 			values[key], lines[key] = value, i+1
-		} else if err = log.tolerate(badInput(file, linePlace(i+1), "%s is %.40q, %v", key, text, err)); err != nil {
+		} else if err = log.Tolerate(input.Errorf(file, input.Line(i+1), "%s is %.40q, %v", key, written, err)); err != nil {
 			return info{}, err
 		}
 	}
@@ -84,35 +87,35 @@ func standardKey(key string) string {
 }
 
 // parseInfoValue returns 0 for a value that is left open.
-func parseInfoValue(key, text string) (float64, error) {
-	if text == "" {
+func parseInfoValue(key, written string) (float64, error) {
+	if written == "" {
 		return 0, nil
 	}
-	value, ok := parseNumber([]byte(strings.Replace(text, ",", ".", 1)))
-	if frames, seconds, isRatio := strings.Cut(text, "/"); isRatio && key == rateKey { // as ffprobe prints it
-		numerator, _ := parseNumber([]byte(frames))
-		denominator, _ := parseNumber([]byte(seconds))
+	value, ok := text.ParseNumber([]byte(strings.Replace(written, ",", ".", 1)))
+	if frames, seconds, isRatio := strings.Cut(written, "/"); isRatio && key == rateKey { // as ffprobe prints it
+		numerator, _ := text.ParseNumber([]byte(frames))
+		denominator, _ := text.ParseNumber([]byte(seconds))
 		value, ok = numerator/denominator, numerator > 0 && denominator > 0
 	}
 	switch {
-	case key != rateKey && grouped.MatchString(text):
+	case key != rateKey && text.Grouped.MatchString(written):
 		return 0, errors.New("which may have a thousands separator; write digits only")
 	case !ok || value < 0:
 		return 0, errors.New("which is not a positive number; correct it, or remove the line to have it inferred")
 	case key == rateKey && value != 0 && (value < minFrameRate || value > maxFrameRate):
-		return 0, fmt.Errorf("which is outside the range of %s to %s frames a second", show(minFrameRate), show(maxFrameRate))
-	case key == lengthKey && value > maxFrames:
-		return 0, fmt.Errorf("which is past the limit of %d frames", maxFrames)
-	case value > maxCoordinate:
-		return 0, fmt.Errorf("which is past the limit of %s pixels", show(maxCoordinate))
-	case key != rateKey && !isWhole(value):
+		return 0, fmt.Errorf("which is outside the range of %s to %s frames a second", input.Show(minFrameRate), input.Show(maxFrameRate))
+	case key == lengthKey && value > input.MaxFrames:
+		return 0, fmt.Errorf("which is past the limit of %d frames", input.MaxFrames)
+	case value > input.MaxCoordinate:
+		return 0, fmt.Errorf("which is past the limit of %s pixels", input.Show(input.MaxCoordinate))
+	case key != rateKey && !validate.IsWhole(value):
 		return 0, errors.New("which is not a whole number")
 	}
 	return value, nil
 }
 
 // noteInferred tells which values were missing, given as pairs of a key and what stands in for it.
-func (i info) noteInferred(log *journal, standIns [][2]string) {
+func (i info) noteInferred(log *input.Log, standIns [][2]string) {
 	known := map[string]bool{lengthKey: i.length > 0, rateKey: i.video.FrameRate > 0, widthKey: i.video.Width > 0}
 	var parts []string
 	for _, pair := range standIns {
@@ -123,8 +126,8 @@ func (i info) noteInferred(log *journal, standIns [][2]string) {
 	switch {
 	case len(parts) == 0:
 	case i.present:
-		log.notef("seqinfo.ini lacks values: %s", strings.Join(parts, "; "))
+		log.Notef("seqinfo.ini lacks values: %s", strings.Join(parts, "; "))
 	default:
-		log.notef("no seqinfo.ini: %s", strings.Join(parts, "; "))
+		log.Notef("no seqinfo.ini: %s", strings.Join(parts, "; "))
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
@@ -34,8 +35,8 @@ func framesOf(rows [][]float64, class int) []tracker.Frame {
 		for len(frames) < int(row[0]) {
 			frames = append(frames, tracker.Frame{})
 		}
-		d := tracker.Detection{Box: boxOf(row), Score: row[scoreColumn], Class: class}
-		for _, value := range row[motColumns:] {
+		d := tracker.Detection{Box: table.BoxOf(row), Score: row[table.ScoreColumn], Class: class}
+		for _, value := range row[table.MOTColumns:] {
 			d.Embedding = append(d.Embedding, float32(value))
 		}
 		frame := &frames[int(row[0])-1]
@@ -44,8 +45,12 @@ func framesOf(rows [][]float64, class int) []tracker.Frame {
 	return frames
 }
 
-func asSeven(row []float64) []float64   { return slices.Delete(row, shortColumns, motColumns) }
-func embedding(row []float64) []float64 { return row[motColumns:] }
+func asSeven(row []float64) []float64 {
+	return slices.Delete(row, table.ShortColumns, table.MOTColumns)
+}
+
+func embedding(row []float64) []float64 { return row[table.MOTColumns:] }
+
 func asBoxMOT(r []float64) []float64 {
 	return []float64{r[0], r[2], r[3], r[2] + r[4], r[3] + r[5], r[6], 0}
 }
@@ -59,7 +64,7 @@ func asVisualRFS(rows [][]float64) files {
 	}
 	members := files{}
 	for i := range boxes {
-		members[fmt.Sprint(i, "_det.npy")], members[fmt.Sprint(i, "_feat.npy")] = npy(boxes[i]...), npy(features[i]...)
+		members[fmt.Sprint(i, "_det.npy")], members[fmt.Sprint(i, "_feat.npy")] = asNpy(boxes[i]...), asNpy(features[i]...)
 	}
 	return members
 }
@@ -70,17 +75,17 @@ func layoutsOf(rows [][]float64) map[string]files {
 	withWorld := mapRows(rows, func(r []float64) []float64 { r[7], r[8], r[9] = r[2]/8, 20+r[3]/8, 0; return r })
 	withZeros := mapRows(rows, func(r []float64) []float64 { r[7], r[8], r[9] = 0, 0, 0; return r })
 	layouts := map[string]files{
-		"seven columns":     {"det/det.npy": npy(mapRows(rows, asSeven)...)},
-		"world coordinates": {"det/det.npy": npy(withWorld...)},
-		"zeros for world":   {"det/det.npy": npy(withZeros...)},
-		"DeepSORT as text":  {"det/det.txt": text(" ", rows...)},
-		"text and array":    {"det/det.txt": text(",", mapRows(rows, func(r []float64) []float64 { return r[:7] })...), "det/emb.npy": npy(mapRows(rows, embedding)...)},
-		"misnamed array":    {"det/det.npz": npy(rows...)},
-		"preferred array":   {"det/det.npy": npy(rows...), "det/det.npz": "", "det/det.txt": "junk"},
+		"seven columns":     {"det/det.npy": asNpy(mapRows(rows, asSeven)...)},
+		"world coordinates": {"det/det.npy": asNpy(withWorld...)},
+		"zeros for world":   {"det/det.npy": asNpy(withZeros...)},
+		"DeepSORT as text":  {"det/det.txt": asText(" ", rows...)},
+		"text and array":    {"det/det.txt": asText(",", mapRows(rows, func(r []float64) []float64 { return r[:7] })...), "det/emb.npy": asNpy(mapRows(rows, embedding)...)},
+		"misnamed array":    {"det/det.npz": asNpy(rows...)},
+		"preferred array":   {"det/det.npy": asNpy(rows...), "det/det.npz": "", "det/det.txt": "junk"},
 		"VisualRFS":         {"det/det.npz": asVisualRFS(rows).zip()},
 		"VisualRFS, empty":  {"det/det.npz": asVisualRFS(rows).with(files{"2_det.npy": emptyArray, "2_feat.npy": emptyArray}).zip()},
-		"BoxMOT text":       {"det/det.txt": "# img1\n" + text(" ", mapRows(rows, asBoxMOT)...), "det/emb.txt": text(" ", mapRows(rows, embedding)...)},
-		"BoxMOT arrays":     {"det/det.npy": npy(mapRows(rows, asBoxMOT)...), "det/emb.npy": npyAs(1, "<f2", true, mapRows(rows, embedding))},
+		"BoxMOT text":       {"det/det.txt": "# img1\n" + asText(" ", mapRows(rows, asBoxMOT)...), "det/emb.txt": asText(" ", mapRows(rows, embedding)...)},
+		"BoxMOT arrays":     {"det/det.npy": asNpy(mapRows(rows, asBoxMOT)...), "det/emb.npy": npyAs(1, "<f2", true, mapRows(rows, embedding))},
 	}
 	for i, descr := range []string{"<f2", ">f2", "<f4", ">f4", "<f8", ">f8", "<f16"} {
 		for _, byColumn := range []bool{false, true} {
@@ -93,7 +98,7 @@ func layoutsOf(rows [][]float64) map[string]files {
 func TestLayoutsGiveTheSameFrames(t *testing.T) {
 	rows := sampleRows(12, 16)
 	for name, tree := range layoutsOf(rows) {
-		want := framesOf(rows, noClass)
+		want := framesOf(rows, table.NoClass)
 		if strings.HasPrefix(name, "BoxMOT") {
 			want = framesOf(rows, 0)
 		}
@@ -105,8 +110,8 @@ func TestLayoutsGiveTheSameFrames(t *testing.T) {
 
 func TestIntegerArrayAndOneRow(t *testing.T) {
 	row := []float64{2, -1, -5, 6, 7, 8, 1}
-	want := framesOf([][]float64{append(slices.Clone(row), -1, -1, -1)}, noClass)
-	oneDimension := strings.Replace(npy(row), "(1, 7)", "(7L, )", 1)
+	want := framesOf([][]float64{append(slices.Clone(row), -1, -1, -1)}, table.NoClass)
+	oneDimension := strings.Replace(asNpy(row), "(1, 7)", "(7L, )", 1)
 	for _, content := range []string{npyAs(1, ">i2", false, [][]float64{row}), oneDimension} {
 		if got, err := (files{"det.npy": content}).stream(Options{}); err != nil || !reflect.DeepEqual(got.frames, want) {
 			t.Errorf("%v, %+v", err, got.frames)
@@ -125,7 +130,7 @@ func TestAmbiguousLayoutsAskForTheFormat(t *testing.T) {
 	}
 
 	// Columns 8 to 10 vary as an embedding does, but 16 values follow them.
-	undecided := files{"det.npy": npy(mapRows(sampleRows(6, 19), asSeven)...)}
+	undecided := files{"det.npy": asNpy(mapRows(sampleRows(6, 19), asSeven)...)}
 	_, err = undecided.stream(Options{})
 	wantBadInput(t, err, "--format mot", "--format deepsort7")
 	for format, want := range map[string]int{"mot": 16, "deepsort7": 19} {
@@ -157,7 +162,7 @@ func changed(rows [][]float64, row, column int, value float64) [][]float64 {
 
 func arrayFaults() map[string]files {
 	rows := sampleRows(6, 16)
-	whole, members := npy(rows...), asVisualRFS(rows)
+	whole, members := asNpy(rows...), asVisualRFS(rows)
 	archive := members.zip()
 	flipped := []byte(archive)
 	flipped[strings.Index(archive, "4_feat.npy")+len("4_feat.npy")+70] ^= 1
@@ -171,12 +176,12 @@ func arrayFaults() map[string]files {
 		`type "<c8"`:                                           {"det.npy": npyFile(1, npyDictionary("<c8", false, "0,"), nil)},
 		"shape (2, 2, 7)":                                      {"det.npy": npyFile(1, npyDictionary("<f4", false, "2, 2, 7"), make([]byte, 112))},
 		"version 4.0":                                          {"det.npy": npyFile(4, npyDictionary("<f4", false, "0,"), nil)},
-		"row [4]: column 4 is NaN":                             {"det.npy": npy(changed(rows, 4, 3, math.NaN())...)},
-		"row [5]: frame 1.5":                                   {"det.npy": npy(changed(rows, 5, 0, 1.5)...)},
-		"row [7]: value [15] of the embedding is NaN":          {"det.npy": npy(changed(rows, 7, 25, math.NaN())...)},
+		"row [4]: column 4 is NaN":                             {"det.npy": asNpy(changed(rows, 4, 3, math.NaN())...)},
+		"row [5]: frame 1.5":                                   {"det.npy": asNpy(changed(rows, 5, 0, 1.5)...)},
+		"row [7]: value [15] of the embedding is NaN":          {"det.npy": asNpy(changed(rows, 7, 25, math.NaN())...)},
 		"too large for a float32":                              {"det.npy": npyAs(1, "<f8", false, changed(rows, 7, 12, 1e300))},
-		"emb.npy: 3 embeddings for the 13 detections":          {"det/det.npy": whole, "det/emb.npy": npy(mapRows(rows[:3], embedding)...)},
-		"emb.txt, line 2: column 1 is NaN":                     {"det/det.npy": whole, "det/emb.txt": text(" ", mapRows(changed(rows, 1, 10, math.NaN()), embedding)...)},
+		"emb.npy: 3 embeddings for the 13 detections":          {"det/det.npy": whole, "det/emb.npy": asNpy(mapRows(rows[:3], embedding)...)},
+		"emb.txt, line 2: column 1 is NaN":                     {"det/det.npy": whole, "det/emb.txt": asText(" ", mapRows(changed(rows, 1, 10, math.NaN()), embedding)...)},
 		"det.npz: the archive is damaged or cut off":           {"det.npz": archive[:len(archive)/2]},
 		`array "4_feat": the a`:                                {"det.npz": string(flipped)},
 		`array "arr_0": unknown array`:                         {"det.npz": files{"arr_0.npy": whole}.zip()},
@@ -194,24 +199,11 @@ func TestBrokenArrays(t *testing.T) {
 	}
 }
 
-func TestEveryValueOfAnEmbeddingIsChecked(t *testing.T) {
-	for size := 1; size < 40; size++ {
-		values := slices.Repeat([]float32{-math.MaxFloat32}, size)
-		for i := range values {
-			for _, value := range []float64{math.NaN(), math.Inf(1), math.Inf(-1), 0} {
-				if values[i] = float32(value); allFinite(values) != (value == 0) {
-					t.Fatalf("wrong about %v", values)
-				}
-			}
-		}
-	}
-}
-
 func TestFlatBoxesAndBlankEmbeddings(t *testing.T) {
-	rows := changed(changed(sampleRows(6, 16), 0, widthColumn, 0), 3, heightColumn, -4)
-	clear(rows[1][motColumns:])
-	got := must(files{"det.npy": npy(rows...)}.stream(Options{}))
-	if first := got.frames[0].Detections; got.boxes() != len(rows)-2 || len(first) != 1 || first[0].Embedding != nil || first[0].Box != boxOf(rows[1]) {
+	rows := changed(changed(sampleRows(6, 16), 0, table.WidthColumn, 0), 3, table.HeightColumn, -4)
+	clear(rows[1][table.MOTColumns:])
+	got := must(files{"det.npy": asNpy(rows...)}.stream(Options{}))
+	if first := got.frames[0].Detections; got.boxes() != len(rows)-2 || len(first) != 1 || first[0].Embedding != nil || first[0].Box != table.BoxOf(rows[1]) {
 		t.Errorf("got %+v", got.frames)
 	}
 	wantRemark(t, got.Warnings, "skipped 2 boxes of zero or negative size")
@@ -256,7 +248,7 @@ func TestClassesOfDetections(t *testing.T) {
 		wantRemark(t, must(tree.stream(Options{Classes: []string{"5"}})).Warnings, "leaves out every detection")
 	}
 	world := must(files{"det.txt": "1,-1,10,10,40,80,0.9,4,7,0\n"}.stream(Options{Classes: []string{"1"}}))
-	if world.frames[0].Detections[0].Class != noClass {
+	if world.frames[0].Detections[0].Class != table.NoClass {
 		t.Errorf("a world coordinate became a class: %+v", world.frames)
 	}
 	wantRemark(t, world.Notes, "no classes")

@@ -6,25 +6,8 @@ import (
 	"math"
 	"slices"
 	"strings"
-)
 
-// The limits of the input. What is past one is refused before memory is taken for it.
-const (
-	maxFrames        = 10_000_000
-	maxBoxesInFrame  = 10_000
-	maxEmbeddingSize = 4096
-	maxLineBytes     = 1 << 20
-	// maxCoordinate keeps every area and variance that follows from a box finite.
-	maxCoordinate = 1e9
-	// maxScoredCoordinate is wider, so that a track that has flown off still counts as a false positive.
-	maxScoredCoordinate = 1e100
-)
-
-// The values of Options.Format.
-const (
-	formatMOT       = "mot"
-	formatDeepSORT7 = "deepsort7"
-	formatBoxMOT    = "boxmot"
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
 )
 
 const auto = "auto"
@@ -44,9 +27,6 @@ type Options struct {
 	Rules string `json:"rules,omitempty"`
 }
 
-// Formats returns the values that Options.Format may have, besides "".
-func Formats() []string { return []string{auto, formatMOT, formatDeepSORT7, formatBoxMOT} }
-
 // RuleNames returns the values that Options.Rules may have, besides "".
 func RuleNames() []string { return []string{auto, "mot15", "mot17", "mot20"} }
 
@@ -57,10 +37,18 @@ func (o Options) Validate() error {
 		return fmt.Errorf("unknown --format %q; use one of %s", o.Format, strings.Join(Formats(), ", "))
 	case o.Rules != "" && !slices.Contains(RuleNames(), o.Rules):
 		return fmt.Errorf("unknown --rules %q; use one of %s", o.Rules, strings.Join(RuleNames(), ", "))
-	case math.Abs(float64(o.offset())) >= maxWhole:
+	case math.Abs(float64(o.offset())) >= input.MaxWhole:
 		return fmt.Errorf("--frame-offset %d is too large", o.offset())
 	case slices.Contains(o.Classes, ""), slices.Contains(o.TruthClasses, ""):
 		return errors.New("an empty name among the classes")
+	}
+	return nil
+}
+
+// validateFor is Validate with the fault as bad input of a sequence.
+func (o Options) validateFor(sequence Sequence) error {
+	if err := o.Validate(); err != nil {
+		return &InputError{File: sequence.Name, Message: err.Error()}
 	}
 	return nil
 }

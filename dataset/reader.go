@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"runtime"
-	"slices"
 
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/stream"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
@@ -24,21 +26,17 @@ type Reader struct {
 	fsys     fs.FS
 	sequence Sequence
 	options  Options
-	log      *journal
+	log      *input.Log
 
-	known  info
+	info   info
 	files  detections
 	rows   int
-	survey survey
-	camera cameraMotion
-	loader loader
-	ahead  *readAhead
+	survey validate.Survey
+	camera validate.Camera
+	stream *stream.Stream
 
-	batch  *batch
-	unread []tracker.Detection
 	frame  int
 	motion tracker.Affine
-	blank  int
 	err    error
 }
 
@@ -47,58 +45,79 @@ func Open(fsys fs.FS, sequence Sequence, options Options) (*Reader, error) {
 	return open(fsys, sequence, options, false)
 }
 
-func open(fsys fs.FS, sequence Sequence, options Options, hopeful bool) (r *Reader, err error) {
-	if err := options.Validate(); err != nil {
-		return nil, badInput(sequence.Name, "", "%v", err)
+// Stream calls use with a reader of the sequence, and closes it. Unlike [Open] it reads
+// a large .npy file only once, assuming that it is sorted by frame and has no bad row.
+// If it proves otherwise, Next fails and use is called a second time with a reader
+// from Open. So use must start afresh each time.
+func Stream(fsys fs.FS, sequence Sequence, options Options, use func(*Reader) error) error {
+	attempt := func(tryOnePass bool) (again bool, err error) {
+		r, err := open(fsys, sequence, options, tryOnePass)
+		if err != nil {
+			return false, err
+		}
+		defer r.Close()
+		err = use(r)
+		return errors.Is(r.err, stream.ErrStartOver), err
 	}
-	r = &Reader{fsys: fsys, sequence: sequence, options: options, log: &journal{}}
-	if r.known, err = readInfo(fsys, sequence, r.log); err == nil {
-		err = r.openDetections(hopeful)
+	again, err := attempt(true)
+	if again {
+		_, err = attempt(false)
+	}
+	return err
+}
+
+func open(fsys fs.FS, sequence Sequence, options Options, tryOnePass bool) (r *Reader, err error) {
+	if err := options.validateFor(sequence); err != nil {
+		return nil, err
+	}
+	r = &Reader{fsys: fsys, sequence: sequence, options: options, log: &input.Log{}}
+	if r.info, err = readInfo(fsys, sequence, r.log); err == nil {
+		err = r.openDetections(tryOnePass)
 	}
 	if err == nil {
-		r.camera, err = readCamera(fsys, sequence, r.known, r.Frames, r.log)
+		r.camera, err = readCamera(fsys, sequence, r.info, r.Frames, r.log)
 	}
 	if err != nil {
 		_ = r.Close()
-		return nil, err
+		return nil, exported(err)
 	}
-	r.startLoader()
+	r.stream.Start()
 	return r, nil
 }
 
-func (r *Reader) openDetections(hopeful bool) error {
+func (r *Reader) openDetections(tryOnePass bool) (err error) {
 	if err := r.files.open(r.fsys, r.sequence, r.options, r.log); err != nil {
 		return err
 	}
 	if err := r.prepareSurvey(); err != nil {
 		return err
 	}
-	r.rows, _ = r.files.boxes.shape()
-	r.loader = loader{detections: &r.files, survey: &r.survey, log: r.log}
+	r.rows, _ = r.files.Boxes.Shape()
+	r.stream = stream.New(&r.files.Files, &r.survey, r.log)
 	var last int
-	var err error
-	if hopeful {
-		last, err = r.files.probe(r.survey.numbering)
+	if tryOnePass {
+		last, err = r.stream.TryOnePass()
 	}
-	if r.loader.hopeful = last > 0; !r.loader.hopeful && err == nil {
-		err = r.runSurvey()
-		last = r.survey.perFrame.last()
+	if last == 0 && err == nil {
+		err = r.stream.Survey(r.truthFromZero)
+		last = r.survey.PerFrame.Last()
 	}
-	if listed := r.files.knownLength; listed > 0 {
-		last = max(last, min(listed+r.survey.numbering.shift(), maxFrames))
+	if listed := r.files.Frames; listed > 0 {
+		last = max(last, min(listed+r.survey.Numbering.Shift(), input.MaxFrames))
 	}
-	r.Video, r.Frames = r.known.video, cmp.Or(r.known.length, last)
+	r.Video, r.Frames = r.info.video, cmp.Or(r.info.length, last)
 	return err
 }
 
 func (r *Reader) prepareSurvey() error {
-	r.survey.numbering = numbering{offset: r.options.offset(), first: 1, length: r.known.length}
-	if r.files.layout.class > 0 && len(r.options.Classes) > 0 {
-		names, err := readLabels(r.fsys, r.sequence)
+	r.survey.File, r.survey.Layout = r.files.boxes.Name, r.files.Layout
+	r.survey.Numbering = validate.Numbering{Offset: r.options.offset(), First: 1, Length: r.info.length}
+	if r.files.Layout.Class > 0 && len(r.options.Classes) > 0 {
+		names, err := readLabels(r.fsys, r.sequence, r.files.ClassNames)
 		if err != nil {
 			return err
 		}
-		if r.survey.classes, err = names.choose(r.options.Classes, r.files.boxesFile.name); err != nil {
+		if r.survey.Chosen, err = names.choose(r.options.Classes, r.files.boxes.Name); err != nil {
 			return err
 		}
 	}
@@ -107,44 +126,18 @@ func (r *Reader) prepareSurvey() error {
 	}
 	fromZero, err := r.truthFromZero()
 	if fromZero {
-		r.survey.numbering.first = 0
+		r.survey.Numbering.First = 0
 	}
 	return err
 }
 
 // truthFromZero is the only look at the ground truth. It is taken where the detections leave their numbering in doubt.
 func (r *Reader) truthFromZero() (bool, error) {
-	f, err := readTruthFile(r.fsys, r.sequence, &journal{})
-	if isBadInput(err) {
+	f, err := readTruthFile(r.fsys, r.sequence, &input.Log{})
+	if input.IsBad(err) {
 		return false, nil // its faults are for those who score with it
 	}
-	return err == nil && f.hasFrameZero, err
-}
-
-func (r *Reader) runSurvey() error {
-	if err := r.files.keepIfRemote(); err != nil {
-		return err
-	}
-	start := r.survey
-	err := r.survey.run(&r.files, r.truthFromZero, r.log)
-	if !errors.Is(err, errFromZero) {
-		return err
-	}
-	r.log.notef("the detections and the ground truth count frames from 0; the tracks count from 1")
-	r.survey = start
-	r.survey.numbering.first = 0
-	return r.survey.run(&r.files, r.truthFromZero, r.log)
-}
-
-func (r *Reader) startLoader() {
-	r.batch, r.loader.rowsInBatch = &batch{final: r.rows == 0}, r.files.blockRows(batchBytes)
-	switch handed := r.files.blockRows(handedBatchBytes); {
-	case r.survey.unsorted:
-		r.loader.rowsInBatch = gatheredBatchBytes / r.files.rowBytes()
-	case runtime.GOMAXPROCS(0) > 1 && r.files.embeddingSize > 0 && r.rows > 4*handed:
-		r.loader.rowsInBatch = handed
-		r.ahead = startReadAhead(&r.loader)
-	}
+	return err == nil && f.HasFrameZero, err
 }
 
 // Next returns the next frame, empty or not, and io.EOF after the last. The frame is valid until the next call.
@@ -153,68 +146,50 @@ func (r *Reader) Next() (frame tracker.Frame, err error) {
 	case r.err != nil:
 	case r.frame == r.Frames:
 		r.err = r.finish()
-	case r.frame == r.batch.lastFrame && !r.batch.final:
-		r.err = r.nextBatch()
+	default:
+		r.frame++
+		frame.Detections, r.err = r.stream.Frame(r.frame)
 	}
 	if r.err != nil {
-		return frame, r.err
-	}
-	r.frame++
-	if rows := r.batch.perFrame.at(r.frame - r.batch.firstFrame); rows > 0 {
-		frame.Detections, r.unread = r.unread[:rows:rows], r.unread[rows:]
-	}
-	if r.batch.skipped > 0 {
-		frame.Detections = slices.DeleteFunc(frame.Detections, func(d tracker.Detection) bool { return !hasArea(d.Box) })
+		return frame, exported(r.err)
 	}
 	var known bool
-	if r.motion, known = r.camera.into(r.frame); known {
+	if r.motion, known = r.camera.Into(r.frame); known {
 		frame.Camera = &r.motion
 	}
 	return frame, nil
 }
 
-func (r *Reader) nextBatch() (err error) {
-	if r.ahead != nil {
-		r.batch, err = r.ahead.exchange(r.batch)
-	} else {
-		err = r.loader.load(r.batch)
-	}
-	r.unread, r.blank = r.batch.detections, r.blank+r.batch.blank
-	return err
-}
-
 func (r *Reader) finish() error {
-	if !r.batch.final || len(r.unread) > 0 { // the last row did not have the last frame
-		return errStartOver
+	if !r.stream.Done() { // the last row did not have the last frame
+		return stream.ErrStartOver
 	}
 	r.remarkOnBoxes()
-	r.remarkOnBlank(r.blank)
-	r.Remarks = r.log.Remarks
+	r.remarkOnZeroEmbeddings()
+	r.Remarks = remarksOf(r.log)
 	return io.EOF
 }
 
 func (r *Reader) remarkOnBoxes() {
-	r.survey.remark(&r.files, r.known, r.options.Classes, r.log)
-	r.known.noteInferred(r.log, [][2]string{
+	r.survey.Remark(r.info.video, r.options.Classes, r.log)
+	r.info.noteInferred(r.log, [][2]string{
 		{lengthKey, fmt.Sprintf("is inferred as %d, the last frame of the detections", r.Frames)},
 		{rateKey, "is assumed to be 30"},
-		{widthKey, fmt.Sprintf("and imHeight are unknown (the boxes reach to %.0f×%.0f)", r.survey.extent.right, r.survey.extent.bottom)},
+		{widthKey, fmt.Sprintf("and imHeight are unknown (the boxes reach to %.0f×%.0f)", r.survey.Extent.Right, r.survey.Extent.Bottom)},
 	})
 }
 
-func (r *Reader) remarkOnBlank(blank int) {
-	if blank > 0 {
-		r.log.warnf("%s: %s all zero or missing; such a box is used without appearance", r.files.embeddingsName(), count(blank, "embedding is", "embeddings are"))
+func (r *Reader) remarkOnZeroEmbeddings() {
+	if n := r.stream.ZeroEmbeddings; n > 0 {
+		r.log.Warnf("%s: %s all zero or missing; such a box is used without appearance", r.files.EmbeddingsName, plural.Count(n, "embedding is"))
 	}
 }
 
 // Close releases the files. The remarks and ReadTruth stay usable.
 func (r *Reader) Close() error {
-	if r.ahead != nil {
-		r.ahead.stop()
-	}
+	r.stream.Stop()
 	r.files.close()
-	r.ahead, r.batch, r.unread, r.err = nil, nil, nil, fs.ErrClosed
+	r.stream, r.err = nil, fs.ErrClosed
 	return nil
 }
 
@@ -224,12 +199,12 @@ func (r *Reader) ReadTruth() (*Truth, error) {
 	if err != nil {
 		return nil, err
 	}
-	return truth, r.agreesWith(truth)
+	return truth, exported(r.agreesWith(truth))
 }
 
 func (r *Reader) agreesWith(truth *Truth) error {
-	if r.rows > 0 && truth.first != r.survey.numbering.first {
-		return disagreement(r.files.boxesFile.name, truth.file)
+	if r.rows > 0 && truth.first != r.survey.Numbering.First {
+		return validate.Disagreement(r.files.boxes.Name, truth.file)
 	}
 	return nil
 }

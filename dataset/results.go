@@ -1,9 +1,13 @@
 package dataset
 
 import (
+	"bytes"
 	"io/fs"
-	"slices"
 
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/metrics"
 )
 
@@ -16,26 +20,26 @@ type Results struct {
 
 // ReadResults reads any tracker's file, and checks it against the truth.
 func (t *Truth) ReadResults(fsys fs.FS, file File) (*Results, error) {
-	s, err := openSource(fsys, file)
-	if err != nil {
-		return nil, err
-	}
-	defer s.close()
-	log := &journal{}
-	n := numbering{offset: t.options.offset(), first: t.first, length: t.length}
-	f, err := readBoxFile(s, n.offset, log)
+	results, err := t.readResults(fsys, file)
+	return results, exported(err)
+}
+
+func (t *Truth) readResults(fsys fs.FS, file File) (*Results, error) {
+	log := &input.Log{}
+	n := validate.Numbering{Offset: t.options.offset(), First: t.first, Length: t.length}
+	f, err := readTracks(file.forFormat(fsys, t.sequence, n.Offset, log))
 	switch {
 	case err != nil:
 		return nil, err
-	case f.anonymous > 0 && len(f.rows) == 0:
-		return nil, badInput(f.name, "", "every id is -1, so these are detections and not tracks; run a tracker on them first, such as rfstrack track")
-	case t.first == 0 && t.options.FrameOffset == nil && !f.hasFrameZero && len(f.rows) > 0:
-		return nil, disagreement(f.name, t.file)
-	case t.first == 0 && n.offset > 0 && f.hasFrameZero:
-		log.warnf(needlessOffset, f.name, n.offset)
+	case f.WithoutID > 0 && len(f.Rows) == 0:
+		return nil, input.Errorf(f.Name, "", "every id is -1, so these are detections and not tracks; run a tracker on them first, such as rfstrack track")
+	case t.first == 0 && t.options.FrameOffset == nil && !f.HasFrameZero && len(f.Rows) > 0:
+		return nil, validate.Disagreement(f.Name, t.file)
+	case t.first == 0 && n.Offset > 0 && f.HasFrameZero:
+		log.Warnf(validate.NeedlessOffset, f.Name, n.Offset)
 	}
-	if f.anonymous > 0 {
-		log.warnf("%s: dropped %s with the id -1, the first on line %d", f.name, count(f.anonymous, "row", "rows"), f.anonymousLine)
+	if f.WithoutID > 0 {
+		log.Warnf("%s: dropped %s with the id -1, the first on %s", f.Name, plural.Count(f.WithoutID, "row"), f.FirstWithoutID)
 	}
 	if err := t.keepResultClasses(f, log); err != nil {
 		return nil, err
@@ -45,56 +49,57 @@ func (t *Truth) ReadResults(fsys fs.FS, file File) (*Results, error) {
 
 // ReadTracks reads what [AppendTracks] wrote for this sequence. The options have been applied to the detections already.
 func (t *Truth) ReadTracks(rows []byte) (*Results, error) {
-	log := &journal{}
-	f, err := readBoxFile(memorySource("the tracks", rows), 0, log)
+	log := &input.Log{}
+	source := input.NewSource("the tracks", int64(len(rows)), bytes.NewReader(rows))
+	f, err := ownFormat.Tracks.Read(&format.Input{Name: source.Name, Source: source, Log: log})
 	if err != nil {
-		return nil, err
+		return nil, exported(err)
 	}
-	return t.finishResults(f, numbering{first: 1, length: t.length}, log)
+	f.Remark(log)
+	results, err := t.finishResults(f, validate.Numbering{First: 1, Length: t.length}, log)
+	return results, exported(err)
 }
 
-func (t *Truth) finishResults(f *boxFile, n numbering, log *journal) (*Results, error) {
-	if err := f.checkUnique(n.offset, log); err != nil {
+func (t *Truth) finishResults(f *validate.Tracks, n validate.Numbering, log *input.Log) (*Results, error) {
+	if err := f.CheckUnique(log); err != nil {
 		return nil, err
 	}
-	if err := f.renumber(n, n.explain, log); err != nil {
+	if err := f.Renumber(n, n.Explain, log); err != nil {
 		return nil, err
 	}
-	for i := range f.rows {
-		f.rows[i].Ignore = false // that column is a score here
+	for i := range f.Rows {
+		f.Rows[i].Ignore = false // that column is a score here
 	}
-	if len(f.rows) > 0 {
+	if len(f.Rows) > 0 {
 		t.compareFrames(f, log)
 		t.compareBoxes(f, log)
 	}
-	return &Results{Rows: f.rows, Remarks: log.Remarks}, nil
+	return &Results{Rows: f.Rows, Remarks: remarksOf(log)}, nil
 }
 
-func (t *Truth) keepResultClasses(f *boxFile, log *journal) error {
-	if len(t.options.Classes) == 0 || len(f.rows) == 0 {
+func (t *Truth) keepResultClasses(f *validate.Tracks, log *input.Log) error {
+	if len(t.options.Classes) == 0 || len(f.Rows) == 0 {
 		return nil
 	}
-	classes := f.classes()
-	if classes == nil || f.worldly {
-		log.notef("the results have no classes, so --classes keeps them all")
+	classes := f.Classes()
+	if classes == nil || f.HasWorldCoordinates {
+		log.Notef("the results have no classes, so --classes keeps them all")
 		return nil
 	}
-	chosen, err := t.labels.choose(t.options.Classes, f.name)
+	names := t.labels
+	if f.ClassNames != nil {
+		names = f.ClassNames
+	}
+	chosen, err := names.choose(t.options.Classes, f.Name)
 	if err != nil {
 		return err
 	}
-	all, kept := len(f.rows), 0
-	for i, row := range f.rows {
-		if chosen.keeps(row.Class) {
-			f.rows[kept], f.lines[kept] = row, f.lines[i]
-			kept++
-		}
-	}
-	f.rows, f.lines = slices.Clip(f.rows[:kept]), f.lines[:kept]
-	if kept == 0 {
-		log.warnf("%s: --classes leaves out every result, as column 8 has the classes %s; to select from the ground truth alone, pass --truth-classes instead", f.name, listSome(classes))
+	all := len(f.Rows)
+	f.KeepClasses(chosen)
+	if kept := len(f.Rows); kept == 0 {
+		log.Warnf("%s: --classes leaves out every result, as column 8 has the classes %s; to select from the ground truth alone, pass --truth-classes instead", f.Name, input.ListSome(classes))
 	} else if kept < all {
-		log.notef("--classes leaves out %s", count(all-kept, "result", "results"))
+		log.Notef("--classes leaves out %s", plural.Count(all-kept, "result"))
 	}
 	return nil
 }

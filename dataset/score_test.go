@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
 )
 
 func seqinfo(length int) string {
@@ -12,7 +14,7 @@ func seqinfo(length int) string {
 }
 
 // scene has ten frames of two objects, and perfect results.
-var scene = files{"seqinfo.ini": seqinfo(10), "gt/gt.txt": text(",", walk(1, 10, 1, 1, 1)...), "results.txt": text(",", walk(1, 10, 0.9, -1, -1, -1)...)}
+var scene = files{"seqinfo.ini": seqinfo(10), "gt/gt.txt": asText(",", walk(1, 10, 1, 1, 1)...), "results.txt": asText(",", walk(1, 10, 0.9, -1, -1, -1)...)}
 
 func wantCounts(t *testing.T, tree files, options Options, tp, fp, fn int) scored {
 	t.Helper()
@@ -25,21 +27,21 @@ func wantCounts(t *testing.T, tree files, options Options, tp, fp, fn int) score
 
 func TestTruthWithoutClassesIsNeverEmpty(t *testing.T) {
 	for _, more := range [][]float64{{}, {1}, {1, -1}, {1, -1, -1}, {1, -1, -1, -1}, {1, 4.5, 5.5, 0}, {1, 7, 3, 0}, {1, 0, 1}, {0.8, 3, 1}} {
-		got := wantCounts(t, scene.with(files{"gt/gt.txt": text(",", walk(1, 10, more...)...)}), Options{}, 20, 0, 0)
+		got := wantCounts(t, scene.with(files{"gt/gt.txt": asText(",", walk(1, 10, more...)...)}), Options{}, 20, 0, 0)
 		wantRemark(t, got.Notes, "rules mot15")
 	}
-	got := wantCounts(t, scene.with(files{"gt/gt.txt": text(",", walk(1, 10, 1, -1, -1, -1)...)}), Options{Rules: "mot17"}, 20, 0, 0)
+	got := wantCounts(t, scene.with(files{"gt/gt.txt": asText(",", walk(1, 10, 1, -1, -1, -1)...)}), Options{Rules: "mot17"}, 20, 0, 0)
 	wantRemark(t, got.Notes, "rules mot15", "no classes")
 
-	got = wantCounts(t, scene.with(files{"gt/gt.txt": text(",", walk(1, 10, 0)...)}), Options{}, 0, 20, 0)
+	got = wantCounts(t, scene.with(files{"gt/gt.txt": asText(",", walk(1, 10, 0)...)}), Options{}, 0, 20, 0)
 	wantRemark(t, got.Warnings, "every box has the flag 0")
 }
 
 // secondAs gives the second object a flag and a class.
 func secondAs(flag, class float64) string {
-	return text(",", mapRows(walk(1, 10, 1, 1, 1), func(row []float64) []float64 {
-		if row[idColumn] == 2 {
-			row[scoreColumn], row[classColumn] = flag, class
+	return asText(",", mapRows(walk(1, 10, 1, 1, 1), func(row []float64) []float64 {
+		if row[table.IDColumn] == 2 {
+			row[table.ScoreColumn], row[table.ClassColumn] = flag, class
 		}
 		return row
 	})...)
@@ -77,11 +79,11 @@ func TestOwnClasses(t *testing.T) {
 }
 
 func TestFramesFromZero(t *testing.T) {
-	fromZero, fromOne := text(",", walk(0, 9, 1)...), text(",", walk(1, 10, 1)...)
+	fromZero, fromOne := asText(",", walk(0, 9, 1)...), asText(",", walk(1, 10, 1)...)
 	for _, c := range []struct {
 		truth, other string
 		offset       int
-	}{{fromOne, fromZero, 1}, {fromZero, fromOne, -1}, {fromOne, text(",", walk(2, 11, 1)...), -1}} {
+	}{{fromOne, fromZero, 1}, {fromZero, fromOne, -1}, {fromOne, asText(",", walk(2, 11, 1)...), -1}} {
 		tree := scene.with(files{"gt/gt.txt": c.truth, "results.txt": c.other, "det/det.txt": c.other})
 		cure := fmt.Sprint("--frame-offset ", c.offset)
 		_, err := tree.score(Options{})
@@ -101,12 +103,12 @@ func TestFramesFromZero(t *testing.T) {
 	if got := must(both.stream(Options{})); len(got.frames) != 10 || len(got.frames[0].Detections) != 2 {
 		t.Errorf("both from 0 gives %+v", got.frames)
 	}
-	wantCounts(t, both.with(files{"results.txt": text(",", walk(0, 9, 1)[2:]...)}), Options{FrameOffset: new(0)}, 18, 0, 2)
+	wantCounts(t, both.with(files{"results.txt": asText(",", walk(0, 9, 1)[2:]...)}), Options{FrameOffset: new(0)}, 18, 0, 2)
 	wantRemark(t, must(both.with(files{"seqinfo.ini": ""}).score(Options{FrameOffset: new(1)})).Warnings, "moves them apart")
 }
 
 func TestFrameBeyondTheLength(t *testing.T) {
-	late := text(",", walk(1, 10, 1)...) + "15,1,1,1,9,9,1\n"
+	late := asText(",", walk(1, 10, 1)...) + "15,1,1,1,9,9,1\n"
 	for _, file := range []string{"gt/gt.txt", "results.txt"} {
 		_, err := scene.with(files{file: late}).score(Options{})
 		wantBadInput(t, err, file, "line 21", "frame 15", "seqLength is 10")
@@ -117,7 +119,7 @@ func TestFrameBeyondTheLength(t *testing.T) {
 
 func TestIDs(t *testing.T) {
 	for _, file := range []string{"gt/gt.txt", "results.txt"} {
-		_, err := scene.with(files{file: text(",", walk(1, 10, 1)...) + "2,1,5,5,9,9,1\n"}).score(Options{})
+		_, err := scene.with(files{file: asText(",", walk(1, 10, 1)...) + "2,1,5,5,9,9,1\n"}).score(Options{})
 		wantBadInput(t, err, file, "line 21", "on line 3", "frame 2 has the id 1 twice")
 		_, err = scene.with(files{file: "1,-1,5,5,9,9,1\n1,-1,50,5,9,9,1\n"}).score(Options{})
 		wantBadInput(t, err, file, "these are detections")
@@ -126,7 +128,7 @@ func TestIDs(t *testing.T) {
 	some := scene.with(files{"results.txt": scene["results.txt"] + strings.Repeat("4,-1,5,5,9,9,1,-1,-1,-1\n", 3)})
 	wantRemark(t, wantCounts(t, some, Options{}, 20, 0, 0).Warnings, "dropped 3 rows", "line 21")
 
-	odd := strings.NewReplacer(",1,1", ",0,1", ",2,", ",9000000000,", "120,1", "120,0", "90.5,1", "90.5,-1").Replace(text(",", walk(1, 10, 1)...))
+	odd := strings.NewReplacer(",1,1", ",0,1", ",2,", ",9000000000,", "120,1", "120,0", "90.5,1", "90.5,-1").Replace(asText(",", walk(1, 10, 1)...))
 	got := wantCounts(t, scene.with(files{"results.txt": odd}), Options{}, 20, 0, 0)
 	if got.results[0].ID != 0 || got.results[1].ID != 9_000_000_000 || got.IDF1 != 100 || got.Warnings != nil {
 		t.Errorf("got %+v", got)
@@ -137,7 +139,7 @@ func TestEmptyAndTinyResults(t *testing.T) {
 	for _, content := range []string{"", "\n", "\ufeff", motHeader, "# nothing\n"} {
 		wantCounts(t, scene.with(files{"results.txt": content}), Options{}, 0, 0, 20)
 	}
-	wantCounts(t, scene.with(files{"results.txt": text(",", walk(1, 1, 1)[0])}), Options{}, 1, 0, 19)
+	wantCounts(t, scene.with(files{"results.txt": asText(",", walk(1, 1, 1)[0])}), Options{}, 1, 0, 19)
 	wantRemark(t, wantCounts(t, scene.with(files{"gt/gt.txt": ""}), Options{}, 0, 20, 0).Warnings, "no box to score")
 	flat := scene.with(files{"results.txt": scene["results.txt"] + "1,5,1,1,0,9,1,-1,-1,-1\n"})
 	wantRemark(t, wantCounts(t, flat, Options{}, 20, 1, 0).Warnings, "1 box of zero or negative size")
@@ -145,7 +147,7 @@ func TestEmptyAndTinyResults(t *testing.T) {
 
 func TestSuspiciousResultsAreScoredWithTheLikelyCause(t *testing.T) {
 	boxes := func(change func(box []float64)) [][]float64 {
-		return mapRows(walk(1, 10, 1), func(row []float64) []float64 { change(row[leftColumn:scoreColumn]); return row })
+		return mapRows(walk(1, 10, 1), func(row []float64) []float64 { change(row[table.LeftColumn:table.ScoreColumn]); return row })
 	}
 	scale := func(x, y float64) [][]float64 {
 		return boxes(func(b []float64) { b[0], b[1], b[2], b[3] = x*b[0], y*b[1], x*b[2], y*b[3] })
@@ -161,9 +163,9 @@ func TestSuspiciousResultsAreScoredWithTheLikelyCause(t *testing.T) {
 		"centres":         boxes(func(b []float64) { b[0], b[1] = b[0]+b[2]/2, b[1]+b[3]/2 }),
 		"hardly overlap":  boxes(func(b []float64) { b[0] = 1000 - b[0] + 2*(b[1]-255) }),
 	} {
-		wantRemark(t, must(scene.with(files{"results.txt": text(",", rows...)}).score(Options{})).Warnings, "results.txt", cause)
+		wantRemark(t, must(scene.with(files{"results.txt": asText(",", rows...)}).score(Options{})).Warnings, "results.txt", cause)
 	}
-	half := scene.with(files{"seqinfo.ini": "", "gt/gt.txt": text(",", walk(1, 5, 1)...)})
+	half := scene.with(files{"seqinfo.ini": "", "gt/gt.txt": asText(",", walk(1, 5, 1)...)})
 	wantRemark(t, wantCounts(t, half, Options{}, 10, 10, 0).Warnings, "half of the video")
 	if got := wantCounts(t, scene, Options{}, 20, 0, 0); got.Warnings != nil {
 		t.Errorf("good results get %q", got.Warnings)

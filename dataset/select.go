@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/internal/suggest"
 )
 
@@ -51,7 +52,7 @@ func selectSequences(all []Sequence, wanted []string, dataset string) ([]Sequenc
 
 func unknownSequence(dataset, typed string, names []string) error {
 	if name, ok := suggest.Nearest(typed, names); ok {
-		return badInput(dataset, "", "no sequence %q; did you mean %q?", typed, name)
+		return input.Errorf(dataset, "", "no sequence %q; did you mean %q?", typed, name)
 	}
-	return badInput(dataset, "", "no sequence %q among %s", typed, listSome(names))
+	return input.Errorf(dataset, "", "no sequence %q among %s", typed, input.ListSome(names))
 }

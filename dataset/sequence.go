@@ -2,8 +2,11 @@ package dataset
 
 import (
 	"cmp"
-	"path"
-	"strings"
+	"io/fs"
+	"slices"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
 )
 
 // Sequence names the files of one video. It is plain data: another process can
@@ -34,8 +37,19 @@ func (f File) Exists() bool { return f.Path != "" }
 
 func (f File) label() string { return cmp.Or(f.Origin, f.Path) }
 
-// extension is in lower case, with its dot.
-func (f File) extension() string { return strings.ToLower(path.Ext(f.Path)) }
+func (f File) forFormat(fsys fs.FS, sequence string, frameOffset int, log *input.Log) *format.Input {
+	return &format.Input{FS: fsys, Path: f.Path, Name: f.label(), Sequence: sequence, FrameOffset: frameOffset, Log: log}
+}
+
+// readSmall returns the content of a file of a few settings or names.
+func (f File) readSmall(fsys fs.FS) ([]byte, error) {
+	s, err := input.Open(fsys, f.Path, f.label())
+	if err != nil {
+		return nil, err
+	}
+	defer s.Close()
+	return s.ReadAll(input.MaxSmallBytes)
+}
 
 // Input is one file of a sequence.
 type Input struct {
@@ -62,20 +76,11 @@ func (s Sequence) Inputs() []Input {
 	return inputs
 }
 
+// standardExtension keeps an extension that a search looks for. Any other file, and a .csv, becomes .txt.
 func standardExtension(file File) string {
-	switch extension := file.extension(); extension {
-	case ".npy", ".npz", ".json":
+	extension := input.Extension(file.Path)
+	if extension != ".csv" && (slices.Contains(detectionExtensions, extension) || slices.Contains(cameraExtensions, extension)) {
 		return extension
 	}
 	return ".txt"
-}
-
-// withoutDetector removes the suffix by which MOT17 tells three copies of each video apart.
-func withoutDetector(name string) string {
-	for _, suffix := range []string{"-DPM", "-FRCNN", "-SDP"} {
-		if base, ok := strings.CutSuffix(name, suffix); ok {
-			return base
-		}
-	}
-	return name
 }

@@ -11,6 +11,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/stream"
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
 )
 
 func setFor[T any](t *testing.T, variable *T, value T) {
@@ -34,13 +37,13 @@ func onCores(t *testing.T, test func(t *testing.T)) {
 func longRows() [][]float64 {
 	rows := sampleRows(600, 1024)
 	for _, row := range rows[600:1200] {
-		row[frameColumn] = rows[600][frameColumn]
+		row[table.FrameColumn] = rows[600][table.FrameColumn]
 	}
 	return rows
 }
 
 func TestLongFilesInAnyOrder(t *testing.T) {
-	setFor(t, &gatheredBatchBytes, 1<<20)
+	setFor(t, &stream.GatheredBatchBytes, 1<<20)
 	sorted := longRows()
 	shuffled := slices.Clone(sorted)
 	rand.New(rand.NewPCG(5, 6)).Shuffle(len(shuffled)-2, func(i, j int) { shuffled[i+1], shuffled[j+1] = shuffled[j+1], shuffled[i+1] })
@@ -50,22 +53,22 @@ func TestLongFilesInAnyOrder(t *testing.T) {
 	}{
 		"sorted":                  {sorted, 1},
 		"shuffled":                {shuffled, 2},
-		"one late row":            {changed(sorted, 1700, frameColumn, 2), 2},
+		"one late row":            {changed(sorted, 1700, table.FrameColumn, 2), 2},
 		"last row not last frame": {append(slices.Clone(sorted), sorted[1300]), 2},
 		"halves swapped":          {slices.Concat(sorted[600:], sorted[:500]), 1},
 	}
 	onCores(t, func(t *testing.T) {
 		for name, c := range cases {
-			got, err := files{"det.npy": npy(c.rows...)}.stream(Options{})
-			if err != nil || got.starts != c.starts || !reflect.DeepEqual(got.frames, framesOf(c.rows, noClass)) {
+			got, err := files{"det.npy": asNpy(c.rows...)}.stream(Options{})
+			if err != nil || got.starts != c.starts || !reflect.DeepEqual(got.frames, framesOf(c.rows, table.NoClass)) {
 				t.Errorf("%s: %v, %d starts, %d boxes", name, err, got.starts, got.boxes())
 			}
 		}
 		for name, tree := range map[string]files{
 			"by column": {"det.npy": npyAs(1, "<f4", true, shuffled)},
-			"two files": {"det/det.npy": npy(mapRows(shuffled, func(r []float64) []float64 { return r[:motColumns] })...), "det/emb.npy": npy(mapRows(shuffled, embedding)...)},
+			"two files": {"det/det.npy": asNpy(mapRows(shuffled, func(r []float64) []float64 { return r[:table.MOTColumns] })...), "det/emb.npy": asNpy(mapRows(shuffled, embedding)...)},
 		} {
-			if got, err := tree.stream(Options{}); err != nil || !reflect.DeepEqual(got.frames, framesOf(shuffled, noClass)) {
+			if got, err := tree.stream(Options{}); err != nil || !reflect.DeepEqual(got.frames, framesOf(shuffled, table.NoClass)) {
 				t.Errorf("%s: %v, %d boxes", name, err, got.boxes())
 			}
 		}
@@ -73,8 +76,8 @@ func TestLongFilesInAnyOrder(t *testing.T) {
 }
 
 func TestOnePassSaysWhatTwoSay(t *testing.T) {
-	rows := changed(longRows(), 1500, widthColumn, 0)
-	clear(rows[1600][motColumns:])
+	rows := changed(longRows(), 1500, table.WidthColumn, 0)
+	clear(rows[1600][table.MOTColumns:])
 	tree, sequence := files{"det.npy": npyAs(1, "<f8", false, rows)}, Sequence{Detections: File{Path: "det.npy"}}
 	onCores(t, func(t *testing.T) {
 		r := must(Open(tree.fs(), sequence, Options{}))
@@ -83,8 +86,8 @@ func TestOnePassSaysWhatTwoSay(t *testing.T) {
 		if want.starts = 1; !reflect.DeepEqual(must(tree.stream(Options{})), want) || len(want.Warnings) != 2 {
 			t.Errorf("the passes differ; the warnings are %q", want.Warnings)
 		}
-		for message, column := range map[string]int{"row [1700]: column 3 is NaN": leftColumn, "row [1700]: value [90]": 100} {
-			_, err := files{"det.npy": npy(changed(rows, 1700, column, math.NaN())...)}.stream(Options{})
+		for message, column := range map[string]int{"row [1700]: column 3 is NaN": table.LeftColumn, "row [1700]: value [90]": 100} {
+			_, err := files{"det.npy": asNpy(changed(rows, 1700, column, math.NaN())...)}.stream(Options{})
 			wantBadInput(t, err, message)
 		}
 		early := must(Open(tree.fs(), sequence, Options{}))
@@ -142,7 +145,7 @@ func TestATransferCutShortIsNotBadInput(t *testing.T) {
 			for _, after := range []int{0, 3, size / 2, size - 1} {
 				for _, cause := range []error{io.EOF, io.ErrUnexpectedEOF, outage} {
 					report, err := Check(flaky{tree.fs(), input.Path, after, cause}, sequence, Options{})
-					if err == nil || isBadInput(err) || errors.Is(cause, outage) != errors.Is(err, outage) || !strings.Contains(err.Error(), input.Path) {
+					if err == nil || isInputError(err) || errors.Is(cause, outage) != errors.Is(err, outage) || !strings.Contains(err.Error(), input.Path) {
 						t.Errorf("%s, %s after %d bytes: %v, %v", name, input.Path, after, err, report.Problems)
 					}
 				}

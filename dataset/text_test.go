@@ -2,17 +2,16 @@ package dataset
 
 import (
 	"fmt"
-	"math"
-	"math/rand/v2"
 	"reflect"
 	"regexp"
-	"strconv"
 	"strings"
 	"testing"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
 )
 
 func encode(as encoding.Encoding) func(string) string {
@@ -83,8 +82,8 @@ var spellings = map[string]func(string) string{
 
 func TestSpellingsReadAsTheCleanFile(t *testing.T) {
 	rows := walk(1, 4, 1)
-	rows[0][leftColumn] = -12.5
-	clean := text(",", rows...)
+	rows[0][table.LeftColumn] = -12.5
+	clean := asText(",", rows...)
 	all := func(content string) files {
 		return files{"det/det.txt": content, "gt/gt.txt": content, "results.txt": content}
 	}
@@ -181,26 +180,10 @@ func TestThreeDecimalsAreNotTakenForThousands(t *testing.T) {
 
 func TestLinesAreCountedAcrossBuffers(t *testing.T) {
 	const frames = 20_000
-	content := strings.ReplaceAll(text(",", walk(1, frames, 1)...), "\n", "\r\n")
+	content := strings.ReplaceAll(asText(",", walk(1, frames, 1)...), "\n", "\r\n")
 	if got := must(files{"det.txt": content}.stream(Options{})); got.boxes() != 2*frames {
 		t.Errorf("got %d boxes", got.boxes())
 	}
 	_, err := files{"det.txt": content + "oops,1,1,1,1,1,1"}.stream(Options{})
 	wantBadInput(t, err, fmt.Sprint("line ", 2*frames+1))
-}
-
-func TestPlainNumbersEqualStrconv(t *testing.T) {
-	rng := rand.New(rand.NewPCG(1, 2))
-	texts := []string{"0", "-0", ".5", "5.", "-.0", "000000000000000000001", "999999999999999", "9007199254740993", "0.000000000000001"}
-	for range 200_000 {
-		value := rng.NormFloat64() * math.Pow(10, float64(rng.IntN(16)-5))
-		texts = append(texts, strconv.FormatFloat(value, "ffe"[rng.IntN(3)], rng.IntN(20)-1, 64))
-	}
-	for _, number := range texts {
-		var got [2]float64
-		_, ok := parsePlain([]byte(number+","+number+"\n"), ',', got[:])
-		if want := must(strconv.ParseFloat(number, 64)); !ok || math.Float64bits(got[0]) != math.Float64bits(want) || got[1] != want {
-			t.Fatalf("%s: got %v, %v", number, got, ok)
-		}
-	}
 }

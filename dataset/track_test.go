@@ -9,6 +9,7 @@ import (
 	"os"
 	"testing"
 
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
 	"github.com/rfstrack/rfstrack/internal/dev/testenv"
 	"github.com/rfstrack/rfstrack/metrics"
 	"github.com/rfstrack/rfstrack/tracker"
@@ -59,8 +60,8 @@ func TestOddScoresAreTracked(t *testing.T) {
 		"all 1": func(float64) float64 { return 1 }, "all -1": func(float64) float64 { return -1 }, "all 0": func(float64) float64 { return 0 },
 		"DPM": func(frame float64) float64 { return 1 + 1.4*math.Sin(frame) }, "ACF": func(frame float64) float64 { return 70 + 50*math.Sin(frame) },
 	} {
-		detections := mapRows(walk(1, 60, 0, -1, -1, -1), func(row []float64) []float64 { row[scoreColumn] = score(row[0] + row[1]); return row })
-		tree := files{"det/det.txt": text(",", detections...), "gt/gt.txt": text(",", walk(1, 60)...)}
+		detections := mapRows(walk(1, 60, 0, -1, -1, -1), func(row []float64) []float64 { row[table.ScoreColumn] = score(row[0] + row[1]); return row })
+		tree := files{"det/det.txt": asText(",", detections...), "gt/gt.txt": asText(",", walk(1, 60)...)}
 		if got := hota(must(Find(Search{Dataset: tree.at(".")}))); got < 80 {
 			t.Errorf("%s: HOTA %.1f", name, got)
 		}
@@ -73,7 +74,7 @@ func TestTracksNeverCrossClasses(t *testing.T) {
 		rows = append(rows, []float64{frame, 100.5, 100, 150, 200, 0.9, math.Floor(frame / 21)})
 	}
 	classOf := map[int]int{}
-	for _, got := range must(track(must(Find(Search{Dataset: files{"det.txt": text(" ", rows...)}.at(".")})), nil)) {
+	for _, got := range must(track(must(Find(Search{Dataset: files{"det.txt": asText(" ", rows...)}.at(".")})), nil)) {
 		if class, seen := classOf[got.ID]; seen && class != got.Class {
 			t.Fatalf("track %d changes its class in frame %d", got.ID, got.Frame)
 		}
@@ -100,7 +101,7 @@ func wildSequence(rng *rand.Rand) files {
 			box[2+i%2] = min(5000, max(0.2, box[2+i%2]*math.Exp(jump*rng.NormFloat64())))
 			objects[i] = box
 			row := []float64{frame, -1, scale * box[0], scale * box[1], scale * box[2], scale * box[3], scoreScale * pick(0, 0.5, 1, 1, rng.Float64()), pick(0, 0, 0, 3), -1, -1}
-			for length := pick(0, 1e-30, 1, 1, 1e30); len(row) < motColumns+8; {
+			for length := pick(0, 1e-30, 1, 1, 1e30); len(row) < table.MOTColumns+8; {
 				row = append(row, length*pick(1, float64(i), rng.NormFloat64()))
 			}
 			for range int(pick(0, 1, 1, 1, 3)) {
@@ -108,14 +109,14 @@ func wildSequence(rng *rand.Rand) files {
 			}
 		}
 		zoom, turn := pick(1, 1, 1, 0.11, 9), pick(0, 0, 0.02, 3)
-		camera += text(" ", []float64{frame - 1, zoom * math.Cos(turn), -zoom * math.Sin(turn), pick(0, 5, -1e4), zoom * math.Sin(turn), zoom * math.Cos(turn), pick(0, 1e6)})
+		camera += asText(" ", []float64{frame - 1, zoom * math.Cos(turn), -zoom * math.Sin(turn), pick(0, 5, -1e4), zoom * math.Sin(turn), zoom * math.Cos(turn), pick(0, 1e6)})
 	}
-	tree := files{"det/det.txt": text(",", rows...), "seqinfo.ini": fmt.Sprintf("frameRate=%v\nimWidth=%v\nimHeight=%v", pick(0, minFrameRate, 1, 30, maxFrameRate), pick(0, 1, 1920), pick(1, 1080, 1e9))}
+	tree := files{"det/det.txt": asText(",", rows...), "seqinfo.ini": fmt.Sprintf("frameRate=%v\nimWidth=%v\nimHeight=%v", pick(0, minFrameRate, 1, 30, maxFrameRate), pick(0, 1, 1920), pick(1, 1080, 1e9))}
 	if rng.IntN(3) == 0 {
 		tree["gmc.txt"] = camera
 	}
 	if rng.IntN(3) == 0 {
-		tree["det/det.txt"] = text(",", mapRows(rows, func(row []float64) []float64 { return row[:motColumns] })...)
+		tree["det/det.txt"] = asText(",", mapRows(rows, func(row []float64) []float64 { return row[:table.MOTColumns] })...)
 	}
 	return tree
 }

@@ -7,6 +7,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/metrics"
 	"github.com/rfstrack/rfstrack/tracker"
 )
@@ -24,58 +28,58 @@ type Truth struct {
 	Video  tracker.Video
 	Remarks
 
-	file    string
-	options Options
-	labels  labels
-	classes []int
+	sequence, file string
+	options        Options
+	labels         labels
+	classes        []int
 	// first is the file's number for the first frame, and length is seqLength or 0.
 	first, length int
 }
 
 // ReadTruth reads a sequence's ground truth, and chooses its rules.
 func ReadTruth(fsys fs.FS, sequence Sequence, options Options) (*Truth, error) {
-	if err := options.Validate(); err != nil {
-		return nil, badInput(sequence.Name, "", "%v", err)
+	if err := options.validateFor(sequence); err != nil {
+		return nil, err
 	}
-	log := &journal{}
+	log := &input.Log{}
 	known, err := readInfo(fsys, sequence, log)
 	if err != nil {
-		return nil, err
+		return nil, exported(err)
 	}
 	truth, err := readTruth(fsys, sequence, options, known, log)
 	if err != nil {
-		return nil, err
+		return nil, exported(err)
 	}
-	truth.Remarks = log.Remarks
+	truth.Remarks = remarksOf(log)
 	return truth, nil
 }
 
-func readTruth(fsys fs.FS, sequence Sequence, options Options, known info, log *journal) (*Truth, error) {
+func readTruth(fsys fs.FS, sequence Sequence, options Options, known info, log *input.Log) (*Truth, error) {
 	f, err := readTruthFile(fsys, sequence, log)
 	if err != nil {
 		return nil, err
 	}
-	t := &Truth{Rows: f.rows, Video: known.video, file: f.name, options: options, first: 1, length: known.length}
-	if f.hasFrameZero {
+	t := &Truth{Rows: f.Rows, Video: known.video, sequence: sequence.Name, file: f.Name, options: options, first: 1, length: known.length}
+	if f.HasFrameZero {
 		t.first = 0
-		log.notef("the ground truth counts frames from 0")
+		log.Notef("the ground truth counts frames from 0")
 	}
 	if err := t.checkRows(f, log); err != nil {
 		return nil, err
 	}
-	if t.labels, err = readLabels(fsys, sequence); err != nil {
+	if t.labels, err = readLabels(fsys, sequence, f.ClassNames); err != nil {
 		return nil, err
 	}
-	t.Frames = cmp.Or(known.length, f.perFrame.last()+1-t.first)
+	t.Frames = cmp.Or(known.length, f.PerFrame.Last()+1-t.first)
 	if t.Video.Width == 0 {
-		t.Video.Width, t.Video.Height = math.Ceil(f.extent.right), math.Ceil(f.extent.bottom)
+		t.Video.Width, t.Video.Height = math.Ceil(f.Extent.Right), math.Ceil(f.Extent.Bottom)
 	}
 	known.noteInferred(log, [][2]string{{lengthKey, fmt.Sprintf("is inferred as %d, the last frame of the ground truth", t.Frames)}})
-	f.extent.remark(f.name, known.video, log)
+	f.Extent.Remark(f.Name, known.video, log)
 
 	explicit := options.Rules != "" && options.Rules != auto
-	if !f.worldly || explicit && options.Rules != string(metrics.MOT15) {
-		t.classes = f.classes()
+	if !f.HasWorldCoordinates || explicit && options.Rules != string(metrics.MOT15) {
+		t.classes = f.Classes()
 	}
 	if t.Rules = metrics.Rules(options.Rules); !explicit {
 		t.Rules = benchmarkOf(t.classes)
@@ -84,37 +88,42 @@ func readTruth(fsys fs.FS, sequence Sequence, options Options, known info, log *
 	if err != nil {
 		return nil, err
 	}
-	log.notef("scored by the rules %s: %s", t.Rules, reason)
+	log.Notef("scored by the rules %s: %s", t.Rules, reason)
 	t.remarkOnScored(log)
 	return t, nil
 }
 
-func readTruthFile(fsys fs.FS, sequence Sequence, log *journal) (*boxFile, error) {
+func readTruthFile(fsys fs.FS, sequence Sequence, log *input.Log) (*validate.Tracks, error) {
 	if !sequence.Truth.Exists() {
-		return nil, badInput(sequence.Name, "", "no ground truth; expected gt/gt.txt in this folder")
+		return nil, input.Errorf(sequence.Name, "", "no ground truth; expected gt/gt.txt in this folder")
 	}
-	s, err := openSource(fsys, sequence.Truth)
-	if err != nil {
-		return nil, err
-	}
-	defer s.close()
-	return readBoxFile(s, 0, log)
+	return readTracks(sequence.Truth.forFormat(fsys, sequence.Name, 0, log))
 }
 
-func (t *Truth) checkRows(f *boxFile, log *journal) error {
-	switch place := linePlace(f.anonymousLine); {
-	case f.anonymous > 0 && len(f.rows) == 0:
-		return badInput(f.name, place, "every id is -1, so these are detections and not ground truth; in CVAT, annotate tracks and not shapes")
-	case f.anonymous > 0:
-		if err := log.tolerate(badInput(f.name, place, "the id is -1 in %s; every true box needs the id of its object", count(f.anonymous, "row", "rows"))); err != nil {
+// readTracks reads ground truth or results, and closes the input.
+func readTracks(in *format.Input) (*validate.Tracks, error) {
+	defer in.Close()
+	f, err := read(in, tracksOf, "")
+	if f != nil { // a format may return its rows with an error, and Check then reports on both
+		f.Remark(in.Log)
+	}
+	return f, err
+}
+
+func (t *Truth) checkRows(f *validate.Tracks, log *input.Log) error {
+	switch place := f.FirstWithoutID; {
+	case f.WithoutID > 0 && len(f.Rows) == 0:
+		return input.Errorf(f.Name, place, "every id is -1, so these are detections and not ground truth; in CVAT, annotate tracks and not shapes")
+	case f.WithoutID > 0:
+		if err := log.Tolerate(input.Errorf(f.Name, place, "the id is -1 in %s; every true box needs the id of its object", plural.Count(f.WithoutID, "row"))); err != nil {
 			return err
 		}
 	}
-	if err := f.checkUnique(0, log); err != nil {
+	if err := f.CheckUnique(log); err != nil {
 		return err
 	}
-	return f.renumber(numbering{first: t.first, length: t.length}, func(frame float64) error {
-		return fmt.Errorf("frame %s is beyond the last, as seqLength is %d and the file counts from %d; correct seqinfo.ini, or check that both files cover the same part of the video", show(frame), t.length, t.first)
+	return f.Renumber(validate.Numbering{First: t.first, Length: t.length}, func(frame float64) error {
+		return fmt.Errorf("frame %s is beyond the last, as seqLength is %d and the file counts from %d; correct seqinfo.ini, or check that both files cover the same part of the video", input.Show(frame), t.length, t.first)
 	}, log)
 }
 
@@ -134,7 +143,7 @@ func benchmarkOf(classes []int) metrics.Rules {
 }
 
 // applyClasses keeps the chosen classes, falls back on the rules without classes where MOTChallenge's do not apply, and says why.
-func (t *Truth) applyClasses(explicit bool, log *journal) (reason string, err error) {
+func (t *Truth) applyClasses(explicit bool, log *input.Log) (reason string, err error) {
 	wanted := t.options.TruthClasses
 	if len(wanted) == 0 {
 		wanted = t.options.Classes
@@ -155,7 +164,7 @@ func (t *Truth) applyClasses(explicit bool, log *journal) (reason string, err er
 		return fmt.Sprintf("the classes %s are your own and all count; --classes selects some", t.labels.describe(t.classes)), nil
 	case !slices.Contains(t.classes, pedestrian) && slices.ContainsFunc(t.Rows, func(row metrics.Row) bool { return !row.Ignore }):
 		t.Rules = metrics.MOT15
-		return fmt.Sprintf("there is no class 1, so the classes (%s) are your own and all count", listSome(t.classes)), nil
+		return fmt.Sprintf("there is no class 1, so the classes (%s) are your own and all count", input.ListSome(t.classes)), nil
 	case t.Rules == metrics.MOT20:
 		return "the ground truth has only MOT20's classes", nil
 	}
@@ -163,22 +172,22 @@ func (t *Truth) applyClasses(explicit bool, log *journal) (reason string, err er
 }
 
 // keepClasses scores the chosen classes as one. The others are distractors only if the user asked for such rules.
-func (t *Truth) keepClasses(wanted []string, explicit bool, log *journal) (reason string, err error) {
+func (t *Truth) keepClasses(wanted []string, explicit bool, log *input.Log) (reason string, err error) {
 	chosen, err := t.labels.choose(wanted, t.file)
 	if err != nil {
 		return "", err
 	}
-	if !slices.ContainsFunc(t.classes, chosen.keeps) {
-		log.warnf("%s has none of the chosen classes, only %s; if it numbers them in another way than the detector, pass --truth-classes", t.file, t.labels.describe(t.classes))
+	if !slices.ContainsFunc(t.classes, chosen.Keeps) {
+		log.Warnf("%s has none of the chosen classes, only %s; if it numbers them in another way than the detector, pass --truth-classes", t.file, t.labels.describe(t.classes))
 	}
 	if !explicit {
 		t.Rules = metrics.MOT15
 	}
 	t.Rows = slices.DeleteFunc(t.Rows, func(row metrics.Row) bool {
-		return !chosen.keeps(row.Class) && (t.Rules == metrics.MOT15 || row.Class == pedestrian)
+		return !chosen.Keeps(row.Class) && (t.Rules == metrics.MOT15 || row.Class == pedestrian)
 	})
 	for i := range t.Rows {
-		if chosen.keeps(t.Rows[i].Class) {
+		if chosen.Keeps(t.Rows[i].Class) {
 			t.Rows[i].Class = pedestrian
 		}
 	}
@@ -190,27 +199,27 @@ func (t *Truth) scores(row *metrics.Row) bool {
 	return !row.Ignore && (t.Rules == metrics.MOT15 || row.Class == pedestrian)
 }
 
-func (t *Truth) remarkOnScored(log *journal) {
+func (t *Truth) remarkOnScored(log *input.Log) {
 	scored, passedOver := 0, 0
-	var others classTally
+	var others validate.ClassList
 	for i := range t.Rows {
 		switch row := &t.Rows[i]; {
 		case t.scores(row):
 			scored++
 		case !row.Ignore: // MOTChallenge itself clears the flag of every other class
 			passedOver++
-			others.add(row.Class)
+			others.Add(row.Class)
 		}
 	}
 	if passedOver > 0 {
-		log.warnf("%s: the rules %s do not score %s of class %s; if the classes are your own, choose some with --classes or all with --rules mot15",
-			t.file, t.Rules, count(passedOver, "box", "boxes"), listSome(others.list()))
+		log.Warnf("%s: the rules %s do not score %s of class %s; if the classes are your own, choose some with --classes or all with --rules mot15",
+			t.file, t.Rules, plural.Count(passedOver, "box"), input.ListSome(others.Sorted()))
 	}
 	switch {
 	case scored > 0:
 	case len(t.Rows) > 0 && passedOver == 0:
-		log.warnf("%s: every box has the flag 0 in column 7, which means that it is ignored; write 1 there", t.file)
+		log.Warnf("%s: every box has the flag 0 in column 7, which means that it is ignored; write 1 there", t.file)
 	default:
-		log.warnf("%s has no box to score, so every result is a false positive", t.file)
+		log.Warnf("%s has no box to score, so every result is a false positive", t.file)
 	}
 }

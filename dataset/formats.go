@@ -1,0 +1,92 @@
+package dataset
+
+import (
+	"slices"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/botsort"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/boxmot"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/mot"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/strongsort"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/visualrfs"
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+)
+
+// formats is asked in order, and the first that recognises an input reads it. So the most general come last.
+var formats = []format.Format{
+	visualrfs.Format,
+	mot.Evident,
+	boxmot.Format,
+	mot.DeepSORT7,
+	mot.Format,
+	strongsort.Format,
+	botsort.Format,
+}
+
+// ownFormat is what AppendTracks writes.
+var ownFormat = mot.Format
+
+// These select a format's reader for one kind of content.
+func detectionsOf(f format.Format) format.Reader[*format.Detections] { return f.Detections }
+func tracksOf(f format.Format) format.Reader[*validate.Tracks]       { return f.Tracks }
+func cameraOf(f format.Format) format.Reader[validate.Camera]        { return f.Camera }
+
+// read reads one kind of content by the first format that recognises the input. The name is that of --format, or "".
+func read[T any](in *format.Input, kind func(format.Format) format.Reader[T], name string) (none T, err error) {
+	for _, f := range formats {
+		if kind(f).Read == nil {
+			continue
+		}
+		matches := true
+		if f.Name != "" && name != "" && name != auto {
+			matches = f.Name == name
+		} else if f.Recognise != nil {
+			if matches, err = f.Recognise(in); err != nil {
+				return none, err
+			}
+		}
+		if matches {
+			return kind(f).Read(in)
+		}
+	}
+	return none, input.Errorf(in.Name, "", "the file is in no known format")
+}
+
+// Formats returns the values that Options.Format may have, besides "".
+func Formats() []string {
+	names := []string{auto}
+	for _, f := range slices.Backward(formats) {
+		if f.Name != "" {
+			names = append(names, f.Name)
+		}
+	}
+	return names
+}
+
+// The extensions of each kind of file, in order of preference.
+var (
+	detectionExtensions = extensionsOf(detectionsOf)
+	trackExtensions     = extensionsOf(tracksOf)
+	cameraExtensions    = extensionsOf(cameraOf)
+	embeddingExtensions = []string{".npy", ".txt", ".csv"}
+)
+
+// extensionsOf starts with the most general format, so that adding one never changes which file an existing dataset uses.
+func extensionsOf[T any](kind func(format.Format) format.Reader[T]) (all []string) {
+	for _, f := range slices.Backward(formats) {
+		for _, extension := range kind(f).Extensions {
+			if !slices.Contains(all, extension) {
+				all = append(all, extension)
+			}
+		}
+	}
+	return all
+}
+
+// holdsManySequences reports whether a file, by its extension, has one kind of content for every sequence.
+func holdsManySequences[T any](file File, kind func(format.Format) format.Reader[T]) bool {
+	return slices.ContainsFunc(formats, func(f format.Format) bool {
+		return kind(f).ManySequences && slices.Contains(kind(f).Extensions, input.Extension(file.Path))
+	})
+}

@@ -1,0 +1,50 @@
+// Package mot reads MOTChallenge's rows of frame,id,left,top,width,height,score, also with DeepSORT's embedding after them.
+package mot
+
+import (
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/plural"
+)
+
+// Format takes any table of numbers.
+var Format = format.Format{
+	Name: "mot",
+	// An array under the name .npz is read too. Arrays come first since they are faster to read.
+	Detections: format.Reader[*format.Detections]{Extensions: []string{".npy", ".npz", ".txt", ".csv"}, Read: format.OnNumbers(readDetections)},
+	Tracks:     format.Reader[*validate.Tracks]{Extensions: []string{".txt", ".csv"}, Read: readTracks},
+}
+
+// Evident is Format for the detections that leave nothing to choose: there are none, or a header names their columns.
+var Evident = format.Format{
+	Recognise: format.OnNumbers(func(n *format.Numbers, _ *format.Input) (bool, error) {
+		return n.Sample.Rows == 0 || n.Named && n.Sample.Columns <= table.MOTColumns, nil
+	}),
+	Detections: Format.Detections,
+}
+
+func readDetections(n *format.Numbers, in *format.Input) (*format.Detections, error) {
+	layout, kind := table.Layout{Score: table.ScoreColumn}, "MOTChallenge "
+	switch columns := n.Sample.Columns; {
+	case n.Sample.Rows == 0:
+		return &format.Detections{Kind: "empty " + n.Container, Boxes: n.Table}, nil
+	case columns < table.ScoreColumn:
+		return nil, n.Errorf("the rows have %s; expected frame,id,left,top,width,height,score", plural.Count(columns, "column"))
+	case columns == table.ScoreColumn:
+		layout.Score = 0
+	case columns > table.MOTColumns:
+		layout.Embedding, kind = table.MOTColumns, "DeepSORT "
+		warnIfShort(columns-table.MOTColumns, in)
+	}
+	if n.Sample.Columns > table.ClassColumn && n.Sample.All(hasClass) {
+		layout.Class = table.ClassColumn
+	}
+	return n.As(kind+n.Container, layout), nil
+}
+
+// hasClass reports whether the eighth column of a MOTChallenge row may be a class, and is not a world coordinate.
+func hasClass(row []float64) bool {
+	class := row[table.ClassColumn]
+	return class >= 0 && class < table.LargestClass && validate.IsWhole(class) && (len(row) <= table.ZColumn || row[table.ZColumn] == -1)
+}

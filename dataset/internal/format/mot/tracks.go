@@ -1,0 +1,58 @@
+package mot
+
+import (
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
+	"github.com/rfstrack/rfstrack/dataset/internal/text"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/plural"
+)
+
+// readTracks reads rows of frame,id,left,top,width,height[,flag,class]. Results have a score in place of the flag.
+func readTracks(in *format.Input) (*validate.Tracks, error) {
+	s, err := in.Open()
+	if err != nil {
+		return nil, err
+	}
+	rows, err := text.NewBoxScanner(s, in.Log)
+	if err != nil {
+		return nil, err
+	}
+	tracks := &validate.Tracks{Name: in.Name, Place: input.Line, Offset: in.FrameOffset}
+	for rows.ScanBox() {
+		if tracks.Rows == nil {
+			if len(rows.Box) <= table.HeightColumn {
+				return nil, input.Errorf(in.Name, input.Line(rows.Number), "the row has %s; expected at least frame,id,left,top,width,height", plural.Count(len(rows.Box), "column"))
+			}
+			tracks.Reserve(rows.ExpectedRows(64))
+			tracks.Classless = len(rows.Box) <= table.ClassColumn
+		}
+		if err := addRow(tracks, rows.Box, rows.Number); err != nil {
+			rows.Reject(err)
+		}
+	}
+	if rows.Err != nil {
+		return nil, rows.Err
+	}
+	if len(rows.Box) > table.MOTColumns {
+		in.Log.Notef("%s: the columns after the tenth are ignored", in.Name)
+	}
+	return tracks, rows.CheckCommas()
+}
+
+func addRow(tracks *validate.Tracks, values []float64, line int) error {
+	row, err := tracks.Add(values[table.FrameColumn], values[table.IDColumn], table.BoxOf(values), line)
+	if row == nil {
+		return err
+	}
+	row.Ignore = len(values) > table.ScoreColumn && values[table.ScoreColumn] == 0
+	if len(values) > table.ClassColumn {
+		class := values[table.ClassColumn]
+		row.Class = int(class)
+		tracks.Classless = tracks.Classless || float64(row.Class) != class || class < table.NoClass || class >= table.LargestClass
+		// A coordinate in the tenth column makes the eighth one too.
+		tracks.HasWorldCoordinates = tracks.HasWorldCoordinates || len(values) > table.ZColumn && values[table.ZColumn] != -1
+	}
+	return nil
+}

@@ -1,0 +1,163 @@
+package validate
+
+import (
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
+	"github.com/rfstrack/rfstrack/internal/plural"
+	"github.com/rfstrack/rfstrack/metrics"
+)
+
+// NoID is the id of a box that has none, as MOTChallenge writes it for a detection.
+const NoID = -1
+
+// Tracks collects boxes with ids: ground truth or results. A format sets the first group of fields, and calls Add for each box.
+type Tracks struct {
+	Name string
+	// Place names a position that was given to Add, such as [input.Line] does.
+	Place func(position int) string
+	// Offset is added to every frame.
+	Offset int
+	// Classless is set if the rows' classes mean nothing.
+	Classless bool
+	// HasWorldCoordinates is set if what the rows have as their class is probably a coordinate.
+	HasWorldCoordinates bool
+	// ClassNames has the names of the classes 1, 2, 3, … if the file itself gives them.
+	ClassNames []string
+
+	Rows         []metrics.Row
+	positions    []int32
+	HasFrameZero bool
+	// WithoutID counts the rows that are left out for having NoID. FirstWithoutID is the place of the first.
+	WithoutID      int
+	FirstWithoutID string
+	noArea         int
+	Extent         Extent
+	PerFrame       FrameCounts
+}
+
+// Reserve makes room for so many rows, before the first is added.
+func (f *Tracks) Reserve(rows int) {
+	f.Rows, f.positions = make([]metrics.Row, 0, rows), make([]int32, 0, rows)
+}
+
+// Add checks a box, whose frame may be any from 0 on after the offset. It returns the new row, for the
+// format to set its class and other attributes before the next call, or nil if the box is left out.
+func (f *Tracks) Add(frameInFile, id float64, box metrics.Box, position int) (*metrics.Row, error) {
+	frame := frameInFile + float64(f.Offset)
+	if !(frame >= 0 && frame <= input.MaxFrames && float64(int(frame)) == frame) {
+		return nil, Numbering{Offset: f.Offset, First: 1}.Explain(frameInFile)
+	}
+	if !IsWhole(id) {
+		return nil, fmt.Errorf("the id %s is not a whole number below 2^53; expected frame,id,left,top,width,height", input.Show(id))
+	}
+	if !Within(box, input.MaxScoredCoordinate) {
+		return nil, tooFar(input.MaxScoredCoordinate)
+	}
+	if !f.PerFrame.Add(int(frame)) {
+		return nil, Crowded(frameInFile)
+	}
+	f.HasFrameZero = f.HasFrameZero || frameInFile == 0
+	if id == NoID {
+		if f.WithoutID++; f.WithoutID == 1 {
+			f.FirstWithoutID = f.Place(position)
+		}
+		return nil, nil
+	}
+	if HasArea(box) {
+		f.Extent.add(box)
+	} else {
+		f.noArea++
+	}
+	f.Rows, f.positions = append(f.Rows, metrics.Row{Frame: int(frame), ID: int64(id), Box: box, Class: table.NoClass}), append(f.positions, int32(position))
+	return &f.Rows[len(f.Rows)-1], nil
+}
+
+// Remark warns of the boxes that have no area.
+func (f *Tracks) Remark(log *input.Log) {
+	if f.noArea > 0 {
+		log.Warnf("%s has %s of zero or negative size, which can match nothing", f.Name, plural.Count(f.noArea, "box"))
+	}
+}
+
+// KeepClasses removes the rows of every other class.
+func (f *Tracks) KeepClasses(chosen ClassSet) {
+	kept := 0
+	for i, row := range f.Rows {
+		if chosen.Keeps(row.Class) {
+			f.Rows[kept], f.positions[kept] = row, f.positions[i]
+			kept++
+		}
+	}
+	f.Rows, f.positions = slices.Clip(f.Rows[:kept]), f.positions[:kept]
+}
+
+// Classes returns the classes of the rows, or nil if they have none.
+func (f *Tracks) Classes() []int {
+	if f.Classless {
+		return nil
+	}
+	var tally ClassList
+	for i := range f.Rows {
+		tally.Add(f.Rows[i].Class)
+	}
+	if classes := tally.Sorted(); len(classes) != 1 || classes[0] != table.NoClass {
+		return classes
+	}
+	return nil
+}
+
+// Renumber makes the frames count from 1, and checks them against the sequence's length.
+func (f *Tracks) Renumber(n Numbering, explain func(frame float64) error, log *input.Log) error {
+	for i := range f.Rows {
+		row := &f.Rows[i]
+		inFile := row.Frame - n.Offset
+		if row.Frame += 1 - n.First; row.Frame >= 1 && (row.Frame <= n.Length || n.Length == 0) {
+			continue
+		}
+		if err := log.Tolerate(input.Errorf(f.Name, f.Place(int(f.positions[i])), "%v", explain(float64(inFile)))); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// CheckUnique refuses an id that a frame has twice. It is called before Renumber.
+func (f *Tracks) CheckUnique(log *input.Log) error {
+	if isOrdered(f.Rows) {
+		return nil
+	}
+	// An open-addressed table of row numbers takes a tenth of a map's time and a third of its memory (BenchmarkCheckUnique).
+	size := bits.Len(uint(len(f.Rows))) + 1
+	slots := make([]int32, 1<<size)
+	for i := range f.Rows {
+		row := &f.Rows[i]
+		slot := (uint64(row.ID)*0x9e3779b97f4a7c15 + uint64(row.Frame)) * 0xbf58476d1ce4e5b9 >> (64 - size)
+		for ; slots[slot] != 0; slot = (slot + 1) & (1<<size - 1) {
+			if earlier := slots[slot] - 1; f.Rows[earlier].ID == row.ID && f.Rows[earlier].Frame == row.Frame {
+				problem := input.Errorf(f.Name, f.Place(int(f.positions[i])), "frame %d has the id %d twice, here and on %s; give each object an id of its own, and check that the file was not written twice",
+					row.Frame-f.Offset, row.ID, f.Place(int(f.positions[earlier])))
+				if err := log.Tolerate(problem); err != nil {
+					return err
+				}
+				break
+			}
+		}
+		slots[slot] = int32(i + 1)
+	}
+	return nil
+}
+
+// isOrdered reports whether the rows rise strictly by frame and id, or by id and frame, as most files' do.
+func isOrdered(rows []metrics.Row) bool {
+	byFrame, byID := true, true
+	for i := 1; i < len(rows) && (byFrame || byID); i++ {
+		a, b := &rows[i-1], &rows[i]
+		byFrame = byFrame && (a.Frame < b.Frame || a.Frame == b.Frame && a.ID < b.ID)
+		byID = byID && (a.ID < b.ID || a.ID == b.ID && a.Frame < b.Frame)
+	}
+	return byFrame || byID
+}

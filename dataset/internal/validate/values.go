@@ -1,0 +1,71 @@
+// Package validate checks what the formats yield: frames, boxes, ids, classes and camera motion.
+// The rules and their messages are the same for every format.
+package validate
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
+	"github.com/rfstrack/rfstrack/tracker"
+)
+
+// AllFinite looks at two values in each operation: adding one to an exponent carries into the sign only if it is all ones.
+// That is 6 times as fast as math.IsNaN and math.IsInf (BenchmarkAllFinite).
+func AllFinite(values []float32) bool {
+	const exponents, ones, signs = 0x7f800000_7f800000, 0x00800000_00800000, 0x80000000_80000000
+	carry := func(pair []byte) uint64 { return binary.NativeEndian.Uint64(pair)&exponents + ones }
+	var carries uint64
+	data := table.BytesOf(values)
+	for ; len(data) >= 64; data = data[64:] {
+		line := (*[64]byte)(data)
+		carries |= carry(line[:]) | carry(line[8:]) | carry(line[16:]) | carry(line[24:]) | carry(line[32:]) | carry(line[40:]) | carry(line[48:]) | carry(line[56:])
+	}
+	for ; len(data) >= 4; data = data[4:] {
+		carries |= uint64(binary.NativeEndian.Uint32(data))&exponents + ones
+	}
+	return carries&signs == 0
+}
+
+// checkRow returns what is wrong with a row, other than its frame.
+func checkRow(row []float64, l *table.Layout) error {
+	for column, value := range row {
+		if value-value != 0 {
+			return fmt.Errorf("column %d is %v; values must be finite, so mend or remove the row", column+1, value)
+		}
+	}
+	switch {
+	case !l.Corners && !IsWhole(row[table.IDColumn]):
+		return fmt.Errorf("the id %s is not a whole number; write -1, or if the columns are frame,x1,y1,x2,y2,score,class pass --format boxmot", input.Show(row[table.IDColumn]))
+	case l.Class > 0 && !(IsWhole(row[l.Class]) && math.Abs(row[l.Class]) < table.LargestClass):
+		return fmt.Errorf("the class %s in column %d is not a small whole number", input.Show(row[l.Class]), l.Class+1)
+	}
+	return nil
+}
+
+// Within reports whether the box, as a vector of four numbers, is no longer than limit. NaN is not.
+func Within(box tracker.Box, limit float64) bool {
+	return box.Left*box.Left+box.Top*box.Top+box.Width*box.Width+box.Height*box.Height <= limit*limit
+}
+
+func tooFar(limit float64) error {
+	return fmt.Errorf("the box reaches past the limit of %g pixels; check the order of the columns", limit)
+}
+
+// HasArea reports whether a box is large enough to overlap another.
+func HasArea(box tracker.Box) bool {
+	const smallestSide = 1e-9 // below it, areas and their squares underflow
+	return box.Width >= smallestSide && box.Height >= smallestSide
+}
+
+// IsWhole reports whether value is an integer that a float64 holds exactly.
+func IsWhole(value float64) bool {
+	return math.Abs(value) < input.MaxWhole && float64(int64(value)) == value
+}
+
+// TooWide is the error for an embedding past the limit.
+func TooWide(file, place string, columns int) error {
+	return input.Errorf(file, place, "%d values in a row are past the limit of %d for an embedding; each row must be one detection", columns, input.MaxEmbeddingSize)
+}
