@@ -1,8 +1,12 @@
 package numeric
 
 import (
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 func TestPowerEqualsPow(t *testing.T) {
@@ -12,5 +16,60 @@ func TestPowerEqualsPow(t *testing.T) {
 				t.Errorf("%g to the power %g: got %g, want %g", x, exponent, got, want)
 			}
 		}
+	}
+}
+
+func TestScalars(t *testing.T) {
+	got := []float64{Square(-3), Odds(0.8), Logistic(math.Log(3)), Clamp(0, 1, 3), Clamp(2, 1, 3), Clamp(4, 1, 3)}
+	if want := []float64{9, 4, 0.75, 1, 2, 3}; !floats.EqualApprox(got, want, 1e-12) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestHashGivesSplitMix64sFirstOutput(t *testing.T) {
+	if got := Hash(0x9e3779b97f4a7c15); got != 0xe220a8397b1dcdaf {
+		t.Errorf("got %#x", got)
+	}
+}
+
+func BenchmarkPower(b *testing.B) {
+	for _, exponent := range []float64{2, 15} {
+		for name, power := range map[string]func(x, y float64) float64{"own": Power, "library": math.Pow} {
+			b.Run(fmt.Sprint(exponent, "/", name), func(b *testing.B) {
+				for i := 0; b.Loop(); i++ {
+					power(0.5+float64(i%64)/50, exponent)
+				}
+			})
+		}
+	}
+}
+
+// BenchmarkClamp has most values in range, as the tracker has. Both ways are inlined.
+func BenchmarkClamp(b *testing.B) {
+	random, values, clamped := rand.New(rand.NewPCG(1, 1)), make([]float64, 4096), make([]float64, 4096)
+	for i := range values {
+		values[i] = random.NormFloat64()
+	}
+	b.Run("own", func(b *testing.B) {
+		for b.Loop() {
+			clampAll(clamped, values)
+		}
+	})
+	b.Run("library", func(b *testing.B) {
+		for b.Loop() {
+			minMaxAll(clamped, values)
+		}
+	})
+}
+
+func clampAll(dst, values []float64) {
+	for i, x := range values {
+		dst[i] = Clamp(x, -2.5, 2.5)
+	}
+}
+
+func minMaxAll(dst, values []float64) {
+	for i, x := range values {
+		dst[i] = min(max(x, -2.5), 2.5)
 	}
 }

@@ -1,9 +1,11 @@
 package order
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sort"
 	"testing"
 )
 
@@ -35,14 +37,32 @@ func TestSorterAndSearchEqualThePlainOnes(t *testing.T) {
 }
 
 func BenchmarkSort(b *testing.B) {
-	for name, sort := range map[string]func([]Keyed){"buckets": new(Sorter).Sort, "library": Sort} {
+	for name, way := range map[string]func([]Keyed){"buckets": new(Sorter).Sort, "library": Sort} {
 		const size = 500
 		many, entries := randomKeyed(rand.New(rand.NewPCG(1, 1)), 100*size), make([]Keyed, size)
 		b.Run(name, func(b *testing.B) {
 			for i := 0; b.Loop(); i++ {
 				copy(entries, many[i%100*size:])
-				sort(entries)
+				way(entries)
 			}
 		})
+	}
+}
+
+func BenchmarkSearch(b *testing.B) {
+	library := func(entries []Keyed, key float64) int {
+		return sort.Search(len(entries), func(i int) bool { return entries[i].Key >= key })
+	}
+	for _, size := range []int{30, 500} {
+		random := rand.New(rand.NewPCG(1, 1))
+		entries, probes := randomKeyed(random, size), randomKeyed(random, 1<<16)
+		Sort(entries)
+		for name, search := range map[string]func([]Keyed, float64) int{"own": FirstFrom, "library": library} {
+			b.Run(fmt.Sprint(size, "/", name), func(b *testing.B) {
+				for i := 0; b.Loop(); i++ {
+					search(entries, probes[uint16(i)].Key)
+				}
+			})
+		}
 	}
 }

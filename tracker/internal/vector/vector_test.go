@@ -48,3 +48,21 @@ func BenchmarkDot(b *testing.B) {
 		})
 	}
 }
+
+func blendByGonum(dst, a, b []float32, wa, wb float32) {
+	copy(dst, a)
+	blas32.Implementation().Sscal(len(dst), wa, dst, 1)
+	blas32.Implementation().Saxpy(len(dst), wb, b, 1, dst, 1)
+}
+
+func BenchmarkBlend(b *testing.B) {
+	random := rand.New(rand.NewPCG(1, 1))
+	dst, x, y := make([]float32, 512), randomVector(random, 512), randomVector(random, 512)
+	for name, blend := range map[string]func(dst, a, b []float32, wa, wb float32){"kernel": Blend, "portable": blendPortable, "gonum": blendByGonum} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				blend(dst, x, y, 0.9, 0.1)
+			}
+		})
+	}
+}
