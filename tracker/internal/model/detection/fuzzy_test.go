@@ -58,3 +58,37 @@ func TestParseRules(t *testing.T) {
 		}
 	}
 }
+
+func TestFuzzyCornersAreTheCentroidsOfOneSet(t *testing.T) {
+	// Where one rule fires alone, the output is its triangle's centroid: edge/3, 1/2 or 1 − edge/3.
+	rules := Rules{{1, 0, 2}, {0, 2, 1}, {2, 1, 0}}
+	s := NewFuzzy(rules, 0.3, 0.2, 0.7)
+	for i, row := range rules {
+		for j, output := range row {
+			if got, want := s.Probability(float64(i), float64(j)/2, 0), []float64{0.25, 0.45, 0.65}[output]; !(math.Abs(got-want) < 1e-4) {
+				t.Errorf("sets %d and %d: got %g, want %g", i, j, got, want)
+			}
+		}
+	}
+}
+
+func TestTableIsInterpolatedBilinearly(t *testing.T) {
+	s := NewFuzzy(Rules{}, 0.3, 0, 1)
+	s.table[10][20], s.table[10][21], s.table[11][20], s.table[11][21] = 0.1, 0.2, 0.4, 0.8
+	// A quarter of the way along the area ratio, and a fifth along the occlusion.
+	if got, want := s.Probability(0.205, 0.202, 0), 0.75*0.12+0.25*0.48; !(math.Abs(got-want) < 1e-12) {
+		t.Errorf("got %g, want %g", got, want)
+	}
+}
+
+func BenchmarkFuzzy(b *testing.B) {
+	s := NewFuzzy(Rules{{1, 0, 0}, {1, 1, 0}, {2, 2, 0}}, 0.3, 0.2, 0.95)
+	table := func(size, ioa float64) float64 { return s.Probability(maxAreaRatio*size, ioa, 0) }
+	for name, probability := range map[string]func(size, ioa float64) float64{"table": table, "inference": s.infer} {
+		b.Run(name, func(b *testing.B) {
+			for i := 0; b.Loop(); i++ {
+				probability(float64(i%97)/97, float64(i%89)/89)
+			}
+		})
+	}
+}

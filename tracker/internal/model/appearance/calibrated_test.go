@@ -1,0 +1,63 @@
+package appearance
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+)
+
+func detected(v *embedding.Vector, left, quality float64) rfs.Measurement {
+	return rfs.Measurement{Box: geom.Box{Left: left, Width: 10, Height: 10}, Embedding: v, Quality: quality, Confidence: quality}
+}
+
+func TestCalibratedLearnsOnlyFromGoodDetections(t *testing.T) {
+	var a Calibrated
+	// Only the first and fourth make a pair. The fifth overlaps the fourth by 2/18.
+	a.LearnStrangers([]rfs.Measurement{
+		detected(toward(t, 1), 0, 1), detected(nil, 20, 1), detected(toward(t, -1), 40, 0.5), detected(toward(t, 0.2), 60, 0.6), detected(toward(t, 0.2), 68, 1),
+	})
+	if _, known := a.Likeness(toward(t, 1), toward(t, 1)); known {
+		t.Error("likeness is known before any match")
+	}
+	for _, m := range []rfs.Measurement{detected(toward(t, 0.9), 0, 1), detected(toward(t, 0.5), 0, 0.6), detected(toward(t, 0), 0, 0.5), detected(nil, 0, 1)} {
+		a.LearnMatch(toward(t, 1), &m)
+		a.LearnMatch(nil, &m)
+	}
+	likeness, _ := a.Likeness(toward(t, 1), toward(t, 0.6))
+	expect(t, "likeness", []float64{likeness}, (0.6-0.2)/(0.7-0.2))
+
+	old := runningMean{value: 1, count: 2000}
+	old.add(2001)
+	expect(t, "a mean that forgets", []float64{old.value}, 2)
+}
+
+func TestCalibratedLikelihood(t *testing.T) {
+	for _, c := range []struct{ same, cosine, confidence, covered, logFactor float64 }{
+		{0.7, 0.5, 1, 0, 0}, // Strangers have 0.2, so the likeness is 0.6.
+		{0.7, 0.6, 1, 0, 3},
+		{0.7, 0.6, 0.8, 0.25, 0.6 * 3},
+		{0.7, 1, 1, 0, 6},
+		{0.7, 0, 1, 0, -6},
+		{0.211, 1, 1, 0, 6},
+		{0.209, 1, 1, 0, 0}, // This embedder tells nobody apart.
+	} {
+		a := Calibrated{strangers: runningMean{0.2, 1}, same: runningMean{c.same, 1}}
+		m := &rfs.Measurement{Embedding: toward(t, c.cosine), Confidence: c.confidence, Covered: c.covered}
+		factor, alike := a.Likelihood(toward(t, 1), m)
+		without, alikeWithout := a.Likelihood(nil, m)
+		expect(t, fmt.Sprint(c), []float64{math.Log(factor), without, math.Log(a.MaxLikelihood(m))}, c.logFactor, 1, 6*c.confidence*(1-c.covered))
+		if alike || alikeWithout {
+			t.Errorf("%v: looks alone pass the gate", c)
+		}
+	}
+}
+
+func TestCalibratedUpdateWeight(t *testing.T) {
+	a, m := Calibrated{Update: 0.1}, &rfs.Measurement{Confidence: 0.5}
+	got := []float64{a.UpdateWeight(nil, m), a.UpdateWeight(&embedding.Vector{Samples: 3}, m), a.UpdateWeight(&embedding.Vector{Samples: 50}, m)}
+	expect(t, "first, young and old", got, 1, 0.25/4, 0.25*0.1)
+}

@@ -1,0 +1,28 @@
+package rfs
+
+import "testing"
+
+func TestPredictMovesAndAgesAllButPendingTracks(t *testing.T) {
+	slow, fast := at(0, 0), at(1, 0)
+	slow.Axes[0].Rate, fast.Axes[0].Rate = 10, 20
+	d := alone(slow).withMixture('b', slow, fast)
+	d.Tracks[0].Existence, d.Tracks[0].Pending, d.Tracks[1].Existence = 0.2, true, 0.5
+	p := (&Predictor{Models: toys}).Predict(&Context{}, d, 0.5)
+	expect(t, "x", []float64{xOf(&d.Components[0]), xOf(&d.Components[1]), xOf(&d.Components[2])}, 0, 5, 11)
+	expect(t, "existence", []float64{p.Predictions[0].existence, p.Predictions[1].existence}, 0.2, 0.5*0.9)
+}
+
+func TestPlaceFollowsTheCameraAndFindsDetectionProbabilities(t *testing.T) {
+	missed := at(50, 0)
+	missed.Misses = 1
+	d := alone(at(0, 0), at(0, 5)).withMixture('c', missed, at(60, 0))
+	var labels Labels
+	labels.Update(d, 1)
+	now, predictor := &Context{Areas: Areas{Mean: 200}}, Predictor{Models: toys}
+	p := predictor.Place(now, predictor.Predict(now, d, 1), &Affine{1, 0, 7, 0, 1, 0}, labels.Alive)
+	expect(t, "left edge, and x of a lesser component", []float64{p.Predictions[2].Box.Left, xOf(&d.Components[3])}, 52, 67)
+	// The area ratio is 1/2. The first is half covered by the second, and the third has been missed once.
+	expect(t, "detection", []float64{p.Predictions[0].detection, p.Predictions[1].detection, p.Predictions[2].detection}, 0.3, 0.4, 0.2)
+	d.Tracks[0].Weight = 0.5
+	expect(t, "detectable", []float64{p.detectable(0)}, 0.5*0.9*0.3)
+}
