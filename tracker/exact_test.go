@@ -107,6 +107,7 @@ func compareWithOracle(t *testing.T, settings string, scene []Frame, also func(*
 }
 
 func TestFiltersEqualTheExactRecursion(t *testing.T) {
+	t.Parallel()
 	forBothFilters(t, func(t *testing.T, filter string) {
 		for seed := range uint64(6) {
 			compareWithOracle(t, filter+"truncation.tolerance=0", smallScene(seed, 14), nil)
@@ -116,6 +117,7 @@ func TestFiltersEqualTheExactRecursion(t *testing.T) {
 
 // Occluders of other groups enter through estimates, so groups are exact only without the fuzzy model.
 func TestIndependentGroupsEqualTheExactRecursion(t *testing.T) {
+	t.Parallel()
 	forBothFilters(t, func(t *testing.T, name string) {
 		for seed := range uint64(3) {
 			for _, reweight := range []string{"true", "false"} {
@@ -127,6 +129,7 @@ func TestIndependentGroupsEqualTheExactRecursion(t *testing.T) {
 }
 
 func TestHypothesisWeightsEqualTheExactOnes(t *testing.T) {
+	t.Parallel()
 	// Hypotheses that differ only in tracks that have ended are one hypothesis to the filter.
 	exactWeights := func(o *oracle) (weights []float64) {
 		sums := map[[2]float64]float64{}

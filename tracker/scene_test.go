@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 )
 
@@ -25,7 +27,12 @@ func settingsOf(t testing.TB, pairs string) Settings {
 
 func newTracker(t testing.TB, pairs string) *Tracker {
 	t.Helper()
-	tracker, err := New(settingsOf(t, pairs), Video{Width: 1920, Height: 1080, FrameRate: 30})
+	return trackerAt(t, pairs, 30)
+}
+
+func trackerAt(t testing.TB, pairs string, frameRate float64) *Tracker {
+	t.Helper()
+	tracker, err := New(settingsOf(t, pairs), Video{Width: 1920, Height: 1080, FrameRate: frameRate})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -35,7 +42,11 @@ func newTracker(t testing.TB, pairs string) *Tracker {
 func trackAll(t testing.TB, pairs string, frames []Frame) []Track {
 	t.Helper()
 	tracker := newTracker(t, pairs)
-	var all []Track
+	return append(feed(t, tracker, frames), tracker.Finish()...)
+}
+
+func feed(t testing.TB, tracker *Tracker, frames []Frame) (all []Track) {
+	t.Helper()
 	for _, frame := range frames {
 		tracks, err := tracker.Step(frame)
 		if err != nil {
@@ -43,7 +54,14 @@ func trackAll(t testing.TB, pairs string, frames []Frame) []Track {
 		}
 		all = append(all, tracks...)
 	}
-	return append(all, tracker.Finish()...)
+	return all
+}
+
+func expect(t *testing.T, what string, got []float64, want ...float64) {
+	t.Helper()
+	if !floats.EqualApprox(got, want, 1e-9) {
+		t.Errorf("%s: got %v, want %v", what, got, want)
+	}
 }
 
 func forBothFilters(t *testing.T, test func(t *testing.T, filter string)) {

@@ -49,6 +49,7 @@ func wildFrames(random *rand.Rand) []Frame {
 }
 
 func TestWildInputGivesSaneTracks(t *testing.T) {
+	t.Parallel()
 	choices := [][]string{
 		{"filter=glmb", "filter=lmb"},
 		{"preset=default", "preset=paper"},
@@ -61,7 +62,7 @@ func TestWildInputGivesSaneTracks(t *testing.T) {
 	rows := 0
 	for seed := range uint64(300) {
 		random := rand.New(rand.NewPCG(seed, 0))
-		var picked []string
+		picked := []string{"hypotheses=50"} // The piles would use all of the paper's 500, and only take longer.
 		for _, options := range choices {
 			picked = append(picked, options[random.IntN(len(options))])
 		}
