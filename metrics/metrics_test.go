@@ -113,10 +113,27 @@ func TestCountsSurviveJSON(t *testing.T) {
 	}
 }
 
+func TestCountsOfVersion1StayReadable(t *testing.T) {
+	const level = `{"matches":4,"assA":1,"assRe":2,"assPr":3,"iouSum":3.5}`
+	stored := `{"version":1,"sequences":2,"truthBoxes":10,"resultBoxes":8,"identityMatches":3,"ospa2Sum":0.5,
+		"clear":{"matches":6,"switches":1,"fragments":2,"mostlyTracked":3,"partlyTracked":4,"mostlyLost":5,"iouSum":4.5},
+		"hota":[` + strings.Repeat(level+",", 18) + level + `]}`
+	var counts Counts
+	if err := json.Unmarshal([]byte(stored), &counts); err != nil {
+		t.Fatal(err)
+	}
+	wanted{
+		"TP": 6, "FN": 4, "FP": 2, "IDSW": 1, "Frag": 2, "MT": 3, "PT": 4, "ML": 5, "MOTP": 75, "IDR": 30, "OSPA2": 25,
+		"DetRe": 40, "AssA": 25, "AssRe": 50, "AssPr": 75, "LocA": 87.5,
+	}.check(t, counts.Scores())
+}
+
 func TestBadRowsAreNamed(t *testing.T) {
 	good := standing(1, 0, 1, 3)
 	for want, bad := range map[string]Row{
 		"frame 2 has the id 1 twice": good[1],
+		"frame 1 has the id 1 twice": good[0],
+		"too large":                  {Frame: 9, Box: Box{Width: 1e200, Height: 1e200}},
 		"frame 9, id 4":              {Frame: 9, ID: 4, Box: Box{Left: math.NaN()}},
 		"not finite":                 {Frame: 9, Box: Box{Width: math.Inf(1)}},
 	} {

@@ -166,6 +166,29 @@ func TestOrderAndRepetitionChangeNoScore(t *testing.T) {
 	}
 }
 
+// Frame numbers that lie far apart are sorted in another way, which must keep the order within a frame too.
+func TestSparseFrameNumbersGiveTheSameMatches(t *testing.T) {
+	truth, results := crowd(rand.New(rand.NewPCG(7, 7)), 25, 20)
+	want, denseErr := Match(truth, results)
+	for _, rows := range [][]Row{truth, results} {
+		for i := range rows {
+			rows[i].Frame *= 1_000_000
+		}
+	}
+	if got, err := Match(truth, results); cmp.Or(denseErr, err) != nil || !slices.Equal(got, want) {
+		t.Errorf("got %v, %v; want %v, %v", got, err, want, denseErr)
+	}
+}
+
+func TestJoinedExtentCoversBoth(t *testing.T) {
+	a := extent{hull: rect{0, 5, 10, 30}, first: 1, last: 4, widest: 2, tallest: 9, shortest: 3, longest: 3}
+	b := extent{hull: rect{5, 0, 20, 25}, first: 2, last: 8, widest: 6, tallest: 7, shortest: 5, longest: 6}
+	want := extent{hull: rect{0, 0, 20, 30}, first: 1, last: 8, widest: 6, tallest: 9, shortest: 3, longest: 6}
+	if a.joined(&b) != want || b.joined(&a) != want {
+		t.Errorf("got %+v and %+v, want %+v", a.joined(&b), b.joined(&a), want)
+	}
+}
+
 func TestMatchAgreesWithTheScores(t *testing.T) {
 	truth, results := crowd(rand.New(rand.NewPCG(5, 5)), 25, 200)
 	pairs, err := Match(truth, results)

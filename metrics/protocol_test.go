@@ -73,3 +73,10 @@ func TestRulesScoreChosenClasses(t *testing.T) {
 		}
 	}
 }
+
+func TestFilterCopiesNoSideThatLosesNothing(t *testing.T) {
+	rows := standing(1, 0, 1, 2)
+	if truth, results, err := MOT17.Filter(rows, rows); err != nil || &truth[0] != &rows[0] || &results[0] != &rows[0] {
+		t.Errorf("the rows were copied, or refused: %v", err)
+	}
+}

@@ -109,6 +109,15 @@ func TestCLEARScenes(t *testing.T) {
 		"an IoU that rounds to just under 1/2 matches in CLEAR alone": {
 			standing(1, 0, 1, 1), topOf(1, math.Nextafter(5, 0), 1, 1), wanted{"TP": 1, "IDF1": 0, "HOTA": 100 * 10. / 19},
 		},
+		"the previous pair beats the greatest gain in overlap": {
+			standing(1, 0, 1, 2), rowsOf(topOf(1, 5, 1, 2), standing(2, 0, 2, 2)), wanted{"IDSW": 0, "MOTP": 50},
+		},
+		"a frame without true boxes keeps the pair": {
+			rowsOf(standing(1, 0, 1, 1), standing(1, 0, 3, 3)), rowsOf(standing(1, 2, 1, 3), standing(2, 0, 3, 3)), wanted{"IDSW": 0, "Frag": 0},
+		},
+		"an area within rounding of zero overlaps nothing": {
+			[]Row{{Box: Box{Width: 1e-9, Height: 1e-9}}}, []Row{{Box: Box{Width: 1e-9, Height: 1e-9}}}, wanted{"TP": 0},
+		},
 		"a new object takes the better overlap": {
 			standing(1, 0, 1, 1), rowsOf(topOf(1, 6, 1, 1), topOf(2, 9, 1, 1)), wanted{"MOTP": 90, "Frag": 0, "IDSW": 0},
 		},
@@ -159,12 +168,36 @@ func TestOSPA2Scenes(t *testing.T) {
 			rowsOf(standing(1, 0, 1, 2), standing(1, 0, 4, 5)), rowsOf(standing(1, 0, 1, 1), standing(1, 0, 3, 5)), wanted{"OSPA2": 100 * 2. / 5},
 		},
 		"tracks that share no frame": {standing(1, 0, 1, 2), standing(1, 0, 3, 4), wanted{"OSPA2": 100}},
+		"two empty boxes are as far apart as can be": {
+			rowsOf(standing(1, 0, 1, 1), topOf(1, 0, 2, 2)), rowsOf(standing(1, 0, 1, 1), topOf(1, 0, 2, 2)), wanted{"OSPA2": 100 * 1. / 2},
+		},
+		// A point inside a box has a GIoU of 0.
+		"a box of negative size is a point": {
+			standing(1, 0, 1, 1), []Row{{Frame: 1, Box: Box{Left: 5, Top: 5, Width: -5, Height: -5}}}, wanted{"OSPA2": 100 * 1. / 2},
+		},
 		// The boxes share 25 of 175, in a hull of 225.
 		"a diagonal offset": {
 			standing(1, 0, 1, 1), []Row{{Frame: 1, Box: Box{Left: 5, Top: 5, Width: 10, Height: 10}}},
 			wanted{"OSPA2": 100 * (1 - (25./175 - 50./225)) / 2},
 		},
 	}.check(t)
+}
+
+// Two equal results cover object 1. SciPy gives it the first, unless an earlier true box that
+// overlaps nothing has taken that one, as in frame 1; see TestTiesFallAsInSciPy in package assign.
+func TestTiesFallAsInTrackEval(t *testing.T) {
+	truth := rowsOf(standing(9, 50, 1, 1), ofClass(reflection, standing(1, 0, 1, 2)))
+	results := rowsOf(standing(1, 0, 1, 2), standing(2, 0, 1, 2))
+	wanted{"AssA": 100 * 1. / 3}.check(t, evaluate(t, truth, results).Scores())
+	if pairs, err := Match(truth, results); err != nil || !slices.Equal(pairs, []Pair{{1, 2, false}, {2, 3, false}}) {
+		t.Errorf("CLEAR pairs %v, %v; want track 2 in both frames", pairs, err)
+	}
+	if pairs, err := Match(truth[1:], results); err != nil || !slices.Equal(pairs, []Pair{{0, 0, false}, {1, 1, false}}) {
+		t.Errorf("without the earlier box, CLEAR pairs %v, %v; want track 1 in both frames", pairs, err)
+	}
+	if _, kept, err := MOT17.Filter(truth, results); err != nil || !slices.Equal(kept, []Row{results[0], results[3]}) {
+		t.Errorf("the rules keep %v, %v; want track 1 in frame 1 and track 2 in frame 2", kept, err)
+	}
 }
 
 func TestCombinedScoresComeFromSummedCounts(t *testing.T) {
