@@ -139,7 +139,11 @@ func (f files) score(options Options) (scored, error) {
 	if err != nil {
 		return scored{}, err
 	}
-	keptTruth, keptResults, err := truth.Rules.Filter(truth.Rows, results.Rows)
+	keptTruth, keptResults, err := truth.Protocol.Filter(truth.Rows, results.Rows)
+	// Programs written against the first release filter by the rules' name.
+	if namedTruth, namedResults, _ := truth.Rules.Filter(truth.Rows, results.Rows); !slices.Equal(namedTruth, keptTruth) || !slices.Equal(namedResults, keptResults) {
+		return scored{}, errors.New("the rules and the protocol keep different rows")
+	}
 	remarks := Remarks{slices.Concat(truth.Notes, results.Notes), slices.Concat(truth.Warnings, results.Warnings)}
 	return scored{must(metrics.Evaluate(keptTruth, must(keptResults, err))).Scores(), truth.Rows, results.Rows, truth.Rules, remarks}, nil
 }

@@ -78,6 +78,17 @@ func TestOwnClasses(t *testing.T) {
 	wantCounts(t, coco, Options{Classes: []string{"7"}, TruthClasses: []string{"Delivery van"}}, 10, 0, 0)
 }
 
+func TestChosenClassesKeepTheirNumbers(t *testing.T) {
+	riders := scene.with(files{"gt/gt.txt": secondAs(1, 2)}) // class 2 is a distractor unless it is chosen
+	for _, rules := range RuleNames() {
+		for _, row := range wantCounts(t, riders, Options{Classes: []string{"2"}, Rules: rules}, 10, 10, 0).truth {
+			if row.Class != 2 {
+				t.Fatalf("--rules %s: a true box has the class %d, want 2", rules, row.Class)
+			}
+		}
+	}
+}
+
 func TestFramesFromZero(t *testing.T) {
 	fromZero, fromOne := asText(",", walk(0, 9, 1)...), asText(",", walk(1, 10, 1)...)
 	for _, c := range []struct {

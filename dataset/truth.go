@@ -20,18 +20,21 @@ const pedestrian = 1
 
 // Truth is the ground truth of one sequence.
 type Truth struct {
-	// Rows has frames from 1. Pass it and the results through Rules.Filter.
+	// Rows has frames from 1, and the file's classes. Pass it and the results through
+	// Protocol.Filter or Rules.Filter, which keep the same rows.
 	Rows  []metrics.Row
 	Rules metrics.Rules
+	// Protocol is that of Rules, with the classes that the options choose, if they choose any.
+	Protocol metrics.Protocol
 	// Frames and the image size come from seqinfo.ini, or failing that from the rows.
 	Frames int
 	Video  tracker.Video
 	Remarks
 
-	sequence, file string
-	options        Options
-	labels         labels
-	classes        []int
+	sequence, file  string
+	options         Options
+	labels          labels
+	classes, chosen []int
 	// first is the file's number for the first frame, and length is seqLength or 0.
 	first, length int
 }
@@ -87,6 +90,12 @@ func readTruth(fsys fs.FS, sequence Sequence, options Options, known info, log *
 	reason, err := t.applyClasses(explicit, log)
 	if err != nil {
 		return nil, err
+	}
+	if t.Protocol, err = t.Rules.Protocol(); err != nil {
+		return nil, err
+	}
+	if t.chosen != nil {
+		t.Protocol.Classes = t.chosen
 	}
 	log.Notef("scored by the rules %s: %s", t.Rules, reason)
 	t.remarkOnScored(log)
@@ -183,21 +192,19 @@ func (t *Truth) keepClasses(wanted []string, explicit bool, log *input.Log) (rea
 	if !explicit {
 		t.Rules = metrics.MOT15
 	}
+	// Rules.Filter would score these boxes although they were not chosen.
 	t.Rows = slices.DeleteFunc(t.Rows, func(row metrics.Row) bool {
 		return !chosen.Keeps(row.Class) && (t.Rules == metrics.MOT15 || row.Class == pedestrian)
 	})
 	for i := range t.Rows {
-		if chosen.Keeps(t.Rows[i].Class) {
-			t.Rows[i].Class = pedestrian
-		}
+		t.Rows[i].Chosen = chosen.Keeps(t.Rows[i].Class)
 	}
+	t.chosen = chosen
 	return "the chosen classes are " + t.labels.describe(chosen), nil
 }
 
-// scores reports whether the rules count a true box.
-func (t *Truth) scores(row *metrics.Row) bool {
-	return !row.Ignore && (t.Rules == metrics.MOT15 || row.Class == pedestrian)
-}
+// scores reports whether the protocol counts a true box.
+func (t *Truth) scores(row *metrics.Row) bool { return t.Protocol.Keeps(*row) }
 
 func (t *Truth) remarkOnScored(log *input.Log) {
 	scored, passedOver := 0, 0

@@ -10,7 +10,7 @@ import (
 	"github.com/rfstrack/rfstrack/metrics"
 )
 
-// Score applies the truth's rules and scores the results. The outcome carries
+// Score applies the truth's protocol and scores the results. The outcome carries
 // the remarks of both. An error means bad input, and never an outage.
 func Score(name string, truth *dataset.Truth, results *dataset.Results) (report.Sequence, error) {
 	judged, err := Replay(truth, results)
@@ -29,7 +29,7 @@ func Score(name string, truth *dataset.Truth, results *dataset.Results) (report.
 
 // Replay returns the rows that Score judges, for a report's player.
 func Replay(truth *dataset.Truth, results *dataset.Results) (report.Replay, error) {
-	truthRows, resultRows, err := truth.Rules.Filter(truth.Rows, results.Rows)
+	truthRows, resultRows, err := truth.Protocol.Filter(truth.Rows, results.Rows)
 	return report.Replay{
 		Truth: truthRows, Results: resultRows,
 		Frames: truth.Frames, Width: truth.Video.Width, Height: truth.Video.Height, FrameRate: truth.Video.FrameRate,
