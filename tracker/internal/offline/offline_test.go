@@ -64,6 +64,7 @@ func TestExtendBack(t *testing.T) {
 		"far":         {10, []*rfs.Observation{seen(9, 2.4)}, nil, "[10:0]"},
 		"the nearest": {10, []*rfs.Observation{seen(9, 2), seen(9, 1), seen(9, -1.5)}, nil, "[9:1 10:0]"},
 		"not its own": {10, []*rfs.Observation{otherClass, taken}, nil, "[10:0]"},
+		"not earlier": {10, []*rfs.Observation{seen(10, 1), seen(11, 1)}, nil, "[10:0]"},
 		// After the first, the state is at 4/3 and moves by 2/3 a frame.
 		"following": {10, []*rfs.Observation{seen(9, 2), seen(8, 4)}, nil, "[8:4 9:2 10:0]"},
 		// 0.3 s are three frames without a detection, counted afresh from each.

@@ -153,3 +153,14 @@ func TestClaimsAndMatches(t *testing.T) {
 		expectWeights(t, "children", childrenIn(out, 0), weights{"0-": 4, "-0": 2, "--": 1})
 	}
 }
+
+func TestMatchesStopWhenAsked(t *testing.T) {
+	var calls int
+	associate(loose(), predictedOf(alone(at(0, 0), at(0, 0)), 1, 0.5), ratios{{9, 0}, {0, 9}}).Matches()(func(int32, *Measurement) bool {
+		calls++
+		return false
+	})
+	if calls != 1 {
+		t.Errorf("%d matches were yielded", calls)
+	}
+}

@@ -1,6 +1,7 @@
 package camera
 
 import (
+	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -74,5 +75,20 @@ func TestVotesAreWeightedByFitAndDistance(t *testing.T) {
 	p, weight := cam.poll([2]float64{16, 24}, 3), 0.025/0.125/17
 	if got := []float64{p.weight, p.offset[0], p.offset[1]}; !floats.EqualApprox(got, []float64{weight, 24 * weight, 28 * weight}, 1e-12) {
 		t.Errorf("got %+v", p)
+	}
+}
+
+func TestShiftIsRefinedInThreeRounds(t *testing.T) {
+	// A lone voter teaches nothing, so the shake stays at 16. It has two votes, and each round
+	// weighs them by their distance from the last round's mean, with a quarter of its doubt.
+	cam := estimator{shake: [2]float64{16, 0}, voters: []voter{{rfs.Span{End: 2}, 1}}, votes: []vote{{[2]float64{2, 0}, 1}, {[2]float64{8, 0}, 1}}}
+	var mean, precision float64
+	for _, variance := range []float64{1 + 16, 1 + 4, 1 + 1} {
+		weight := func(offset float64) float64 { return math.Pow(1+(offset-mean)*(offset-mean)/variance/4, -2) }
+		near, far := weight(2), weight(8)
+		mean, precision = (2*near+8*far)/(near+far), (near+far)/(0.1+near+far)
+	}
+	if got, want := cam.commonShift(), mean*precision*16/(1+precision*16); !floats.EqualApprox(got[:], []float64{want, 0}, 1e-12) {
+		t.Errorf("got %v, want %g", got, want)
 	}
 }
