@@ -2,6 +2,7 @@ package metrics
 
 import (
 	"math"
+	"slices"
 
 	"github.com/rfstrack/rfstrack/internal/assign"
 	"github.com/rfstrack/rfstrack/internal/buffer"
@@ -15,8 +16,6 @@ const (
 	// cachedPerBox bounds the overlaps kept for HOTA's second pass. Those
 	// beyond it are found again, so a pile of boxes costs time and not memory.
 	cachedPerBox = 8
-	// cacheBlock is how many overlaps are allocated at once.
-	cacheBlock = 1 << 12
 )
 
 // overlap is a true box and a result that intersect, by their indices in the frame.
@@ -45,24 +44,12 @@ func (s *side) appendRects(rects []rect, boxes []box) []rect {
 	return rects
 }
 
-// overlapCache makes HOTA's second pass 2.6 times as fast in BenchmarkOverlapCache.
-type overlapCache struct {
-	budget int
-	block  []overlap
-}
-
-// cacheOverlaps keeps a copy of a frame's overlaps while the budget lasts.
+// cacheOverlaps keeps a copy of a frame's overlaps while there is room.
+// That makes HOTA's second pass over twice as fast in BenchmarkOverlapCache.
 func (s *scene) cacheOverlaps(f *frame, overlaps []overlap) {
-	m, n := &s.cache, len(overlaps)
-	if n > m.budget {
-		return
+	if len(overlaps) <= s.cacheRoom {
+		f.cached, s.cacheRoom = slices.Clone(overlaps), s.cacheRoom-len(overlaps)
 	}
-	if n > len(m.block) {
-		m.block = make([]overlap, max(n, min(cacheBlock, m.budget)))
-	}
-	f.cached, m.block = m.block[:n], m.block[n:]
-	copy(f.cached, overlaps)
-	m.budget -= n
 }
 
 // overlapFinder sorts a frame's results into as many vertical strips as there

@@ -50,7 +50,7 @@ type scene struct {
 	frames                  []frame
 	finder                  overlapFinder
 	truthRects, resultRects []rect // of the present frame
-	cache                   overlapCache
+	cacheRoom               int    // how many more overlaps may be cached
 }
 
 func newScene(truth, results []Row) (*scene, error) {
@@ -62,7 +62,7 @@ func newScene(truth, results []Row) (*scene, error) {
 	if s.results, err = newSide(results); err != nil {
 		return nil, fmt.Errorf("results: %w", err)
 	}
-	s.cache.budget = cachedPerBox * (len(truth) + len(results))
+	s.cacheRoom = cachedPerBox * (len(truth) + len(results))
 	for a, b := s.truth.boxes, s.results.boxes; len(a) > 0 && len(b) > 0; {
 		number := min(a[0].frame, b[0].frame)
 		var f frame

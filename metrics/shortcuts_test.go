@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 // Each benchmark here sets one piece of hand-written machinery ("ours") against
@@ -38,20 +40,6 @@ func BenchmarkSortByFrame(b *testing.B) {
 			boxes[i] = box{truth.rows[i].Frame, int32(i), truth.tracks[i]}
 		}
 		slices.SortFunc(boxes, func(a, b box) int { return cmp.Or(cmp.Compare(a.frame, b.frame), cmp.Compare(a.row, b.row)) })
-	})
-}
-
-func BenchmarkSortTrajectory(b *testing.B) {
-	tracks := benchmarkScene(b).truth.trajectories()
-	repeat(b, "ours", func() {
-		for _, track := range tracks {
-			sortByFrame(track.states)
-		}
-	})
-	repeat(b, "slices", func() {
-		for _, track := range tracks {
-			slices.SortFunc(track.states, func(a, b state) int { return cmp.Compare(a.frame, b.frame) })
-		}
 	})
 }
 
@@ -126,6 +114,24 @@ func BenchmarkOverlapCache(b *testing.B) {
 		s.frames[i].cached = nil
 	}
 	repeat(b, "uncached", func() { hota(s, l) })
+}
+
+func BenchmarkMeanOverThresholds(b *testing.B) {
+	truth, results := crowd(rand.New(rand.NewPCG(1, 1)), 10, 50)
+	counts := evaluate(b, truth, results)
+	repeat(b, "ours", func() { counts.Scores() })
+	repeat(b, "gonum", func() {
+		var curves [8][thresholdCount]float64
+		for level := range thresholdCount {
+			p := counts.tally.point(level)
+			for i, value := range [...]float64{p.HOTA, p.DetA, p.AssA, p.DetRe, p.DetPr, p.AssRe, p.AssPr, p.LocA} {
+				curves[i][level] = value
+			}
+		}
+		for i := range curves {
+			stat.Mean(curves[i][:], nil)
+		}
+	})
 }
 
 func BenchmarkOSPA2(b *testing.B) {

@@ -39,21 +39,10 @@ func (s *side) trajectories() []trajectory {
 		next[track]++
 	}
 	for i := range tracks {
-		sortByFrame(tracks[i].states)
+		slices.SortFunc(tracks[i].states, func(a, b state) int { return cmp.Compare(a.frame, b.frame) })
 		tracks[i].extent = extentOf(tracks[i].states)
 	}
 	return tracks
-}
-
-// sortByFrame first checks whether the states are in order, as they nearly always are.
-// That is 7 times as fast as slices.SortFunc alone in BenchmarkSortTrajectory.
-func sortByFrame(states []state) {
-	for i := 1; i < len(states); i++ {
-		if states[i].frame < states[i-1].frame {
-			slices.SortFunc(states, func(a, b state) int { return cmp.Compare(a.frame, b.frame) })
-			return
-		}
-	}
 }
 
 func extentOf(states []state) extent {

@@ -43,10 +43,8 @@ func openState(run *execution) job.State {
 	return job.Running
 }
 
-// failure is the outcome of a workflow that failed and could not tell the store.
-//
-// This is the only history that a pool's client reads, and it names the run that has closed. The latest
-// run may be a retry by now, and Temporal can refuse a long poll of a running workflow's history.
+// failure is the outcome of a workflow that failed and could not tell the store. It names the run
+// that has closed: the latest may be a retry by now, and Temporal can fail a long poll of a live history.
 func (t *Temporal) failure(ctx context.Context, run *execution) job.Outcome {
 	ctx, cancel := withCallTimeout(ctx, callTimeout)
 	defer cancel()

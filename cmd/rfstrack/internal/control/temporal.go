@@ -79,8 +79,7 @@ func (t *Temporal) Start(ctx context.Context, input workflows.JobInput) (client.
 }
 
 func isRunning(err error) bool {
-	_, running := errors.AsType[*serviceerror.WorkflowExecutionAlreadyStarted](err)
-	return running
+	return errors.As(err, new(*serviceerror.WorkflowExecutionAlreadyStarted))
 }
 
 // Cancel stops a job and returns its state once it has stopped, which is not Cancelled if it had ended before.
@@ -180,10 +179,7 @@ func isOpen(run *execution) bool {
 	return status == enums.WORKFLOW_EXECUTION_STATUS_RUNNING || status == enums.WORKFLOW_EXECUTION_STATUS_CONTINUED_AS_NEW
 }
 
-func isNotFound(err error) bool {
-	_, notFound := errors.AsType[*serviceerror.NotFound](err)
-	return notFound
-}
+func isNotFound(err error) bool { return errors.As(err, new(*serviceerror.NotFound)) }
 
 func sleep(ctx context.Context, duration time.Duration) error {
 	select {

@@ -82,8 +82,7 @@ func (j Job) execute(ctx context.Context) (err error) {
 
 	run, err := (&control.Temporal{Client: client}).Start(ctx, workflows.JobInput{Job: jobID, Window: j.window()})
 	if err == nil {
-		// Get polls for the closing event alone. The server repeats such a poll by itself when a
-		// late notification upsets it, whereas it fails a poll for all events.
+		// Get polls for the closing event alone, which the server retries itself after a late notification.
 		err = run.Get(ctx, nil)
 	}
 	if err != nil && ctx.Err() == nil {
