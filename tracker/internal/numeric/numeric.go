@@ -20,15 +20,7 @@ func Odds(p float64) float64 { return p / (1 - p) }
 func Logistic(x float64) float64 { return distuv.Logistic{S: 1}.CDF(x) }
 
 // Clamp limits x to the range from low to high.
-func Clamp(x, low, high float64) float64 {
-	if x < low {
-		return low
-	}
-	if x > high {
-		return high
-	}
-	return x
-}
+func Clamp(x, low, high float64) float64 { return min(max(x, low), high) }
 
 // Power is math.Pow for x ≥ 0, and faster for small whole exponents (BenchmarkPower).
 func Power(x, exponent float64) float64 {

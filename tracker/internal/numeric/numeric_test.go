@@ -3,7 +3,6 @@ package numeric
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -41,35 +40,5 @@ func BenchmarkPower(b *testing.B) {
 				}
 			})
 		}
-	}
-}
-
-// BenchmarkClamp has most values in range, as the tracker has. Both ways are inlined.
-func BenchmarkClamp(b *testing.B) {
-	random, values, clamped := rand.New(rand.NewPCG(1, 1)), make([]float64, 4096), make([]float64, 4096)
-	for i := range values {
-		values[i] = random.NormFloat64()
-	}
-	b.Run("own", func(b *testing.B) {
-		for b.Loop() {
-			clampAll(clamped, values)
-		}
-	})
-	b.Run("library", func(b *testing.B) {
-		for b.Loop() {
-			minMaxAll(clamped, values)
-		}
-	})
-}
-
-func clampAll(dst, values []float64) {
-	for i, x := range values {
-		dst[i] = Clamp(x, -2.5, 2.5)
-	}
-}
-
-func minMaxAll(dst, values []float64) {
-	for i, x := range values {
-		dst[i] = min(max(x, -2.5), 2.5)
 	}
 }

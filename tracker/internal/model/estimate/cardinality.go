@@ -93,7 +93,7 @@ type counter struct {
 // cardinalities returns how many of the tracks are certain, and the distribution of the number of the others that exist.
 func (c *counter) cardinalities(d *rfs.Density, tracks []int32) (certain int, uncertain []float64) {
 	const sure = 1 - 1e-4
-	uncertain = append(c.uncertain[:0], 1)
+	uncertain = buffer.Filled(c.uncertain, 1, 1)
 	for _, i := range tracks {
 		r := d.Tracks[i].Existence
 		if r > sure {

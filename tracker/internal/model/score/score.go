@@ -6,8 +6,11 @@ import (
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
-// The bounds keep a saturated score from counting as certainty.
-const minConfidence, MaxConfidence = 0.01, 0.97
+// These bounds keep a saturated score from counting as certainty.
+const (
+	minConfidence = 0.01
+	MaxConfidence = 0.97
+)
 
 // Model turns a detector's scores into probabilities.
 type Model interface {
