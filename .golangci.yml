@@ -122,6 +122,48 @@ linters:
             - github.com/rfstrack/rfstrack/internal/geom
             - github.com/rfstrack/rfstrack/internal/plural
             - github.com/rfstrack/rfstrack/internal/suggest
+        rfs:
+          files:
+            - "${base-path}/tracker/internal/**"
+            - "!${base-path}/tracker/internal/model/**"
+            - "!${base-path}/tracker/internal/offline/**"
+            - "!$test"
+          list-mode: lax
+          deny:
+            - { pkg: github.com/rfstrack/rfstrack/tracker/internal/model, desc: the recursion knows no model by name }
+        tracker-internal:
+          files:
+            - "${base-path}/tracker/internal/**"
+            - "!$test"
+          list-mode: lax
+          deny:
+            - { pkg: github.com/rfstrack/rfstrack/tracker$, desc: the API lies above its parts }
+            - { pkg: github.com/rfstrack/rfstrack/tracker/internal/offline, desc: only the API uses offline }
+        formats:
+          files:
+            - "${base-path}/dataset/**"
+            - "!${base-path}/dataset/formats.go"
+            - "!$test"
+          list-mode: lax
+          deny:
+            - { pkg: github.com/rfstrack/rfstrack/dataset/internal/format/, desc: only the table of formats names one }
+        dataset-internal:
+          files:
+            - "${base-path}/dataset/internal/**"
+            - "!$test"
+          list-mode: lax
+          deny:
+            - { pkg: github.com/rfstrack/rfstrack/dataset$, desc: the API lies above its parts }
+            - { pkg: github.com/rfstrack/rfstrack/dataset/internal/stream, desc: only the API streams }
+        parsers:
+          files:
+            - "${base-path}/dataset/internal/**"
+            - "!${base-path}/dataset/internal/format/**"
+            - "!${base-path}/dataset/internal/stream/**"
+            - "!$test"
+          list-mode: lax
+          deny:
+            - { pkg: github.com/rfstrack/rfstrack/dataset/internal/format, desc: parsers and checks know no format }
         metrics:
           files: ["${base-path}/metrics/**", "${base-path}/internal/geom/**", "${base-path}/internal/assign/**", "!$test"]
           list-mode: strict
