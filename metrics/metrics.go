@@ -26,13 +26,18 @@ type Row struct {
 	// ID is any number that stays with the object; it is unique within a frame.
 	ID  int64
 	Box Box
-	// Class is the class of a true box. [Evaluate] reads neither it nor the marks below.
+	// Class is the object's class. [Evaluate] reads neither it nor the marks below.
 	Class int
 	// Ignore marks a true box whose flag column is 0.
 	Ignore bool
 	// Chosen marks a true box of a class that the user chose to score. Only [Rules.Filter]
 	// reads it, as a name cannot list classes the way a [Protocol] does.
 	Chosen bool
+	// Region marks a row of the ground truth that is no object, but an area in which nothing
+	// was labelled: KITTI's DontCare, or a crowd. Its ID and Class are not read.
+	Region bool
+	// Truncation and Occlusion are a true box's levels, as KITTI gives them.
+	Truncation, Occlusion int8
 }
 
 // Pair is a true box and the result that CLEAR matches to it.

@@ -16,6 +16,15 @@ const (
 	MOT17 Rules = "mot17"
 	// MOT20 is MOT17 with class 6 as a further distractor.
 	MOT20 Rules = "mot20"
+	// KITTI scores cars and pedestrians apart. Vans, sitting people, and truncated or
+	// hidden objects are distractors, and small unmatched results are not counted.
+	KITTI Rules = "kitti"
+	// BDD100K scores eight classes apart.
+	BDD100K Rules = "bdd100k"
+	// VisDrone scores five classes apart, and drops every box that lies on its regions.
+	VisDrone Rules = "visdrone"
+	// UAVDT scores all vehicles as one class.
+	UAVDT Rules = "uavdt"
 )
 
 // The MOTChallenge classes that the rules name.
@@ -27,6 +36,20 @@ const (
 	distractor      = 8
 	reflection      = 12
 )
+
+// ClassNames returns the names of the classes 1, 2, 3, … of the rules that score classes apart, and otherwise nil.
+// The numbers are VisDrone's own, TrackEval's for BDD100K, and for KITTI's first three those of AB3DMOT's detections.
+func (r Rules) ClassNames() []string {
+	switch r {
+	case KITTI:
+		return []string{"pedestrian", "car", "cyclist", "van", "truck", "person_sitting", "tram", "misc"}
+	case BDD100K:
+		return []string{"pedestrian", "rider", "other person", "car", "bus", "truck", "train", "trailer", "other vehicle", "motorcycle", "bicycle"}
+	case VisDrone:
+		return []string{"pedestrian", "people", "bicycle", "car", "van", "truck", "tricycle", "awning-tricycle", "bus", "motor", "others"}
+	}
+	return nil
+}
 
 // Protocol returns the protocol of that name, which the caller may change. It fails on unknown rules.
 func (r Rules) Protocol() (Protocol, error) {

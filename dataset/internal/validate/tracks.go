@@ -9,6 +9,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/metrics"
+	"github.com/rfstrack/rfstrack/tracker"
 )
 
 // NoID is the id of a box that has none, as MOTChallenge writes it for a detection.
@@ -26,8 +27,19 @@ type Tracks struct {
 	// HasWorldCoordinates is set if what the rows have as their class is probably a coordinate.
 	HasWorldCoordinates bool
 	// ClassNames has the names of the classes 1, 2, 3, … if the file itself gives them.
-	ClassNames []string
+	// A number that the file does not use may have an empty name. ClassZeroName is the name of class 0.
+	ClassNames    []string
+	ClassZeroName string
+	// Rules are those that the content calls for, or "". If they have class names, the rows' classes are numbered by them.
+	Rules metrics.Rules
+	// Frames and Video are the length, image size and frame rate, as far as the file gives them.
+	Frames int
+	Video  tracker.Video
+	// Labelled, if not nil, lists the only frames that were annotated, numbered as for Add. No other is scored.
+	Labelled []int
 
+	// Regions are the areas in which nothing was labelled.
+	Regions      []metrics.Row
 	Rows         []metrics.Row
 	positions    []int32
 	HasFrameZero bool
@@ -48,7 +60,7 @@ func (f *Tracks) Reserve(rows int) {
 // format to set its class and other attributes before the next call, or nil if the box is left out.
 func (f *Tracks) Add(frameInFile, id float64, box metrics.Box, position int) (*metrics.Row, error) {
 	frame := frameInFile + float64(f.Offset)
-	if !(frame >= 0 && frame <= input.MaxFrames && float64(int(frame)) == frame) {
+	if !isFrame(frame) {
 		return nil, Numbering{Offset: f.Offset, First: 1}.Explain(frameInFile)
 	}
 	if !IsWhole(id) {
@@ -74,6 +86,26 @@ func (f *Tracks) Add(frameInFile, id float64, box metrics.Box, position int) (*m
 	}
 	f.Rows, f.positions = append(f.Rows, metrics.Row{Frame: int(frame), ID: int64(id), Box: box, Class: table.NoClass}), append(f.positions, int32(position))
 	return &f.Rows[len(f.Rows)-1], nil
+}
+
+func isFrame(frame float64) bool {
+	return frame >= 0 && frame <= input.MaxFrames && float64(int(frame)) == frame
+}
+
+// AddRegion checks an area in which nothing was labelled, such as KITTI's DontCare or a crowd.
+func (f *Tracks) AddRegion(frameInFile float64, box metrics.Box) error {
+	frame := frameInFile + float64(f.Offset)
+	switch {
+	case !isFrame(frame):
+		return Numbering{Offset: f.Offset, First: 1}.Explain(frameInFile)
+	case !Within(box, input.MaxScoredCoordinate):
+		return tooFar(input.MaxScoredCoordinate)
+	case !f.PerFrame.Add(int(frame)):
+		return Crowded(frameInFile)
+	}
+	f.HasFrameZero = f.HasFrameZero || frameInFile == 0
+	f.Regions = append(f.Regions, metrics.Row{Frame: int(frame), Box: box, Class: table.NoClass, Region: true})
+	return nil
 }
 
 // Remark warns of the boxes that have no area.
