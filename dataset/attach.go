@@ -3,6 +3,8 @@ package dataset
 import (
 	"cmp"
 	"fmt"
+	"io"
+	"io/fs"
 	"path"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
@@ -18,6 +20,7 @@ const (
 
 // outside is a folder of files named after the sequences, or a single file.
 type outside struct {
+	fsys   fs.FS
 	label  string
 	dir    *folder
 	single File
@@ -53,19 +56,31 @@ func (f *finder) mount(at Location, name string) (outside, error) {
 	if err != nil {
 		return outside{}, err
 	}
-	all, ok := f.FS.(mounts)
-	if !ok {
-		all = mounts{main: f.FS, others: map[string]Location{}}
-		f.FS = all
+	isFolder := info.IsDir()
+	if !isFolder && isZip(at.Path) {
+		var archive io.Closer
+		if at, archive, err = enterZip(at); err != nil {
+			return outside{}, err
+		}
+		f.attached, isFolder = append(f.attached, archive), true
 	}
-	all.others[name] = at
-	source := outside{label: at.label()}
-	if inside := path.Join(name, at.path()); info.IsDir() {
+	all := f.mounts()
+	f.FS, all.others[name] = all, at
+	source := outside{fsys: all, label: at.label()}
+	if inside := path.Join(name, at.path()); isFolder {
 		source.dir, err = listFolder(all, inside)
 	} else {
 		source.single = fileAt(all, inside, info.Size())
 	}
 	return source, err
+}
+
+// mounts returns the dataset's file system in the form that takes further ones.
+func (f *finder) mounts() mounts {
+	if all, ok := f.FS.(mounts); ok {
+		return all
+	}
+	return mounts{main: f.FS, others: map[string]Location{}}
 }
 
 // fileFor returns the file of one sequence among total.
@@ -85,40 +100,52 @@ func (o outside) fileFor(name string, total int, prefixes, extensions []string) 
 
 var noPrefix = []string{""}
 
-func (f *finder) attachDetections(source outside) error {
+func (f *finder) attachDetections(source outside) (err error) {
 	var cached *folder
 	if source.dir != nil {
-		var err error
+		if source.dir, err = unwrap(source.dir); err != nil {
+			return err
+		}
 		if source.dir, cached, err = splitCache(source.dir); err != nil {
 			return err
 		}
 	}
+	files, err := f.match(f.FS, source, f.Sequences, detectionRole)
+	if err != nil {
+		return err
+	}
 	for i := range f.Sequences {
 		// The sequence's own embeddings belong to the rows of its own detections.
-		f.Sequences[i].Embeddings = cached.file(f.Sequences[i].Name, embeddingExtensions...)
+		f.Sequences[i].Detections, f.Sequences[i].Embeddings = files.bySequence[i], cached.file(f.Sequences[i].Name, embeddingExtensions...)
 	}
-	return f.require(source, "detections", ".npy, .npz or .txt", detectionExtensions, func(s *Sequence) *File { return &s.Detections })
+	return f.require(source, "detections", ".npy, .npz or .txt", files.others(), func(s *Sequence) File { return s.Detections })
 }
 
 func (f *finder) attachEmbeddings(source outside) error {
-	return f.require(source, "embeddings", ".npy or .txt", embeddingExtensions, func(s *Sequence) *File { return &s.Embeddings })
+	for i := range f.Sequences {
+		f.Sequences[i].Embeddings = source.fileFor(f.Sequences[i].Name, len(f.Sequences), noPrefix, embeddingExtensions)
+	}
+	return f.require(source, "embeddings", ".npy or .txt", "", func(s *Sequence) File { return s.Embeddings })
 }
 
-// require gives every sequence its file from source, or a problem. It fails if source serves none of them.
-func (f *finder) require(source outside, what, endings string, extensions []string, role func(*Sequence) *File) error {
+// require gives a problem to every sequence that got no file from source. It fails if source serves none of them.
+func (f *finder) require(source outside, what, endings, others string, role func(*Sequence) File) error {
 	found := 0
 	for i := range f.Sequences {
 		s := &f.Sequences[i]
-		if *role(s) = source.fileFor(s.Name, len(f.Sequences), noPrefix, extensions); role(s).Exists() {
+		if role(s).Exists() {
 			found++
 			continue
 		}
-		s.Problem = cmp.Or(s.Problem, fmt.Sprintf("no %s in %s; expected %s%s there, or leave the sequence out with --sequences", what, source.label, s.Name, endings))
+		s.Problem = cmp.Or(s.Problem, fmt.Sprintf("no %s in %s; expected %s%s there, or leave the sequence out with --sequences%s", what, source.label, s.Name, endings, others))
 	}
-	if found == 0 {
-		return input.Errorf(source.label, "", "no %s for any sequence; expected a folder of <sequence>%s, such as %s.npy", what, endings, f.Sequences[0].Name)
+	switch {
+	case found > 0:
+		return nil
+	case others != "":
+		return input.Errorf(source.label, "", "no %s for any sequence, such as %s%s; give the videos the names of the sequences", what, f.Sequences[0].Name, others)
 	}
-	return nil
+	return input.Errorf(source.label, "", "no %s for any sequence; expected a folder of <sequence>%s, such as %s.npy", what, endings, f.Sequences[0].Name)
 }
 
 func (f *finder) attachCamera(source outside) error {

@@ -81,7 +81,7 @@ type checker struct {
 
 func (c *checker) checkInfo() (err error) {
 	r := c.reader
-	r.info, err = readInfo(r.fsys, r.sequence, r.log)
+	r.info, err = describeSequence(r.fsys, r.sequence, r.options, r.log)
 	c.Frames, c.FrameRate, c.Width, c.Height = r.info.length, r.info.video.FrameRate, r.info.video.Width, r.info.video.Height
 	return err
 }
@@ -96,7 +96,7 @@ func (c *checker) checkDetections() error {
 		return err
 	}
 	r.remarkOnBoxes()
-	c.Frames = r.Frames
+	c.Frames, c.FrameRate, c.Width, c.Height = r.Frames, r.Video.FrameRate, r.Video.Width, r.Video.Height
 	c.Detections = &DetectionsReport{File: r.files.boxes.Name, Layout: r.files.Kind, Boxes: r.survey.Kept, EmbeddingSize: r.files.EmbeddingSize}
 	c.Detections.MinScore, c.Detections.MaxScore = r.survey.LowScore, r.survey.HighScore
 	if r.files.Layout.Class > 0 {

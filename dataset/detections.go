@@ -1,8 +1,6 @@
 package dataset
 
 import (
-	"io/fs"
-
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/npy"
@@ -27,14 +25,15 @@ func (d *detections) close() {
 	d.Boxes, d.Embeddings = nil, nil
 }
 
-func (d *detections) open(fsys fs.FS, sequence Sequence, options Options, log *input.Log) error {
+func (d *detections) open(known *info, log *input.Log) error {
+	fsys, sequence, options := known.fsys, known.sequence, known.options
 	switch {
 	case sequence.Problem != "":
 		return input.Errorf(sequence.Name, "", "%s", sequence.Problem)
 	case !sequence.Detections.Exists():
 		return input.Errorf(sequence.Name, "", "no detections; expected det/det.txt, det/det.npy or det/det.npz in this folder, or --detections")
 	}
-	d.boxes = sequence.Detections.forFormat(fsys, sequence.Name, options.offset(), log)
+	d.boxes = known.input(fsys, sequence.Detections, options.offset(), log)
 	found, err := read(d.boxes, detectionsOf, options.Format)
 	if err != nil {
 		return err

@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"cmp"
+	"errors"
 	"io"
 	"io/fs"
 	"path"
@@ -10,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/internal/plural"
 )
@@ -35,6 +37,8 @@ type Search struct {
 	Sequences []string
 	// ForScoring makes a file that lies outside the standard layout ground truth, and not detections.
 	ForScoring bool
+	// Columns is Options.Columns, as a table's column of videos makes sequences.
+	Columns []string
 }
 
 // Dataset is the result of a search.
@@ -47,19 +51,25 @@ type Dataset struct {
 	Remarks
 
 	archive io.Closer
+	// attached has the zips of files from elsewhere.
+	attached []io.Closer
+	columns  []string
 }
 
-// Close releases the dataset's zip, if it is one.
-func (d *Dataset) Close() error {
-	if d.archive == nil {
-		return nil
+// Close releases the dataset's zips, if it has any.
+func (d *Dataset) Close() (err error) {
+	for _, archive := range append(d.attached, d.archive) {
+		if archive != nil {
+			err = errors.Join(err, archive.Close())
+		}
 	}
-	return d.archive.Close()
+	return err
 }
 
-// Find lists the sequences of a dataset. It reads folders, and no file but a zip's directory.
+// Find lists the sequences of a dataset. It reads folders, and of the files only those that may hold several videos.
 func Find(search Search) (*Dataset, error) {
-	f := finder{Dataset: &Dataset{FS: search.Dataset.FS}, at: search.Dataset, forScoring: search.ForScoring}
+	f := finder{Dataset: &Dataset{FS: search.Dataset.FS, columns: search.Columns}, at: search.Dataset, forScoring: search.ForScoring, hasDetections: search.Detections.FS != nil}
+	f.lister = lister{columns: search.Columns, cache: &format.Cache{}, log: &f.log}
 	err := f.findAll()
 	if err == nil {
 		f.Sequences, err = selectSequences(f.Sequences, search.Sequences, search.Dataset.label())
@@ -71,15 +81,23 @@ func Find(search Search) (*Dataset, error) {
 		_ = f.Close()
 		return nil, exported(err)
 	}
+	if !f.cache.IsEmpty() {
+		all := f.mounts()
+		all.cache = f.cache
+		f.FS = all
+	}
 	f.Remarks = remarksOf(&f.log)
 	return f.Dataset, nil
 }
 
 type finder struct {
 	*Dataset
+	lister
 	at         Location
 	forScoring bool
-	log        input.Log
+	// hasDetections is set if they come from elsewhere.
+	hasDetections bool
+	log           input.Log
 }
 
 func (f *finder) findAll() error {
@@ -108,18 +126,17 @@ func (f *finder) findAll() error {
 func (f *finder) rebase(mount string) {
 	for i := range f.Sequences {
 		s := &f.Sequences[i]
-		for _, file := range []*File{&s.Info, &s.Detections, &s.Embeddings, &s.Camera, &s.Truth, &s.Labels} {
+		for _, file := range []*File{&s.Info, &s.Detections, &s.Embeddings, &s.Camera, &s.Truth, &s.Labels, &s.Companion} {
 			if file.Exists() {
-				*file = fileAt(f.FS, path.Join(mount, file.Path), file.Size)
+				moved := fileAt(f.FS, path.Join(mount, file.Path), file.Size)
+				file.Path, file.Origin = moved.Path, moved.Origin
 			}
 		}
 	}
 }
 
-// findFile makes a sequence of one file. In a det or gt folder it keeps its sequence's other files.
-func (f *finder) findFile(file File) error {
-	sequence := Sequence{Name: stem(file.Path)}
-	isTruth := f.forScoring
+// findFile makes sequences of one file. In a det or gt folder it keeps its sequence's other files.
+func (f *finder) findFile(file File) (err error) {
 	parent := path.Dir(file.Path)
 	if role := strings.ToLower(path.Base(parent)); role == "det" || role == "gt" {
 		dir, err := listFolder(f.at.FS, path.Dir(parent))
@@ -131,16 +148,17 @@ func (f *finder) findFile(file File) error {
 			return err
 		}
 		if own := cmp.Or(described.Detections, described.Truth, described.Info); own.Exists() {
-			sequence, isTruth = described, role == "gt"
+			f.Sequences = []Sequence{described.with(file, role == "gt")}
+			return nil
 		}
 	}
-	if isTruth {
-		sequence.Truth = file
-	} else {
-		sequence.Detections = file
+	if sequence, ok := f.inLayout(file); ok {
+		f.Sequences = []Sequence{sequence}
+		return nil
 	}
-	f.Sequences = []Sequence{sequence}
-	return nil
+	contents, err := f.contents(f.at.FS, file, f.isTruth(file), nil)
+	f.Sequences = f.sequencesOf(file, contents)
+	return err
 }
 
 func (f *finder) findIn(root *folder) error {
@@ -153,6 +171,9 @@ func (f *finder) findIn(root *folder) error {
 		return nil
 	}
 	groups, err := f.findGroups(root, deepestNesting)
+	if len(groups) == 0 && err == nil {
+		groups, err = f.findLayouts(root, own.Info)
+	}
 	switch {
 	case err != nil:
 		return err
@@ -198,7 +219,7 @@ func (f *finder) findGroups(dir *folder, depth int) ([]group, error) {
 	listings.SetLimit(parallelListings)
 	for i, name := range dir.dirs {
 		listings.Go(func() (err error) {
-			if children[i], err = listFolder(dir.fsys, path.Join(dir.path, name)); err == nil {
+			if children[i], err = dir.child(name); err == nil {
 				described[i], err = f.describe(children[i])
 			}
 			return err
@@ -254,42 +275,8 @@ func (f *finder) describe(dir *folder) (Sequence, error) {
 		Camera:     dir.file("gmc", cameraExtensions...),
 		Truth:      cmp.Or(gt.file("gt", trackExtensions...), dir.file("gt", trackExtensions...)),
 		Labels:     cmp.Or(gt.file("labels", ".txt"), dir.file("labels", ".txt")),
+		Companion:  gt.file("companion", ".txt"),
 	}, nil
-}
-
-// findLoose makes a sequence of each file in a flat folder, or in BoxMOT's pair of folders.
-func (f *finder) findLoose(root *folder) error {
-	boxes, embeddings, err := splitCache(root)
-	if err != nil {
-		return err
-	}
-	if len(boxes.unreadable) > 0 {
-		return input.Errorf(f.at.labelOf(boxes.path), "", "the names %q are not UTF-8; rename them", boxes.unreadable)
-	}
-	extensions := detectionExtensions
-	if f.forScoring {
-		extensions = trackExtensions
-	}
-	var names []string
-	for _, entry := range boxes.files {
-		name := stem(entry.Name())
-		if slices.Contains(extensions, input.Extension(entry.Name())) && !isDocumentation(name) {
-			names = append(names, name)
-		}
-	}
-	slices.Sort(names)
-	for _, name := range slices.Compact(names) {
-		if file := boxes.file(name, extensions...); f.forScoring {
-			f.Sequences = append(f.Sequences, Sequence{Name: name, Truth: file})
-		} else {
-			f.Sequences = append(f.Sequences, Sequence{Name: name, Detections: file, Embeddings: embeddings.file(name, embeddingExtensions...)})
-		}
-	}
-	if len(names) == 0 {
-		return input.Errorf(f.at.label(), "", "no sequences found; expected %s%s", expectedLayout, root.contents())
-	}
-	f.log.Notef("%s has no sequence folders, so each of its files is taken as a sequence", f.at.labelOf(boxes.path))
-	return nil
 }
 
 func isDocumentation(name string) bool {

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"path"
 
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 )
 
@@ -29,16 +30,23 @@ func (r *ResultFiles) Close() error {
 
 // FindResults finds <sequence>.txt for every sequence in a folder or zip, or in its subfolder
 // tracks or data. For one sequence, at may be the file itself. It fails if any is missing.
+// A file or folder that holds several videos serves the sequences of their names.
 func FindResults(at Location, sequences []Sequence) (*ResultFiles, error) {
+	return (&Dataset{}).FindResults(at, sequences)
+}
+
+// FindResults is the function [FindResults] for some of the dataset's sequences. It also
+// finds the videos of results that need the search's Columns, or the ground truth as COCO's do.
+func (d *Dataset) FindResults(at Location, sequences []Sequence) (*ResultFiles, error) {
 	results := &ResultFiles{}
-	if err := results.find(at, sequences); err != nil {
+	if err := results.find(at, sequences, d); err != nil {
 		_ = results.Close()
 		return nil, exported(err)
 	}
 	return results, nil
 }
 
-func (r *ResultFiles) find(at Location, sequences []Sequence) error {
+func (r *ResultFiles) find(at Location, sequences []Sequence, data *Dataset) error {
 	const expected = "a folder with one <sequence>.txt of MOTChallenge rows for each sequence"
 	info, err := statPath(at, expected)
 	if err != nil {
@@ -51,27 +59,31 @@ func (r *ResultFiles) find(at Location, sequences []Sequence) error {
 		}
 		isFolder = true
 	}
-	r.FS = mounts{main: emptyFS{}, others: map[string]Location{resultsMount: at}}
-	var source outside
+	l := lister{columns: data.columns, cache: &format.Cache{}, log: &input.Log{}}
+	r.FS = mounts{main: emptyFS{}, others: map[string]Location{resultsMount: at}, cache: l.cache}
+	source := outside{fsys: r.FS}
 	if inside := path.Join(resultsMount, at.path()); !isFolder {
 		source.single = fileAt(r.FS, inside, info.Size())
 	} else if source.dir, err = resultsFolder(r.FS, inside, sequences); err != nil {
 		return err
 	}
 
+	files, err := l.match(data.FS, source, sequences, resultRole)
+	if err != nil {
+		return err
+	}
+	r.Files = files.bySequence
 	var missing []string
-	for _, sequence := range sequences {
-		file := source.dir.file(sequence.Name, trackExtensions...)
-		if source.single.Exists() && (len(sequences) == 1 || stem(source.single.Path) == sequence.Name) {
-			file = source.single
-		}
-		if r.Files = append(r.Files, file); !file.Exists() {
-			missing = append(missing, sequence.Name)
+	for i, file := range r.Files {
+		if !file.Exists() {
+			missing = append(missing, sequences[i].Name)
 		}
 	}
 	switch {
 	case len(missing) == 0:
 		return nil
+	case files.others() != "":
+		return input.Errorf(at.label(), "", "no results for %s%s; give the videos the names of the sequences, or choose sequences with --sequences", input.ListSome(missing), files.others())
 	case len(missing) == len(sequences):
 		return input.Errorf(at.label(), "", "no results found; expected %s, such as %s.txt%s", expected, missing[0], source.dir.contents())
 	}

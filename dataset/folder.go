@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"path"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
@@ -23,6 +24,8 @@ type folder struct {
 	unreadable []string
 	// index finds a file by its name in NFC, and by the same in lower case.
 	index map[string]fs.DirEntry
+	// children has the subfolders that have been listed, by name.
+	children sync.Map
 }
 
 func listFolder(fsys fs.FS, dir string) (*folder, error) {
@@ -70,16 +73,18 @@ func (f *folder) add(entry fs.DirEntry) {
 	}
 }
 
-// file returns the first of stem+extension that exists, in any letter case. A nil folder is empty.
+// file returns the first of stem+extension that exists, in any letter case, or else the first with gzip. A nil folder is empty.
 func (f *folder) file(stem string, extensions ...string) File {
 	if f == nil {
 		return File{}
 	}
-	for _, extension := range extensions {
-		name := norm.NFC.String(stem + extension)
-		for _, key := range []string{name, "/" + strings.ToLower(name)} {
-			if entry := f.index[key]; entry != nil {
-				return f.describe(entry)
+	for _, packing := range []string{"", input.Gzip} {
+		for _, extension := range extensions {
+			name := norm.NFC.String(stem + extension + packing)
+			for _, key := range []string{name, "/" + strings.ToLower(name)} {
+				if entry := f.index[key]; entry != nil {
+					return f.describe(entry)
+				}
 			}
 		}
 	}
@@ -110,11 +115,23 @@ func (f *folder) sub(name string) (*folder, error) {
 	if dir == "" {
 		return nil, nil
 	}
-	return listFolder(f.fsys, path.Join(f.path, dir))
+	return f.child(dir)
+}
+
+// child lists the subfolder of exactly this name, once.
+func (f *folder) child(name string) (*folder, error) {
+	if listed, ok := f.children.Load(name); ok {
+		return listed.(*folder), nil
+	}
+	listed, err := listFolder(f.fsys, path.Join(f.path, name))
+	if err == nil {
+		f.children.Store(name, listed)
+	}
+	return listed, err
 }
 
 func stem(name string) string {
-	name = path.Base(name)
+	name = input.WithoutGzip(path.Base(name))
 	return strings.TrimSuffix(name, path.Ext(name))
 }
 

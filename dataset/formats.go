@@ -53,6 +53,26 @@ func read[T any](in *format.Input, kind func(format.Format) format.Reader[T], na
 	return none, input.Errorf(in.Name, "", "the file is in no known format")
 }
 
+// contentsOf asks the format that recognises the input what it holds. The general formats at the table's end cannot say, so they are not asked.
+func contentsOf(in *format.Input) (format.Contents, error) {
+	end := len(formats)
+	for end > 0 && formats[end-1].Contents == nil {
+		end--
+	}
+	for _, f := range formats[:end] {
+		if f.Recognise == nil || f.Tracks.Read == nil && (in.IsTruth || f.Detections.Read == nil) {
+			continue
+		}
+		switch matches, err := f.Recognise(in); {
+		case err != nil || matches && f.Contents == nil:
+			return format.Contents{}, err
+		case matches:
+			return f.Contents(in)
+		}
+	}
+	return format.Contents{}, nil
+}
+
 // Formats returns the values that Options.Format may have, besides "".
 func Formats() []string {
 	names := []string{auto}

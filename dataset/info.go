@@ -25,11 +25,17 @@ const (
 // The range of frame rates, from a time lapse to a high-speed camera.
 const minFrameRate, maxFrameRate = 1e-3, 1e6
 
-// info is the content of seqinfo.ini. What it lacks is zero.
+// info is what is known of a sequence before its boxes are read. What is unknown is zero.
 type info struct {
+	// present is set if there is a seqinfo.ini.
 	present bool
 	length  int
 	video   tracker.Video
+
+	// These are set by describeSequence.
+	fsys     fs.FS
+	sequence Sequence
+	options  Options
 }
 
 // infoLine matches a key in any letter case and spacing, and its value.

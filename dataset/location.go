@@ -5,6 +5,8 @@ import (
 	"io/fs"
 	"path"
 	"strings"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
 )
 
 // Location is a file or folder in a file system.
@@ -43,6 +45,19 @@ func (l Location) nameOf(dir string) string {
 type mounts struct {
 	main   fs.FS
 	others map[string]Location
+	// cache, if not nil, keeps what several sequences read from one file.
+	cache *format.Cache
+}
+
+// cacheOf returns the cache of a search's file system, also through wrappers that have a method Unwrap.
+func cacheOf(fsys fs.FS) *format.Cache {
+	switch fsys := fsys.(type) {
+	case mounts:
+		return fsys.cache
+	case interface{ Unwrap() fs.FS }:
+		return cacheOf(fsys.Unwrap())
+	}
+	return nil
 }
 
 func (m mounts) resolve(name string) (Location, string) {

@@ -25,6 +25,12 @@ type Options struct {
 	FrameOffset *int `json:"frameOffset,omitempty"`
 	// Rules is the benchmark whose ground truth filter applies; one of [RuleNames].
 	Rules string `json:"rules,omitempty"`
+	// Width, Height and FrameRate, where they are not 0, replace what seqinfo.ini or any other file says.
+	Width     int     `json:"width,omitempty"`
+	Height    int     `json:"height,omitempty"`
+	FrameRate float64 `json:"frameRate,omitempty"`
+	// Columns names the columns of tables, each as "meaning=name", such as "score=det_conf".
+	Columns []string `json:"columns,omitempty"`
 }
 
 // RuleNames returns the values that Options.Rules may have, besides "".
@@ -41,6 +47,10 @@ func (o Options) Validate() error {
 		return fmt.Errorf("--frame-offset %d is too large", o.offset())
 	case slices.Contains(o.Classes, ""), slices.Contains(o.TruthClasses, ""):
 		return errors.New("an empty name among the classes")
+	case min(o.Width, o.Height) < 0 || max(o.Width, o.Height) > input.MaxCoordinate || (o.Width == 0) != (o.Height == 0):
+		return fmt.Errorf("--image-size %dx%d is not a width and a height from 1 to %s pixels", o.Width, o.Height, input.Show(input.MaxCoordinate))
+	case o.FrameRate != 0 && !(o.FrameRate >= minFrameRate && o.FrameRate <= maxFrameRate):
+		return fmt.Errorf("--frame-rate %v is outside the range of %s to %s frames a second", o.FrameRate, input.Show(minFrameRate), input.Show(maxFrameRate))
 	}
 	return nil
 }

@@ -16,7 +16,7 @@ import (
 
 // Reader streams the frames of one sequence. Of a .npy or .npz file it holds only a few frames' embeddings at a time.
 type Reader struct {
-	// Video holds what seqinfo.ini gives; the rest is zero.
+	// Video holds what the options, seqinfo.ini or the other files give; the rest is zero.
 	Video tracker.Video
 	// Frames is the number of frames that Next will return.
 	Frames int
@@ -71,7 +71,7 @@ func open(fsys fs.FS, sequence Sequence, options Options, tryOnePass bool) (r *R
 		return nil, err
 	}
 	r = &Reader{fsys: fsys, sequence: sequence, options: options, log: &input.Log{}}
-	if r.info, err = readInfo(fsys, sequence, r.log); err == nil {
+	if r.info, err = describeSequence(fsys, sequence, options, r.log); err == nil {
 		err = r.openDetections(tryOnePass)
 	}
 	if err == nil {
@@ -86,9 +86,10 @@ func open(fsys fs.FS, sequence Sequence, options Options, tryOnePass bool) (r *R
 }
 
 func (r *Reader) openDetections(tryOnePass bool) (err error) {
-	if err := r.files.open(r.fsys, r.sequence, r.options, r.log); err != nil {
+	if err := r.files.open(&r.info, r.log); err != nil {
 		return err
 	}
+	r.info.fill(r.files.Video)
 	if err := r.prepareSurvey(); err != nil {
 		return err
 	}
@@ -133,7 +134,7 @@ func (r *Reader) prepareSurvey() error {
 
 // truthFromZero is the only look at the ground truth. It is taken where the detections leave their numbering in doubt.
 func (r *Reader) truthFromZero() (bool, error) {
-	f, err := readTruthFile(r.fsys, r.sequence, &input.Log{})
+	f, err := r.info.readTruth(&input.Log{})
 	if input.IsBad(err) {
 		return false, nil // its faults are for those who score with it
 	}

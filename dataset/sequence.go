@@ -20,6 +20,10 @@ type Sequence struct {
 	Camera     File   `json:"camera,omitzero"`
 	Truth      File   `json:"truth,omitzero"`
 	Labels     File   `json:"labels,omitzero"`
+	// Companion is a second file of the ground truth, such as UAVDT's ignored regions or KITTI's seqmap.
+	Companion File `json:"companion,omitzero"`
+	// Layout names the benchmark whose folders held the ground truth, where its content does not tell.
+	Layout string `json:"layout,omitempty"`
 	// Problem, if not empty, says which of the files that the search asked for is missing. [Open] fails with it.
 	Problem string `json:"problem,omitempty"`
 }
@@ -30,6 +34,9 @@ type File struct {
 	Size int64  `json:"size"`
 	// Origin is what messages call a file that lies in a zip or outside the dataset's folder.
 	Origin string `json:"origin,omitempty"`
+	// Video, if not empty, says that Path is a folder with a file for each frame, and names the video whose files are meant.
+	// Size is then theirs together.
+	Video string `json:"video,omitempty"`
 }
 
 // Exists reports whether f names a file.
@@ -38,7 +45,10 @@ func (f File) Exists() bool { return f.Path != "" }
 func (f File) label() string { return cmp.Or(f.Origin, f.Path) }
 
 func (f File) forFormat(fsys fs.FS, sequence string, frameOffset int, log *input.Log) *format.Input {
-	return &format.Input{FS: fsys, Path: f.Path, Name: f.label(), Sequence: sequence, FrameOffset: frameOffset, Log: log}
+	return &format.Input{
+		FS: fsys, Path: f.Path, Name: f.label(), IsFolder: f.Video != "", Sequence: cmp.Or(f.Video, sequence),
+		FrameOffset: frameOffset, Log: log, Cache: cacheOf(fsys),
+	}
 }
 
 // readSmall returns the content of a file of a few settings or names.
@@ -68,18 +78,20 @@ func (s Sequence) Inputs() []Input {
 		}
 	}
 	add(s.Info, "seqinfo.ini")
-	add(s.Detections, "det/det"+standardExtension(s.Detections))
-	add(s.Embeddings, "det/emb"+standardExtension(s.Embeddings))
-	add(s.Camera, "gmc"+standardExtension(s.Camera))
-	add(s.Truth, "gt/gt.txt")
+	add(s.Detections, "det/det"+standardExtension(s.Detections, detectionExtensions))
+	add(s.Embeddings, "det/emb"+standardExtension(s.Embeddings, embeddingExtensions))
+	add(s.Camera, "gmc"+standardExtension(s.Camera, cameraExtensions))
+	add(s.Truth, "gt/gt"+standardExtension(s.Truth, trackExtensions))
 	add(s.Labels, "gt/labels.txt")
+	add(s.Companion, "gt/companion.txt")
 	return inputs
 }
 
 // standardExtension keeps an extension that a search looks for. Any other file, and a .csv, becomes .txt.
-func standardExtension(file File) string {
+// The content shows gzip, so the name need not.
+func standardExtension(file File, known []string) string {
 	extension := input.Extension(file.Path)
-	if extension != ".csv" && (slices.Contains(detectionExtensions, extension) || slices.Contains(cameraExtensions, extension)) {
+	if extension != ".csv" && file.Video == "" && slices.Contains(known, extension) {
 		return extension
 	}
 	return ".txt"

@@ -164,7 +164,7 @@ func locate(ctx context.Context, argument string) (dataset.Location, error) {
 func locateInBucket(ctx context.Context, address string) (dataset.Location, error) {
 	root, inside := address, "."
 	switch strings.ToLower(path.Ext(address)) {
-	case ".txt", ".csv", ".npy", ".npz", ".json", ".zip":
+	case ".txt", ".csv", ".npy", ".npz", ".json", ".jsonl", ".ndjson", ".tsv", ".parquet", ".xml", ".gz", ".zip":
 		if key := strings.TrimPrefix(address, "s3://"); strings.Contains(key, "/") {
 			root, inside = splitAtSequence(key)
 			root = "s3://" + root

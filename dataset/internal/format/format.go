@@ -6,11 +6,9 @@
 package format
 
 import (
-	"io/fs"
-
-	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/tracker"
 )
 
 // Format is one way in which a tool saves its output. It leaves out the readers of what it cannot hold.
@@ -20,6 +18,10 @@ type Format struct {
 	// Recognise reports whether the input is in this format. Nil takes every input.
 	// An error refuses the input, for instance as ambiguous, and no later format is asked.
 	Recognise func(*Input) (bool, error)
+	// Find, if not nil, lists the sequences of a folder that is laid out in the format's own way, and none of any other.
+	Find func(*Folder) ([]Found, error)
+	// Contents, if not nil, says which videos a recognised file holds, and what it states about them.
+	Contents func(*Input) (Contents, error)
 
 	Detections Reader[*Detections]
 	// Tracks reads ground truth and results.
@@ -48,51 +50,8 @@ type Detections struct {
 	Frames int
 	// ClassNames has the names of the classes 1, 2, 3, … if the file itself gives them.
 	ClassNames []string
-}
-
-// Input is what a format is asked to recognise and read. Nothing is opened until a format asks for it,
-// so Path may be a folder. What one format has opened or parsed is kept for the next.
-type Input struct {
-	FS   fs.FS
-	Path string
-	// Name is what messages call Path.
-	Name string
-	// Sequence is the name of the sequence that is wanted.
-	Sequence string
-	// FrameOffset is the user's --frame-offset, where it applies. The shared checks add it to the frames.
-	FrameOffset int
-	Log         *input.Log
-	// Source is the open file. It is set by Open, or by the caller for content in memory.
-	Source *input.Source
-
-	numbers *Numbers
-}
-
-// Open returns the file at Path, which stays open until Close.
-func (in *Input) Open() (_ *input.Source, err error) {
-	if in.Source == nil {
-		in.Source, err = input.Open(in.FS, in.Path, in.Name)
-	}
-	return in.Source, err
-}
-
-// Is applies a test to the file's first bytes and its extension.
-func (in *Input) Is(test func(head, extension string) bool) (bool, error) {
-	s, err := in.Open()
-	if err != nil {
-		return false, err
-	}
-	head, err := s.Head()
-	return err == nil && test(head, input.Extension(in.Path)), err
-}
-
-// Close releases the file, and the tables that were read from it.
-func (in *Input) Close() {
-	_ = in.Source.Close() // nothing was written
-	if in.numbers != nil {
-		if parsed, ok := in.numbers.Table.(*table.Memory); ok {
-			parsed.Release()
-		}
-	}
-	in.Source, in.numbers = nil, nil
+	// ClassLabels has the names of classes that the file numbers in its own way.
+	ClassLabels map[int]string
+	// Video is what the file states of the image size and the frame rate.
+	Video tracker.Video
 }

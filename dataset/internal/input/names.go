@@ -21,5 +21,16 @@ func WithoutDetector(name string) string {
 	return name
 }
 
-// Extension returns a name's extension in lower case, with its dot.
-func Extension(name string) string { return strings.ToLower(path.Ext(name)) }
+// Gzip is the ending that gzip adds to a name.
+const Gzip = ".gz"
+
+// WithoutGzip returns the name that a file had before it was compressed.
+func WithoutGzip(name string) string {
+	if strings.EqualFold(path.Ext(name), Gzip) {
+		return name[:len(name)-len(Gzip)]
+	}
+	return name
+}
+
+// Extension returns a name's extension in lower case, with its dot. That of "a.csv.gz" is ".csv".
+func Extension(name string) string { return strings.ToLower(path.Ext(WithoutGzip(name))) }

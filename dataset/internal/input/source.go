@@ -26,6 +26,7 @@ type Source struct {
 	closer  io.Closer
 	local   bool
 	head    []byte
+	gzipped bool
 }
 
 // Open opens the file at path, which messages call name.
@@ -89,8 +90,23 @@ func (s *Source) ReadAt(p []byte, offset int64) (int, error) {
 	return n, &ReadError{s.Name, err}
 }
 
-// Reader returns a reader from the start of the file.
-func (s *Source) Reader() io.Reader { return io.NewSectionReader(s, 0, s.Size) }
+// Reader returns a reader from the start of the file, which undoes gzip.
+func (s *Source) Reader() io.Reader {
+	if _, err := s.Head(); err != nil {
+		return failedReader{err}
+	}
+	if s.gzipped {
+		return &gzipReader{source: s}
+	}
+	return io.NewSectionReader(s, 0, s.Size)
+}
+
+type failedReader struct{ err error }
+
+func (r failedReader) Read([]byte) (int, error) { return 0, r.err }
+
+// IsLocal reports whether the file is on this machine's disk.
+func (s *Source) IsLocal() bool { return s.local }
 
 // Close does nothing on a nil Source.
 func (s *Source) Close() error {
@@ -125,15 +141,33 @@ func (s *Source) ReadAll(limit int) ([]byte, error) {
 	if s.Size > int64(limit) {
 		return nil, Errorf(s.Name, "", "the file has %d bytes, and the limit for its kind is %d MB", s.Size, limit>>20)
 	}
-	return s.start(limit)
+	data, err := s.start(limit)
+	if err != nil || !bytes.HasPrefix(data, []byte(gzipMagic)) {
+		return data, err
+	}
+	packed := NewSource(s.Name, s.Size, bytes.NewReader(data))
+	if data, err = io.ReadAll(io.LimitReader(packed.Reader(), int64(limit)+1)); len(data) > limit {
+		return nil, Errorf(s.Name, "", "the file expands past the limit for its kind, which is %d MB", limit>>20)
+	}
+	return data, err
 }
 
-// Head returns the first bytes, by which a format knows its files. It reads them once, since a read may be a request.
+// Head returns the first bytes, after any gzip, by which a format knows its files. It reads them once, since a read may be a request.
 func (s *Source) Head() (head string, err error) {
-	if s.head == nil {
-		s.head, err = s.start(headBytes)
+	if s.head != nil {
+		return string(s.head), nil
 	}
-	return string(s.head), err
+	data, err := s.start(headBytes)
+	if s.gzipped = bytes.HasPrefix(data, []byte(gzipMagic)); s.gzipped && err == nil {
+		data, err = io.ReadAll(io.LimitReader(&gzipReader{source: s}, headBytes))
+		if err == nil && IsBinary(string(data)) {
+			err = Errorf(s.Name, "", "only text is read through gzip, and this is an array, an archive or Parquet; unpack it with gunzip")
+		}
+	}
+	if err == nil {
+		s.head = data
+	}
+	return string(data), err
 }
 
 // sequentialFile gives ReadAt to a file that lacks it, such as a member of a zip.

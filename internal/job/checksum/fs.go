@@ -38,6 +38,12 @@ func NewFS(ctx context.Context, inner fs.FS) *FS {
 	return &FS{ctx: ctx, inner: inner, prefixes: map[string]*prefix{}}
 }
 
+// Unwrap returns the wrapped file system.
+func (f *FS) Unwrap() fs.FS { return f.inner }
+
+// ReadDir implements [fs.ReadDirFS].
+func (f *FS) ReadDir(name string) ([]fs.DirEntry, error) { return fs.ReadDir(f.inner, name) }
+
 // Stat implements [fs.StatFS].
 func (f *FS) Stat(name string) (fs.FileInfo, error) { return fs.Stat(f.inner, name) }
 

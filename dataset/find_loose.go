@@ -1,0 +1,194 @@
+package dataset
+
+import (
+	"cmp"
+	"io/fs"
+	"path"
+	"slices"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+)
+
+// with returns the sequence with the file as its ground truth, or as its detections.
+func (s Sequence) with(file File, isTruth bool) Sequence {
+	if isTruth {
+		s.Truth = file
+	} else {
+		s.Detections = file
+	}
+	return s
+}
+
+// isTruth tells the role of a file outside the standard layout.
+func (f *finder) isTruth(file File) bool {
+	extension := input.Extension(file.Path)
+	mayBeTruth := file.Video != "" || slices.Contains(trackExtensions, extension)
+	return f.forScoring || mayBeTruth && (f.hasDetections || file.Video == "" && !slices.Contains(detectionExtensions, extension))
+}
+
+// sequencesOf makes a sequence of each video in a file.
+func (f *finder) sequencesOf(file File, contents format.Contents) (sequences []Sequence) {
+	names := contents.Names()
+	if len(names) == 0 || len(names) == 1 && contents.NamedByFile {
+		names = []string{""}
+	}
+	for _, name := range names {
+		sequences = append(sequences, Sequence{Name: cmp.Or(name, stem(file.Path))}.with(file, contents.IsTruth || f.isTruth(file)))
+	}
+	return sequences
+}
+
+// looseExtensions returns those of the files in a flat folder that make sequences.
+func (f *finder) looseExtensions(dir *folder) []string {
+	isOwn := func(extensions []string) bool {
+		return slices.ContainsFunc(dir.files, func(entry fs.DirEntry) bool {
+			return slices.Contains(extensions, input.Extension(entry.Name())) && !isDocumentation(stem(entry.Name()))
+		})
+	}
+	extensions := detectionExtensions
+	if f.forScoring || !isOwn(extensions) {
+		extensions = trackExtensions
+	}
+	// Other tools leave JSON and XML beside their rows of numbers.
+	if plain := slices.DeleteFunc(slices.Clone(extensions), isDocument); isOwn(plain) {
+		return plain
+	}
+	return extensions
+}
+
+func isDocument(extension string) bool { return extension == ".json" || extension == ".xml" }
+
+// findLoose makes sequences of each file in a flat folder, or in BoxMOT's pair of folders.
+func (f *finder) findLoose(root *folder) error {
+	inner, err := unwrap(root)
+	if err != nil {
+		return err
+	}
+	boxes, embeddings, err := splitCache(inner)
+	if err != nil {
+		return err
+	}
+	if len(boxes.unreadable) > 0 {
+		return input.Errorf(f.at.labelOf(boxes.path), "", "the names %q are not UTF-8; rename them", boxes.unreadable)
+	}
+	files, err := f.contentsOfAll(boxes.fsys, filesOf(boxes, f.looseExtensions(boxes)), f.isTruth, nil)
+	if err != nil {
+		return err
+	}
+	if len(files) == 0 {
+		return input.Errorf(f.at.label(), "", "no sequences found; expected %s%s", expectedLayout, root.contents())
+	}
+	homes := map[string]File{}
+	for _, one := range files {
+		for _, sequence := range f.sequencesOf(one.file, one.Contents) {
+			if other, taken := homes[sequence.Name]; taken {
+				return videoTwice(f.at.labelOf(boxes.path), sequence.Name, other, one.file)
+			}
+			if homes[sequence.Name] = one.file; sequence.Detections.Exists() {
+				sequence.Embeddings = embeddings.file(sequence.Name, embeddingExtensions...)
+			}
+			f.Sequences = append(f.Sequences, sequence)
+		}
+	}
+	f.log.Notef("%s has no sequence folders, so each of its files is taken as a sequence", f.at.labelOf(boxes.path))
+	return nil
+}
+
+func videoTwice(dir, video string, a, b File) error {
+	return input.Errorf(dir, "", "both %s and %s have the video %q; join them into one file, or give one of them alone", path.Base(a.Path), path.Base(b.Path), video)
+}
+
+// unwrap descends through folders that hold nothing but one other, as a zip tool makes them.
+func unwrap(dir *folder) (_ *folder, err error) {
+	for range deepestNesting {
+		if err != nil || len(dir.dirs) != 1 || len(dir.files) > 0 || dir.dir("dets") != "" {
+			break
+		}
+		dir, err = dir.child(dir.dirs[0])
+	}
+	return dir, err
+}
+
+// findLayouts returns the folders that a format knows as its own. A flat folder's files come before what lies below it.
+// The sequences share the root's seqinfo.ini, if it has one.
+func (f *finder) findLayouts(root *folder, seqinfo File) ([]group, error) {
+	depth := deepestNesting
+	if len(filesOf(root, detectionExtensions)) > 0 || root.dir("dets") != "" {
+		depth = 0
+	}
+	groups, err := f.layoutsBelow(root, depth)
+	if len(groups) == 1 && len(groups[0].sequences) == 1 {
+		groups[0].sequences[0].Info = seqinfo
+	}
+	return groups, err
+}
+
+func (f *finder) layoutsBelow(dir *folder, depth int) (groups []group, err error) {
+	found, err := f.layout(dir, f.forScoring || f.hasDetections)
+	if err != nil {
+		return nil, err
+	}
+	if len(found) > 0 {
+		own := group{path: dir.path}
+		for _, one := range found {
+			own.sequences = append(own.sequences, f.sequenceOf(one))
+		}
+		return []group{own}, nil
+	}
+	if depth == 0 || len(dir.dirs) > widestNesting {
+		return nil, nil
+	}
+	for _, name := range dir.dirs {
+		child, err := dir.child(name)
+		if err != nil {
+			return nil, err
+		}
+		below, err := f.layoutsBelow(child, depth-1)
+		if err != nil {
+			return nil, err
+		}
+		groups = append(groups, below...)
+	}
+	return groups, nil
+}
+
+func (f *finder) sequenceOf(found format.Found) Sequence {
+	if found.Frames != "" {
+		frames := frameFolder(f.at.FS, found)
+		return Sequence{Name: found.Name}.with(frames, f.isTruth(frames))
+	}
+	return Sequence{
+		Name: found.Name, Layout: found.Layout,
+		Detections: statFile(f.at.FS, found.Detections), Truth: statFile(f.at.FS, found.Truth), Companion: statFile(f.at.FS, found.Companion),
+	}
+}
+
+// statFile returns the zero File for an empty name.
+func statFile(fsys fs.FS, name string) File {
+	if name == "" {
+		return File{}
+	}
+	file := fileAt(fsys, name, 0)
+	if info, err := fs.Stat(fsys, name); err == nil { // reading it will say what is wrong
+		file.Size = info.Size()
+	}
+	return file
+}
+
+// inLayout returns the sequence to which a format's layout assigns a lone text of ground truth.
+func (f *finder) inLayout(file File) (Sequence, bool) {
+	if !f.isTruth(file) || input.Extension(file.Path) != ".txt" {
+		return Sequence{}, false
+	}
+	dir, err := listFolder(f.at.FS, path.Dir(file.Path))
+	if err != nil {
+		return Sequence{}, false // the file may be readable where its folder is not
+	}
+	quiet := lister{log: &input.Log{}}
+	found, _ := quiet.layout(dir, true)
+	if i := slices.IndexFunc(found, func(one format.Found) bool { return one.Truth == file.Path }); i >= 0 {
+		return f.sequenceOf(found[i]), true
+	}
+	return Sequence{}, false
+}

@@ -1,0 +1,68 @@
+package format
+
+import (
+	"fmt"
+	"io/fs"
+	"sync"
+)
+
+// Cache keeps what has been parsed of files that several sequences share. The zero value is empty.
+type Cache struct {
+	mu      sync.Mutex
+	entries map[string]*cacheEntry
+}
+
+type cacheEntry struct {
+	mu    sync.Mutex
+	value any
+}
+
+// IsEmpty reports whether nothing has been asked of the cache.
+func (c *Cache) IsEmpty() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return len(c.entries) == 0
+}
+
+func (c *Cache) entry(key string) *cacheEntry {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.entries == nil {
+		c.entries = map[string]*cacheEntry{}
+	}
+	if c.entries[key] == nil {
+		c.entries[key] = &cacheEntry{}
+	}
+	return c.entries[key]
+}
+
+// KeepsCache reports whether what [Cached] returns serves other sequences too.
+func (in *Input) KeepsCache() bool { return in.Cache != nil }
+
+// Cached returns what parse makes of the input, and calls it only if the file is new or has changed.
+// The result is shared, so nobody may change it. It stays in memory as long as the dataset, so
+// use it for files of several videos, and not for the files that each sequence has to itself.
+func Cached[T any](in *Input, kind string, parse func() (T, error)) (T, error) {
+	cache := in.Cache
+	if cache == nil {
+		if in.own == nil {
+			in.own = &Cache{}
+		}
+		cache = in.own
+	} else if info, err := fs.Stat(in.FS, in.Path); err == nil {
+		kind = fmt.Sprintf("%s %q %d %d", kind, in.Name, info.Size(), info.ModTime().UnixNano())
+	} else {
+		return parse()
+	}
+	entry := cache.entry(kind)
+	entry.mu.Lock()
+	defer entry.mu.Unlock()
+	if value, ok := entry.value.(T); ok {
+		return value, nil
+	}
+	value, err := parse()
+	if err == nil {
+		entry.value = value
+	}
+	return value, err
+}

@@ -1,0 +1,103 @@
+package format
+
+import (
+	"io"
+	"io/fs"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
+	"github.com/rfstrack/rfstrack/internal/textfile"
+	"github.com/rfstrack/rfstrack/tracker"
+)
+
+// StartBytes is how much of a text [Input.Start] returns.
+const StartBytes = 64 << 10
+
+// Input is what a format is asked to recognise and read. Nothing is opened until a format asks for it,
+// so Path may be a folder. What one format has opened or parsed is kept for the next.
+type Input struct {
+	FS   fs.FS
+	Path string
+	// Name is what messages call Path.
+	Name string
+	// IsFolder is set if Path holds a file for each frame.
+	IsFolder bool
+	// IsTruth is set if the input is read as ground truth, and not as detections or results.
+	IsTruth bool
+	// Sequence is the name of the sequence that is wanted.
+	Sequence string
+	// FrameOffset is the user's --frame-offset, where it applies. The shared checks add it to the frames.
+	FrameOffset int
+	// Columns is the user's --columns.
+	Columns []string
+	// Video is what is known of the image size and the frame rate.
+	Video tracker.Video
+	// Layout and Companion are what a search has [Found] with the ground truth. Companion may be nil.
+	Layout    string
+	Companion *Input
+	// Truth is the ground truth beside detections or results, or nil.
+	Truth *Input
+	Log   *input.Log
+	// Cache, if not nil, is shared with the other sequences of the dataset.
+	Cache *Cache
+	// Source is the open file. It is set by Open, or by the caller for content in memory.
+	Source *input.Source
+
+	start   *string
+	numbers *Numbers
+	own     *Cache
+}
+
+// Open returns the file at Path, which stays open until Close.
+func (in *Input) Open() (_ *input.Source, err error) {
+	if in.Source == nil {
+		in.Source, err = input.Open(in.FS, in.Path, in.Name)
+	}
+	return in.Source, err
+}
+
+// Is applies a test to the file's first bytes and its extension.
+func (in *Input) Is(test func(head, extension string) bool) (bool, error) {
+	s, err := in.Open()
+	if err != nil {
+		return false, err
+	}
+	head, err := s.Head()
+	return err == nil && test(head, input.Extension(in.Path)), err
+}
+
+// Start returns the first StartBytes of a text in UTF-8, and "" for an array, a zip or Parquet. It reads them once.
+func (in *Input) Start() (string, error) {
+	if in.start != nil {
+		return *in.start, nil
+	}
+	if isBinary, err := in.Is(func(head, _ string) bool { return input.IsBinary(head) }); isBinary || err != nil {
+		return "", err
+	}
+	text, err := textfile.NewReader(in.Source.Reader())
+	if err != nil {
+		return "", err
+	}
+	data, err := io.ReadAll(io.LimitReader(text, StartBytes))
+	if err != nil {
+		return "", err
+	}
+	in.start = new(string(data))
+	return *in.start, nil
+}
+
+// Close releases the files, and the tables that were read from them. It does nothing on a nil Input.
+func (in *Input) Close() {
+	if in == nil {
+		return
+	}
+	_ = in.Source.Close() // nothing was written
+	if in.numbers != nil {
+		if parsed, ok := in.numbers.Table.(*table.Memory); ok {
+			parsed.Release()
+		}
+	}
+	in.Source, in.start, in.numbers, in.own = nil, nil, nil, nil
+	in.Companion.Close()
+	in.Truth.Close()
+}

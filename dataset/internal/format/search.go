@@ -1,0 +1,129 @@
+package format
+
+import (
+	"path"
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/tracker"
+)
+
+// Folder is a folder in which a format may find sequences.
+type Folder struct {
+	Input
+	// Files and Dirs have the names in it, without hidden and system files.
+	Files, Dirs []string
+	// Sub lists the subfolder of a name in any letter case, and returns nil if there is none.
+	Sub func(name string) (*Folder, error)
+}
+
+// File returns one of the folder's files. The caller closes it.
+func (f *Folder) File(name string) *Input {
+	return &Input{FS: f.FS, Path: path.Join(f.Path, name), Name: strings.TrimPrefix(f.Name+"/"+name, "./"), Log: f.Log}
+}
+
+// Found is a sequence in a format's own layout. It names files as Input.Path does, and leaves out those that it lacks.
+type Found struct {
+	Name              string
+	Detections, Truth string
+	// Companion is a second file that reading the ground truth needs.
+	Companion string
+	// Layout is a word in lower case by which the format knows its ground truth again, where the content does not tell.
+	Layout string
+	// Frames is a folder with a file for each frame, which may be detections, ground truth or results. Size is that of the video's files.
+	Frames string
+	Size   int64
+}
+
+// Contents is what a file holds.
+type Contents struct {
+	Videos []Video
+	// IsTruth is set if the file can only be ground truth.
+	IsTruth bool
+	// ServesAll is set if a lone file has a part for every sequence, as COCO's results have.
+	ServesAll bool
+	// NamedByFile is set if a sequence takes the file's name where the file has only one video.
+	NamedByFile bool
+}
+
+// Video is what a file states about one video. What it does not state is zero.
+type Video struct {
+	Name   string
+	Frames int
+	tracker.Video
+}
+
+// Names returns the names of the videos.
+func (c Contents) Names() []string {
+	names := make([]string, len(c.Videos))
+	for i, video := range c.Videos {
+		names[i] = video.Name
+	}
+	return names
+}
+
+var videoExtensions = []string{".mp4", ".avi", ".mov", ".mkv", ".webm", ".m4v", ".mpg", ".mpeg", ".wmv", ".ts", ".flv", ".asf", ".gif"}
+
+// VideoName makes a sequence's name of what a file calls a video. The name becomes that of a file, so it has no slash or leading dot.
+func VideoName(written string) string {
+	name := norm.NFC.String(strings.ToValidUTF8(strings.TrimSpace(written), "_"))
+	if extension := path.Ext(name); slices.Contains(videoExtensions, strings.ToLower(extension)) {
+		name = strings.TrimSuffix(name, extension)
+	}
+	return strings.Map(func(r rune) rune {
+		if r == '/' || r == '\\' || r == ':' || unicode.IsControl(r) {
+			return '_'
+		}
+		return r
+	}, strings.TrimLeft(name, `./\`))
+}
+
+// VideoIndex finds videos by the names of sequences.
+type VideoIndex map[string]int
+
+// NewVideoIndex indexes names. Where two differ only in letter case, each is found by its own spelling alone.
+func NewVideoIndex(names []string) VideoIndex {
+	index := VideoIndex{}
+	for i, name := range names {
+		name = norm.NFC.String(name)
+		folded := "/" + strings.ToLower(name)
+		if _, taken := index[folded]; taken {
+			index[folded] = -1
+		} else {
+			index[folded] = i
+		}
+		index[name] = i
+	}
+	return index
+}
+
+// Find returns the position of a sequence's video, or -1.
+func (x VideoIndex) Find(sequence string) int {
+	sequence = norm.NFC.String(sequence)
+	for _, name := range []string{sequence, input.WithoutDetector(sequence)} {
+		for _, key := range []string{name, "/" + strings.ToLower(name)} {
+			if i, ok := x[key]; ok {
+				return i
+			}
+		}
+	}
+	return -1
+}
+
+// Pick returns which of a file's videos is the wanted sequence. A lone video is taken under any name.
+func (in *Input) Pick(names []string) (int, error) {
+	if len(names) == 1 {
+		return 0, nil
+	}
+	if i := NewVideoIndex(names).Find(in.Sequence); i >= 0 {
+		return i, nil
+	}
+	if len(names) == 0 {
+		return 0, input.Errorf(in.Name, "", "the file lists no video")
+	}
+	return 0, input.Errorf(in.Name, "", "no video %q among %s; give the sequence the name of its video", in.Sequence, input.ListSome(names))
+}

@@ -1,0 +1,115 @@
+package dataset
+
+import (
+	"io/fs"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+)
+
+// parallelContents is lower than parallelListings, since a file may have to be parsed.
+const parallelContents = 8
+
+// lister asks the formats which videos a file or folder holds.
+type lister struct {
+	columns []string
+	cache   *format.Cache
+	log     *input.Log
+}
+
+// contents returns what a file holds. The owner, which may be nil, is a sequence whose ground truth the file may refer to.
+func (l *lister) contents(fsys fs.FS, file File, isTruth bool, owner *info) (format.Contents, error) {
+	if extension := input.Extension(file.Path); extension == ".npy" || extension == ".npz" {
+		return format.Contents{}, nil
+	}
+	in := file.forFormat(fsys, "", 0, &input.Log{})
+	defer in.Close()
+	in.Columns, in.IsTruth, in.Cache = l.columns, isTruth, l.cache
+	if owner != nil {
+		in.Truth = owner.truthInput(in.Log)
+	}
+	return contentsOf(in)
+}
+
+// listed is a file in a folder, and what it holds.
+type listed struct {
+	file File
+	format.Contents
+	// fault is why the file could not be read. It fails only the sequence of the file's own name.
+	fault error
+}
+
+// contentsOfAll looks into a folder's files. Those named .txt are taken for one video each, as there may be very many.
+func (l *lister) contentsOfAll(fsys fs.FS, files []File, isTruth func(File) bool, owner *info) ([]listed, error) {
+	all := make([]listed, len(files))
+	var readers errgroup.Group
+	readers.SetLimit(parallelContents)
+	for i, file := range files {
+		if all[i].file = file; input.Extension(file.Path) == ".txt" {
+			continue
+		}
+		readers.Go(func() (err error) {
+			if all[i].Contents, err = l.contents(fsys, file, isTruth(file), owner); input.IsBad(err) {
+				all[i].fault, err = err, nil
+			}
+			return err
+		})
+	}
+	return all, readers.Wait()
+}
+
+// layout returns the sequences of the first format that knows the folder as its own.
+func (l *lister) layout(dir *folder, isTruth bool) ([]format.Found, error) {
+	offered := l.offer(dir, isTruth)
+	for _, f := range formats {
+		if f.Find == nil {
+			continue
+		}
+		if found, err := f.Find(offered); len(found) > 0 || err != nil {
+			return found, err
+		}
+	}
+	return nil, nil
+}
+
+// offer returns a folder as the formats see it.
+func (l *lister) offer(dir *folder, isTruth bool) *format.Folder {
+	offered := &format.Folder{Dirs: dir.dirs, Input: format.Input{FS: dir.fsys, Path: dir.path, Name: label(dir.fsys, dir.path), IsTruth: isTruth, Log: l.log, Cache: l.cache}}
+	for _, entry := range dir.files {
+		offered.Files = append(offered.Files, entry.Name())
+	}
+	offered.Sub = func(name string) (*format.Folder, error) {
+		sub, err := dir.sub(name)
+		if sub == nil {
+			return nil, err
+		}
+		return l.offer(sub, isTruth), nil
+	}
+	return offered
+}
+
+// filesOf returns one file for each name that the folder has with one of the extensions, in the order of the names.
+func filesOf(dir *folder, extensions []string) []File {
+	var names []string
+	for _, entry := range dir.files {
+		if name := stem(entry.Name()); slices.Contains(extensions, input.Extension(entry.Name())) && !isDocumentation(name) {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	var files []File
+	for _, name := range slices.Compact(names) {
+		files = append(files, dir.file(name, extensions...))
+	}
+	return files
+}
+
+// frameFolder returns the folder of files for each frame that a format has found.
+func frameFolder(fsys fs.FS, found format.Found) File {
+	file := fileAt(fsys, found.Frames, found.Size)
+	file.Video = found.Name
+	return file
+}

@@ -1,0 +1,146 @@
+package dataset
+
+import (
+	"cmp"
+	"io/fs"
+	"slices"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+)
+
+// role is what the files from elsewhere are to the sequences.
+type role struct {
+	extensions []string
+	// named returns the file that is named after a sequence.
+	named func(source outside, sequence string, total int) File
+}
+
+var detectionRole = role{
+	extensions: detectionExtensions,
+	named: func(source outside, sequence string, total int) File {
+		return source.fileFor(sequence, total, noPrefix, detectionExtensions)
+	},
+}
+
+var resultRole = role{
+	extensions: trackExtensions,
+	named: func(source outside, sequence string, total int) File {
+		if source.single.Exists() && (total == 1 || stem(source.single.Path) == sequence) {
+			return source.single
+		}
+		return source.dir.file(sequence, trackExtensions...)
+	},
+}
+
+// matched has a file, or the zero File, for each sequence.
+type matched struct {
+	bySequence []File
+	// videos has the names that the files' content gave.
+	videos []string
+}
+
+// others ends a message about a sequence that got no file.
+func (m matched) others() string {
+	if len(m.videos) == 0 {
+		return ""
+	}
+	return "; the videos there are " + input.ListSome(m.videos)
+}
+
+// match gives each sequence the file of its name, or else the one that has its video. Their ground truth is in truthFS, which may be nil.
+func (l *lister) match(truthFS fs.FS, source outside, sequences []Sequence, r role) (matched, error) {
+	m := matched{bySequence: make([]File, len(sequences))}
+	for i, sequence := range sequences {
+		m.bySequence[i] = r.named(source, sequence.Name, len(sequences))
+	}
+	if len(sequences) == 0 || source.dir != nil && !slices.Contains(m.bySequence, File{}) {
+		return m, nil
+	}
+	var owner *info
+	if truthFS != nil {
+		owner = &info{fsys: truthFS, sequence: sequences[0], options: Options{Columns: l.columns}}
+	}
+	files, err := l.candidates(source, m.bySequence, r, owner)
+	if err != nil {
+		return m, err
+	}
+	var homes []File
+	for _, one := range files {
+		for _, video := range one.Videos {
+			if video.Name != "" {
+				m.videos, homes = append(m.videos, video.Name), append(homes, one.file)
+			}
+		}
+	}
+	if err := checkOneHome(source, m.videos, homes); err != nil {
+		return m, err
+	}
+	index := format.NewVideoIndex(m.videos)
+	for i, sequence := range sequences {
+		switch at := index.Find(sequence.Name); {
+		case source.dir != nil && m.bySequence[i].Exists():
+		case at >= 0:
+			m.bySequence[i] = homes[at]
+		case len(m.videos) == 1 && len(sequences) == 1 && len(files) == 1:
+			m.bySequence[i] = homes[0]
+			l.log.Notef("the video %s of %s is taken for the sequence %s", m.videos[0], homes[0].label(), sequence.Name)
+		case source.single.Exists() && len(m.videos) > 1:
+			m.bySequence[i] = File{}
+		case source.single.Exists() && files[0].ServesAll:
+			m.bySequence[i] = source.single
+		}
+	}
+	if !slices.ContainsFunc(m.bySequence, File.Exists) {
+		for _, one := range files {
+			err = cmp.Or(err, one.fault)
+		}
+	}
+	return m, err
+}
+
+func checkOneHome(source outside, videos []string, homes []File) error {
+	first := map[string]File{}
+	for i, video := range videos {
+		if other, taken := first[video]; taken && other != homes[i] {
+			return videoTwice(label(source.fsys, source.dir.path), video, other, homes[i])
+		}
+		first[video] = homes[i]
+	}
+	return nil
+}
+
+// candidates returns the files that may hold the videos of sequences that they are not named after.
+func (l *lister) candidates(source outside, taken []File, r role, owner *info) ([]listed, error) {
+	if source.single.Exists() {
+		one := listed{file: source.single}
+		var err error
+		if one.Contents, err = l.contents(source.fsys, one.file, false, owner); input.IsBad(err) {
+			one.fault, err = err, nil
+		}
+		return []listed{one}, err
+	}
+	found, err := l.layout(source.dir, false)
+	if err != nil {
+		return nil, err
+	}
+	var all []listed
+	for _, one := range found {
+		file := statFile(source.fsys, one.Detections)
+		if one.Frames != "" {
+			file = frameFolder(source.fsys, one)
+		}
+		if file.Exists() {
+			all = append(all, listed{file: file, Contents: format.Contents{Videos: []format.Video{{Name: one.Name}}}})
+		}
+	}
+	if len(all) > 0 {
+		return all, nil
+	}
+	isTaken := map[File]bool{}
+	for _, file := range taken {
+		isTaken[file] = true
+	}
+	files := slices.DeleteFunc(filesOf(source.dir, r.extensions), func(file File) bool { return isTaken[file] })
+	return l.contentsOfAll(source.fsys, files, func(File) bool { return false }, owner)
+}
