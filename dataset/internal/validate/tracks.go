@@ -27,9 +27,9 @@ type Tracks struct {
 	// HasWorldCoordinates is set if what the rows have as their class is probably a coordinate.
 	HasWorldCoordinates bool
 	// ClassNames has the names of the classes 1, 2, 3, … if the file itself gives them.
-	// A number that the file does not use may have an empty name. ClassZeroName is the name of class 0.
-	ClassNames    []string
-	ClassZeroName string
+	ClassNames []string
+	// ClassLabels has the names of classes that the file numbers in its own way.
+	ClassLabels map[int]string
 	// Rules are those that the content calls for, or "". If they have class names, the rows' classes are numbered by them.
 	Rules metrics.Rules
 	// Frames and Video are the length, image size and frame rate, as far as the file gives them.
