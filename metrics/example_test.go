@@ -74,3 +74,25 @@ func ExampleMatch() {
 	}
 	// Output: frame 2: object 1 goes to track 8
 }
+
+// KITTI scores cars and pedestrians apart, and does not count a car that is reported in a DontCare region.
+func ExampleEvaluateClasses() {
+	const pedestrian, car = 1, 2 // as metrics.KITTI.ClassNames lists them
+	far := metrics.Box{Left: 600, Top: 50, Width: 80, Height: 40}
+	truth := []metrics.Row{{Frame: 1, ID: 1, Box: box, Class: pedestrian}, {Frame: 1, Box: far, Region: true}}
+	results := []metrics.Row{{Frame: 1, ID: 7, Box: box, Class: pedestrian}, {Frame: 1, ID: 8, Box: far, Class: car}}
+
+	truth, results, err := metrics.KITTI.Filter(truth, results)
+	if err != nil {
+		log.Fatal(err)
+	}
+	classes, err := metrics.EvaluateClasses(truth, results)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("pedestrians: HOTA", classes[pedestrian].Scores().HOTA)
+	fmt.Println("cars: false positives", classes[car].Scores().FP)
+	// Output:
+	// pedestrians: HOTA 100
+	// cars: false positives 0
+}

@@ -6,6 +6,7 @@
 //  1. [Protocol.Filter] removes what a benchmark does not score, and [Rules] name
 //     the protocols of known benchmarks. Skip it if every true box counts.
 //  2. [Evaluate] compares one sequence and returns its [Counts].
+//     [EvaluateClasses] does so for each class.
 //  3. [Counts.Add] combines sequences, and [Counts.Scores] gives the percentages.
 //
 // The package does no I/O, never changes its arguments, and is safe for

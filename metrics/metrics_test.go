@@ -149,7 +149,7 @@ func TestBadRowsAreNamed(t *testing.T) {
 			}
 		}
 	}
-	if _, _, err := Rules("kitti").Filter(good, good); err == nil {
+	if _, _, err := Rules("mot99").Filter(good, good); err == nil {
 		t.Error("unknown rules were accepted")
 	}
 }

@@ -19,9 +19,10 @@ const (
 	// KITTI scores cars and pedestrians apart. Vans, sitting people, and truncated or
 	// hidden objects are distractors, and small unmatched results are not counted.
 	KITTI Rules = "kitti"
-	// BDD100K scores eight classes apart.
+	// BDD100K scores eight classes apart. Mark crowds, other people, trailers and other vehicles as regions.
 	BDD100K Rules = "bdd100k"
 	// VisDrone scores five classes apart, and drops every box that lies on its regions.
+	// Mark its categories 0 and 11 as regions.
 	VisDrone Rules = "visdrone"
 	// UAVDT scores all vehicles as one class.
 	UAVDT Rules = "uavdt"
@@ -54,14 +55,33 @@ func (r Rules) ClassNames() []string {
 // Protocol returns the protocol of that name, which the caller may change. It fails on unknown rules.
 func (r Rules) Protocol() (Protocol, error) {
 	switch r {
-	case MOT15:
+	case MOT15, UAVDT:
 		return Protocol{}, nil
 	case MOT17:
 		return Protocol{Classes: []int{pedestrian}, Distractors: []int{personOnVehicle, staticPerson, distractor, reflection}}, nil
 	case MOT20:
 		return Protocol{Classes: []int{pedestrian}, Distractors: []int{personOnVehicle, otherVehicle, staticPerson, distractor, reflection}}, nil
+	case KITTI:
+		return Protocol{
+			Apart: true, Classes: r.classes("car", "pedestrian"),
+			DistractorsOf:   map[int][]int{r.class("car"): r.classes("van"), r.class("pedestrian"): r.classes("person_sitting")},
+			TruncationLimit: 1, OcclusionLimit: 3, SmallHeight: 25,
+		}, nil
+	case BDD100K:
+		return Protocol{Apart: true, Classes: r.classes("pedestrian", "rider", "car", "bus", "truck", "train", "motorcycle", "bicycle")}, nil
+	case VisDrone:
+		return Protocol{Apart: true, Classes: r.classes("pedestrian", "car", "van", "truck", "bus"), Mask: true, NeedsTruth: true}, nil
 	}
-	return Protocol{}, fmt.Errorf("unknown rules %q: use %s, %s or %s", string(r), MOT15, MOT17, MOT20)
+	return Protocol{}, fmt.Errorf("unknown rules %q: use %s, %s, %s, %s, %s, %s or %s", string(r), MOT15, MOT17, MOT20, KITTI, BDD100K, VisDrone, UAVDT)
+}
+
+func (r Rules) class(name string) int { return 1 + slices.Index(r.ClassNames(), name) }
+
+func (r Rules) classes(names ...string) (classes []int) {
+	for _, name := range names {
+		classes = append(classes, r.class(name))
+	}
+	return classes
 }
 
 // Filter is [Protocol.Filter] with the protocol of that name, which also scores
