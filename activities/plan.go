@@ -92,7 +92,7 @@ func (a *Activities) buildPlan(ctx context.Context, spec *job.Spec) (*job.Plan, 
 		if err != nil {
 			return nil, err
 		}
-		found, err = dataset.Find(dataset.Search{Dataset: dataset.Location{FS: files, Root: spec.Dataset}, Sequences: spec.Selection})
+		found, err = dataset.Find(dataset.Search{Dataset: dataset.Location{FS: files, Root: spec.Dataset}, Sequences: spec.Selection, Columns: spec.Reading.Columns})
 		if err != nil {
 			return nil, err
 		}

@@ -83,7 +83,7 @@ func TestANewFormatGetsTheSharedChecks(t *testing.T) {
 	truth := must(ReadTruth(tree, Sequence{Name: "a", Truth: words}, cars))
 	wantRemark(t, truth.Notes, "2 (car)")
 
-	truth.sequence = "b" // in which the cars are class 1
+	truth.known.sequence.Name = "b" // in which the cars are class 1
 	results := must(truth.ReadResults(tree, words))
 	if len(results.Rows) != 1 || results.Rows[0].Box.Left != 20 {
 		t.Errorf("got %+v", results.Rows)

@@ -27,7 +27,7 @@ func (t *Truth) ReadResults(fsys fs.FS, file File) (*Results, error) {
 func (t *Truth) readResults(fsys fs.FS, file File) (*Results, error) {
 	log := &input.Log{}
 	n := validate.Numbering{Offset: t.options.offset(), First: t.first, Length: t.length}
-	f, err := readTracks(file.forFormat(fsys, t.sequence, n.Offset, log))
+	f, err := readTracks(t.known.input(fsys, file, n.Offset, log))
 	switch {
 	case err != nil:
 		return nil, err

@@ -33,6 +33,7 @@ type Truth struct {
 
 	sequence, file  string
 	options         Options
+	known           info
 	labels          labels
 	classes, chosen []int
 	// first is the file's number for the first frame, and length is seqLength or 0.
@@ -45,7 +46,7 @@ func ReadTruth(fsys fs.FS, sequence Sequence, options Options) (*Truth, error) {
 		return nil, err
 	}
 	log := &input.Log{}
-	known, err := readInfo(fsys, sequence, log)
+	known, err := describeSequence(fsys, sequence, options, log)
 	if err != nil {
 		return nil, exported(err)
 	}
@@ -58,11 +59,11 @@ func ReadTruth(fsys fs.FS, sequence Sequence, options Options) (*Truth, error) {
 }
 
 func readTruth(fsys fs.FS, sequence Sequence, options Options, known info, log *input.Log) (*Truth, error) {
-	f, err := readTruthFile(fsys, sequence, log)
+	f, err := known.readTruth(log)
 	if err != nil {
 		return nil, err
 	}
-	t := &Truth{Rows: f.Rows, Video: known.video, sequence: sequence.Name, file: f.Name, options: options, first: 1, length: known.length}
+	t := &Truth{Rows: f.Rows, Video: known.video, sequence: sequence.Name, file: f.Name, options: options, first: 1, length: known.length, known: known}
 	if f.HasFrameZero {
 		t.first = 0
 		log.Notef("the ground truth counts frames from 0")
@@ -100,13 +101,6 @@ func readTruth(fsys fs.FS, sequence Sequence, options Options, known info, log *
 	log.Notef("scored by the rules %s: %s", t.Rules, reason)
 	t.remarkOnScored(log)
 	return t, nil
-}
-
-func readTruthFile(fsys fs.FS, sequence Sequence, log *input.Log) (*validate.Tracks, error) {
-	if !sequence.Truth.Exists() {
-		return nil, input.Errorf(sequence.Name, "", "no ground truth; expected gt/gt.txt in this folder")
-	}
-	return readTracks(sequence.Truth.forFormat(fsys, sequence.Name, 0, log))
 }
 
 // readTracks reads ground truth or results, and closes the input.

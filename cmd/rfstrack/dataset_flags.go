@@ -2,11 +2,13 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -49,10 +51,9 @@ func (f *datasetFlags) registerSelection(cmd *cobra.Command) {
 }
 
 func (f *datasetFlags) registerSources(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.detections, "detections", "", "take <sequence>.npy, .npz or .txt from this `folder`")
+	cmd.Flags().StringVar(&f.detections, "detections", "", "take the detections from this `path`: a folder of <sequence>.txt, .npy and so on, a YOLO label folder, or one file")
 	cmd.Flags().StringVar(&f.embeddings, "embeddings", "", "take one embedding for each row of detections from this `folder`")
 	cmd.Flags().StringVar(&f.camera, "camera-motion", "", "take camera motion from this `path`: a folder of GMC-<sequence>.txt, or one JSON file")
-	completeDirs(cmd, "detections")
 	completeDirs(cmd, "embeddings")
 }
 
@@ -75,6 +76,43 @@ func (f *datasetFlags) registerNumbering(cmd *cobra.Command) {
 	})
 	completeWords(cmd, "classes")
 	completeWords(cmd, "frame-offset", "1", "0", "-1")
+	f.registerDescription(cmd)
+}
+
+// registerDescription adds the flags that say what the files leave out.
+func (f *datasetFlags) registerDescription(cmd *cobra.Command) {
+	cmd.Flags().Func("image-size", "the images' size in pixels, as `WxH`, in place of what seqinfo.ini says", func(text string) error {
+		sides := imageSize.FindStringSubmatch(text)
+		if sides == nil {
+			return errors.New("expected the width and the height in pixels, such as 1920x1080")
+		}
+		f.reading.Width, _ = strconv.Atoi(sides[1])
+		f.reading.Height, _ = strconv.Atoi(sides[2])
+		return nil
+	})
+	cmd.Flags().Func("frame-rate", "`N` frames a second, such as 25, 0.5 or 30000/1001, in place of what seqinfo.ini says", func(text string) (err error) {
+		f.reading.FrameRate, err = parseFrameRate(text)
+		return err
+	})
+	cmd.Flags().StringSliceVar(&f.reading.Columns, "columns", nil, "name a table's `columns`, such as frame=t,score=p,video=camera")
+	for _, name := range []string{"image-size", "frame-rate", "columns"} {
+		completeWords(cmd, name)
+	}
+}
+
+var imageSize = regexp.MustCompile(`^\s*([1-9]\d{0,8})\s*[xX×,]\s*([1-9]\d{0,8})\s*$`)
+
+func parseFrameRate(text string) (float64, error) {
+	frames, seconds, isRatio := strings.Cut(strings.Replace(strings.TrimSpace(text), ",", ".", 1), "/")
+	if !isRatio {
+		seconds = "1"
+	}
+	numerator, _ := strconv.ParseFloat(frames, 64)
+	denominator, _ := strconv.ParseFloat(seconds, 64)
+	if rate := numerator / denominator; rate > 0 && denominator > 0 {
+		return rate, nil
+	}
+	return 0, errors.New("expected a positive number of frames a second, such as 25, 0.5 or 30000/1001")
 }
 
 // registerScoring adds the flags that say how to read ground truth.
@@ -103,7 +141,7 @@ func (f *datasetFlags) find(ctx context.Context, argument string) (*dataset.Data
 
 // findAt is find for a dataset that is already located, such as one in the store.
 func (f *datasetFlags) findAt(ctx context.Context, at dataset.Location) (*dataset.Dataset, error) {
-	search := dataset.Search{Dataset: at, ForScoring: f.forScoring}
+	search := dataset.Search{Dataset: at, ForScoring: f.forScoring, Columns: f.reading.Columns}
 	var err error
 	if search.Sequences, err = f.selection(); err != nil {
 		return nil, err

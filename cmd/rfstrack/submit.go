@@ -84,7 +84,7 @@ func (f *submitFlags) spec(ctx context.Context, store storage.Store, name string
 	if err != nil {
 		return nil, err
 	}
-	data, err := dataset.Find(dataset.Search{Dataset: dataset.Location{FS: storage.FS(ctx, files), Root: name}, Sequences: selection})
+	data, err := dataset.Find(dataset.Search{Dataset: dataset.Location{FS: storage.FS(ctx, files), Root: name}, Sequences: selection, Columns: work.Reading.Columns})
 	if err != nil {
 		return nil, err
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"runtime"
 	"slices"
 
@@ -16,7 +15,7 @@ import (
 
 // Evaluation scores trackers' result files against one dataset.
 type Evaluation struct {
-	fsys     fs.FS
+	data     *dataset.Dataset
 	options  dataset.Options
 	judged   []dataset.Sequence // those with ground truth
 	unscored []report.Sequence
@@ -30,7 +29,7 @@ type trackerFiles struct {
 
 // New prepares to score against data. It fails if no sequence has ground truth.
 func New(data *dataset.Dataset, options dataset.Options) (*Evaluation, error) {
-	e := &Evaluation{fsys: data.FS, options: options}
+	e := &Evaluation{data: data, options: options}
 	for _, sequence := range data.Sequences {
 		if sequence.Truth.Exists() {
 			e.judged = append(e.judged, sequence)
@@ -46,7 +45,7 @@ func New(data *dataset.Dataset, options dataset.Options) (*Evaluation, error) {
 
 // Add finds a tracker's files, and fails if a sequence has none.
 func (e *Evaluation) Add(name string, at dataset.Location) error {
-	files, err := dataset.FindResults(at, e.judged)
+	files, err := e.data.FindResults(at, e.judged)
 	if err != nil {
 		return err
 	}
@@ -89,7 +88,7 @@ func (e *Evaluation) Run(ctx context.Context) ([]report.Variant, error) {
 func (e *Evaluation) scoreSequence(j int) []report.Sequence {
 	name := e.judged[j].Name
 	outcomes := make([]report.Sequence, len(e.trackers))
-	truth, truthErr := dataset.ReadTruth(e.fsys, e.judged[j], e.options)
+	truth, truthErr := dataset.ReadTruth(e.data.FS, e.judged[j], e.options)
 	for i, t := range e.trackers {
 		var results *dataset.Results
 		err := truthErr
@@ -117,7 +116,7 @@ func (e *Evaluation) Loader(ctx context.Context) report.Loader {
 		if i < 0 || j < 0 {
 			return report.Replay{}, fmt.Errorf("%s was not scored: %w", sequence, report.ErrNoReplay)
 		}
-		truth, err := dataset.ReadTruth(e.fsys, e.judged[j], e.options)
+		truth, err := dataset.ReadTruth(e.data.FS, e.judged[j], e.options)
 		if err != nil {
 			return report.Replay{}, err
 		}
