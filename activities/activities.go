@@ -44,6 +44,7 @@ type Activities struct {
 
 	mu    sync.Mutex
 	plans []*job.Plan
+	sums  sync.Map
 }
 
 // Stage is a point in an attempt at a task.

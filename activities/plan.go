@@ -1,10 +1,8 @@
 package activities
 
 import (
-	"archive/zip"
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
 
 	"github.com/rfstrack/rfstrack/dataset"
@@ -88,15 +86,18 @@ func (a *Activities) plan(ctx context.Context, id string) (PlanResult, error) {
 func (a *Activities) buildPlan(ctx context.Context, spec *job.Spec) (*job.Plan, error) {
 	found := a.Dataset
 	if found == nil {
-		files, err := a.datasetFiles(ctx, spec.Dataset)
+		store, err := storage.Dataset(a.Store, spec.Dataset)
 		if err != nil {
 			return nil, err
 		}
-		found, err = dataset.Find(dataset.Search{Dataset: dataset.Location{FS: files, Root: spec.Dataset}, Sequences: spec.Selection, Columns: spec.Reading.Columns})
-		if err != nil {
+		at := dataset.Location{FS: storage.FS(ctx, store), Root: spec.Dataset}
+		if found, err = dataset.Find(dataset.Search{Dataset: at, Sequences: spec.Selection, Columns: spec.Reading.Columns}); err != nil {
 			return nil, err
 		}
 		defer found.Close()
+		if err := packFolders(ctx, store, found); err != nil {
+			return nil, err
+		}
 	}
 	if len(spec.Variants) == 0 {
 		return nil, errors.New("the job's spec has no settings")
@@ -108,22 +109,12 @@ func (a *Activities) buildPlan(ctx context.Context, spec *job.Spec) (*job.Plan, 
 	return plan, job.Each(ctx, len(plan.Sequences), func(ctx context.Context, i int) error {
 		sequence := &plan.Sequences[i]
 		for _, input := range sequence.Inputs() {
-			info, err := fs.Stat(found.FS, input.Path)
-			if isTransient(ctx, err) {
-				return errors.Join(err, ctx.Err())
+			token, err := tokenOf(ctx, found.FS, input.File)
+			if err != nil {
+				return err
 			}
-			sequence.Tokens = append(sequence.Tokens, changeToken(info))
+			sequence.Tokens = append(sequence.Tokens, token)
 		}
 		return nil
 	})
-}
-
-func changeToken(info fs.FileInfo) string {
-	if info == nil {
-		return "unreadable" // the sequence's task will say why
-	}
-	if member, ok := info.Sys().(*zip.FileHeader); ok {
-		return fmt.Sprintf("%d-%08x", member.UncompressedSize64, member.CRC32)
-	}
-	return storage.Token(info)
 }

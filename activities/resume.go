@@ -35,12 +35,12 @@ func renewTouched(ctx context.Context, source fs.FS, folder job.Folder, results 
 		if !record.Succeeded() {
 			return nil
 		}
-		for _, input := range record.Inputs {
-			sum, err := files.Sum(input.Path)
+		for n, input := range results.Plan.Task(i).Sequence.Inputs() {
+			sum, err := sumOf(files, input.File)
 			if isTransient(ctx, err) {
 				return errors.Join(err, ctx.Err())
 			}
-			if job.NewFile(input.Path, sum) != input {
+			if n >= len(record.Inputs) || sum != record.Inputs[n] {
 				return nil
 			}
 		}

@@ -205,11 +205,31 @@ func (r *attempt) trackAndScore(ctx context.Context, frames *dataset.Reader, set
 
 func (r *attempt) sumInputs(files *checksum.FS, record *job.Record) error {
 	for _, input := range r.task.Sequence.Inputs() {
-		sum, err := files.Sum(input.Path)
+		sum, err := r.owner.sumOnce(files, r.plan.ID, input.File)
 		if err != nil {
 			return err
 		}
-		record.Inputs = append(record.Inputs, job.NewFile(input.Path, sum))
+		record.Inputs = append(record.Inputs, sum)
 	}
 	return nil
+}
+
+// sumOnce spares a local run from reading a file of many videos again for each, only for its checksum.
+func (a *Activities) sumOnce(files *checksum.FS, plan string, file dataset.File) (job.File, error) {
+	if a.Dataset == nil || file.Pattern != "" {
+		return sumOf(files, file)
+	}
+	token, err := readToken(files, file)
+	if err != nil {
+		return job.File{}, err
+	}
+	key := [...]string{plan, file.Path, token}
+	if sum, ok := a.sums.Load(key); ok {
+		return sum.(job.File), nil
+	}
+	sum, err := sumOf(files, file)
+	if err == nil {
+		a.sums.Store(key, sum)
+	}
+	return sum, err
 }

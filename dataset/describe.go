@@ -15,7 +15,7 @@ func describeSequence(fsys fs.FS, sequence Sequence, options Options, log *input
 	known, err := readInfo(fsys, sequence, log)
 	known.fsys, known.sequence, known.options = fsys, sequence, options
 	written := known.video
-	known.video = tracker.Video{Width: float64(options.Width), Height: float64(options.Height), FrameRate: options.FrameRate}
+	known.video = options.video()
 	known.fill(written)
 	if written.Width > 0 && (written.Width != known.video.Width || written.Height != known.video.Height) {
 		log.Notef("--image-size replaces the %.0f×%.0f of seqinfo.ini", written.Width, written.Height)
@@ -41,7 +41,7 @@ func (i *info) fill(video tracker.Video) {
 
 func (i *info) fillFromTruth() error {
 	truth := i.sequence.Truth
-	statesNothing := truth.Video != "" || standardExtension(truth, trackExtensions) == ".txt" && !i.sequence.Companion.Exists()
+	statesNothing := truth.Pattern != "" || standardExtension(truth, trackExtensions) == ".txt" && !i.sequence.Companion.Exists()
 	if !truth.Exists() || statesNothing || i.length > 0 && i.video.Width > 0 && i.video.FrameRate > 0 {
 		return nil
 	}

@@ -267,7 +267,7 @@ func (f *finder) describe(dir *folder) (Sequence, error) {
 	if f.archive != nil && dir.path == "." {
 		name = stem(name)
 	}
-	return Sequence{
+	sequence := Sequence{
 		Name:       name,
 		Info:       dir.file("seqinfo", ".ini"),
 		Detections: cmp.Or(det.file("det", detectionExtensions...), dir.file("det", detectionExtensions...)),
@@ -276,7 +276,14 @@ func (f *finder) describe(dir *folder) (Sequence, error) {
 		Truth:      cmp.Or(gt.file("gt", trackExtensions...), dir.file("gt", trackExtensions...)),
 		Labels:     cmp.Or(gt.file("labels", ".txt"), dir.file("labels", ".txt")),
 		Companion:  gt.file("companion", ".txt"),
-	}, nil
+	}
+	if err := followLinks(dir, &sequence); err != nil {
+		return Sequence{}, err
+	}
+	if !sequence.Detections.Exists() && det != nil && (sequence.Truth.Exists() || sequence.Info.Exists()) {
+		sequence.Detections, err = f.onlyVideo(det)
+	}
+	return sequence, err
 }
 
 func isDocumentation(name string) bool {

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
@@ -23,8 +24,8 @@ func (s Sequence) with(file File, isTruth bool) Sequence {
 // isTruth tells the role of a file outside the standard layout.
 func (f *finder) isTruth(file File) bool {
 	extension := input.Extension(file.Path)
-	mayBeTruth := file.Video != "" || slices.Contains(trackExtensions, extension)
-	return f.forScoring || mayBeTruth && (f.hasDetections || file.Video == "" && !slices.Contains(detectionExtensions, extension))
+	mayBeTruth := file.Pattern != "" || slices.Contains(trackExtensions, extension)
+	return f.forScoring || mayBeTruth && (f.hasDetections || file.Pattern == "" && !slices.Contains(detectionExtensions, extension))
 }
 
 // sequencesOf makes a sequence of each video in a file.
@@ -156,12 +157,25 @@ func (f *finder) layoutsBelow(dir *folder, depth int) (groups []group, err error
 func (f *finder) sequenceOf(found format.Found) Sequence {
 	if found.Frames != "" {
 		frames := frameFolder(f.at.FS, found)
-		return Sequence{Name: found.Name}.with(frames, f.isTruth(frames))
+		return Sequence{Name: cmp.Or(found.Name, f.nameAbove(found.Frames))}.with(frames, f.isTruth(frames))
 	}
 	return Sequence{
 		Name: found.Name, Layout: found.Layout,
 		Detections: statFile(f.at.FS, found.Detections), Truth: statFile(f.at.FS, found.Truth), Companion: statFile(f.at.FS, found.Companion),
 	}
+}
+
+// nameAbove names the video of a folder of frames after that folder or, if it is Ultralytics' labels, the one above.
+func (f *finder) nameAbove(dir string) string {
+	shown := f.at.labelOf(dir)
+	if above := path.Base(path.Dir(shown)); strings.EqualFold(path.Base(shown), "labels") && strings.Trim(above, "./") != "" {
+		shown = above
+	}
+	name := Location{Root: shown}.nameOf(".")
+	if isZip(name) {
+		return stem(name)
+	}
+	return name
 }
 
 // statFile returns the zero File for an empty name.

@@ -9,12 +9,14 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/format/mot"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/strongsort"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/visualrfs"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/yolo"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
 )
 
 // formats is asked in order, and the first that recognises an input reads it. So the most general come last.
 var formats = []format.Format{
+	yolo.Format,
 	visualrfs.Format,
 	mot.Evident,
 	boxmot.Format,
@@ -26,6 +28,9 @@ var formats = []format.Format{
 
 // ownFormat is what AppendTracks writes.
 var ownFormat = mot.Format
+
+// These deal with a folder that has a file for each frame.
+var listFrames, packFrames = yolo.Members, yolo.Pack
 
 // These select a format's reader for one kind of content.
 func detectionsOf(f format.Format) format.Reader[*format.Detections] { return f.Detections }

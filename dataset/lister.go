@@ -75,6 +75,16 @@ func (l *lister) layout(dir *folder, isTruth bool) ([]format.Found, error) {
 	return nil, nil
 }
 
+// onlyVideo returns the frames of the one video in a folder that has a file for each, or the zero File.
+func (l *lister) onlyVideo(dir *folder) (File, error) {
+	quiet := lister{cache: l.cache, log: &input.Log{}} // several folders are searched at once
+	found, err := quiet.layout(dir, false)
+	if len(found) != 1 || found[0].Frames == "" {
+		return File{}, err
+	}
+	return frameFolder(dir.fsys, found[0]), err
+}
+
 // offer returns a folder as the formats see it.
 func (l *lister) offer(dir *folder, isTruth bool) *format.Folder {
 	offered := &format.Folder{Dirs: dir.dirs, Input: format.Input{FS: dir.fsys, Path: dir.path, Name: label(dir.fsys, dir.path), IsTruth: isTruth, Log: l.log, Cache: l.cache}}
@@ -110,6 +120,6 @@ func filesOf(dir *folder, extensions []string) []File {
 // frameFolder returns the folder of files for each frame that a format has found.
 func frameFolder(fsys fs.FS, found format.Found) File {
 	file := fileAt(fsys, found.Frames, found.Size)
-	file.Video = found.Name
+	file.Pattern = found.Pattern
 	return file
 }

@@ -53,6 +53,16 @@ func (l *lister) match(truthFS fs.FS, source outside, sequences []Sequence, r ro
 	m := matched{bySequence: make([]File, len(sequences))}
 	for i, sequence := range sequences {
 		m.bySequence[i] = r.named(source, sequence.Name, len(sequences))
+		if m.bySequence[i].Exists() || source.dir == nil {
+			continue
+		}
+		own, err := source.dir.sub(sequence.Name)
+		if own != nil {
+			m.bySequence[i], err = l.onlyVideo(own)
+		}
+		if err != nil {
+			return m, err
+		}
 	}
 	if len(sequences) == 0 || source.dir != nil && !slices.Contains(m.bySequence, File{}) {
 		return m, nil
@@ -131,7 +141,7 @@ func (l *lister) candidates(source outside, taken []File, r role, owner *info) (
 			file = frameFolder(source.fsys, one)
 		}
 		if file.Exists() {
-			all = append(all, listed{file: file, Contents: format.Contents{Videos: []format.Video{{Name: one.Name}}}})
+			all = append(all, listed{file: file, Contents: format.Contents{Videos: []format.Video{{Name: cmp.Or(one.Name, one.Pattern)}}}})
 		}
 	}
 	if len(all) > 0 {

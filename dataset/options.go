@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/tracker"
 )
 
 const auto = "auto"
@@ -61,6 +62,10 @@ func (o Options) validateFor(sequence Sequence) error {
 		return &InputError{File: sequence.Name, Message: err.Error()}
 	}
 	return nil
+}
+
+func (o Options) video() tracker.Video {
+	return tracker.Video{Width: float64(o.Width), Height: float64(o.Height), FrameRate: o.FrameRate}
 }
 
 func (o Options) offset() int {

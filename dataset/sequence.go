@@ -34,9 +34,9 @@ type File struct {
 	Size int64  `json:"size"`
 	// Origin is what messages call a file that lies in a zip or outside the dataset's folder.
 	Origin string `json:"origin,omitempty"`
-	// Video, if not empty, says that Path is a folder with a file for each frame, and names the video whose files are meant.
-	// Size is then theirs together.
-	Video string `json:"video,omitempty"`
+	// Pattern, if not empty, says that Path is a folder with a file for each frame. It has the form
+	// of one video's names there, such as "walk_*.txt", and Size is that of those files together.
+	Pattern string `json:"pattern,omitempty"`
 }
 
 // Exists reports whether f names a file.
@@ -46,7 +46,7 @@ func (f File) label() string { return cmp.Or(f.Origin, f.Path) }
 
 func (f File) forFormat(fsys fs.FS, sequence string, frameOffset int, log *input.Log) *format.Input {
 	return &format.Input{
-		FS: fsys, Path: f.Path, Name: f.label(), IsFolder: f.Video != "", Sequence: cmp.Or(f.Video, sequence),
+		FS: fsys, Path: f.Path, Name: f.label(), Pattern: f.Pattern, Sequence: sequence,
 		FrameOffset: frameOffset, Log: log, Cache: cacheOf(fsys),
 	}
 }
@@ -65,8 +65,10 @@ func (f File) readSmall(fsys fs.FS) ([]byte, error) {
 type Input struct {
 	File
 	// Standard is the file's place in the standard layout, such as "<sequence>/det/det.npy".
-	// [Find] reads a folder that holds only such copies as it read the originals.
+	// [Find] reads a folder that holds only such copies, made by [Input.Copy], as it read the originals.
 	Standard string
+	// Content is that of an input which [Standard] has made, and which has no path.
+	Content string
 }
 
 // Inputs returns the files that s has, always in the same order.
@@ -74,7 +76,7 @@ func (s Sequence) Inputs() []Input {
 	var inputs []Input
 	add := func(file File, place string) {
 		if file.Exists() {
-			inputs = append(inputs, Input{file, s.Name + "/" + place})
+			inputs = append(inputs, Input{File: file, Standard: s.Name + "/" + place})
 		}
 	}
 	add(s.Info, "seqinfo.ini")
@@ -91,7 +93,7 @@ func (s Sequence) Inputs() []Input {
 // The content shows gzip, so the name need not.
 func standardExtension(file File, known []string) string {
 	extension := input.Extension(file.Path)
-	if extension != ".csv" && file.Video == "" && slices.Contains(known, extension) {
+	if extension != ".csv" && file.Pattern == "" && slices.Contains(known, extension) {
 		return extension
 	}
 	return ".txt"

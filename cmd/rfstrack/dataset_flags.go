@@ -9,6 +9,7 @@ import (
 	"path"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -157,8 +158,14 @@ func (f *datasetFlags) findAt(ctx context.Context, at dataset.Location) (*datase
 			return nil, err
 		}
 	}
-	return dataset.Find(search)
+	found, err := dataset.Find(search)
+	if err == nil && (storage.IsS3(at.Root) || storage.IsS3(f.detections)) && slices.ContainsFunc(found.Sequences, hasFileForEachFrame) {
+		found.Notes = append(found.Notes, "a folder on S3 with a file for each frame takes a request for each; a zip of it, or what 'rfstrack upload' stores, takes a few")
+	}
+	return found, err
 }
+
+func hasFileForEachFrame(s dataset.Sequence) bool { return s.Detections.Pattern+s.Truth.Pattern != "" }
 
 // selection returns the names and patterns of --sequences and --seqmap.
 func (f *datasetFlags) selection() ([]string, error) {

@@ -40,7 +40,10 @@ func newUploadCommand() *cobra.Command {
 
 Only the files that tracking and scoring read are copied, so images stay behind. Files that have not
 changed are skipped: after repairing one, upload again and retry the job. A sequence in the store ends
-up with exactly the inputs that it has here. The dataset's other sequences stay, unless --prune is given.`,
+up with exactly the inputs that it has here. The dataset's other sequences stay, unless --prune is given.
+
+A YOLO label folder is packed into one file for each video. --image-size and --frame-rate are stored
+in each sequence's seqinfo.ini.`,
 		Example: `  rfstrack upload DATA/MOT17/train mot17 --store s3://tracking/pool
   rfstrack upload DATA/MOT17/train mot17-yolox --detections yolox --embeddings osnet`,
 		Args: namedArgs("DIR", "NAME"),
@@ -49,6 +52,7 @@ up with exactly the inputs that it has here. The dataset's other sequences stay,
 	f.store.register(cmd)
 	f.dataset.registerSelection(cmd)
 	f.dataset.registerSources(cmd)
+	f.dataset.registerDescription(cmd)
 	cmd.Flags().BoolVar(&f.prune, "prune", false, "remove the dataset's sequences that this upload does not have")
 	addJSONFlag(cmd, &f.asJSON)
 	return cmd
@@ -57,6 +61,10 @@ up with exactly the inputs that it has here. The dataset's other sequences stay,
 func (f *uploadFlags) upload(cmd *cobra.Command, dir, name string) error {
 	if err := storage.CheckName(name); err != nil {
 		return usageError{err}
+	}
+	reading, err := f.dataset.options()
+	if err != nil {
+		return err
 	}
 	store, err := openStore(cmd.Context(), &f.store)
 	if err != nil {
@@ -73,10 +81,14 @@ func (f *uploadFlags) upload(cmd *cobra.Command, dir, name string) error {
 	defer found.Close()
 	printRemarks(cmd.ErrOrStderr(), found.Remarks)
 
+	if len(reading.Columns) > 0 {
+		fmt.Fprintln(cmd.ErrOrStderr(), "note: tables are stored as they are, so pass the same --columns to submit")
+	}
+
 	complete, failed := splitIncomplete(cmd.ErrOrStderr(), found.Sequences)
 	display := progress.New(cmd.ErrOrStderr())
 	result, err := transfer.Upload{
-		From: found.FS, Sequences: complete, To: target,
+		From: found.FS, Sequences: complete, Reading: reading, To: target,
 		Prune:    f.prune && len(failed) == 0, // a sequence that is incomplete here may be whole there
 		Progress: showBytes(display),
 	}.Run(cmd.Context())
@@ -134,6 +146,7 @@ func firstFew(names []string) string {
 
 func showBytes(display *progress.Display) transfer.Progress {
 	return func(done, total int64) {
+		total = max(total, done) // packing adds a little
 		display.Update(float64(done)/float64(total), humanize.Bytes(uint64(done))+" of "+humanize.Bytes(uint64(total)))
 	}
 }

@@ -20,8 +20,8 @@ type Input struct {
 	Path string
 	// Name is what messages call Path.
 	Name string
-	// IsFolder is set if Path holds a file for each frame.
-	IsFolder bool
+	// Pattern, if not empty, says that Path is a folder with a file for each frame, and which of them are wanted.
+	Pattern string
 	// IsTruth is set if the input is read as ground truth, and not as detections or results.
 	IsTruth bool
 	// Sequence is the name of the sequence that is wanted.

@@ -34,9 +34,10 @@ type Found struct {
 	Companion string
 	// Layout is a word in lower case by which the format knows its ground truth again, where the content does not tell.
 	Layout string
-	// Frames is a folder with a file for each frame, which may be detections, ground truth or results. Size is that of the video's files.
-	Frames string
-	Size   int64
+	// Frames is a folder with a file for each frame, which may be detections, ground truth or results.
+	// Pattern and Size describe the video's files in it. Name is empty if their names are only numbers.
+	Frames, Pattern string
+	Size            int64
 }
 
 // Contents is what a file holds.

@@ -9,6 +9,7 @@ import (
 	"io"
 	"io/fs"
 	"maps"
+	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -19,6 +20,7 @@ import (
 
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/job"
+	"github.com/rfstrack/rfstrack/internal/job/checksum"
 	"github.com/rfstrack/rfstrack/storage"
 )
 
@@ -31,7 +33,10 @@ const (
 )
 
 // inputPlace matches the places that a reader looks at. Upload never removes a file from any other.
-var inputPlace = regexp.MustCompile(`^[^/]+/(seqinfo\.ini|(det/det|det/emb|gmc)\.(txt|npy|npz|json)|gt/(gt|labels)\.txt)$`)
+var inputPlace = regexp.MustCompile(`^(\.shared/[^/]+|[^/]+/(seqinfo\.ini|rfstrack\.json|(det/det|gt/gt)\.(txt|npy|npz|json|jsonl|ndjson|tsv|parquet|xml)|(det/emb|gmc)\.(txt|npy|npz|json)|gt/(labels|companion)\.txt))$`)
+
+// In the standard layout, a file of several videos lies in sharedDir, and each of its sequences names it in a linksFile.
+const sharedDir, linksFile = ".shared", "rfstrack.json"
 
 // checksumCache remembers the checksum behind each object's token, which spares downloading it to compare.
 // It is only a cache: without it, every file is sent again.
@@ -49,7 +54,9 @@ type cacheEntry struct {
 type Upload struct {
 	From      fs.FS
 	Sequences []dataset.Sequence
-	To        storage.Store
+	// Reading has the image size and frame rate to store with them.
+	Reading dataset.Options
+	To      storage.Store
 	// Prune removes the folder's other sequences.
 	Prune    bool
 	Progress Progress
@@ -81,7 +88,9 @@ func (u Upload) Run(ctx context.Context) (UploadResult, error) {
 	err = run.sendAll(ctx, inputs)
 	var stale, kept []string
 	if err == nil {
-		stale, kept = run.leftovers(inputs)
+		stale, kept, err = run.leftovers(ctx, inputs)
+	}
+	if err == nil {
 		err = job.Folder{Store: u.To}.DeleteAll(ctx, stale)
 	}
 	// Also after a failure, so that the next upload goes on from here.
@@ -91,14 +100,14 @@ func (u Upload) Run(ctx context.Context) (UploadResult, error) {
 
 // prepare returns the files to send, the largest first, and learns what the store has.
 func (u *uploading) prepare(ctx context.Context) (inputs []dataset.Input, err error) {
-	for _, sequence := range u.Sequences {
-		for _, input := range sequence.Inputs() {
-			if err := storage.CheckKey(input.Standard); err != nil {
-				return nil, err
-			}
-			inputs = append(inputs, input)
-			u.total += input.Size
+	if inputs, err = dataset.Standard(u.From, u.Sequences, u.Reading); err != nil {
+		return nil, err
+	}
+	for _, input := range inputs {
+		if err := storage.CheckKey(input.Standard); err != nil {
+			return nil, err
 		}
+		u.total += input.Size
 	}
 	slices.SortStableFunc(inputs, func(a, b dataset.Input) int { return cmp.Compare(b.Size, a.Size) })
 	err = u.To.Walk(ctx, ".", func(object storage.Object) error {
@@ -136,7 +145,7 @@ func (u *uploading) send(ctx context.Context, input dataset.Input) error {
 	u.mu.Lock()
 	entry, known := u.checksumCache.Files[input.Standard]
 	u.mu.Unlock()
-	if object := u.stored[input.Standard]; known && object.Token == entry.Token && object.Size == input.Size {
+	if object := u.stored[input.Standard]; known && object.Token == entry.Token && (object.Size == input.Size || input.Pattern != "") {
 		if sum, err := u.read(ctx, input, io.Discard); err == nil && sum == entry.SHA256 {
 			u.skip(input.Size)
 			return nil
@@ -158,12 +167,10 @@ func (u *uploading) send(ctx context.Context, input dataset.Input) error {
 
 // read copies an input to w, and returns its checksum.
 func (u *uploading) read(ctx context.Context, input dataset.Input, w io.Writer) (string, error) {
-	file, err := u.From.Open(input.Path)
-	if err != nil {
-		return "", err
-	}
-	sum, err := copyAndSum(interruptible{ctx, w}, file)
-	if err == nil && sum.Size != input.Size {
+	summed := checksum.NewWriter()
+	err := input.Copy(io.MultiWriter(interruptible{ctx, w}, summed), u.From)
+	sum := summed.Sum()
+	if err == nil && sum.Size != input.Size && input.Pattern == "" { // a pack adds the files' names
 		err = fmt.Errorf("%s changed during the upload: it had %d bytes, and then %d", input.Path, input.Size, sum.Size)
 	}
 	return sum.SHA256, err
@@ -183,22 +190,45 @@ func (w interruptible) Write(p []byte) (int, error) {
 }
 
 // leftovers returns the stored files that must go, and the other sequences that stay.
-func (u *uploading) leftovers(inputs []dataset.Input) (stale, kept []string) {
+func (u *uploading) leftovers(ctx context.Context, inputs []dataset.Input) (stale, kept []string, err error) {
 	wanted := map[string]bool{}
 	for _, input := range inputs {
 		sequence, _, _ := strings.Cut(input.Standard, "/")
 		wanted[sequence], wanted[input.Standard] = true, true
 	}
+	var shared []string
 	for _, key := range slices.Sorted(maps.Keys(u.stored)) {
 		switch sequence, _, _ := strings.Cut(key, "/"); {
 		case wanted[key]:
+		case sequence == sharedDir:
+			shared = append(shared, key)
 		case wanted[sequence] || u.Prune:
 			stale = append(stale, key)
 		default:
 			kept = append(kept, sequence)
 		}
 	}
-	return stale, slices.Compact(kept)
+	kept = slices.Compact(kept)
+	if shared, err = u.unused(ctx, shared, kept); err != nil {
+		return nil, nil, err
+	}
+	return append(stale, shared...), kept, nil
+}
+
+// unused returns the shared files that none of the sequences names.
+func (u *uploading) unused(ctx context.Context, shared, sequences []string) ([]string, error) {
+	for _, sequence := range sequences {
+		key := sequence + "/" + linksFile
+		if _, ok := u.stored[key]; !ok || len(shared) == 0 {
+			continue
+		}
+		links, err := storage.ReadFile(ctx, u.To, key)
+		if err != nil {
+			return nil, err
+		}
+		shared = slices.DeleteFunc(shared, func(key string) bool { return strings.Contains(string(links), path.Base(key)) })
+	}
+	return shared, nil
 }
 
 func (u *uploading) saveCache(ctx context.Context, removed []string) error {

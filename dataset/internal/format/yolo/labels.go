@@ -1,0 +1,234 @@
+package yolo
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
+	"github.com/rfstrack/rfstrack/dataset/internal/text"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/buffer"
+	"github.com/rfstrack/rfstrack/internal/plural"
+	"github.com/rfstrack/rfstrack/metrics"
+)
+
+// labels is the rows of one video. As a table it has MOTChallenge's columns up to the class.
+type labels struct {
+	in        *format.Input
+	files     []member
+	rows      []label
+	classes   map[int]string
+	lastFrame int
+	// hasScores is set if the sixth column is a score, and hasIDs if some row has an id.
+	hasScores, hasIDs bool
+	// repeated has the files whose first row comes again.
+	repeated []string
+
+	fields [][]byte
+	values []float64
+}
+
+type label struct {
+	box            metrics.Box
+	extra          [mostColumns - boxColumns]float64
+	file, line     int32
+	class, columns int32
+}
+
+const saveEachFrame = `where frames are passed to the model one by one, save each with result.save_txt(f"labels/video_{frame}.txt", save_conf=True)`
+
+func read(in *format.Input) (*labels, error) {
+	walk := walkFolder
+	if in.Pattern == "" {
+		if start, err := in.Start(); err != nil {
+			return nil, err
+		} else if !strings.HasPrefix(start, packHeader) {
+			return nil, input.Errorf(in.Name, "", "these are Ultralytics' rows of class cx cy w h, which have no frame; give the folder that has one such file for each frame (%s)", saveEachFrame)
+		}
+		walk = walkPack
+	}
+	if in.Video.Width == 0 {
+		return nil, input.Errorf(in.Name, "", "Ultralytics' boxes are fractions of the image, and its size is stored nowhere; pass it with --image-size, such as --image-size 1920x1080")
+	}
+	l := &labels{in: in}
+	if err := walk(in, l.addFile); err != nil {
+		return nil, err
+	}
+	if len(l.repeated) > 0 {
+		in.Log.Warnf("%s: a row comes twice in %s, such as %s; Ultralytics appends to its files, so save each run into a new folder", in.Name, plural.Count(len(l.repeated), "file"), l.repeated[0])
+	}
+	return l, l.explainSixthColumn()
+}
+
+func (l *labels) addFile(name string, content []byte) error {
+	s := input.NewSource(l.in.Name+"/"+name, int64(len(content)), bytes.NewReader(content))
+	file, isFrame := parseName(name)
+	if !isFrame {
+		l.classes = map[int]string{}
+		for class, word := range text.ParseNames(content) {
+			l.classes[class] = word
+		}
+		return nil
+	}
+	if file.frame > input.MaxFrames {
+		return input.Errorf(l.in.Name, name, "the number in the name is past the limit of %d frames; it must count frames, and not be a time stamp", input.MaxFrames)
+	}
+	if n := len(l.files); n > 0 && l.files[n-1].frame == file.frame {
+		return input.Errorf(l.in.Name, "", "both %s and %s are frame %d; remove one of them", l.files[n-1].name, name, file.frame)
+	}
+	l.files, l.lastFrame = append(l.files, file), file.frame
+	first := len(l.rows)
+	lines, err := text.NewLines(s)
+	for err == nil && len(l.rows)-first <= input.MaxBoxesInFrame {
+		var line []byte
+		if line, err = lines.Next(); err == nil {
+			err = l.addLine(line, lines.Number)
+		}
+	}
+	if err == nil {
+		return input.Errorf(l.in.Name, name, "more than the limit of %d boxes in one frame; %s", input.MaxBoxesInFrame, saveEachFrame)
+	} else if err != io.EOF { //nolint:errorlint // the line reader returns it bare
+		return err
+	}
+	if own := l.rows[first:]; len(own) > 1 && slices.ContainsFunc(own[1:], func(r label) bool { return r.box == own[0].box && r.extra == own[0].extra && r.class == own[0].class }) {
+		l.repeated = append(l.repeated, name)
+	}
+	return nil
+}
+
+func (l *labels) addLine(line []byte, number int) (err error) {
+	if line = text.CleanLine(line); line == nil {
+		return nil
+	}
+	separator := byte(' ')
+	if bytes.ContainsAny(line, ",;|") {
+		separator = text.FindSeparator(line)
+	}
+	l.fields = text.SplitFields(l.fields[:0], line, separator)
+	if l.values, err = parseRow(l.values[:0], l.fields); err == nil {
+		err = checkRow(l.values)
+	}
+	r := label{file: int32(len(l.files) - 1), line: int32(number), columns: int32(len(l.values))}
+	if err != nil {
+		return l.in.Log.Tolerate(input.Errorf(l.in.Name, l.placeOf(&r), "%v", err))
+	}
+	r.box, r.class = inPixels(l.values, l.in.Video.Width, l.in.Video.Height), int32(l.values[classColumn])
+	copy(r.extra[:], l.values[boxColumns:])
+	if len(l.rows) == cap(l.rows) { // append grows a long slice by a quarter, and so copies it more often
+		l.rows = slices.Grow(l.rows, len(l.rows)/2)
+	}
+	l.rows = append(l.rows, r)
+	return nil
+}
+
+func parseRow(dst []float64, fields [][]byte) ([]float64, error) {
+	for column, field := range fields {
+		value, ok := text.ParseNumber(field)
+		if !ok {
+			value, ok = text.ParseNumber(bytes.Replace(field, []byte(","), []byte("."), 1))
+		}
+		if !ok {
+			return dst, fmt.Errorf("column %d is %.40q, which is not a finite number; expected class cx cy w h", column+1, field)
+		}
+		dst = append(dst, value)
+	}
+	return dst, nil
+}
+
+func checkBox(row []float64) error {
+	if len(row) < boxColumns {
+		return fmt.Errorf("the row has %s; expected class cx cy w h, and then optionally the score and the id", plural.Count(len(row), "column"))
+	}
+	if class := row[classColumn]; !validate.IsWhole(class) || class < 0 || class >= table.LargestClass {
+		return fmt.Errorf("the class %s is not a small whole number from 0", input.Show(class))
+	}
+	for column := centreXColumn; column < boxColumns; column++ {
+		if !isFraction(row[column]) {
+			return fmt.Errorf("column %d is %s; expected the box's centre and size as fractions of the image", column+1, input.Show(row[column]))
+		}
+	}
+	return nil
+}
+
+var errNoBox = errors.New("the row has more than a box, a score and an id, as the labels of segments, oriented boxes and poses have; save plain boxes, such as result.boxes.xyxy in a table with a column of frames")
+
+func checkRow(row []float64) error {
+	if len(row) > mostColumns || len(row) == mostColumns && !validate.IsWhole(row[boxColumns]) && !validate.IsWhole(row[boxColumns+1]) {
+		return errNoBox
+	}
+	if len(row) == mostColumns && (!validate.IsWhole(row[mostColumns-1]) || row[boxColumns] > 1) {
+		return errors.New("the row does not end with a score from 0 to 1 and then a whole id; expected class cx cy w h score id")
+	}
+	return checkBox(row)
+}
+
+// explainSixthColumn decides between a score and an id. Ultralytics writes the id last, and only if a box has one.
+func (l *labels) explainSixthColumn() error {
+	var score, id, one *label
+	for i := range l.rows {
+		switch r := &l.rows[i]; {
+		case r.columns == boxColumns:
+		case r.columns == mostColumns:
+			score, l.hasIDs = r, true
+		case !validate.IsWhole(r.extra[0]):
+			score = r
+		case r.extra[0] > 1 || r.extra[0] < 0:
+			id = r
+		default:
+			one = r
+		}
+	}
+	if score != nil && id != nil {
+		return input.Errorf(l.in.Name, l.placeOf(id), "the sixth column is an id here, and a score in %s; save each run into a new folder", l.placeOf(score))
+	}
+	l.hasScores = score != nil
+	if !l.hasScores && (id != nil || one != nil) {
+		l.hasIDs = true
+		l.in.Log.Notef("%s: the sixth column has only whole numbers, so it is the id and not a score", l.in.Name)
+	}
+	return nil
+}
+
+// checkScores refuses labels of which only some have a score.
+func (l *labels) checkScores() error {
+	if i := slices.IndexFunc(l.rows, func(r label) bool { return r.columns == boxColumns }); i >= 0 && l.hasScores {
+		return input.Errorf(l.in.Name, l.Place(i), "the row has no score, and others have one; save each run into a new folder, with save_conf=True")
+	}
+	return nil
+}
+
+func (l *labels) id(r *label) float64 {
+	switch {
+	case r.columns == mostColumns:
+		return r.extra[1]
+	case r.columns > boxColumns && !l.hasScores:
+		return r.extra[0]
+	}
+	return validate.NoID
+}
+
+func (l *labels) placeOf(r *label) string {
+	return l.files[r.file].name + ", " + input.Line(int(r.line))
+}
+
+// Place implements [table.Table].
+func (l *labels) Place(row int) string { return l.placeOf(&l.rows[row]) }
+
+// Shape implements [table.Table].
+func (l *labels) Shape() (rows, columns int) { return len(l.rows), table.ClassColumn + 1 }
+
+// Read implements [table.Table].
+func (l *labels) Read(first, count int, b *table.Block) error {
+	_, b.Columns = l.Shape()
+	b.Leading = buffer.Resized(b.Leading, count*b.Columns)[:0]
+	for _, r := range l.rows[first : first+count] {
+		b.Leading = append(b.Leading, float64(l.files[r.file].frame), validate.NoID, r.box.Left, r.box.Top, r.box.Width, r.box.Height, r.extra[0], float64(r.class))
+	}
+	return nil
+}

@@ -1,0 +1,116 @@
+// Package yolo reads Ultralytics' label folders: a file <video>_<frame>.txt for each frame, with rows of
+// "class cx cy w h [score] [id]" in fractions of the image. It also packs a video's files into one, and reads that.
+package yolo
+
+import (
+	"strings"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
+	"github.com/rfstrack/rfstrack/dataset/internal/text"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/metrics"
+)
+
+// Format takes a folder, a pack, and a lone file of labels, which it refuses.
+var Format = format.Format{
+	Recognise:  recognise,
+	Find:       find,
+	Detections: format.Reader[*format.Detections]{Read: readDetections},
+	Tracks:     format.Reader[*validate.Tracks]{Read: readTracks},
+}
+
+// The columns of a row. The two after the box may be missing.
+const (
+	classColumn = iota
+	centreXColumn
+	centreYColumn
+	widthColumn
+	heightColumn
+	boxColumns
+	mostColumns = boxColumns + 2
+)
+
+// farthest is how far a fraction may leave 0 to 1, as the box of a track that leaves the image does.
+const farthest = 0.5
+
+func isFraction(value float64) bool { return value >= -farthest && value <= 1+farthest }
+
+func recognise(in *format.Input) (bool, error) {
+	if in.Pattern != "" {
+		return true, nil
+	}
+	start, err := in.Start()
+	return strings.HasPrefix(start, packHeader) || hasLabels(start), err
+}
+
+// hasLabels reports whether a text starts with labels. In every other format of numbers, the second is an id or in pixels.
+func hasLabels(start string) bool {
+	const enough = 20
+	rows, fractional := 0, 0
+	for line := range strings.FieldsFuncSeq(start, func(r rune) bool { return r == '\n' || r == '\r' }) {
+		clean := text.CleanLine([]byte(line))
+		if clean == nil {
+			continue
+		}
+		row, err := parseRow(nil, text.SplitFields(nil, clean, text.FindSeparator(clean)))
+		if err != nil || checkBox(row) != nil {
+			break
+		}
+		if !validate.IsWhole(row[centreXColumn]) {
+			fractional++
+		}
+		if rows++; rows == enough {
+			break
+		}
+	}
+	return 2*fractional > rows
+}
+
+func readDetections(in *format.Input) (*format.Detections, error) {
+	l, err := read(in)
+	if err != nil {
+		return nil, err
+	}
+	layout := table.Layout{Class: table.ClassColumn}
+	if l.hasScores {
+		layout.Score = table.ScoreColumn
+	} else if len(l.rows) > 0 && !l.hasIDs {
+		in.Log.Warnf("%s: the labels have no scores, so a doubtful box counts as much as a sure one; save them with save_conf=True", in.Name)
+	}
+	if err := l.checkScores(); err != nil {
+		return nil, err
+	}
+	return &format.Detections{Kind: "Ultralytics labels", Boxes: l, Layout: layout, Frames: l.lastFrame, ClassLabels: l.classes}, nil
+}
+
+func readTracks(in *format.Input) (*validate.Tracks, error) {
+	l, err := read(in)
+	if err != nil {
+		return nil, err
+	}
+	if len(l.rows) > 0 && !l.hasIDs {
+		return nil, input.Errorf(in.Name, l.Place(0), "the labels have no ids, so they are detections and not tracks; track them with rfstrack track, or save those of model.track")
+	}
+	tracks := &validate.Tracks{Name: in.Name, Place: l.Place, Offset: in.FrameOffset, ClassLabels: l.classes}
+	tracks.Reserve(len(l.rows))
+	for i := range l.rows {
+		r := &l.rows[i]
+		row, err := tracks.Add(float64(l.files[r.file].frame), l.id(r), r.box, i)
+		if row != nil {
+			row.Class = int(r.class)
+		} else if err != nil {
+			if err := in.Log.Tolerate(input.Errorf(in.Name, l.Place(i), "%v", err)); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return tracks, nil
+}
+
+// inPixels returns the box of a row.
+func inPixels(row []float64, width, height float64) metrics.Box {
+	w, h := row[widthColumn]*width, row[heightColumn]*height
+	return metrics.Box{Left: row[centreXColumn]*width - w/2, Top: row[centreYColumn]*height - h/2, Width: w, Height: h}
+}
