@@ -21,7 +21,7 @@ func score(truth *dataset.Truth, written []byte, record *job.Record) error {
 		return err
 	}
 	scored, err := scoring.Score(record.Sequence, truth, results)
-	record.Counts, record.Rules = scored.Counts, scored.Rules
+	record.Counts, record.Classes, record.Rules = scored.Counts, scored.Classes, scored.Rules
 	record.Notes, record.Warnings = slices.Concat(record.Notes, scored.Notes), slices.Concat(record.Warnings, scored.Warnings)
 	return err
 }

@@ -13,6 +13,9 @@ import (
 
 // The comparisons here only warn. They look for the mistakes that give a low score which is not the tracker's fault.
 
+// matchingIoU is the overlap at which a result lies on a true box.
+const matchingIoU = 0.5
+
 // coverage is the frames that have a box.
 type coverage struct {
 	has                []bool
@@ -22,19 +25,24 @@ type coverage struct {
 func coverageOf(rows []metrics.Row, counts func(*metrics.Row) bool) coverage {
 	var c coverage
 	for i := range rows {
-		frame := rows[i].Frame
-		if c.includes(frame) || !counts(&rows[i]) {
-			continue
+		if !c.includes(rows[i].Frame) && counts(&rows[i]) {
+			c.add(rows[i].Frame)
 		}
-		if frame >= len(c.has) {
-			c.has = slices.Grow(c.has, frame+1-len(c.has))[:frame+1]
-		}
-		if c.count == 0 || frame < c.first {
-			c.first = frame
-		}
-		c.has[frame], c.last, c.count = true, max(c.last, frame), c.count+1
 	}
 	return c
+}
+
+func (c *coverage) add(frame int) {
+	if c.includes(frame) {
+		return
+	}
+	if frame >= len(c.has) {
+		c.has = slices.Grow(c.has, frame+1-len(c.has))[:frame+1]
+	}
+	if c.count == 0 || frame < c.first {
+		c.first = frame
+	}
+	c.has[frame], c.last, c.count = true, max(c.last, frame), c.count+1
 }
 
 func (c *coverage) includes(frame int) bool { return frame < len(c.has) && c.has[frame] }
@@ -50,14 +58,14 @@ func (t *Truth) compareFrames(f *validate.Tracks, log *input.Log) {
 	}
 	stretch := float64(results.last-results.first+1) / float64(truth.last-truth.first+1)
 	switch missing := float64(shared) <= aboutHalf*float64(truth.count); {
-	case truth.count < fewestFrames:
+	case t.warnIfUnlabelled(f, results, log), truth.count < fewestFrames:
 	case missing && stretch <= aboutHalf:
 		log.Warnf("%s cover only frames %d to %d, and the ground truth %d to %d; the tracker may have stopped early, or run on half of the video (a validation half needs its own ground truth)",
 			subject(f), results.first, results.last, truth.first, truth.last)
 	case missing:
 		log.Warnf("%s cover only %d of the ground truth's %d frames; the tracker may have skipped frames, or run at another frame rate", subject(f), shared, truth.count)
-	case stretch >= 1/aboutHalf && t.length == 0:
-		log.Warnf("%s cover frames %d to %d, and the ground truth only %d to %d; it may be for half of the video", subject(f), results.first, results.last, truth.first, truth.last)
+	case t.length == 0 && aboutHalf*float64(results.last-results.first+1) >= float64(t.labelled.last-t.labelled.first+1):
+		t.warnOfPart(f, results, log)
 	}
 }
 
@@ -95,7 +103,6 @@ func (t *Truth) sampleFrames(results []metrics.Row) []framePair {
 
 // hitRate returns the share of the sampled results that lie on a true box after the given correction.
 func hitRate(pairs []framePair, correct func(geom.Box) geom.Box) float64 {
-	const matchingIoU = 0.5
 	hits, total := 0, 0
 	for _, pair := range pairs {
 		for _, box := range pair.results {

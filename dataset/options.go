@@ -26,6 +26,11 @@ type Options struct {
 	FrameOffset *int `json:"frameOffset,omitempty"`
 	// Rules is the benchmark whose ground truth filter applies; one of [RuleNames].
 	Rules string `json:"rules,omitempty"`
+	// ClassMap says which true class each class of the detections or results is, as in "0=pedestrian" or "auto=car".
+	// The entry "coco" names the 80 classes of a detector that was trained on COCO.
+	ClassMap []string `json:"classMap,omitempty"`
+	// LabelledFrames scores only the frames that have ground truth.
+	LabelledFrames bool `json:"labelledFrames,omitempty"`
 	// Width, Height and FrameRate, where they are not 0, replace what seqinfo.ini or any other file says.
 	Width     int     `json:"width,omitempty"`
 	Height    int     `json:"height,omitempty"`
@@ -35,7 +40,9 @@ type Options struct {
 }
 
 // RuleNames returns the values that Options.Rules may have, besides "".
-func RuleNames() []string { return []string{auto, "mot15", "mot17", "mot20"} }
+func RuleNames() []string {
+	return []string{auto, "mot15", "mot17", "mot20", "kitti", "bdd100k", "visdrone", "uavdt"}
+}
 
 // Validate reports a value that no dataset could make right.
 func (o Options) Validate() error {
@@ -53,7 +60,13 @@ func (o Options) Validate() error {
 	case o.FrameRate != 0 && !(o.FrameRate >= minFrameRate && o.FrameRate <= maxFrameRate):
 		return fmt.Errorf("--frame-rate %v is outside the range of %s to %s frames a second", o.FrameRate, input.Show(minFrameRate), input.Show(maxFrameRate))
 	}
-	return nil
+	_, err := parseClassMap(o.ClassMap)
+	return err
+}
+
+func (o Options) classMap() classMap {
+	m, _ := parseClassMap(o.ClassMap) // Validate has seen it
+	return m
 }
 
 // validateFor is Validate with the fault as bad input of a sequence.

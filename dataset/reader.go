@@ -34,6 +34,9 @@ type Reader struct {
 	survey validate.Survey
 	camera validate.Camera
 	stream *stream.Stream
+	// classNames has the detections' names for the classes in the tracks. renumbered is set if those may not be the file's numbers.
+	classNames labels
+	renumbered bool
 
 	frame  int
 	motion tracker.Affine
@@ -113,14 +116,8 @@ func (r *Reader) openDetections(tryOnePass bool) (err error) {
 func (r *Reader) prepareSurvey() error {
 	r.survey.File, r.survey.Layout = r.files.boxes.Name, r.files.Layout
 	r.survey.Numbering = validate.Numbering{Offset: r.options.offset(), First: 1, Length: r.info.length}
-	if r.files.Layout.Class > 0 && len(r.options.Classes) > 0 {
-		names, err := readLabels(r.fsys, r.sequence, r.files.ClassNames)
-		if err != nil {
-			return err
-		}
-		if r.survey.Chosen, err = names.choose(r.options.Classes, r.files.boxes.Name); err != nil {
-			return err
-		}
+	if err := r.prepareClasses(); err != nil {
+		return err
 	}
 	if r.options.FrameOffset == nil {
 		return nil
@@ -132,7 +129,7 @@ func (r *Reader) prepareSurvey() error {
 	return err
 }
 
-// truthFromZero is the only look at the ground truth. It is taken where the detections leave their numbering in doubt.
+// truthFromZero looks at the ground truth where the detections leave their numbering in doubt.
 func (r *Reader) truthFromZero() (bool, error) {
 	f, err := r.info.readTruth(&input.Log{})
 	if input.IsBad(err) {
@@ -173,6 +170,7 @@ func (r *Reader) finish() error {
 
 func (r *Reader) remarkOnBoxes() {
 	r.survey.Remark(r.info.video, r.options.Classes, r.log)
+	r.remarkOnClasses()
 	r.info.noteInferred(r.log, [][2]string{
 		{lengthKey, fmt.Sprintf("is inferred as %d, the last frame of the detections", r.Frames)},
 		{rateKey, "is assumed to be 30"},
@@ -200,12 +198,19 @@ func (r *Reader) ReadTruth() (*Truth, error) {
 	if err != nil {
 		return nil, err
 	}
+	if r.renumbered {
+		truth.trackNames = r.classNames
+	}
 	return truth, exported(r.agreesWith(truth))
 }
 
 func (r *Reader) agreesWith(truth *Truth) error {
 	if r.rows > 0 && truth.first != r.survey.Numbering.First {
 		return validate.Disagreement(r.files.boxes.Name, truth.file)
+	}
+	if r.rows > 0 && r.survey.Layout.Class == 0 && truth.Protocol.Apart {
+		_, err := truth.onlyClass(r.files.boxes.Name)
+		return err
 	}
 	return nil
 }

@@ -15,6 +15,9 @@ import (
 type Results struct {
 	// Rows has frames from 1, as the truth has.
 	Rows []metrics.Row
+	// Classes is nil unless the results can be scored class by class. The rows' classes are then
+	// numbered as the truth's, and it has the name of each, or failing that its number as text.
+	Classes map[int]string
 	Remarks
 }
 
@@ -41,10 +44,14 @@ func (t *Truth) readResults(fsys fs.FS, file File) (*Results, error) {
 	if f.WithoutID > 0 {
 		log.Warnf("%s: dropped %s with the id -1, the first on %s", f.Name, plural.Count(f.WithoutID, "row"), f.FirstWithoutID)
 	}
-	if err := t.keepResultClasses(f, log); err != nil {
+	if f.Frames > 0 && f.Frames != t.Frames && !t.onlyLabelled {
+		log.Warnf("%s lists %s, and the ground truth has %d; check that both cover the same part of the video", f.Name, plural.Count(f.Frames, "frame"), t.Frames)
+	}
+	classes := t.classesOf(f)
+	if err := classes.keepChosen(log); err != nil {
 		return nil, err
 	}
-	return t.finishResults(f, n, log)
+	return t.finishResults(f, classes, n, log)
 }
 
 // ReadTracks reads what [AppendTracks] wrote for this sequence. The options have been applied to the detections already.
@@ -56,16 +63,22 @@ func (t *Truth) ReadTracks(rows []byte) (*Results, error) {
 		return nil, exported(err)
 	}
 	f.Remark(log)
-	results, err := t.finishResults(f, validate.Numbering{First: 1, Length: t.length}, log)
+	classes := t.classesOf(f)
+	classes.words = t.trackNames
+	results, err := t.finishResults(f, classes, validate.Numbering{First: 1, Length: t.length}, log)
 	return results, exported(err)
 }
 
-func (t *Truth) finishResults(f *validate.Tracks, n validate.Numbering, log *input.Log) (*Results, error) {
+func (t *Truth) finishResults(f *validate.Tracks, classes *resultClasses, n validate.Numbering, log *input.Log) (*Results, error) {
+	f.IDsByClass = t.Protocol.Apart && classes.present
 	if err := f.CheckUnique(log); err != nil {
 		return nil, err
 	}
 	if err := f.Renumber(n, n.Explain, log); err != nil {
 		return nil, err
+	}
+	if t.onlyLabelled {
+		t.keepLabelledFrames(f, log)
 	}
 	for i := range f.Rows {
 		f.Rows[i].Ignore = false // that column is a score here
@@ -74,32 +87,9 @@ func (t *Truth) finishResults(f *validate.Tracks, n validate.Numbering, log *inp
 		t.compareFrames(f, log)
 		t.compareBoxes(f, log)
 	}
-	return &Results{Rows: f.Rows, Remarks: remarksOf(log)}, nil
-}
-
-func (t *Truth) keepResultClasses(f *validate.Tracks, log *input.Log) error {
-	if len(t.options.Classes) == 0 || len(f.Rows) == 0 {
-		return nil
-	}
-	classes := f.Classes()
-	if classes == nil || f.HasWorldCoordinates {
-		log.Notef("the results have no classes, so --classes keeps them all")
-		return nil
-	}
-	names := t.labels
-	if f.ClassNames != nil {
-		names = f.ClassNames
-	}
-	chosen, err := names.choose(t.options.Classes, f.Name)
+	names, err := classes.match(log)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	all := len(f.Rows)
-	f.KeepClasses(chosen)
-	if kept := len(f.Rows); kept == 0 {
-		log.Warnf("%s: --classes leaves out every result, as column 8 has the classes %s; to select from the ground truth alone, pass --truth-classes instead", f.Name, input.ListSome(classes))
-	} else if kept < all {
-		log.Notef("--classes leaves out %s", plural.Count(all-kept, "result"))
-	}
-	return nil
+	return &Results{Rows: f.Rows, Classes: names, Remarks: remarksOf(log)}, nil
 }

@@ -80,7 +80,7 @@ func TestOwnClasses(t *testing.T) {
 
 func TestChosenClassesKeepTheirNumbers(t *testing.T) {
 	riders := scene.with(files{"gt/gt.txt": secondAs(1, 2)}) // class 2 is a distractor unless it is chosen
-	for _, rules := range RuleNames() {
+	for _, rules := range []string{auto, "mot15", "mot17", "mot20"} {
 		for _, row := range wantCounts(t, riders, Options{Classes: []string{"2"}, Rules: rules}, 10, 10, 0).truth {
 			if row.Class != 2 {
 				t.Fatalf("--rules %s: a true box has the class %d, want 2", rules, row.Class)

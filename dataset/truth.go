@@ -20,8 +20,8 @@ const pedestrian = 1
 
 // Truth is the ground truth of one sequence.
 type Truth struct {
-	// Rows has frames from 1, and the file's classes. Pass it and the results through
-	// Protocol.Filter or Rules.Filter, which keep the same rows.
+	// Rows has frames from 1, the file's classes, and last the ignored regions. Pass it and the
+	// results through Protocol.Filter. Under MOTChallenge's rules, Rules.Filter keeps the same rows.
 	Rows  []metrics.Row
 	Rules metrics.Rules
 	// Protocol is that of Rules, with the classes that the options choose, if they choose any.
@@ -31,11 +31,15 @@ type Truth struct {
 	Video  tracker.Video
 	Remarks
 
-	sequence, file  string
-	options         Options
-	known           info
-	labels          labels
-	classes, chosen []int
+	file    string
+	options Options
+	known   info
+	// labels names the true classes, and trackNames has the detections' words for the classes of the tracks.
+	labels, trackNames labels
+	classes, chosen    []int
+	// labelled has the frames with ground truth. With onlyLabelled, no other is scored.
+	labelled     coverage
+	onlyLabelled bool
 	// first is the file's number for the first frame, and length is seqLength or 0.
 	first, length int
 }
@@ -63,44 +67,89 @@ func readTruth(fsys fs.FS, sequence Sequence, options Options, known info, log *
 	if err != nil {
 		return nil, err
 	}
-	t := &Truth{Rows: f.Rows, Video: known.video, sequence: sequence.Name, file: f.Name, options: options, first: 1, length: known.length, known: known}
+	known.fill(f.Video)
+	t := &Truth{Video: known.video, Rules: f.Rules, file: f.Name, options: options, first: 1, length: known.length, known: known}
 	if f.HasFrameZero {
 		t.first = 0
 		log.Notef("the ground truth counts frames from 0")
 	}
+	if t.labels = labelsOf(f.ClassNames, f.ClassLabels); len(t.labels) == 0 {
+		if t.labels, err = readLabels(fsys, sequence); err != nil {
+			return nil, err
+		}
+	}
+	if t.explicitRules() {
+		t.Rules = metrics.Rules(options.Rules)
+	}
+	if err := t.adoptBenchmark(f, log); err != nil {
+		return nil, err
+	}
 	if err := t.checkRows(f, log); err != nil {
 		return nil, err
 	}
-	if t.labels, err = readLabels(fsys, sequence, f.ClassNames); err != nil {
-		return nil, err
-	}
-	t.Frames = cmp.Or(known.length, f.PerFrame.Last()+1-t.first)
+	t.Rows, t.labelled, t.onlyLabelled = f.Rows, labelledFrames(f, t.first), options.LabelledFrames || f.Labelled != nil
+	t.Frames = cmp.Or(known.length, max(t.labelled.last, min(f.Frames, input.MaxFrames), 1-t.first))
 	if t.Video.Width == 0 {
 		t.Video.Width, t.Video.Height = math.Ceil(f.Extent.Right), math.Ceil(f.Extent.Bottom)
 	}
-	known.noteInferred(log, [][2]string{{lengthKey, fmt.Sprintf("is inferred as %d, the last frame of the ground truth", t.Frames)}})
+	if f.Frames == 0 {
+		known.noteInferred(log, [][2]string{{lengthKey, fmt.Sprintf("is inferred as %d, the last frame of the ground truth", t.Frames)}})
+	}
 	f.Extent.Remark(f.Name, known.video, log)
+	if err := t.chooseProtocol(f, log); err != nil {
+		return nil, err
+	}
+	if len(f.Regions) > 0 {
+		t.Rows = append(t.Rows, f.Regions...)
+		log.Notef("the ground truth has ignored regions")
+	}
+	return t, nil
+}
 
-	explicit := options.Rules != "" && options.Rules != auto
-	if !f.HasWorldCoordinates || explicit && options.Rules != string(metrics.MOT15) {
+func (t *Truth) explicitRules() bool { return t.options.Rules != "" && t.options.Rules != auto }
+
+func (t *Truth) chooseProtocol(f *validate.Tracks, log *input.Log) error {
+	explicit := t.explicitRules()
+	if t.Rules != metrics.UAVDT && (!f.HasWorldCoordinates || scoresApart(f.Rules) || explicit && t.Rules != metrics.MOT15) {
 		t.classes = f.Classes()
 	}
-	if t.Rules = metrics.Rules(options.Rules); !explicit {
+	if t.Rules == "" {
 		t.Rules = benchmarkOf(t.classes)
+	}
+	if len(f.ClassNames)+len(f.ClassLabels) > 0 && f.Rules == "" && !scoresApart(t.Rules) {
+		t.addWantedLabels(log)
 	}
 	reason, err := t.applyClasses(explicit, log)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if t.Protocol, err = t.Rules.Protocol(); err != nil {
-		return nil, err
+		return err
 	}
 	if t.chosen != nil {
 		t.Protocol.Classes = t.chosen
 	}
 	log.Notef("scored by the rules %s: %s", t.Rules, reason)
 	t.remarkOnScored(log)
-	return t, nil
+	return nil
+}
+
+// wanted returns the classes that the options choose from the ground truth.
+func (t *Truth) wanted() []string {
+	if len(t.options.TruthClasses) > 0 {
+		return t.options.TruthClasses
+	}
+	return t.options.Classes
+}
+
+// addWantedLabels is for a file that names only the classes it has, which may be fewer than those of another video.
+func (t *Truth) addWantedLabels(log *input.Log) {
+	for _, name := range t.wanted() {
+		if _, found := t.labels.index().resolve(name); !found {
+			log.Warnf("%s has no class %q, only %s", t.file, name, t.labels.list())
+			t.labels[1+slices.Max(slices.Concat(t.labels.classes(), t.classes, []int{0}))] = name
+		}
+	}
 }
 
 // readTracks reads ground truth or results, and closes the input.
@@ -147,12 +196,13 @@ func benchmarkOf(classes []int) metrics.Rules {
 
 // applyClasses keeps the chosen classes, falls back on the rules without classes where MOTChallenge's do not apply, and says why.
 func (t *Truth) applyClasses(explicit bool, log *input.Log) (reason string, err error) {
-	wanted := t.options.TruthClasses
-	if len(wanted) == 0 {
-		wanted = t.options.Classes
-	}
-	switch {
+	switch wanted := t.wanted(); {
+	case scoresApart(t.Rules) || t.Rules == metrics.UAVDT:
+		return t.applyBenchmark(explicit, log)
 	case t.classes == nil:
+		if len(t.Rows) > 0 && (len(t.options.TruthClasses) > 0 || explicit && t.Rules != metrics.MOT15) {
+			log.Warnf("%s has no classes, so neither --rules nor --truth-classes has an effect", t.file)
+		}
 		t.Rules = metrics.MOT15
 		return "the ground truth has no classes", nil
 	case len(wanted) > 0:
@@ -172,6 +222,25 @@ func (t *Truth) applyClasses(explicit bool, log *input.Log) (reason string, err 
 		return "the ground truth has only MOT20's classes", nil
 	}
 	return "the ground truth has MOTChallenge's classes", nil
+}
+
+// applyBenchmark is applyClasses for the vehicle benchmarks, whose rules stay in force whichever classes are chosen.
+func (t *Truth) applyBenchmark(explicit bool, log *input.Log) (reason string, err error) {
+	if reason = "the ground truth is in that benchmark's format"; explicit {
+		reason = "as --rules says"
+	}
+	switch wanted := t.wanted(); {
+	case len(wanted) == 0:
+	case t.Rules == metrics.UAVDT:
+		log.Warnf("the rules %s score all vehicles as one class, so every box of %s counts, whichever classes are chosen", t.Rules, t.file)
+	default:
+		if t.chosen, err = t.labels.choose(wanted, t.file); err != nil {
+			return "", err
+		}
+		t.chosen = slices.Compact(slices.Sorted(slices.Values(t.chosen)))
+		reason += ", and the chosen classes are " + t.labels.describe(t.chosen)
+	}
+	return reason, nil
 }
 
 // keepClasses scores the chosen classes as one. The others are distractors only if the user asked for such rules.
@@ -207,7 +276,7 @@ func (t *Truth) remarkOnScored(log *input.Log) {
 		switch row := &t.Rows[i]; {
 		case t.scores(row):
 			scored++
-		case !row.Ignore: // MOTChallenge itself clears the flag of every other class
+		case !row.Ignore && !t.Protocol.Apart: // MOTChallenge itself clears the flag of every other class
 			passedOver++
 			others.Add(row.Class)
 		}
@@ -218,7 +287,7 @@ func (t *Truth) remarkOnScored(log *input.Log) {
 	}
 	switch {
 	case scored > 0:
-	case len(t.Rows) > 0 && passedOver == 0:
+	case len(t.Rows) > 0 && passedOver == 0 && !t.Protocol.Apart:
 		log.Warnf("%s: every box has the flag 0 in column 7, which means that it is ignored; write 1 there", t.file)
 	default:
 		log.Warnf("%s has no box to score, so every result is a false positive", t.file)

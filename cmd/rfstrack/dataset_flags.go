@@ -120,6 +120,9 @@ func parseFrameRate(text string) (float64, error) {
 func (f *datasetFlags) registerScoring(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.reading.Rules, "rules", "", "the benchmark whose `rules` filter the ground truth: "+strings.Join(dataset.RuleNames(), ", ")+" (default auto)")
 	cmd.Flags().StringSliceVar(&f.reading.TruthClasses, "truth-classes", nil, "the `classes` to score, if the ground truth numbers them in another way than --classes")
+	cmd.Flags().StringSliceVar(&f.reading.ClassMap, "class-map", nil, "the true class for each class of the detections or results: `pairs` such as 0=pedestrian,2=car, or coco")
+	cmd.Flags().BoolVar(&f.reading.LabelledFrames, "labelled-frames", false, "score only the frames that have ground truth")
+	completeWords(cmd, "class-map", "coco")
 	completeWords(cmd, "rules", dataset.RuleNames()...)
 	completeWords(cmd, "truth-classes")
 }

@@ -17,6 +17,8 @@ import (
 type scoreDocument struct {
 	Sequences map[string]map[string]float64
 	Combined  map[string]float64
+	Classes   map[string]map[string]float64
+	ClassMean map[string]float64
 	Failed    map[string]string
 	Unscored  []string
 	Partial   bool
@@ -109,7 +111,7 @@ func TestScoringRefusesWhatItCannotDo(t *testing.T) {
 	}{
 		{"eval set", "missing RESULTS", exitUsage},
 		{"eval set good --table html", "markdown", exitUsage},
-		{"eval set good --rules kitti", "mot17", exitUsage},
+		{"eval set good --rules mot99", "mot17", exitUsage},
 		{"compare set good bad --names x", "one name for each", exitUsage},
 		{"compare set good bad --names x,x", "differ", exitUsage},
 		{"eval set half", "b.txt", exitFailed},

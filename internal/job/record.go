@@ -27,7 +27,9 @@ type Record struct {
 	Tracks File   `json:"tracks,omitzero"`
 	// Counts is nil for a sequence without ground truth.
 	Counts *metrics.Counts `json:"counts,omitempty"`
-	Rules  string          `json:"rules,omitempty"`
+	// Classes has the counts of each class by its name, if the tracks could be scored class by class.
+	Classes map[string]metrics.Counts `json:"classes,omitzero"`
+	Rules   string                    `json:"rules,omitempty"`
 	dataset.Remarks
 }
 

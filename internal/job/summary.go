@@ -33,7 +33,7 @@ func (r *Results) Summary(variant int) report.Summary {
 		if record := r.Records[task]; record != nil {
 			sequence.Pending = false
 			sequence.Counts, sequence.Rules, sequence.Failure = record.Counts, record.Rules, record.Error
-			sequence.Notes, sequence.Warnings = record.Notes, record.Warnings
+			sequence.Classes, sequence.Notes, sequence.Warnings = record.Classes, record.Notes, record.Warnings
 		}
 		summary.Sequences = append(summary.Sequences, sequence)
 	}

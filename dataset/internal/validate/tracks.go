@@ -38,6 +38,8 @@ type Tracks struct {
 	// Labelled, if not nil, lists the only frames that were annotated, numbered as for Add. No other is scored.
 	Labelled []int
 
+	// IDsByClass lets two classes of a frame have the same id.
+	IDsByClass bool
 	// Regions are the areas in which nothing was labelled.
 	Regions      []metrics.Row
 	Rows         []metrics.Row
@@ -104,7 +106,7 @@ func (f *Tracks) AddRegion(frameInFile float64, box metrics.Box) error {
 		return Crowded(frameInFile)
 	}
 	f.HasFrameZero = f.HasFrameZero || frameInFile == 0
-	f.Regions = append(f.Regions, metrics.Row{Frame: int(frame), Box: box, Class: table.NoClass, Region: true})
+	f.Regions = append(f.Regions, regionAt(int(frame), box))
 	return nil
 }
 
@@ -115,16 +117,32 @@ func (f *Tracks) Remark(log *input.Log) {
 	}
 }
 
-// KeepClasses removes the rows of every other class.
-func (f *Tracks) KeepClasses(chosen ClassSet) {
+// Keep removes the rows that are not wanted. Each is asked for once, in order, and before it moves.
+func (f *Tracks) Keep(wanted func(i int) bool) {
 	kept := 0
-	for i, row := range f.Rows {
-		if chosen.Keeps(row.Class) {
-			f.Rows[kept], f.positions[kept] = row, f.positions[i]
+	for i := range f.Rows {
+		if wanted(i) {
+			f.Rows[kept], f.positions[kept] = f.Rows[i], f.positions[i]
 			kept++
 		}
 	}
 	f.Rows, f.positions = slices.Clip(f.Rows[:kept]), f.positions[:kept]
+}
+
+// MakeRegions turns the rows of some classes into regions.
+func (f *Tracks) MakeRegions(classes []int) {
+	f.Keep(func(i int) bool {
+		row := &f.Rows[i]
+		isRegion := slices.Contains(classes, row.Class)
+		if isRegion {
+			f.Regions = append(f.Regions, regionAt(row.Frame, row.Box))
+		}
+		return !isRegion
+	})
+}
+
+func regionAt(frame int, box metrics.Box) metrics.Row {
+	return metrics.Row{Frame: frame, Box: box, Class: table.NoClass, Region: true}
 }
 
 // Classes returns the classes of the rows, or nil if they have none.
@@ -144,6 +162,9 @@ func (f *Tracks) Classes() []int {
 
 // Renumber makes the frames count from 1, and checks them against the sequence's length.
 func (f *Tracks) Renumber(n Numbering, explain func(frame float64) error, log *input.Log) error {
+	for i := range f.Regions {
+		f.Regions[i].Frame += 1 - n.First
+	}
 	for i := range f.Rows {
 		row := &f.Rows[i]
 		inFile := row.Frame - n.Offset
@@ -169,7 +190,7 @@ func (f *Tracks) CheckUnique(log *input.Log) error {
 		row := &f.Rows[i]
 		slot := (uint64(row.ID)*0x9e3779b97f4a7c15 + uint64(row.Frame)) * 0xbf58476d1ce4e5b9 >> (64 - size)
 		for ; slots[slot] != 0; slot = (slot + 1) & (1<<size - 1) {
-			if earlier := slots[slot] - 1; f.Rows[earlier].ID == row.ID && f.Rows[earlier].Frame == row.Frame {
+			if earlier := slots[slot] - 1; f.Rows[earlier].ID == row.ID && f.Rows[earlier].Frame == row.Frame && (!f.IDsByClass || f.Rows[earlier].Class == row.Class) {
 				problem := input.Errorf(f.Name, f.Place(int(f.positions[i])), "frame %d has the id %d twice, here and on %s; give each object an id of its own, and check that the file was not written twice",
 					row.Frame-f.Offset, row.ID, f.Place(int(f.positions[earlier])))
 				if err := log.Tolerate(problem); err != nil {

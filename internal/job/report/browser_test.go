@@ -22,6 +22,7 @@ func TestPageInABrowser(t *testing.T) {
 	for name, test := range map[string]func(*testing.T, opener){
 		"names and failures": testNamesAndFailures, "sorting": testSorting, "player": testPlayer, "switches": testSwitches,
 		"images": testImages, "sweep": testSweep, "comparison": testComparison, "huge job": testHugeJob, "nothing scored": testNothingScored,
+		"classes": testClasses,
 	} {
 		t.Run(name, func(t *testing.T) {
 			test(t, func(write func(io.Writer, Loader) error, load Loader) tab { return open(t, browser, write, load) })
@@ -148,6 +149,23 @@ func testComparison(t *testing.T, open opener) {
 	c := Compare("walkers", []Variant{missing(t, "old", 10, 50, 30, 70, 20, 40), missing(t, tagName, 8, 46, 28, 66, 18, 36)})
 	page := open(c.WriteHTML, func(_, _ string) (Replay, error) { return walk(0, 0), nil })
 	wantAll(t, page.text("#differences"), tagName+" minus old", "+1.50", "better", "s3")
+}
+
+func testClasses(t *testing.T, open opener) {
+	load := func(_, _ string) (Replay, error) { return walk(0, 0), nil }
+	page := open(classed(t, 40).WriteHTML, load)
+	page.await("#classes tbody td", tagName)
+	wantAll(t, page.text("#classes tfoot"), "Mean of 2 classes", "95.00")
+	page.MustElementR("label", "All scores").MustClick()
+	page.MustElement(`#classes [data-column="LocA"]`)
+	if page.MustHas("img") || open(sample(t).WriteHTML, loadSample).MustHas("#classes") {
+		t.Error("a name became an element, or a report without classes has their table")
+	}
+
+	page = open(classedSweep(t).WriteHTML, load)
+	wantAll(t, page.text("#ranking"), "Class mean HOTA")
+	page.MustElementR("#ranking button", "k=2").MustClick()
+	wantAll(t, page.text("#classes tfoot"), "90.00")
 }
 
 func testHugeJob(t *testing.T, open opener) {

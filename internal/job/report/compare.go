@@ -52,7 +52,7 @@ func Compare(title string, trackers []Variant) Comparison {
 func (c Comparison) leaveOut(j int) {
 	for _, t := range c.trackers {
 		if s := &t.Summary.Sequences[j]; s.Counts != nil {
-			s.Counts, s.Failure = nil, "left out, because another tracker's results for it could not be scored"
+			s.Counts, s.Classes, s.Failure = nil, nil, "left out, because another tracker's results for it could not be scored"
 		}
 	}
 }
@@ -114,7 +114,7 @@ func (c Comparison) Write(w io.Writer, format string) error {
 		overview.add(scoreRow(mainScores, t.Summary.Combined(), t.Summary.label(t.Name)))
 	}
 	overview.markBest(mainScores, 1)
-	tables := []table{overview}
+	tables := append([]table{overview}, classTables(c.trackers)...)
 	for i := range c.trackers {
 		if c.differences[i] != nil {
 			tables = append(tables, c.sequenceTable(i), c.intervalTable(i))
@@ -158,7 +158,7 @@ func (d difference) cells(s score) []cell {
 	return []cell{s.change(d.Change), s.change(*d.Low), s.change(*d.High)}
 }
 
-// writeCSV has a row for each tracker and sequence, and one for its combined scores.
+// writeCSV has a row for each tracker and sequence or class, and one for its combined scores.
 func (c Comparison) writeCSV(w io.Writer) error {
 	t := table{header: scoreHeader(allScores, "tracker", "sequence")}
 	for _, s := range headlineScores {
@@ -171,6 +171,9 @@ func (c Comparison) writeCSV(w io.Writer) error {
 				row = append(row, change, blank, blank)
 			}
 			t.add(row)
+		}
+		for _, row := range tracker.Summary.classScores().csvRows() {
+			t.add(append(texts(tracker.Name), row...), slices.Repeat([]cell{blank}, 3*len(headlineScores))...)
 		}
 		row := scoreRow(allScores, tracker.Summary.Combined(), tracker.Name, tracker.Summary.label(combinedName))
 		for k, s := range headlineScores {

@@ -42,15 +42,24 @@ type sweptKey struct {
 
 // pageRun is a Variant. Its scores are in the order of page.Scores.
 type pageRun struct {
-	Name        string         `json:"name"`
-	Values      []string       `json:"values"`
-	Settings    map[string]any `json:"settings"`
-	Total       int            `json:"total"`
-	Missing     int            `json:"missing"`
-	Combined    []float64      `json:"combined"`
-	Curve       []curvePoint   `json:"curve"`
-	Sequences   []pageSequence `json:"sequences"`
-	Differences []difference   `json:"differences"`
+	Name      string         `json:"name"`
+	Values    []string       `json:"values"`
+	Settings  map[string]any `json:"settings"`
+	Total     int            `json:"total"`
+	Missing   int            `json:"missing"`
+	Combined  []float64      `json:"combined"`
+	Curve     []curvePoint   `json:"curve"`
+	Sequences []pageSequence `json:"sequences"`
+	Classes   []pageClass    `json:"classes,omitempty"`
+	// ClassMean has null for the counts, and MeanOf is the number of classes in it.
+	ClassMean   []*float64   `json:"classMean,omitempty"`
+	MeanOf      int          `json:"meanOf,omitempty"`
+	Differences []difference `json:"differences"`
+}
+
+type pageClass struct {
+	Name   string    `json:"name"`
+	Scores []float64 `json:"scores"`
 }
 
 type curvePoint struct{ Threshold, HOTA, DetA, AssA, LocA float64 }
@@ -131,6 +140,17 @@ func newPageRun(v Variant, maxRows int) pageRun {
 		for _, p := range combined.Curve() {
 			r := rounded([]float64{p.HOTA, p.DetA, p.AssA, p.LocA}, shownDecimals)
 			run.Curve = append(run.Curve, curvePoint{p.Threshold, r[0], r[1], r[2], r[3]})
+		}
+	}
+	if classes := v.Summary.classScores(); classes != nil {
+		for _, name := range classes.names {
+			run.Classes = append(run.Classes, pageClass{name, shown(new(classes.counts[name]))})
+		}
+		run.ClassMean, run.MeanOf = make([]*float64, len(allScores)), len(classes.counts)
+		for i, mean := range classes.mean(allScores) {
+			if !allScores[i].IsCount {
+				run.ClassMean[i] = new(round(mean, shownDecimals))
+			}
 		}
 	}
 	for _, sequence := range worstSequences(v.Summary.Sequences, maxRows) {

@@ -21,6 +21,8 @@ type Replay struct {
 	// Truth and Results are the rows that were scored, after the rules. Truth is
 	// empty for a sequence without ground truth.
 	Truth, Results []metrics.Row
+	// Apart is set if a result can match only the true boxes of its own class.
+	Apart bool
 	// The rest is zero where unknown.
 	Frames                   int
 	Width, Height, FrameRate float64
@@ -56,12 +58,12 @@ type packedReplay struct {
 }
 
 func pack(r Replay) (packedReplay, error) {
-	pairs, err := metrics.Match(r.Truth, r.Results)
+	pairs, err := r.match()
 	if err != nil {
 		return packedReplay{}, err
 	}
 	p := r.bounds()
-	truth, results := tracksOf(r.Truth), tracksOf(r.Results)
+	truth, results := r.tracksOf(r.Truth), r.tracksOf(r.Results)
 	p.TruthIDs, p.ResultIDs = idsOf(r.Truth, truth), idsOf(r.Results, results)
 
 	number := make([]int64, len(r.Results))
@@ -88,6 +90,41 @@ func pack(r Replay) (packedReplay, error) {
 	return p, err
 }
 
+// group is the set of rows within which boxes are matched and IDs are unique.
+func (r Replay) group(row *metrics.Row) int {
+	if r.Apart {
+		return row.Class
+	}
+	return 0
+}
+
+// match returns the pairs behind the scores.
+func (r Replay) match() ([]metrics.Pair, error) {
+	if !r.Apart {
+		return metrics.Match(r.Truth, r.Results)
+	}
+	split := func(rows []metrics.Row) (parts map[int][]metrics.Row, places map[int][]int) {
+		parts, places = map[int][]metrics.Row{}, map[int][]int{}
+		for i, row := range rows {
+			parts[row.Class], places[row.Class] = append(parts[row.Class], row), append(places[row.Class], i)
+		}
+		return parts, places
+	}
+	truth, truthPlaces := split(r.Truth)
+	results, resultPlaces := split(r.Results)
+	var all []metrics.Pair
+	for class := range truth {
+		pairs, err := metrics.Match(truth[class], results[class])
+		if err != nil {
+			return nil, err
+		}
+		for _, pair := range pairs {
+			all = append(all, metrics.Pair{Truth: truthPlaces[class][pair.Truth], Result: resultPlaces[class][pair.Result], Switch: pair.Switch})
+		}
+	}
+	return all, nil
+}
+
 // bounds returns the range of frames and the image size, from the boxes where they are unknown.
 func (r Replay) bounds() packedReplay {
 	p := packedReplay{First: 1, Last: max(r.Frames, 1), Width: r.Width, Height: r.Height, FrameRate: r.FrameRate}
@@ -106,18 +143,19 @@ func (r Replay) bounds() packedReplay {
 }
 
 // tracksOf groups the indices of rows by ID, each by frame, in order of first appearance.
-func tracksOf(rows []metrics.Row) [][]int32 {
+func (r Replay) tracksOf(rows []metrics.Row) [][]int32 {
 	var tracks [][]int32
-	index := map[int64]int{}
-	for i, row := range rows {
-		if _, known := index[row.ID]; !known {
-			index[row.ID], tracks = len(tracks), append(tracks, nil)
+	index := map[[2]int64]int{}
+	for i := range rows {
+		key := [2]int64{rows[i].ID, int64(r.group(&rows[i]))}
+		if _, known := index[key]; !known {
+			index[key], tracks = len(tracks), append(tracks, nil)
 		}
-		track := &tracks[index[row.ID]]
+		track := &tracks[index[key]]
 		*track = append(*track, int32(i))
 	}
 	byFrame := func(a, b int32) int {
-		return cmp.Or(cmp.Compare(rows[a].Frame, rows[b].Frame), cmp.Compare(rows[a].ID, rows[b].ID))
+		return cmp.Or(cmp.Compare(rows[a].Frame, rows[b].Frame), cmp.Compare(rows[a].ID, rows[b].ID), cmp.Compare(a, b))
 	}
 	for _, track := range tracks {
 		slices.SortFunc(track, byFrame)

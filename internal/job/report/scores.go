@@ -129,9 +129,14 @@ func scoreHeader(scores []score, labels ...string) []cell {
 
 // scoreRow returns the labels and then the scores, which are blank without counts.
 func scoreRow(scores []score, counts *metrics.Counts, labels ...string) []cell {
-	row, values := texts(labels...), valuesOf(scores, counts)
+	return valueRow(scores, valuesOf(scores, counts), labels...)
+}
+
+// valueRow is scoreRow for values, of which those that are NaN are blank.
+func valueRow(scores []score, values []float64, labels ...string) []cell {
+	row := texts(labels...)
 	for i, s := range scores {
-		if values == nil {
+		if values == nil || math.IsNaN(values[i]) {
 			row = append(row, blank)
 		} else {
 			row = append(row, s.cell(values[i]))

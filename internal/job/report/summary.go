@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/metrics"
@@ -20,6 +21,9 @@ type Sequence struct {
 	Name string `json:"name"`
 	// Counts is nil unless the sequence was scored.
 	Counts *metrics.Counts `json:"counts,omitempty"`
+	// Classes has the counts of each class by its name, and is nil unless the sequence was scored class by class.
+	// A class with zero counts is not listed, but counts in the mean.
+	Classes map[string]metrics.Counts `json:"classes,omitzero"`
 	// Rules names the scoring rules that were applied.
 	Rules string `json:"rules,omitempty"`
 	// Notes say how the input was read, and Warnings what may be wrong with it.
@@ -66,7 +70,7 @@ func (s Summary) Combined() *metrics.Counts {
 			sum = sum.Add(*sequence.Counts)
 		}
 	}
-	if sum == (metrics.Counts{}) {
+	if !slices.ContainsFunc(s.Sequences, func(sequence Sequence) bool { return sequence.Counts != nil }) {
 		return nil
 	}
 	return &sum
@@ -101,19 +105,21 @@ type summaryDocument struct {
 	Version   int                   `json:"version,omitempty"`
 	Sequences map[string]scoresJSON `json:"sequences"`
 	Combined  scoresJSON            `json:"combined"`
-	Partial   bool                  `json:"partial"`
-	Failed    map[string]string     `json:"failed"`
-	Pending   []string              `json:"pending,omitempty"`
-	Unscored  []string              `json:"unscored,omitempty"`
-	Rules     map[string]string     `json:"rules,omitempty"`
-	Warnings  map[string][]string   `json:"warnings,omitempty"`
-	Notes     map[string][]string   `json:"notes,omitempty"`
+	classesDocument
+	Partial  bool                `json:"partial"`
+	Failed   map[string]string   `json:"failed"`
+	Pending  []string            `json:"pending,omitempty"`
+	Unscored []string            `json:"unscored,omitempty"`
+	Rules    map[string]string   `json:"rules,omitempty"`
+	Warnings map[string][]string `json:"warnings,omitempty"`
+	Notes    map[string][]string `json:"notes,omitempty"`
 }
 
 func (s Summary) document() summaryDocument {
 	d := summaryDocument{
 		Sequences: map[string]scoresJSON{}, Combined: scoresJSON{s.Combined()}, Partial: s.Partial(), Failed: s.failures(),
-		Rules: map[string]string{}, Warnings: map[string][]string{}, Notes: map[string][]string{},
+		classesDocument: s.classScores().document(),
+		Rules:           map[string]string{}, Warnings: map[string][]string{}, Notes: map[string][]string{},
 	}
 	for _, sequence := range s.Sequences {
 		name := sequence.Name
@@ -155,11 +161,14 @@ func (s Summary) MarshalJSON() ([]byte, error) {
 // WriteJSON writes summary.json.
 func (s Summary) WriteJSON(w io.Writer) error { return writeJSON(w, s) }
 
-// WriteCSV writes summary.csv: every score of every sequence, then the combined ones.
+// WriteCSV writes summary.csv: every score of every sequence, of every class, and then the combined ones.
 func (s Summary) WriteCSV(w io.Writer) error {
 	t := table{header: append(scoreHeader(allScores, "sequence"), text("rules"), text("status"), text("error"))}
 	for _, sequence := range s.Sequences {
 		t.add(scoreRow(allScores, sequence.Counts, sequence.Name), text(sequence.Rules), text(sequence.status()), text(sequence.Failure))
+	}
+	for _, row := range s.classScores().csvRows() {
+		t.add(row, text(""), text(classStatus), text(""))
 	}
 	if combined := s.Combined(); combined != nil {
 		t.add(scoreRow(allScores, combined, s.label(combinedName)), text(""), text(s.status()), text(""))
@@ -185,6 +194,9 @@ func (s Summary) Write(w io.Writer, format string) error {
 	}
 	if combined := s.Combined(); combined != nil {
 		t.footer = append(scoreRow(mainScores, combined, s.label(combinedName)), text(""))
+	}
+	if classes := s.classScores(); classes != nil {
+		return writeTables(w, format, t, classes.table(s))
 	}
 	return writeTables(w, format, t)
 }

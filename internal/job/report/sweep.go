@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -72,6 +73,7 @@ func (s Sweep) axes() (axes []axis) {
 type rankedVariant struct {
 	Variant
 	combined *metrics.Counts
+	classes  *classScores
 	hota     float64
 	missing  int
 }
@@ -81,7 +83,7 @@ type rankedVariant struct {
 func (s Sweep) ranked() []rankedVariant {
 	ranking := make([]rankedVariant, len(s.Variants))
 	for i, v := range s.Variants {
-		ranking[i] = rankedVariant{Variant: v, combined: v.Summary.Combined(), missing: v.Summary.count(Sequence.missing)}
+		ranking[i] = rankedVariant{Variant: v, combined: v.Summary.Combined(), classes: v.Summary.classScores(), missing: v.Summary.count(Sequence.missing)}
 		if ranking[i].combined != nil {
 			ranking[i].hota = ranking[i].combined.Scores().HOTA
 		}
@@ -95,12 +97,13 @@ func (s Sweep) ranked() []rankedVariant {
 // MarshalJSON gives the content of sweep.json, with the best variant first.
 func (s Sweep) MarshalJSON() ([]byte, error) {
 	type variant struct {
-		Name     string            `json:"name"`
-		Rank     int               `json:"rank"`
-		Settings map[string]any    `json:"settings"`
-		Combined scoresJSON        `json:"combined"`
-		Partial  bool              `json:"partial"`
-		Failed   map[string]string `json:"failed"`
+		Name     string         `json:"name"`
+		Rank     int            `json:"rank"`
+		Settings map[string]any `json:"settings"`
+		Combined scoresJSON     `json:"combined"`
+		classesDocument
+		Partial bool              `json:"partial"`
+		Failed  map[string]string `json:"failed"`
 	}
 	document := struct {
 		Version  int       `json:"version"`
@@ -109,7 +112,7 @@ func (s Sweep) MarshalJSON() ([]byte, error) {
 	}{formatVersion, s.Keys, []variant{}}
 	for i, v := range s.ranked() {
 		document.Variants = append(document.Variants,
-			variant{v.Name, i + 1, v.Summary.Settings, scoresJSON{v.combined}, v.missing > 0, v.Summary.failures()})
+			variant{v.Name, i + 1, v.Summary.Settings, scoresJSON{v.combined}, v.classes.document(), v.missing > 0, v.Summary.failures()})
 	}
 	return json.Marshal(document)
 }
@@ -120,22 +123,28 @@ func (s Sweep) WriteJSON(w io.Writer) error { return writeJSON(w, s) }
 // WriteCSV writes sweep.csv: each variant's swept values and combined scores, the best first.
 func (s Sweep) WriteCSV(w io.Writer) error {
 	t := table{header: append(scoreHeader(allScores, append([]string{"rank", "variant"}, s.Keys...)...), text("status"))}
-	for i, v := range s.ranked() {
+	ranking := s.ranked()
+	classes := classColumnsOf(ranking, math.MaxInt)
+	t.header = append(t.header, classes.header()...)
+	for i, v := range ranking {
 		row := texts(strconv.Itoa(i+1), v.Name)
 		for _, key := range s.Keys {
 			_, err := strconv.ParseFloat(v.value(key), 64)
 			row = append(row, cell{text: v.value(key), numeric: err == nil})
 		}
-		t.add(append(row, scoreRow(allScores, v.combined)...), text(v.Summary.status()))
+		t.add(slices.Concat(row, scoreRow(allScores, v.combined), texts(v.Summary.status()), classes.cells(v.classes)))
 	}
 	return t.writeCSV(w)
 }
 
 // WriteTable writes the ranking for a terminal.
 func (s Sweep) WriteTable(w io.Writer) error {
-	t := table{header: scoreHeader(headlineScores, "rank", "variant")}
-	for i, v := range s.ranked() {
-		t.add(scoreRow(headlineScores, v.combined, strconv.Itoa(i+1), v.Summary.label(v.Name)))
+	const widestTerminal = 8 // classes
+	ranking := s.ranked()
+	classes := classColumnsOf(ranking, widestTerminal)
+	t := table{header: append(scoreHeader(headlineScores, "rank", "variant"), classes.header()...)}
+	for i, v := range ranking {
+		t.add(scoreRow(headlineScores, v.combined, strconv.Itoa(i+1), v.Summary.label(v.Name)), classes.cells(v.classes)...)
 	}
 	return writeTables(w, Text, t)
 }

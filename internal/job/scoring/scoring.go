@@ -3,6 +3,7 @@
 package scoring
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/rfstrack/rfstrack/dataset"
@@ -17,21 +18,57 @@ func Score(name string, truth *dataset.Truth, results *dataset.Results) (report.
 	if err != nil {
 		return report.Sequence{}, err
 	}
-	counts, err := metrics.Evaluate(judged.Truth, judged.Results)
-	if err != nil {
-		return report.Sequence{}, err
-	}
-	return report.Sequence{
-		Name: name, Counts: &counts, Rules: string(truth.Rules),
+	scored := report.Sequence{
+		Name: name, Rules: string(truth.Rules),
 		Notes: slices.Concat(truth.Notes, results.Notes), Warnings: slices.Concat(truth.Warnings, results.Warnings),
-	}, nil
+	}
+	var counts metrics.Counts
+	if !judged.Apart {
+		if counts, err = metrics.Evaluate(judged.Truth, judged.Results); err != nil {
+			return report.Sequence{}, err
+		}
+	}
+	if results.Classes != nil {
+		classes, err := countClasses(judged, counts)
+		if err != nil {
+			return report.Sequence{}, err
+		}
+		scored.Classes = map[string]metrics.Counts{}
+		if truth.Rules == metrics.BDD100K { // its mean is over all its classes, also those that never appear
+			for _, class := range truth.Protocol.Classes {
+				scored.Classes[results.Classes[class]] = metrics.Counts{}
+			}
+		}
+		for _, class := range slices.Sorted(maps.Keys(classes)) {
+			if name, named := results.Classes[class]; named {
+				scored.Classes[name] = scored.Classes[name].Add(classes[class])
+			}
+			if judged.Apart {
+				counts = counts.Add(classes[class])
+			}
+		}
+	}
+	scored.Counts = &counts
+	return scored, nil
+}
+
+// countClasses scores each class. If there is only one, the counts of all classes as one are its counts.
+func countClasses(judged report.Replay, together metrics.Counts) (map[int]metrics.Counts, error) {
+	if !judged.Apart && len(judged.Truth) > 0 {
+		class := judged.Truth[0].Class
+		isOther := func(row metrics.Row) bool { return row.Class != class }
+		if !slices.ContainsFunc(judged.Truth, isOther) && !slices.ContainsFunc(judged.Results, isOther) {
+			return map[int]metrics.Counts{class: together}, nil
+		}
+	}
+	return metrics.EvaluateClasses(judged.Truth, judged.Results)
 }
 
 // Replay returns the rows that Score judges, for a report's player.
 func Replay(truth *dataset.Truth, results *dataset.Results) (report.Replay, error) {
 	truthRows, resultRows, err := truth.Protocol.Filter(truth.Rows, results.Rows)
 	return report.Replay{
-		Truth: truthRows, Results: resultRows,
+		Truth: truthRows, Results: resultRows, Apart: truth.Protocol.Apart,
 		Frames: truth.Frames, Width: truth.Video.Width, Height: truth.Video.Height, FrameRate: truth.Video.FrameRate,
 	}, err
 }

@@ -2,7 +2,7 @@
 
 const LISTED_REMARKS = 200, NAMED_OMISSIONS = 12;
 const state = { run: 0, allScores: false, viewer: null, opening: null, folders: new Map() };
-const slots = { sequences: html('div'), replay: html('div'), settings: html('div') };
+const slots = { sequences: html('div'), classes: html('div'), replay: html('div'), settings: html('div') };
 const currentRun = () => report.runs[state.run];
 const replayOf = (name) => report.replays.find((replay) => replay.run === state.run && replay.sequence === name);
 
@@ -55,8 +55,10 @@ function sequenceName(row) {
   return html('button', { class: 'link', title: 'Replay', onclick: open }, row.name);
 }
 
+const shownKeys = () => (state.allScores ? report.scores.map(({ key }) => key) : report.main);
+
 function showSequences() {
-  const run = currentRun(), keys = state.allScores ? report.scores.map(({ key }) => key) : report.main;
+  const run = currentRun(), keys = shownKeys();
   const table = new Table({
     rows: run.sequences,
     footer: run.combined && { name: run.missing ? 'Combined (partial)' : 'Combined', scores: run.combined },
@@ -70,10 +72,22 @@ function showSequences() {
   const showAll = (on) => {
     state.allScores = on;
     showSequences();
+    showClasses();
   };
   slots.sequences.replaceChildren(html('div', {},
     html('div', { class: 'bar' }, runChooser(), checkbox('All scores', state.allScores, showAll)), table.element,
     run.sequences.length < run.total && hint(`The ${thousands(run.sequences.length)} worst of ${plural(run.total, 'sequence')}; summary.csv has them all.`)));
+}
+
+function showClasses() {
+  const run = currentRun(), bar = report.kind !== 'single' && html('div', { class: 'bar' }, runChooser());
+  const table = run.classes && new Table({
+    rows: run.classes,
+    footer: { name: `Mean of ${plural(run.meanOf, 'class', 'classes')}${run.missing ? ' (partial)' : ''}`, scores: run.classMean },
+    columns: [{ title: 'Class', value: (row) => row.name }, ...shownKeys().map((key) => scoreColumn(key, (row) => row.scores))],
+  });
+  slots.classes.replaceChildren(html('div', {}, bar, table ? table.element : hint(`This ${runNoun} has no scores by class.`),
+    run.meanOf > run.classes?.length && hint('A class without any box is not listed, and counts as 0 in the mean.')));
 }
 
 function omissions() {
@@ -119,6 +133,7 @@ function showSettings() {
 function selectRun(index) {
   state.run = index;
   showSequences();
+  showClasses();
   showSettings();
   openReplay(replayOf(state.viewer?.replay.sequence) ?? report.replays.find(({ run }) => run === index));
 }
@@ -146,6 +161,7 @@ function layOut() {
     report.runs.some((run) => run.differences) && section('differences', 'Differences', differenceTables(),
       hint('The intervals come from resampling the sequences. A difference whose interval includes zero may be noise.')),
     report.kind === 'single' && section('scores', 'Scores', slots.sequences),
+    report.runs.some((run) => run.classes) && section('classes', 'Scores by class', slots.classes),
     figures && section('accuracy', 'Detection and association', figures),
     report.kind !== 'single' && section('scores', 'Scores by sequence', slots.sequences),
     section('replay', 'Replay', slots.replay),

@@ -14,6 +14,10 @@ function rankingTable(select) {
     { title: runNoun === 'variant' ? 'Variant' : 'Tracker', value: (run) => run.name, show: name },
     ...report.main.map((key) => scoreColumn(key, (run) => run.combined, complete.length ? complete : rows)),
   ];
+  if (rows.some((run) => run.classMean)) {
+    const column = scoreColumn('HOTA', (run) => run.classMean, complete.length ? complete : rows);
+    columns.push({ ...column, key: 'classMean', title: `Class mean ${column.title}`, meaning: 'The mean of HOTA over the classes' });
+  }
   if (report.kind === 'sweep') {
     columns.splice(1, 0, { title: 'Rank', numeric: true, value: (run) => run.index, show: (run) => String(run.index + 1) });
   }

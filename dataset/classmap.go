@@ -1,0 +1,169 @@
+package dataset
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+)
+
+// coco is the entry of --class-map that stands for cocoNames.
+const coco = "coco"
+
+// cocoNames are COCO's 80 classes, which YOLO and most other detectors number from 0.
+var cocoNames = strings.Split("person,bicycle,car,motorcycle,airplane,bus,train,truck,boat,traffic light,"+
+	"fire hydrant,stop sign,parking meter,bench,bird,cat,dog,horse,sheep,cow,"+
+	"elephant,bear,zebra,giraffe,backpack,umbrella,handbag,tie,suitcase,frisbee,"+
+	"skis,snowboard,sports ball,kite,baseball bat,baseball glove,skateboard,surfboard,tennis racket,bottle,"+
+	"wine glass,cup,fork,knife,spoon,bowl,banana,apple,sandwich,orange,"+
+	"broccoli,carrot,hot dog,pizza,donut,cake,chair,couch,potted plant,bed,"+
+	"dining table,toilet,tv,laptop,mouse,remote,keyboard,cell phone,microwave,oven,"+
+	"toaster,sink,refrigerator,book,clock,vase,scissors,teddy bear,hair drier,toothbrush", ",")
+
+// classMap is --class-map: the true class for each of a detector's numbers and words.
+type classMap struct {
+	numbers labels
+	words   map[string]string
+	coco    bool
+}
+
+func parseClassMap(entries []string) (classMap, error) {
+	m := classMap{numbers: labels{}, words: map[string]string{}}
+	given := map[string]bool{}
+	for _, entry := range entries {
+		from, to, _ := strings.Cut(entry, "=")
+		from, to = fold(from), strings.TrimSpace(to)
+		number, err := strconv.Atoi(from)
+		switch {
+		case fold(entry) == coco:
+			m.coco = true
+		case from == "" || to == "":
+			return m, fmt.Errorf("--class-map has %q; expected coco, or pairs of a detector's class and a true class, such as 0=pedestrian,2=car", entry)
+		case given[from]:
+			return m, fmt.Errorf("--class-map has the class %q twice", from)
+		case err == nil:
+			m.numbers[number] = to
+		default:
+			m.words[from] = to
+		}
+		given[from] = true
+	}
+	return m, nil
+}
+
+// namesNumbers reports whether the map says what numbers mean. A number that it leaves out is then in no class.
+func (m classMap) namesNumbers() bool { return m.coco || len(m.numbers) > 0 }
+
+// translation turns the classes of detections or results into those of the ground truth.
+// Classes that have names are matched by name, and a bare number is taken to be the truth's.
+type translation struct {
+	// own has the classes' names in the file, or COCO's, and truth has those of the ground truth.
+	own, truth labels
+	// madeUp is set if the file has only words, so that its numbers mean nothing to the user.
+	madeUp bool
+	// to has the new number of each class that has a name or is in the map.
+	to map[int]int
+	// names is truth, and the names of the further numbers for classes that the truth lacks.
+	names labels
+	// closed is set if a class that to lacks is in no class.
+	closed bool
+}
+
+// translate matches a file's classes to the truth's names and numbers.
+func translate(fromOne []string, numbered map[int]string, m classMap, truth labels, truthClasses []int) *translation {
+	t := &translation{
+		own: labelsOf(fromOne, numbered), truth: truth, madeUp: fromOne != nil,
+		to: map[int]int{}, names: labelsOf(nil, truth), closed: m.namesNumbers(),
+	}
+	if m.coco {
+		t.own, t.madeUp = labelsOf(cocoNames[1:], labels{0: cocoNames[0]}), false
+	}
+	targets := maps.Clone(m.numbers)
+	for class, name := range t.own {
+		if target, found := m.words[fold(name)]; found && targets[class] == "" {
+			targets[class] = target
+		}
+	}
+	index, rivals := truth.index(), t.own.index()
+	next := 1 + slices.Max(slices.Concat(truth.classes(), truthClasses, []int{0}))
+	all := labelsOf(nil, t.own)
+	maps.Copy(all, targets)
+	for _, class := range all.classes() {
+		name := all[class]
+		to, found := index.find(name, rivals)
+		if targets[class] != "" {
+			to, found = index.resolve(name)
+		}
+		switch {
+		case found:
+		case len(truth) == 0 && len(targets) == 0: // there is nothing to match the name to
+			to = class
+		default:
+			to, index[fold(name)] = next, next
+			next++
+		}
+		if t.to[class] = to; !found {
+			t.names[to] = name
+		}
+	}
+	return t
+}
+
+func (t *translation) class(own int) int {
+	if to, found := t.to[own]; found {
+		return to
+	}
+	if t.closed {
+		return table.NoClass
+	}
+	return own
+}
+
+// changes reports whether any class gets another number.
+func (t *translation) changes() bool {
+	for own, to := range t.to {
+		if own != to {
+			return true
+		}
+	}
+	return t.closed
+}
+
+// choose returns the file's own classes that --classes selects. A number is the file's own if
+// the file has numbers, or if --truth-classes shows that the two sides number their classes differently.
+func (t *translation) choose(o Options, file string, log *input.Log) (validate.ClassSet, error) {
+	set := validate.ClassSet{}
+	own, names := t.own.index(), t.names.index()
+	addThoseOf := func(target int) {
+		for class, to := range t.to {
+			if to == target {
+				set = append(set, class)
+			}
+		}
+		if t.class(target) == target {
+			set = append(set, target)
+		}
+	}
+	for _, word := range o.Classes {
+		number, err := strconv.Atoi(strings.TrimSpace(word))
+		if class, found := names.find(word, own); found {
+			addThoseOf(class)
+		} else if class, found := own.find(word, nil); found {
+			set = append(set, class)
+		} else if err == nil && t.madeUp && len(o.TruthClasses) == 0 {
+			addThoseOf(number)
+		} else if err == nil {
+			set = append(set, number)
+		} else if len(t.own) > 0 && len(t.truth) == 0 { // one of several videos may lack a word
+			log.Warnf("%s: --classes names %q, which is not among its classes: %s", file, word, t.own.list())
+		} else {
+			return nil, t.names.unknown(word, file)
+		}
+	}
+	return set, nil
+}
