@@ -80,6 +80,9 @@ func (i *info) truthInput(log *input.Log) *format.Input {
 	}
 	in := s.Truth.forFormat(i.fsys, s.Name, 0, log)
 	in.Video, in.Columns, in.IsTruth, in.Layout = i.video, i.options.Columns, true, s.Layout
+	if i.options.Rules != auto {
+		in.Rules = i.options.Rules
+	}
 	if s.Companion.Exists() {
 		in.Companion = s.Companion.forFormat(i.fsys, s.Name, 0, log)
 	}

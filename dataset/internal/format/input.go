@@ -30,6 +30,10 @@ type Input struct {
 	FrameOffset int
 	// Columns is the user's --columns.
 	Columns []string
+	// UsedColumns is set by a format that goes by the names of columns.
+	UsedColumns bool
+	// Rules is the user's --rules, or "".
+	Rules string
 	// Video is what is known of the image size and the frame rate.
 	Video tracker.Video
 	// Layout and Companion are what a search has [Found] with the ground truth. Companion may be nil.
