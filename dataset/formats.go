@@ -4,10 +4,17 @@ import (
 	"slices"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/bdd100k"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/botsort"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/boxmot"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/cocojson"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/cvat"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/kitti"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/mot"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/refused"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/strongsort"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/uavdt"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/visdrone"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/visualrfs"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/yolo"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
@@ -18,6 +25,15 @@ import (
 var formats = []format.Format{
 	yolo.Format,
 	visualrfs.Format,
+	cvat.Format,
+	cocojson.Annotations,
+	cocojson.Results,
+	bdd100k.Format,
+	kitti.Format,
+	kitti.AB3DMOT,
+	uavdt.Format,
+	visdrone.Format,
+	refused.Format,
 	mot.Evident,
 	boxmot.Format,
 	mot.DeepSORT7,

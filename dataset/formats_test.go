@@ -96,7 +96,7 @@ func TestANewFormatGetsTheSharedChecks(t *testing.T) {
 
 func TestTheTableGivesTheNamesAndExtensions(t *testing.T) {
 	got := fmt.Sprint(Formats(), detectionExtensions, trackExtensions, cameraExtensions)
-	if want := "[auto mot deepsort7 boxmot] [.npy .npz .txt .csv] [.txt .csv] [.txt .json]"; got != want {
+	if want := "[auto mot deepsort7 boxmot ab3dmot] [.npy .npz .txt .csv .json .xml] [.txt .csv .json .xml] [.txt .json]"; got != want {
 		t.Errorf("got %s", got)
 	}
 }

@@ -1,0 +1,131 @@
+package cvat
+
+import (
+	"bufio"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"golang.org/x/text/encoding/charmap"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/internal/textfile"
+)
+
+// The limits of XML. A file as a whole has none.
+const (
+	maxDepth = 64
+	// maxTokenBytes bounds one tag or text. A mask is one tag.
+	maxTokenBytes = 8 << 20
+)
+
+var errLongToken = fmt.Errorf("a tag or a text is longer than the limit of %d MB", maxTokenBytes>>20)
+
+// errStop is a visitor's way to end the walk early.
+var errStop = errors.New("stop")
+
+// budget ends a token that is too long before the decoder has it all in memory.
+type budget struct {
+	io.Reader
+	left int
+}
+
+func (b *budget) Read(p []byte) (int, error) {
+	if b.left <= 0 {
+		return 0, errLongToken
+	}
+	n, err := b.Reader.Read(p)
+	b.left -= n
+	return n, err
+}
+
+// visitor is told of the elements of a file. The path has the names from the root down to the element.
+type visitor interface {
+	open(path []string, attributes []xml.Attr, line int) error
+	// close gets the text after the element's last child.
+	close(path []string, text []byte) error
+}
+
+// walk streams a file through a visitor. Entities that the file declares are never expanded or fetched.
+func walk(in *format.Input, v visitor) error {
+	s, err := in.Open()
+	if err != nil {
+		return err
+	}
+	decoded, err := textfile.NewReader(s.Reader())
+	if err != nil {
+		return err
+	}
+	source := &budget{Reader: decoded}
+	tokens := xml.NewDecoder(bufio.NewReaderSize(source, 32<<10))
+	tokens.CharsetReader = decodeCharset
+	w := walker{visitor: v}
+	for {
+		source.left = maxTokenBytes
+		line, _ := tokens.InputPos()
+		token, err := tokens.RawToken()
+		if err == nil {
+			err = w.step(token, line)
+		}
+		_, isFailure := errors.AsType[*input.ReadError](err)
+		syntax, isSyntax := errors.AsType[*xml.SyntaxError](err)
+		switch {
+		case err == nil:
+			continue
+		case isFailure || input.IsBad(err):
+			return err
+		case err == io.EOF && len(w.path) == 0, errors.Is(err, errStop):
+			return nil
+		case err == io.EOF || isSyntax && strings.HasPrefix(syntax.Msg, "unexpected EOF"):
+			err = errors.New("the XML stops before its end; the file was cut off, so export or copy it again")
+		case isSyntax:
+			line, err = syntax.Line, fmt.Errorf("not valid XML: %.200s", syntax.Msg)
+		}
+		return input.Errorf(in.Name, input.Line(line), "%v", err)
+	}
+}
+
+type walker struct {
+	visitor
+	path    []string
+	text    []byte
+	hasRoot bool
+}
+
+func (w *walker) step(token xml.Token, line int) (err error) {
+	switch token := token.(type) {
+	case xml.StartElement:
+		if len(w.path) == 0 && w.hasRoot {
+			return errors.New("more follows the end of the XML; keep each export in a file of its own")
+		}
+		if w.path, w.text, w.hasRoot = append(w.path, token.Name.Local), w.text[:0], true; len(w.path) > maxDepth {
+			return fmt.Errorf("the XML is nested deeper than the limit of %d levels", maxDepth)
+		}
+		return w.open(w.path, token.Attr, line)
+	case xml.CharData:
+		if w.text = append(w.text, token...); len(w.text) > maxTokenBytes {
+			return errLongToken
+		}
+	case xml.EndElement:
+		if len(w.path) == 0 || w.path[len(w.path)-1] != token.Name.Local {
+			return fmt.Errorf("not valid XML: </%.40s> closes no open element", token.Name.Local)
+		}
+		err = w.close(w.path, w.text)
+		w.path, w.text = w.path[:len(w.path)-1], w.text[:0]
+	}
+	return err
+}
+
+// decodeCharset follows the declaration where the byte-order mark has not settled the encoding already.
+func decodeCharset(name string, r io.Reader) (io.Reader, error) {
+	switch name = strings.ToLower(name); {
+	case strings.HasPrefix(name, "utf"), strings.HasSuffix(name, "ascii"):
+		return r, nil
+	case name == "iso-8859-1", name == "latin1", name == "windows-1252", name == "cp1252":
+		return charmap.Windows1252.NewDecoder().Reader(r), nil
+	}
+	return nil, errors.New("this encoding is not read; save the file as UTF-8")
+}
