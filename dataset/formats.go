@@ -4,18 +4,36 @@ import (
 	"slices"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/bdd100k"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/botsort"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/boxmot"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/cocojson"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/cvat"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/kitti"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/mot"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/refused"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/strongsort"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/uavdt"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/visdrone"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/visualrfs"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/yolo"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
 )
 
 // formats is asked in order, and the first that recognises an input reads it. So the most general come last.
 var formats = []format.Format{
+	yolo.Format,
 	visualrfs.Format,
+	cvat.Format,
+	cocojson.Annotations,
+	cocojson.Results,
+	bdd100k.Format,
+	kitti.Format,
+	kitti.AB3DMOT,
+	uavdt.Format,
+	visdrone.Format,
+	refused.Format,
 	mot.Evident,
 	boxmot.Format,
 	mot.DeepSORT7,
@@ -26,6 +44,9 @@ var formats = []format.Format{
 
 // ownFormat is what AppendTracks writes.
 var ownFormat = mot.Format
+
+// These deal with a folder that has a file for each frame.
+var listFrames, packFrames = yolo.Members, yolo.Pack
 
 // These select a format's reader for one kind of content.
 func detectionsOf(f format.Format) format.Reader[*format.Detections] { return f.Detections }
@@ -51,6 +72,26 @@ func read[T any](in *format.Input, kind func(format.Format) format.Reader[T], na
 		}
 	}
 	return none, input.Errorf(in.Name, "", "the file is in no known format")
+}
+
+// contentsOf asks the format that recognises the input what it holds. The general formats at the table's end cannot say, so they are not asked.
+func contentsOf(in *format.Input) (format.Contents, error) {
+	end := len(formats)
+	for end > 0 && formats[end-1].Contents == nil {
+		end--
+	}
+	for _, f := range formats[:end] {
+		if f.Recognise == nil || f.Tracks.Read == nil && (in.IsTruth || f.Detections.Read == nil) {
+			continue
+		}
+		switch matches, err := f.Recognise(in); {
+		case err != nil || matches && f.Contents == nil:
+			return format.Contents{}, err
+		case matches:
+			return f.Contents(in)
+		}
+	}
+	return format.Contents{}, nil
 }
 
 // Formats returns the values that Options.Format may have, besides "".

@@ -83,7 +83,7 @@ func TestANewFormatGetsTheSharedChecks(t *testing.T) {
 	truth := must(ReadTruth(tree, Sequence{Name: "a", Truth: words}, cars))
 	wantRemark(t, truth.Notes, "2 (car)")
 
-	truth.sequence = "b" // in which the cars are class 1
+	truth.known.sequence.Name = "b" // in which the cars are class 1
 	results := must(truth.ReadResults(tree, words))
 	if len(results.Rows) != 1 || results.Rows[0].Box.Left != 20 {
 		t.Errorf("got %+v", results.Rows)
@@ -96,7 +96,7 @@ func TestANewFormatGetsTheSharedChecks(t *testing.T) {
 
 func TestTheTableGivesTheNamesAndExtensions(t *testing.T) {
 	got := fmt.Sprint(Formats(), detectionExtensions, trackExtensions, cameraExtensions)
-	if want := "[auto mot deepsort7 boxmot] [.npy .npz .txt .csv] [.txt .csv] [.txt .json]"; got != want {
+	if want := "[auto mot deepsort7 boxmot ab3dmot] [.npy .npz .txt .csv .json .xml] [.txt .csv .json .xml] [.txt .json]"; got != want {
 		t.Errorf("got %s", got)
 	}
 }

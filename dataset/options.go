@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/tracker"
 )
 
 const auto = "auto"
@@ -25,10 +26,23 @@ type Options struct {
 	FrameOffset *int `json:"frameOffset,omitempty"`
 	// Rules is the benchmark whose ground truth filter applies; one of [RuleNames].
 	Rules string `json:"rules,omitempty"`
+	// ClassMap says which true class each class of the detections or results is, as in "0=pedestrian" or "auto=car".
+	// The entry "coco" names the 80 classes of a detector that was trained on COCO.
+	ClassMap []string `json:"classMap,omitempty"`
+	// LabelledFrames scores only the frames that have ground truth.
+	LabelledFrames bool `json:"labelledFrames,omitempty"`
+	// Width, Height and FrameRate, where they are not 0, replace what seqinfo.ini or any other file says.
+	Width     int     `json:"width,omitempty"`
+	Height    int     `json:"height,omitempty"`
+	FrameRate float64 `json:"frameRate,omitempty"`
+	// Columns names the columns of tables, each as "meaning=name", such as "score=det_conf".
+	Columns []string `json:"columns,omitempty"`
 }
 
 // RuleNames returns the values that Options.Rules may have, besides "".
-func RuleNames() []string { return []string{auto, "mot15", "mot17", "mot20"} }
+func RuleNames() []string {
+	return []string{auto, "mot15", "mot17", "mot20", "kitti", "bdd100k", "visdrone", "uavdt"}
+}
 
 // Validate reports a value that no dataset could make right.
 func (o Options) Validate() error {
@@ -41,8 +55,18 @@ func (o Options) Validate() error {
 		return fmt.Errorf("--frame-offset %d is too large", o.offset())
 	case slices.Contains(o.Classes, ""), slices.Contains(o.TruthClasses, ""):
 		return errors.New("an empty name among the classes")
+	case min(o.Width, o.Height) < 0 || max(o.Width, o.Height) > input.MaxCoordinate || (o.Width == 0) != (o.Height == 0):
+		return fmt.Errorf("--image-size %dx%d is not a width and a height from 1 to %s pixels", o.Width, o.Height, input.Show(input.MaxCoordinate))
+	case o.FrameRate != 0 && !(o.FrameRate >= minFrameRate && o.FrameRate <= maxFrameRate):
+		return fmt.Errorf("--frame-rate %v is outside the range of %s to %s frames a second", o.FrameRate, input.Show(minFrameRate), input.Show(maxFrameRate))
 	}
-	return nil
+	_, err := parseClassMap(o.ClassMap)
+	return err
+}
+
+func (o Options) classMap() classMap {
+	m, _ := parseClassMap(o.ClassMap) // Validate has seen it
+	return m
 }
 
 // validateFor is Validate with the fault as bad input of a sequence.
@@ -51,6 +75,10 @@ func (o Options) validateFor(sequence Sequence) error {
 		return &InputError{File: sequence.Name, Message: err.Error()}
 	}
 	return nil
+}
+
+func (o Options) video() tracker.Video {
+	return tracker.Video{Width: float64(o.Width), Height: float64(o.Height), FrameRate: o.FrameRate}
 }
 
 func (o Options) offset() int {

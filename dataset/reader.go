@@ -16,7 +16,7 @@ import (
 
 // Reader streams the frames of one sequence. Of a .npy or .npz file it holds only a few frames' embeddings at a time.
 type Reader struct {
-	// Video holds what seqinfo.ini gives; the rest is zero.
+	// Video holds what the options, seqinfo.ini or the other files give; the rest is zero.
 	Video tracker.Video
 	// Frames is the number of frames that Next will return.
 	Frames int
@@ -34,6 +34,9 @@ type Reader struct {
 	survey validate.Survey
 	camera validate.Camera
 	stream *stream.Stream
+	// classNames has the detections' names for the classes in the tracks. renumbered is set if those may not be the file's numbers.
+	classNames labels
+	renumbered bool
 
 	frame  int
 	motion tracker.Affine
@@ -71,7 +74,7 @@ func open(fsys fs.FS, sequence Sequence, options Options, tryOnePass bool) (r *R
 		return nil, err
 	}
 	r = &Reader{fsys: fsys, sequence: sequence, options: options, log: &input.Log{}}
-	if r.info, err = readInfo(fsys, sequence, r.log); err == nil {
+	if r.info, err = describeSequence(fsys, sequence, options, r.log); err == nil {
 		err = r.openDetections(tryOnePass)
 	}
 	if err == nil {
@@ -86,9 +89,10 @@ func open(fsys fs.FS, sequence Sequence, options Options, tryOnePass bool) (r *R
 }
 
 func (r *Reader) openDetections(tryOnePass bool) (err error) {
-	if err := r.files.open(r.fsys, r.sequence, r.options, r.log); err != nil {
+	if err := r.files.open(&r.info, r.log); err != nil {
 		return err
 	}
+	r.info.fill(r.files.Video)
 	if err := r.prepareSurvey(); err != nil {
 		return err
 	}
@@ -112,14 +116,8 @@ func (r *Reader) openDetections(tryOnePass bool) (err error) {
 func (r *Reader) prepareSurvey() error {
 	r.survey.File, r.survey.Layout = r.files.boxes.Name, r.files.Layout
 	r.survey.Numbering = validate.Numbering{Offset: r.options.offset(), First: 1, Length: r.info.length}
-	if r.files.Layout.Class > 0 && len(r.options.Classes) > 0 {
-		names, err := readLabels(r.fsys, r.sequence, r.files.ClassNames)
-		if err != nil {
-			return err
-		}
-		if r.survey.Chosen, err = names.choose(r.options.Classes, r.files.boxes.Name); err != nil {
-			return err
-		}
+	if err := r.prepareClasses(); err != nil {
+		return err
 	}
 	if r.options.FrameOffset == nil {
 		return nil
@@ -131,9 +129,9 @@ func (r *Reader) prepareSurvey() error {
 	return err
 }
 
-// truthFromZero is the only look at the ground truth. It is taken where the detections leave their numbering in doubt.
+// truthFromZero looks at the ground truth where the detections leave their numbering in doubt.
 func (r *Reader) truthFromZero() (bool, error) {
-	f, err := readTruthFile(r.fsys, r.sequence, &input.Log{})
+	f, err := r.info.readTruth(&input.Log{})
 	if input.IsBad(err) {
 		return false, nil // its faults are for those who score with it
 	}
@@ -172,6 +170,7 @@ func (r *Reader) finish() error {
 
 func (r *Reader) remarkOnBoxes() {
 	r.survey.Remark(r.info.video, r.options.Classes, r.log)
+	r.remarkOnClasses()
 	r.info.noteInferred(r.log, [][2]string{
 		{lengthKey, fmt.Sprintf("is inferred as %d, the last frame of the detections", r.Frames)},
 		{rateKey, "is assumed to be 30"},
@@ -199,12 +198,19 @@ func (r *Reader) ReadTruth() (*Truth, error) {
 	if err != nil {
 		return nil, err
 	}
+	if r.renumbered {
+		truth.trackNames = r.classNames
+	}
 	return truth, exported(r.agreesWith(truth))
 }
 
 func (r *Reader) agreesWith(truth *Truth) error {
 	if r.rows > 0 && truth.first != r.survey.Numbering.First {
 		return validate.Disagreement(r.files.boxes.Name, truth.file)
+	}
+	if r.rows > 0 && r.survey.Layout.Class == 0 && truth.Protocol.Apart {
+		_, err := truth.onlyClass(r.files.boxes.Name)
+		return err
 	}
 	return nil
 }

@@ -1,50 +1,141 @@
 package metrics
 
 import (
-	"fmt"
+	"math"
 	"slices"
 
 	"github.com/rfstrack/rfstrack/internal/assign"
 )
 
-// Protocol is a benchmark's choice of what is scored. The zero value scores every
-// true box that is not marked Ignore. Later releases may add fields.
+// Protocol is a benchmark's choice of what is scored. The zero value scores every true box
+// that is not marked Ignore or Region. Later releases may add fields.
 type Protocol struct {
-	// Classes are scored, all as one. An empty list stands for every class but the distractors.
+	// Classes are the classes of the true boxes to score.
+	// An empty list stands for every class but the distractors.
 	Classes []int
 	// Distractors are classes that a tracker is neither asked to find nor blamed
 	// for finding, such as reflections. A class that Classes lists is no distractor.
 	Distractors []int
+
+	// Apart judges each class alone: its results are matched only to its own true boxes and
+	// distractors, and the results of a class that is not scored are removed. An ID then
+	// needs to be unique only within its class. Pass the kept rows to [EvaluateClasses].
+	Apart bool
+	// DistractorsOf has, with Apart, further distractors for single classes, such as vans for cars.
+	DistractorsOf map[int][]int
+
+	// A true box whose Truncation or Occlusion reaches the limit is a distractor. Zero is no limit.
+	TruncationLimit, OcclusionLimit int8
+	// SmallHeight, if not zero, removes the unmatched results that are at most so many pixels high.
+	SmallHeight float64
+	// Mask is VisDrone's way with regions: every box, true or result, matched or not, is removed if
+	// half of its pixels or more lie on the union of the frame's regions. Without it, a result is removed
+	// if it is unmatched and more than half of it lies in any one region.
+	Mask bool
+	// NeedsTruth removes the results after the last true box and, with Apart, those of a class that has none.
+	NeedsTruth bool
 }
 
-// Keeps reports whether [Protocol.Filter] keeps a true box.
-func (p Protocol) Keeps(truth Row) bool {
-	return !truth.Ignore && (slices.Contains(p.Classes, truth.Class) || len(p.Classes) == 0 && !p.distracts(&truth))
+// role is what a protocol makes of a true box.
+type role uint8
+
+const (
+	// roleUnscored is a box that is dropped, so that a result on it is a false positive.
+	roleUnscored role = iota
+	// roleScored is a box that the tracker must find.
+	roleScored
+	// roleDistractor is a box that is dropped together with the result matched to it.
+	roleDistractor
+)
+
+// roleOf says what a true box's class and attributes make of it.
+func (p *Protocol) roleOf(row *Row) role {
+	listed := slices.Contains(p.Classes, row.Class)
+	switch {
+	case row.Region:
+		return roleUnscored
+	case !listed && slices.Contains(p.Distractors, row.Class):
+		return roleDistractor
+	case row.Ignore || !listed && len(p.Classes) > 0:
+		return roleUnscored
+	case reaches(row.Truncation, p.TruncationLimit) || reaches(row.Occlusion, p.OcclusionLimit):
+		return roleDistractor
+	}
+	return roleScored
 }
 
-func (p Protocol) distracts(row *Row) bool {
-	return !slices.Contains(p.Classes, row.Class) && slices.Contains(p.Distractors, row.Class)
-}
+func reaches(level, limit int8) bool { return limit > 0 && level >= limit }
 
-// Filter returns the rows to pass to [Evaluate], in their given order; a side that
-// loses none is returned without copying. Results are matched to all true boxes
-// at an IoU of 0.5, and those matched to a distractor are removed. The classes
-// of the results are not read. Filter fails as Evaluate does.
+// Keeps reports whether [Protocol.Filter] keeps a true box, unless a Mask covers it.
+func (p Protocol) Keeps(truth Row) bool { return p.roleOf(&truth) == roleScored }
+
+// Filter returns the rows to pass to [Evaluate], in their given order, or with Apart
+// class by class; a side that loses none may be returned without copying. Results are matched
+// to the true boxes at an IoU of 0.5, and those matched to a distractor are removed.
+// Only with Apart are the classes of the results read. Filter fails as Evaluate does.
 func (p Protocol) Filter(truth, results []Row) (keptTruth, keptResults []Row, err error) {
+	areas := regionsOf(truth)
+	if areas != nil {
+		truth = keep(truth, func(i int) bool { return !truth[i].Region })
+	}
+	if p.Mask {
+		truth, results, areas = areas.unmasked(truth), areas.unmasked(results), nil
+	}
+	if p.NeedsTruth {
+		last := math.MinInt
+		for i := range truth {
+			last = max(last, truth[i].Frame)
+		}
+		results = keep(results, func(i int) bool { return results[i].Frame <= last })
+	}
+	if p.Apart {
+		return p.filterApart(truth, results, areas)
+	}
+	return p.filterTogether(truth, results, areas)
+}
+
+func (p *Protocol) filterApart(truth, results []Row, areas regions) (keptTruth, keptResults []Row, err error) {
+	resultsOf := byClass(results)
+	for _, class := range classesOf(byClass(truth), resultsOf) {
+		if !p.Keeps(Row{Class: class}) {
+			continue
+		}
+		one := *p
+		one.Classes, one.Distractors = []int{class}, slices.Concat(p.Distractors, p.DistractorsOf[class])
+		concerned := keep(truth, func(i int) bool { return truth[i].Class == class || slices.Contains(one.Distractors, truth[i].Class) })
+		t, r, err := one.filterTogether(concerned, resultsOf[class], areas)
+		if err != nil {
+			return nil, nil, err
+		}
+		if len(t) > 0 || !p.NeedsTruth {
+			keptTruth, keptResults = append(keptTruth, t...), append(keptResults, r...)
+		}
+	}
+	return keptTruth, keptResults, nil
+}
+
+func (p *Protocol) filterTogether(truth, results []Row, areas regions) (keptTruth, keptResults []Row, err error) {
 	s, err := newScene(truth, results)
 	if err != nil {
 		return nil, nil, err
 	}
-	unscored := make([]bool, len(truth))
+	roles := make([]role, len(truth))
 	for i := range truth {
-		unscored[i] = !p.Keeps(truth[i])
+		roles[i] = p.roleOf(&truth[i])
 	}
-	return without(truth, unscored), without(results, p.matchedToDistractors(s)), nil
+	// removed starts with the results that are removed unless they are matched.
+	removed := make([]bool, len(results))
+	if p.SmallHeight > 0 || areas != nil {
+		for i := range results {
+			removed[i] = p.SmallHeight > 0 && results[i].Box.Height <= p.SmallHeight+epsilon || areas.oneHolds(&results[i])
+		}
+	}
+	decideMatched(s, roles, removed)
+	return keep(truth, func(i int) bool { return roles[i] == roleScored }), keep(results, func(i int) bool { return !removed[i] }), nil
 }
 
-// matchedToDistractors reports for each result whether it is matched to a distractor.
-func (p Protocol) matchedToDistractors(s *scene) []bool {
-	matched := make([]bool, len(s.results.rows))
+// decideMatched sets removed for each result that is matched: to true if its true box is a distractor, and else to false.
+func decideMatched(s *scene, roles []role, removed []bool) {
 	var matcher assign.Matcher
 	var edges []assign.Edge
 	var distractors []box
@@ -52,12 +143,13 @@ func (p Protocol) matchedToDistractors(s *scene) []bool {
 		f := &s.frames[i]
 		distractors = distractors[:0]
 		for _, b := range f.truth {
-			if p.distracts(&s.truth.rows[b.row]) {
+			if roles[b.row] == roleDistractor {
 				distractors = append(distractors, b)
 			}
 		}
-		// Most frames have no result on a distractor, and need no matching.
-		if len(distractors) == 0 || !slices.ContainsFunc(s.overlaps(&frame{truth: distractors, results: f.results}), overlap.matchable) {
+		// In most frames no result is in doubt or on a distractor, and they need no matching.
+		if !slices.ContainsFunc(f.results, func(b box) bool { return removed[b.row] }) &&
+			(len(distractors) == 0 || !slices.ContainsFunc(s.overlaps(&frame{truth: distractors, results: f.results}), overlap.matchable)) {
 			continue
 		}
 		edges = edges[:0]
@@ -68,16 +160,15 @@ func (p Protocol) matchedToDistractors(s *scene) []bool {
 		}
 		for _, chosen := range matcher.MatchLikeSciPy(len(f.truth), len(f.results), edges) {
 			e := edges[chosen]
-			matched[f.results[e.Col].row] = p.distracts(&s.truth.rows[f.truth[e.Row].row])
+			removed[f.results[e.Col].row] = roles[f.truth[e.Row].row] == roleDistractor
 		}
 	}
-	return matched
 }
 
-func without(rows []Row, dropped []bool) []Row {
+func keep(rows []Row, wanted func(i int) bool) []Row {
 	n := 0
-	for _, drop := range dropped {
-		if !drop {
+	for i := range rows {
+		if wanted(i) {
 			n++
 		}
 	}
@@ -86,60 +177,9 @@ func without(rows []Row, dropped []bool) []Row {
 	}
 	kept := make([]Row, 0, n)
 	for i := range rows {
-		if !dropped[i] {
+		if wanted(i) {
 			kept = append(kept, rows[i])
 		}
 	}
 	return kept
-}
-
-// Rules name a benchmark's [Protocol].
-type Rules string
-
-const (
-	// MOT15 has no classes: it only drops the true boxes marked Ignore.
-	MOT15 Rules = "mot15"
-	// MOT17 scores class 1, and has the distractors 2, 7, 8 and 12. MOT16,
-	// DanceTrack and SportsMOT use the same rules.
-	MOT17 Rules = "mot17"
-	// MOT20 is MOT17 with class 6 as a further distractor.
-	MOT20 Rules = "mot20"
-)
-
-// The MOTChallenge classes that the rules name.
-const (
-	pedestrian      = 1
-	personOnVehicle = 2
-	otherVehicle    = 6
-	staticPerson    = 7
-	distractor      = 8
-	reflection      = 12
-)
-
-// Protocol returns the protocol of that name, which the caller may change. It fails on unknown rules.
-func (r Rules) Protocol() (Protocol, error) {
-	switch r {
-	case MOT15:
-		return Protocol{}, nil
-	case MOT17:
-		return Protocol{Classes: []int{pedestrian}, Distractors: []int{personOnVehicle, staticPerson, distractor, reflection}}, nil
-	case MOT20:
-		return Protocol{Classes: []int{pedestrian}, Distractors: []int{personOnVehicle, otherVehicle, staticPerson, distractor, reflection}}, nil
-	}
-	return Protocol{}, fmt.Errorf("unknown rules %q: use %s, %s or %s", string(r), MOT15, MOT17, MOT20)
-}
-
-// Filter is [Protocol.Filter] with the protocol of that name, which also scores
-// the classes of the true boxes marked Chosen. It fails on unknown rules too.
-func (r Rules) Filter(truth, results []Row) (keptTruth, keptResults []Row, err error) {
-	p, err := r.Protocol()
-	if err != nil {
-		return nil, nil, err
-	}
-	for i := range truth {
-		if row := &truth[i]; row.Chosen && len(p.Classes) > 0 && !slices.Contains(p.Classes, row.Class) {
-			p.Classes = append(p.Classes, row.Class)
-		}
-	}
-	return p.Filter(truth, results)
 }

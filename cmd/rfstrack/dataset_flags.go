@@ -2,11 +2,14 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -49,10 +52,9 @@ func (f *datasetFlags) registerSelection(cmd *cobra.Command) {
 }
 
 func (f *datasetFlags) registerSources(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.detections, "detections", "", "take <sequence>.npy, .npz or .txt from this `folder`")
+	cmd.Flags().StringVar(&f.detections, "detections", "", "take the detections from this `path`: a folder of <sequence>.txt, .npy and so on, a YOLO label folder, or one file")
 	cmd.Flags().StringVar(&f.embeddings, "embeddings", "", "take one embedding for each row of detections from this `folder`")
 	cmd.Flags().StringVar(&f.camera, "camera-motion", "", "take camera motion from this `path`: a folder of GMC-<sequence>.txt, or one JSON file")
-	completeDirs(cmd, "detections")
 	completeDirs(cmd, "embeddings")
 }
 
@@ -75,12 +77,52 @@ func (f *datasetFlags) registerNumbering(cmd *cobra.Command) {
 	})
 	completeWords(cmd, "classes")
 	completeWords(cmd, "frame-offset", "1", "0", "-1")
+	f.registerDescription(cmd)
+}
+
+// registerDescription adds the flags that say what the files leave out.
+func (f *datasetFlags) registerDescription(cmd *cobra.Command) {
+	cmd.Flags().Func("image-size", "the images' size in pixels, as `WxH`, in place of what seqinfo.ini says", func(text string) error {
+		sides := imageSize.FindStringSubmatch(text)
+		if sides == nil {
+			return errors.New("expected the width and the height in pixels, such as 1920x1080")
+		}
+		f.reading.Width, _ = strconv.Atoi(sides[1])
+		f.reading.Height, _ = strconv.Atoi(sides[2])
+		return nil
+	})
+	cmd.Flags().Func("frame-rate", "`N` frames a second, such as 25, 0.5 or 30000/1001, in place of what seqinfo.ini says", func(text string) (err error) {
+		f.reading.FrameRate, err = parseFrameRate(text)
+		return err
+	})
+	cmd.Flags().StringSliceVar(&f.reading.Columns, "columns", nil, "name a table's `columns`, such as frame=t,score=p,video=camera")
+	for _, name := range []string{"image-size", "frame-rate", "columns"} {
+		completeWords(cmd, name)
+	}
+}
+
+var imageSize = regexp.MustCompile(`^\s*([1-9]\d{0,8})\s*[xX×,]\s*([1-9]\d{0,8})\s*$`)
+
+func parseFrameRate(text string) (float64, error) {
+	frames, seconds, isRatio := strings.Cut(strings.Replace(strings.TrimSpace(text), ",", ".", 1), "/")
+	if !isRatio {
+		seconds = "1"
+	}
+	numerator, _ := strconv.ParseFloat(frames, 64)
+	denominator, _ := strconv.ParseFloat(seconds, 64)
+	if rate := numerator / denominator; rate > 0 && denominator > 0 {
+		return rate, nil
+	}
+	return 0, errors.New("expected a positive number of frames a second, such as 25, 0.5 or 30000/1001")
 }
 
 // registerScoring adds the flags that say how to read ground truth.
 func (f *datasetFlags) registerScoring(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.reading.Rules, "rules", "", "the benchmark whose `rules` filter the ground truth: "+strings.Join(dataset.RuleNames(), ", ")+" (default auto)")
 	cmd.Flags().StringSliceVar(&f.reading.TruthClasses, "truth-classes", nil, "the `classes` to score, if the ground truth numbers them in another way than --classes")
+	cmd.Flags().StringSliceVar(&f.reading.ClassMap, "class-map", nil, "the true class for each class of the detections or results: `pairs` such as 0=pedestrian,2=car, or coco")
+	cmd.Flags().BoolVar(&f.reading.LabelledFrames, "labelled-frames", false, "score only the frames that have ground truth")
+	completeWords(cmd, "class-map", "coco")
 	completeWords(cmd, "rules", dataset.RuleNames()...)
 	completeWords(cmd, "truth-classes")
 }
@@ -103,7 +145,7 @@ func (f *datasetFlags) find(ctx context.Context, argument string) (*dataset.Data
 
 // findAt is find for a dataset that is already located, such as one in the store.
 func (f *datasetFlags) findAt(ctx context.Context, at dataset.Location) (*dataset.Dataset, error) {
-	search := dataset.Search{Dataset: at, ForScoring: f.forScoring}
+	search := dataset.Search{Dataset: at, ForScoring: f.forScoring, Columns: f.reading.Columns}
 	var err error
 	if search.Sequences, err = f.selection(); err != nil {
 		return nil, err
@@ -119,8 +161,14 @@ func (f *datasetFlags) findAt(ctx context.Context, at dataset.Location) (*datase
 			return nil, err
 		}
 	}
-	return dataset.Find(search)
+	found, err := dataset.Find(search)
+	if err == nil && (storage.IsS3(at.Root) || storage.IsS3(f.detections)) && slices.ContainsFunc(found.Sequences, hasFileForEachFrame) {
+		found.Notes = append(found.Notes, "a folder on S3 with a file for each frame takes a request for each; a zip of it, or what 'rfstrack upload' stores, takes a few")
+	}
+	return found, err
 }
+
+func hasFileForEachFrame(s dataset.Sequence) bool { return s.Detections.Pattern+s.Truth.Pattern != "" }
 
 // selection returns the names and patterns of --sequences and --seqmap.
 func (f *datasetFlags) selection() ([]string, error) {
@@ -164,7 +212,7 @@ func locate(ctx context.Context, argument string) (dataset.Location, error) {
 func locateInBucket(ctx context.Context, address string) (dataset.Location, error) {
 	root, inside := address, "."
 	switch strings.ToLower(path.Ext(address)) {
-	case ".txt", ".csv", ".npy", ".npz", ".json", ".zip":
+	case ".txt", ".csv", ".npy", ".npz", ".json", ".jsonl", ".ndjson", ".tsv", ".parquet", ".xml", ".gz", ".zip":
 		if key := strings.TrimPrefix(address, "s3://"); strings.Contains(key, "/") {
 			root, inside = splitAtSequence(key)
 			root = "s3://" + root

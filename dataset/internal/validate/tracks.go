@@ -9,6 +9,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/metrics"
+	"github.com/rfstrack/rfstrack/tracker"
 )
 
 // NoID is the id of a box that has none, as MOTChallenge writes it for a detection.
@@ -27,7 +28,20 @@ type Tracks struct {
 	HasWorldCoordinates bool
 	// ClassNames has the names of the classes 1, 2, 3, … if the file itself gives them.
 	ClassNames []string
+	// ClassLabels has the names of classes that the file numbers in its own way.
+	ClassLabels map[int]string
+	// Rules are those that the content calls for, or "". If they have class names, the rows' classes are numbered by them.
+	Rules metrics.Rules
+	// Frames and Video are the length, image size and frame rate, as far as the file gives them.
+	Frames int
+	Video  tracker.Video
+	// Labelled, if not nil, lists the only frames that were annotated, numbered as for Add. No other is scored.
+	Labelled []int
 
+	// IDsByClass lets two classes of a frame have the same id.
+	IDsByClass bool
+	// Regions are the areas in which nothing was labelled.
+	Regions      []metrics.Row
 	Rows         []metrics.Row
 	positions    []int32
 	HasFrameZero bool
@@ -48,7 +62,7 @@ func (f *Tracks) Reserve(rows int) {
 // format to set its class and other attributes before the next call, or nil if the box is left out.
 func (f *Tracks) Add(frameInFile, id float64, box metrics.Box, position int) (*metrics.Row, error) {
 	frame := frameInFile + float64(f.Offset)
-	if !(frame >= 0 && frame <= input.MaxFrames && float64(int(frame)) == frame) {
+	if !isFrame(frame) {
 		return nil, Numbering{Offset: f.Offset, First: 1}.Explain(frameInFile)
 	}
 	if !IsWhole(id) {
@@ -76,6 +90,26 @@ func (f *Tracks) Add(frameInFile, id float64, box metrics.Box, position int) (*m
 	return &f.Rows[len(f.Rows)-1], nil
 }
 
+func isFrame(frame float64) bool {
+	return frame >= 0 && frame <= input.MaxFrames && float64(int(frame)) == frame
+}
+
+// AddRegion checks an area in which nothing was labelled, such as KITTI's DontCare or a crowd.
+func (f *Tracks) AddRegion(frameInFile float64, box metrics.Box) error {
+	frame := frameInFile + float64(f.Offset)
+	switch {
+	case !isFrame(frame):
+		return Numbering{Offset: f.Offset, First: 1}.Explain(frameInFile)
+	case !Within(box, input.MaxScoredCoordinate):
+		return tooFar(input.MaxScoredCoordinate)
+	case !f.PerFrame.Add(int(frame)):
+		return Crowded(frameInFile)
+	}
+	f.HasFrameZero = f.HasFrameZero || frameInFile == 0
+	f.Regions = append(f.Regions, regionAt(int(frame), box))
+	return nil
+}
+
 // Remark warns of the boxes that have no area.
 func (f *Tracks) Remark(log *input.Log) {
 	if f.noArea > 0 {
@@ -83,16 +117,32 @@ func (f *Tracks) Remark(log *input.Log) {
 	}
 }
 
-// KeepClasses removes the rows of every other class.
-func (f *Tracks) KeepClasses(chosen ClassSet) {
+// Keep removes the rows that are not wanted. Each is asked for once, in order, and before it moves.
+func (f *Tracks) Keep(wanted func(i int) bool) {
 	kept := 0
-	for i, row := range f.Rows {
-		if chosen.Keeps(row.Class) {
-			f.Rows[kept], f.positions[kept] = row, f.positions[i]
+	for i := range f.Rows {
+		if wanted(i) {
+			f.Rows[kept], f.positions[kept] = f.Rows[i], f.positions[i]
 			kept++
 		}
 	}
 	f.Rows, f.positions = slices.Clip(f.Rows[:kept]), f.positions[:kept]
+}
+
+// MakeRegions turns the rows of some classes into regions.
+func (f *Tracks) MakeRegions(classes []int) {
+	f.Keep(func(i int) bool {
+		row := &f.Rows[i]
+		isRegion := slices.Contains(classes, row.Class)
+		if isRegion {
+			f.Regions = append(f.Regions, regionAt(row.Frame, row.Box))
+		}
+		return !isRegion
+	})
+}
+
+func regionAt(frame int, box metrics.Box) metrics.Row {
+	return metrics.Row{Frame: frame, Box: box, Class: table.NoClass, Region: true}
 }
 
 // Classes returns the classes of the rows, or nil if they have none.
@@ -112,6 +162,9 @@ func (f *Tracks) Classes() []int {
 
 // Renumber makes the frames count from 1, and checks them against the sequence's length.
 func (f *Tracks) Renumber(n Numbering, explain func(frame float64) error, log *input.Log) error {
+	for i := range f.Regions {
+		f.Regions[i].Frame += 1 - n.First
+	}
 	for i := range f.Rows {
 		row := &f.Rows[i]
 		inFile := row.Frame - n.Offset
@@ -137,7 +190,7 @@ func (f *Tracks) CheckUnique(log *input.Log) error {
 		row := &f.Rows[i]
 		slot := (uint64(row.ID)*0x9e3779b97f4a7c15 + uint64(row.Frame)) * 0xbf58476d1ce4e5b9 >> (64 - size)
 		for ; slots[slot] != 0; slot = (slot + 1) & (1<<size - 1) {
-			if earlier := slots[slot] - 1; f.Rows[earlier].ID == row.ID && f.Rows[earlier].Frame == row.Frame {
+			if earlier := slots[slot] - 1; f.Rows[earlier].ID == row.ID && f.Rows[earlier].Frame == row.Frame && (!f.IDsByClass || f.Rows[earlier].Class == row.Class) {
 				problem := input.Errorf(f.Name, f.Place(int(f.positions[i])), "frame %d has the id %d twice, here and on %s; give each object an id of its own, and check that the file was not written twice",
 					row.Frame-f.Offset, row.ID, f.Place(int(f.positions[earlier])))
 				if err := log.Tolerate(problem); err != nil {
