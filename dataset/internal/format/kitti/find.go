@@ -2,7 +2,6 @@ package kitti
 
 import (
 	"cmp"
-	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,24 +16,24 @@ const (
 	layout       = "kitti"
 	labelFolder  = "label_02"
 	seqmapPrefix = "evaluate_tracking.seqmap"
-	// sampledFiles is how many of a folder's files may be empty before one shows the format.
+	// sampledFiles is how many of a folder's files are searched for one that shows the format.
 	sampledFiles = 4
 )
 
-// find takes label_02 or the folder around it, and any folder of ground truth that has a seqmap.
+// find takes the folder around label_02, and any other that holds ground truth.
 func find(dir *format.Folder) ([]format.Found, error) {
 	labels, err := dir.Sub(labelFolder)
 	if err != nil {
 		return nil, err
 	}
-	seqmaps := seqmapsOf(dir)
+	seqmaps, test := seqmapsOf(dir), recognise
 	if labels != nil {
 		seqmaps = append(seqmaps, seqmapsOf(labels)...)
-	} else if labels = dir; !strings.EqualFold(path.Base(dir.Name), labelFolder) && (len(seqmaps) == 0 || !dir.IsTruth) {
-		return nil, nil
+	} else if labels = dir; len(seqmaps) == 0 || !dir.IsTruth {
+		test = isTruth
 	}
 	names, stems := annotation.TextFiles(labels)
-	if ok, err := holdsRows(labels, names); !ok {
+	if ok, err := anyPasses(labels, names, test); !ok {
 		return nil, err
 	}
 	homes, err := homesOf(seqmaps)
@@ -56,10 +55,10 @@ func find(dir *format.Folder) ([]format.Found, error) {
 	return found, err
 }
 
-func holdsRows(dir *format.Folder, names []string) (bool, error) {
+func anyPasses(dir *format.Folder, names []string, test func(*format.Input) (bool, error)) (bool, error) {
 	for _, name := range names[:min(len(names), sampledFiles)] {
 		in := dir.File(name)
-		ok, err := recognise(in)
+		ok, err := test(in)
 		if in.Close(); ok || err != nil && !input.IsBad(err) {
 			return ok, err
 		}

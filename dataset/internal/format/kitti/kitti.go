@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/annotation"
@@ -79,16 +80,22 @@ func isRow(cells [][]byte) bool {
 	return math.Abs(values[truncatedColumn]) <= 2 && math.Abs(values[occludedColumn]) <= 3 && validate.IsWhole(values[occludedColumn])
 }
 
-func contents(in *format.Input) (format.Contents, error) {
+// isTruth looks for a region without a score, which no tracker or detector writes.
+func isTruth(in *format.Input) (bool, error) {
+	if ok, err := recognise(in); !ok {
+		return false, err
+	}
 	rows, err := annotation.SampleRows(in, sampledRows)
-	if err != nil {
-		return format.Contents{}, err
+	return slices.ContainsFunc(rows.Cells, func(cells [][]byte) bool {
+		return len(cells) == scoreColumn && strings.EqualFold(string(cells[typeColumn]), dontCare)
+	}), err
+}
+
+func contents(in *format.Input) (found format.Contents, err error) {
+	found = format.Contents{Videos: make([]format.Video, 1), NamedByFile: true}
+	if found.IsTruth, err = isTruth(in); err == nil {
+		found.Videos[0].Frames, err = lengthOf(in)
 	}
-	found := format.Contents{Videos: make([]format.Video, 1), NamedByFile: true}
-	for _, cells := range rows.Cells {
-		found.IsTruth = found.IsTruth || len(cells) == scoreColumn && strings.EqualFold(string(cells[typeColumn]), dontCare)
-	}
-	found.Videos[0].Frames, err = lengthOf(in)
 	return found, err
 }
 

@@ -8,9 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math/bits"
-	"path"
 	"slices"
-	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/annotation"
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
@@ -154,17 +152,14 @@ func read(in *format.Input) (*annotation.Video, error) {
 	return video, err
 }
 
-// find takes a folder named annotations, the folder around it, or any folder of ground truth. One evident
+// find takes a folder of ground truth, or the folder around one named annotations. One evident
 // file speaks for the others, and so does the folder of images that VisDrone puts beside the annotations.
 func find(dir *format.Folder) ([]format.Found, error) {
-	const labelFolder = "annotations"
-	labels, err := dir.Sub(labelFolder)
+	labels, err := dir.Sub("annotations")
 	needed := evident
 	switch {
 	case err != nil:
 		return nil, err
-	case labels == nil && !dir.IsTruth && !strings.EqualFold(path.Base(dir.Name), labelFolder):
-		return nil, nil
 	case labels == nil:
 		labels = dir
 	case slices.Contains(dir.Dirs, "sequences"):
