@@ -11,6 +11,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/format/cvat"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/kitti"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/mot"
+	"github.com/rfstrack/rfstrack/dataset/internal/format/records"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/refused"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/strongsort"
 	"github.com/rfstrack/rfstrack/dataset/internal/format/uavdt"
@@ -34,6 +35,7 @@ var formats = []format.Format{
 	uavdt.Format,
 	visdrone.Format,
 	refused.Format,
+	records.Format,
 	mot.Evident,
 	boxmot.Format,
 	mot.DeepSORT7,
@@ -47,6 +49,9 @@ var ownFormat = mot.Format
 
 // These deal with a folder that has a file for each frame.
 var listFrames, packFrames = yolo.Members, yolo.Pack
+
+// checkColumns reports what is wrong with Options.Columns.
+var checkColumns = records.CheckColumns
 
 // These select a format's reader for one kind of content.
 func detectionsOf(f format.Format) format.Reader[*format.Detections] { return f.Detections }

@@ -46,6 +46,9 @@ func RuleNames() []string {
 
 // Validate reports a value that no dataset could make right.
 func (o Options) Validate() error {
+	if err := checkColumns(o.Columns); err != nil {
+		return err
+	}
 	switch {
 	case o.Format != "" && !slices.Contains(Formats(), o.Format):
 		return fmt.Errorf("unknown --format %q; use one of %s", o.Format, strings.Join(Formats(), ", "))

@@ -151,7 +151,7 @@ var textFaults = map[string][]string{
 	"1,1,10,20,30,40,1\n2,1,10,5,20,30,40,1\n" + goodRow: {"line 2", "commas also mark decimals"},
 	"1,1,10,20\n":                                  {"line 1", "4 columns", "frame,id,left,top,width,height"},
 	"frame1.jpg,1,10,20,30,40,1\n":                 {"line 1", "frame1.jpg"},
-	"id,frame,a,b,c,d,e\n" + goodRow:               {"line 1", "header"},
+	"id,frame,a,b,c,d,e\n" + goodRow:               {"header", "--columns"},
 	"<html>Not found</html>\n":                     {"line 1", "no rows of numbers"},
 	"version https://git-lfs.github.com/spec/v1\n": {"Git LFS"},
 	"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR":          {"binary"},

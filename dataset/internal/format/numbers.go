@@ -18,8 +18,6 @@ type Numbers struct {
 	Sample table.Sample
 	// Container is "text" or ".npy".
 	Container string
-	// Named is set if a header has shown that the columns are in MOTChallenge's order.
-	Named bool
 
 	in *Input
 }
@@ -35,7 +33,7 @@ func (in *Input) Numbers() (*Numbers, error) {
 		n.Container, sampled = ".npy", sampledArrayRows
 		n.Table, err = npy.Open(in.Source)
 	} else if err == nil {
-		n.Table, n.Named, err = text.ReadDetections(in.Source, in.FrameOffset, in.Log)
+		n.Table, err = text.ReadDetections(in.Source, in.FrameOffset, in.Log)
 	}
 	if err != nil {
 		return nil, err

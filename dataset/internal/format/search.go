@@ -69,11 +69,16 @@ func (c Contents) Names() []string {
 
 var videoExtensions = []string{".mp4", ".avi", ".mov", ".mkv", ".webm", ".m4v", ".mpg", ".mpeg", ".wmv", ".ts", ".flv", ".asf", ".gif"}
 
+// IsVideoFile reports whether a name has the extension of a video.
+func IsVideoFile(name string) bool {
+	return slices.Contains(videoExtensions, strings.ToLower(path.Ext(name)))
+}
+
 // VideoName makes a sequence's name of what a file calls a video. The name becomes that of a file, so it has no slash or leading dot.
 func VideoName(written string) string {
 	name := norm.NFC.String(strings.ToValidUTF8(strings.TrimSpace(written), "_"))
-	if extension := path.Ext(name); slices.Contains(videoExtensions, strings.ToLower(extension)) {
-		name = strings.TrimSuffix(name, extension)
+	if IsVideoFile(name) {
+		name = strings.TrimSuffix(name, path.Ext(name))
 	}
 	return strings.Map(func(r rune) rune {
 		if r == '/' || r == '\\' || r == ':' || unicode.IsControl(r) {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
 )
 
 // mayBeGrouped matches a number whose one mark may as well separate thousands as decimals.
@@ -25,23 +27,32 @@ type decimalMarks struct {
 
 // parse returns the value of a field, or what is wrong with it.
 func (d *decimalMarks) parse(field []byte, line, column int) (float64, error) {
+	value, ok, err := d.tryParse(field, line, column)
+	if !ok && err == nil {
+		err = notNumber(field, column)
+	}
+	return value, err
+}
+
+// tryParse is parse for a field that may be a word.
+func (d *decimalMarks) tryParse(field []byte, line, column int) (value float64, ok bool, err error) {
 	text, mark := d.normalize(field)
-	value, ok := ParseNumber(text)
+	value, ok = ParseNumber(text)
 	switch {
 	case !ok:
-		return 0, notNumber(field, column)
+		return 0, false, nil
 	case mark == 0:
 		d.bare |= 1 << column
-		return value, nil
+		return value, true, nil
 	case d.mark == 0:
 		d.mark, d.line, d.example = mark, line, string(field)
 	case d.mark != mark:
-		return 0, fmt.Errorf("column %d is %q, but line %d has %q as its decimal mark; save the numbers with one decimal mark and no thousands separator",
+		return 0, false, fmt.Errorf("column %d is %q, but line %d has %q as its decimal mark; save the numbers with one decimal mark and no thousands separator",
 			column+1, field, d.line, d.mark)
 	}
 	d.marked |= 1 << column
 	d.certain = d.certain || !mayBeGrouped.Match(field)
-	return value, nil
+	return value, true, nil
 }
 
 // sawPoint records a plain line with decimal points, and reports whether that agrees with the file.
@@ -53,9 +64,15 @@ func (d *decimalMarks) sawPoint(line int) bool {
 	return d.mark == '.'
 }
 
-// mayGroupThousands reports, at the end of a file, whether its marks look like a spreadsheet's thousands separators:
+// check refuses, at the end of a file, marks that look like a spreadsheet's thousands separators:
 // each has three digits after it, in a column that also has numbers without one.
-func (d *decimalMarks) mayGroupThousands() bool { return !d.certain && d.marked&d.bare != 0 }
+func (d *decimalMarks) check(file string, separator byte) error {
+	// A locale that groups thousands by points separates its columns by neither commas nor spaces.
+	if !d.certain && d.marked&d.bare != 0 && (d.mark == ',' || separator != ',' && separator != ' ') {
+		return input.Errorf(file, input.Line(d.line), "%q may have a thousands separator or three decimals; save the numbers without a thousands separator, or with another number of decimals", d.example)
+	}
+	return nil
+}
 
 func (d *decimalMarks) normalize(field []byte) (text []byte, mark byte) {
 	text = d.scratch[:0]
@@ -83,6 +100,8 @@ func notNumber(field []byte, column int) error {
 		return fmt.Errorf("column %d is empty; every row needs a number there", column+1)
 	case word == "nan" || word == "inf" || word == "infinity":
 		return fmt.Errorf("column %d is %s; values must be finite, so mend or remove the row", column+1, text)
+	case IsSpreadsheetError(field):
+		return fmt.Errorf("column %d is the spreadsheet's error %s; mend or remove the row", column+1, text)
 	case Grouped.MatchString(text):
 		return fmt.Errorf("column %d is %q; save the numbers without a thousands separator", column+1, text)
 	}

@@ -9,10 +9,10 @@ import (
 // joined files and old editors leave. It returns nil if nothing is left.
 func CleanLine(line []byte) []byte {
 	line = bytes.TrimFunc(line, func(r rune) bool { return r != '\t' && unicode.IsSpace(r) || r == '\ufeff' || r == '\x1a' })
-	if bytes.HasPrefix(bytes.TrimLeft(line, "\"\t"), []byte("#")) {
+	if bytes.HasPrefix(bytes.TrimLeft(line, "\"\t"), []byte("#")) && !IsSpreadsheetError(line) {
 		return nil
 	}
-	if comment := bytes.Index(line, []byte(" #")); comment >= 0 {
+	if comment := bytes.Index(line, []byte(" #")); comment >= 0 && !IsSpreadsheetError(line[comment+1:]) {
 		line = line[:comment]
 	}
 	if len(bytes.Trim(line, ",;|\t \"")) == 0 {

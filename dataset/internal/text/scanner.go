@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math/bits"
 	"slices"
 	"unicode"
 	"unicode/utf8"
@@ -18,6 +17,9 @@ import (
 
 // mostTitles is how many lines of words may stand above a table.
 const mostTitles = 8
+
+// fewestColumns is the width of the narrowest table of boxes.
+const fewestColumns = 6
 
 // Scanner reads a text file as rows of numbers. Every text table goes through it, so
 // that each kind of file gains from what it knows of separators, quotes and titles.
@@ -32,12 +34,12 @@ type Scanner struct {
 	// header is the last line of words above the table, on headerLine.
 	header     []byte
 	headerLine int
-	titles     int
-	// wordColumns has a bit for each column that the header allows to hold words or nothing, and whose first cell does.
-	wordColumns uint64
-	marks       decimalMarks
-	fields      [][]byte
-	Err         error
+	// wideTitles counts those of the titles that have as many cells as a row.
+	titles, wideTitles int
+	comments           comments
+	marks              decimalMarks
+	fields             [][]byte
+	Err                error
 }
 
 // NewScanner returns a scanner at the start of s.
@@ -64,10 +66,14 @@ func (s *Scanner) Scan() bool {
 				return true
 			}
 		}
-		if line = CleanLine(line); line == nil || s.Row == nil && s.skipTitle(line) {
+		clean := CleanLine(line)
+		if clean == nil {
+			s.comments.add(line, s.Number, len(s.Row))
+		}
+		if clean == nil || s.Row == nil && s.skipTitle(clean) {
 			continue
 		}
-		if err = s.parse(line); err == nil {
+		if err = s.parse(clean); err == nil {
 			return true
 		}
 		s.Reject(err)
@@ -94,6 +100,12 @@ func (s *Scanner) skipTitle(line []byte) bool {
 	if !isTitle(s.fields) {
 		return false
 	}
+	if len(s.fields) >= fewestColumns && FindSeparator(line) != ' ' {
+		s.wideTitles++
+		if numbers := countNumbers(s.fields); numbers > 1 && numbers < len(s.fields)-1 {
+			s.log.Warnf("%s: skipped line %d as a title, although it has numbers (%.40q); if it is a row, mend it", s.name, s.Number, line)
+		}
+	}
 	if s.titles++; s.titles > mostTitles {
 		s.Err = s.noNumbers()
 	}
@@ -105,14 +117,14 @@ func (s *Scanner) skipTitle(line []byte) bool {
 
 // isTitle tells words from a row, even a damaged one, which must not be skipped.
 func isTitle(fields [][]byte) bool {
-	numbers, words, counting := 0, 0, len(fields) >= 6
+	numbers, words, counting := 0, 0, len(fields) >= fewestColumns
 	startsWithNumbers := false // as a frame and an id do
 	for i, field := range fields {
 		value, ok := numberIn(field)
 		if ok {
 			numbers++
 			startsWithNumbers = startsWithNumbers || numbers == 2 && i == 1
-		} else if first, _ := utf8.DecodeRune(field); len(field) > 0 && !unicode.IsDigit(first) && !bytes.EqualFold(field, []byte("nan")) {
+		} else if first, _ := utf8.DecodeRune(field); len(field) > 0 && !unicode.IsDigit(first) && !bytes.EqualFold(field, []byte("nan")) && !IsSpreadsheetError(field) {
 			words++
 		}
 		// pandas heads unnamed columns 0,1,2,… after an empty cell for its index.
@@ -136,19 +148,12 @@ func (s *Scanner) parse(line []byte) error {
 	}
 	row := s.Row
 	if row == nil {
-		s.findWordColumns()
-		row = make([]float64, max(len(s.fields), bits.Len64(s.wordColumns)))
-	}
-	for len(s.fields) < len(row) && s.wordColumns>>len(s.fields)&1 == 1 {
-		s.fields = append(s.fields, nil)
+		row = make([]float64, len(s.fields))
 	}
 	if len(s.fields) != len(row) || len(row) == 0 {
 		return s.wrongWidth(line)
 	}
 	for column, field := range s.fields {
-		if s.wordColumns>>column&1 == 1 {
-			continue
-		}
 		var err error
 		if row[column], err = s.marks.parse(field, s.Number, column); err != nil {
 			if s.unfinished && column == len(row)-1 {
@@ -161,16 +166,6 @@ func (s *Scanner) parse(line []byte) error {
 		s.Row, s.separator, s.firstLine = row, separator, s.Number
 	}
 	return nil
-}
-
-func (s *Scanner) findWordColumns() {
-	header := s.headerFields()
-	s.wordColumns = unknownColumns(header)
-	for column, field := range s.fields[:min(len(s.fields), len(header))] {
-		if _, ok := numberIn(field); ok {
-			s.wordColumns &^= 1 << column
-		}
-	}
 }
 
 func (s *Scanner) wrongWidth(line []byte) error {
@@ -189,14 +184,32 @@ func (s *Scanner) wrongWidth(line []byte) error {
 }
 
 func (s *Scanner) finish() error {
-	// A locale that groups thousands by points separates its columns by neither commas nor spaces.
-	if s.marks.mayGroupThousands() && (s.marks.mark == ',' || s.separator != ',' && s.separator != ' ') {
-		return input.Errorf(s.name, input.Line(s.marks.line), "%q may have a thousands separator or three decimals; save the numbers without a thousands separator, or with another number of decimals", s.marks.example)
+	if err := s.marks.check(s.name, s.separator); err != nil {
+		return err
 	}
-	if s.Row == nil && s.titles > 0 && s.log.ProblemsIn(s.name) == 0 && !namesBoxColumns(s.headerFields()) {
+	for _, warning := range s.comments.warnings() {
+		s.log.Warnf("%s: %s", s.name, warning)
+	}
+	if s.Row == nil && s.titles > 0 && s.log.ProblemsIn(s.name) == 0 && !s.isBareHeader() {
 		return s.noNumbers()
 	}
 	return nil
+}
+
+// isBareHeader reports whether a file without rows is an empty table, and not some other text or data.
+func (s *Scanner) isBareHeader() bool {
+	fields := s.headerFields()
+	return len(fields) >= fewestColumns && FindSeparator(s.header) != ' ' && !bytes.ContainsAny(s.header, "{}[]=:#") &&
+		(countNumbers(fields) == 0 || countNumbers(fields) >= len(fields)-1) && s.wideTitles == 1
+}
+
+func countNumbers(fields [][]byte) (n int) {
+	for _, field := range fields {
+		if _, ok := numberIn(field); ok {
+			n++
+		}
+	}
+	return n
 }
 
 func (s *Scanner) noNumbers() error {

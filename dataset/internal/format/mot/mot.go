@@ -16,10 +16,10 @@ var Format = format.Format{
 	Tracks:     format.Reader[*validate.Tracks]{Extensions: []string{".txt", ".csv"}, Read: readTracks},
 }
 
-// Evident is Format for the detections that leave nothing to choose: there are none, or a header names their columns.
+// Evident is Format for the detections that leave nothing to choose: there are none.
 var Evident = format.Format{
 	Recognise: format.OnNumbers(func(n *format.Numbers, _ *format.Input) (bool, error) {
-		return n.Sample.Rows == 0 || n.Named && n.Sample.Columns <= table.MOTColumns, nil
+		return n.Sample.Rows == 0, nil
 	}),
 	Detections: Format.Detections,
 }

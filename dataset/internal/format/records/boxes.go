@@ -1,0 +1,191 @@
+package records
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/metrics"
+)
+
+// boxForm is a set of columns that make a box. Its shape is cornerBox, sizeBox or centreBox, or anyBox if the values must tell.
+type boxForm struct {
+	shape    meaning
+	meanings []meaning
+}
+
+// boxForms has the most specific first.
+var boxForms = []boxForm{
+	{cornerBox, []meaning{left, top, right, bottom}},
+	{cornerBox, []meaning{zeroX, zeroY, left, top}},
+	{sizeBox, []meaning{left, top, width, height}},
+	{centreBox, []meaning{centreX, centreY, width, height}},
+	{cornerBox, []meaning{cornerBox}},
+	{sizeBox, []meaning{sizeBox}},
+	{centreBox, []meaning{centreBox}},
+	{anyBox, []meaning{anyBox}},
+	{sizeBox, []meaning{zeroX, zeroY, width, height}},
+	{cornerBox, []meaning{bareX, bareY, right, bottom}},
+	{sizeBox, []meaning{bareX, bareY, width, height}},
+}
+
+// boxes says which box each row has.
+type boxes struct {
+	shape meaning
+	// list is the column that holds the four, if they are a list.
+	list   *column
+	values [boxValues]*column
+	// mayBeCentre is set if nothing but custom says that the first two are the corner.
+	mayBeCentre  bool
+	areFractions bool
+}
+
+func (s *sheet) chooseBoxes() (b boxes, err error) {
+	form, ok := s.bestForm()
+	if !ok {
+		return b, s.noBox()
+	}
+	if s.has(thirdCorner) && form.shape == cornerBox {
+		return b, input.Errorf(s.name, "", "the boxes have a third corner, as oriented boxes have; save upright ones, such as result.obb.xyxy")
+	}
+	b.shape, b.mayBeCentre = form.shape, form.shape == sizeBox && form.meanings[0] == bareX
+	if len(form.meanings) == 1 {
+		err = s.chooseList(&b, form.meanings[0])
+	} else {
+		for i := 0; i < boxValues && err == nil; i++ {
+			b.values[i], err = s.number(form.meanings[i])
+		}
+	}
+	if err != nil {
+		return b, err
+	}
+	if b.shape == cornerBox && b.list == nil {
+		s.preferSize(&b)
+	}
+	b.areFractions = s.allRows(&b, func(v [boxValues]float64) bool { return slices.Min(v[:]) >= -0.5 && slices.Max(v[:]) <= 1.5 }) &&
+		!s.allRows(&b, func(v [boxValues]float64) bool { return v[2] == math.Round(v[2]) && v[3] == math.Round(v[3]) })
+	return b, nil
+}
+
+// bestForm returns the complete form of which the user has named the most.
+func (s *sheet) bestForm() (best boxForm, ok bool) {
+	most := -1
+	for _, form := range boxForms {
+		chosen, complete := 0, true
+		for _, m := range form.meanings {
+			columns := s.candidates(m)
+			complete = complete && len(columns) > 0
+			if slices.ContainsFunc(columns, func(c *column) bool { return c.rank == named }) {
+				chosen += boxValues / len(form.meanings)
+			}
+		}
+		if complete && chosen > most {
+			best, most = form, chosen
+		}
+	}
+	return best, most >= 0
+}
+
+func (s *sheet) noBox() error {
+	switch {
+	case s.hasRecordLists:
+		return input.Errorf(s.name, "", "no box among the columns %s, and lists of records or of lists are not read; save one row for each box, as pandas' explode makes them", s.names())
+	case s.kind == "JSON" && s.rows == 1 && slices.ContainsFunc(s.columns, func(c *column) bool { return strings.HasSuffix(c.name, ".0") || c.name == "columns" }):
+		return input.Errorf(s.name, "", `the JSON has no record for each box; from pandas, save it with to_json(orient="records")`)
+	}
+	return input.Errorf(s.name, "", "the header has no box among its columns %s; name them with --columns, such as left=A,top=B,right=C,bottom=D (or width and height, or cx and cy), or xyxy=A for a list", s.names())
+}
+
+func (s *sheet) chooseList(b *boxes, m meaning) (err error) {
+	if b.list, err = s.best(m, s.candidates(m)); err != nil {
+		return err
+	}
+	name := b.list.name
+	if b.list.parts == nil {
+		return input.Errorf(s.name, s.place(0), "the column %q has %.60q; expected a list of four numbers", name, s.text(b.list.first))
+	}
+	if copy(b.values[:], b.list.parts); b.shape != anyBox {
+		return nil
+	}
+	const enough = 8
+	mayBeCorners := s.allRows(b, func(v [boxValues]float64) bool { return v[2] >= v[0] && v[3] >= v[1] })
+	switch {
+	case strings.Contains(simplify(name), "xywh"):
+		return input.Errorf(s.name, "", "the column %q starts with the box's centre if it is from Ultralytics, and elsewhere with its corner; say which with %s or %s", name, advice(centreBox, name), advice(sizeBox, name))
+	case !mayBeCorners:
+		b.shape, b.mayBeCentre = sizeBox, true
+	case b.values[0].numbers >= enough:
+		b.shape = cornerBox
+	default:
+		return input.Errorf(s.name, "", "the column %q may be x1,y1,x2,y2 or left,top,width,height; say which with %s or %s", name, advice(cornerBox, name), advice(sizeBox, name))
+	}
+	return nil
+}
+
+// preferSize takes the width and height where a table has them beside the corners, as they lose nothing to rounding.
+func (s *sheet) preferSize(b *boxes) {
+	w, _ := s.number(width)
+	h, _ := s.number(height)
+	if w == nil || h == nil || b.values[2].rank == named {
+		return
+	}
+	for row := range s.rows {
+		if v, ok := b.numbers(row); ok && !(math.Abs(v[2]-v[0]-float64(w.at(row))) <= 1 && math.Abs(v[3]-v[1]-float64(h.at(row))) <= 1) {
+			return
+		}
+	}
+	b.shape, b.values[2], b.values[3] = sizeBox, w, h
+}
+
+// allRows reports whether a test holds for every row that has a box.
+func (s *sheet) allRows(b *boxes, test func([boxValues]float64) bool) bool {
+	for row := range s.rows {
+		if v, ok := b.numbers(row); ok && !test(v) {
+			return false
+		}
+	}
+	return true
+}
+
+func (b *boxes) numbers(row int) (v [boxValues]float64, ok bool) {
+	for i, c := range b.values {
+		v[i] = float64(c.at(row))
+	}
+	return v, !math.IsNaN(v[0] + v[1] + v[2] + v[3])
+}
+
+// isAbsent reports whether a row has no box at all, as that of a frame without detections may.
+func (b *boxes) isAbsent(row int) bool {
+	return b.list.at(row).isEmpty() && !slices.ContainsFunc(b.values[:], func(c *column) bool { return !c.at(row).isEmpty() })
+}
+
+// of returns a row's box, multiplied by the scales.
+func (b *boxes) of(row int, scaleX, scaleY float64) metrics.Box {
+	v, ok := b.numbers(row)
+	if !ok {
+		return metrics.Box{}
+	}
+	box := metrics.Box{Left: v[0] * scaleX, Top: v[1] * scaleY, Width: v[2] * scaleX, Height: v[3] * scaleY}
+	switch b.shape {
+	case cornerBox:
+		box.Width, box.Height = box.Width-box.Left, box.Height-box.Top
+	case centreBox:
+		box.Left, box.Top = box.Left-box.Width/2, box.Top-box.Height/2
+	default:
+	}
+	return box
+}
+
+// describe says how the box is read, in the words of --columns.
+func (b *boxes) describe(shape meaning) string {
+	if b.list != nil {
+		return shape.String() + "=" + b.list.name
+	}
+	form := boxForms[slices.IndexFunc(boxForms, func(form boxForm) bool { return form.shape == shape })]
+	var pairs []string
+	for i, m := range form.meanings {
+		pairs = append(pairs, m.String()+"="+b.values[i].name)
+	}
+	return strings.Join(pairs, ",")
+}

@@ -1,0 +1,174 @@
+package records
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/buffer"
+	"github.com/rfstrack/rfstrack/internal/plural"
+)
+
+// boxTable shows a video's rows in MOTChallenge's columns, up to the class.
+type boxTable struct {
+	*part
+	scores *column
+}
+
+// embeddingTable shows a video's embeddings, which are a column of lists or a column for each value.
+type embeddingTable struct {
+	*part
+	list   *column
+	values []*column
+}
+
+func readDetections(in *format.Input) (*format.Detections, error) {
+	p, err := openPart(in)
+	if err != nil {
+		return nil, err
+	}
+	boxes, embeddings := boxTable{part: p}, embeddingTable{part: p}
+	if boxes.scores, err = p.number(score); err != nil {
+		return nil, err
+	}
+	if err := embeddings.choose(); err != nil {
+		return nil, err
+	}
+	err = p.keep(func(row int) error {
+		if boxes.scores != nil && !isFinite(boxes.scores.at(row)) && !p.boxes.isAbsent(row) {
+			return p.notNumber(boxes.scores, row)
+		}
+		return embeddings.check(row)
+	})
+	if err != nil {
+		return nil, err
+	}
+	d := &format.Detections{Kind: p.kind + " table", Boxes: boxes, ClassNames: p.classes.names, ClassLabels: p.classes.labels}
+	if d.Video, err = p.scale(); err != nil {
+		return nil, err
+	}
+	if boxes.scores != nil {
+		d.Layout.Score = table.ScoreColumn
+	}
+	if p.classes.exist() {
+		d.Layout.Class = table.ClassColumn
+	}
+	if _, size := embeddings.Shape(); size > 0 {
+		d.Embeddings = embeddings
+	}
+	if p.frames.column == p.positions && !p.keyed && p.videos.column == nil {
+		d.Frames = p.listed
+	}
+	ids, _ := p.best(id, p.candidates(id))
+	p.remark(ids, boxes.scores, embeddings.list)
+	p.remarkOnUnused(boxes.scores == nil, d.Embeddings == nil)
+	return d, nil
+}
+
+// otherList matches the names of lists that are no embeddings.
+var otherList = regexp.MustCompile(`(?i)key|kp|pose|seg|mask|poly|point|contour|landmark|prob|logit|score`)
+
+// remarkOnUnused warns of columns that look like what the table seems to lack, and of rows without a class.
+func (p *part) remarkOnUnused(lacksScore, lacksEmbedding bool) {
+	_, scoreIsChosen := p.choices[score]
+	_, embeddingIsChosen := p.choices[embedding]
+	for _, c := range p.columns {
+		switch {
+		case c.meaning != unknown:
+		case lacksScore && !scoreIsChosen && c.first > 0 && c.first < 1:
+			p.in.Log.Warnf("%s has no column of scores, so each detection counts as sure; if it is %q, pass %s", p.in.Name, c.name, advice(score, c.name))
+			lacksScore = false
+		case lacksEmbedding && !embeddingIsChosen && c.listLength >= table.SmallestUsualEmbedding && !otherList.MatchString(c.name):
+			p.in.Log.Warnf("%s: the lists in the column %q are not used; if they are embeddings, pass %s", p.in.Name, c.name, advice(embedding, c.name))
+		}
+	}
+	without := 0
+	for _, row := range p.own {
+		if p.classes.exist() && p.classes.of(int(row)) == table.NoClass && !p.boxes.isAbsent(int(row)) {
+			without++
+		}
+	}
+	if without > 0 {
+		p.in.Log.Warnf("%s: %s no class; such boxes count as a class of their own", p.in.Name, plural.Count(without, "row has"))
+	}
+}
+
+// Place implements [table.Table].
+func (p *part) Place(row int) string { return p.place(int(p.own[row])) }
+
+func (t boxTable) Shape() (rows, columns int) { return len(t.own), table.ClassColumn + 1 }
+
+func (t boxTable) Read(first, count int, b *table.Block) error {
+	_, b.Columns = t.Shape()
+	b.Leading = buffer.Resized(b.Leading, count*b.Columns)[:0]
+	for _, row := range t.own[first : first+count] {
+		box, score := t.box(int(row)), t.scores.at(int(row))
+		if !isFinite(score) {
+			score = 1
+		}
+		b.Leading = append(b.Leading, float64(t.frames.of(int(row))), validate.NoID, box.Left, box.Top, box.Width, box.Height, float64(score), t.classes.of(int(row)))
+	}
+	return nil
+}
+
+func (t *embeddingTable) choose() (err error) {
+	lists := slices.DeleteFunc(t.candidates(embedding), func(c *column) bool {
+		return c.listLength == 0 && c.rank != named && !strings.Contains(t.text(c.first), "[")
+	})
+	if t.list, err = t.best(embedding, lists); t.list == nil && len(t.candidates(embeddingPart)) >= table.SmallestUsualEmbedding {
+		t.values = t.candidates(embeddingPart)
+		t.in.Log.Notef("%s: the %d columns from %q on are the embedding", t.in.Name, len(t.values), t.values[0].name)
+	}
+	return err
+}
+
+func (t embeddingTable) at(row int) []float32 {
+	if t.list == nil || row >= t.list.lists.length {
+		return nil
+	}
+	return t.list.lists.at(row)
+}
+
+func (t embeddingTable) check(row int) error {
+	switch written := t.text(t.list.at(row)); {
+	case strings.Contains(written, "..."):
+		return fmt.Errorf("the embedding in the column %q was shortened with ... when it was printed; save it as a list, with tolist()", t.list.name)
+	case written != "":
+		return fmt.Errorf("the column %q has %.40q; expected an embedding, which is a list of numbers", t.list.name, written)
+	case t.at(row) != nil && len(t.at(row)) != t.list.listLength:
+		return fmt.Errorf("the embedding has %s, and the first has %d; all need the same number", plural.Count(len(t.at(row)), "value"), t.list.listLength)
+	}
+	for _, c := range t.values {
+		if c.at(row).isWord() || c.at(row).isEmpty() != t.values[0].at(row).isEmpty() {
+			return t.notNumber(c, row)
+		}
+	}
+	return nil
+}
+
+func (t embeddingTable) Shape() (rows, columns int) {
+	if t.list != nil {
+		return len(t.own), t.list.listLength
+	}
+	return len(t.own), len(t.values)
+}
+
+// Read gives zeros for a row without an embedding.
+func (t embeddingTable) Read(first, count int, b *table.Block) error {
+	_, b.Columns = t.Shape()
+	b.Values = buffer.Zeroed(b.Values, count*b.Columns)
+	for i, row := range t.own[first : first+count] {
+		values := b.Tail(i, 0)
+		copy(values, t.at(int(row)))
+		for j, c := range t.values {
+			if value := c.at(int(row)); value.isNumber() {
+				values[j] = float32(value)
+			}
+		}
+	}
+	return nil
+}

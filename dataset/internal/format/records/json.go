@@ -1,0 +1,203 @@
+package records
+
+import (
+	"errors"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/jsonstream"
+	"github.com/rfstrack/rfstrack/dataset/internal/text"
+)
+
+const expectedJSON = `expected a record for each box, such as {"frame": 1, "x1": 10, "y1": 20, "x2": 50, "y2": 90, "score": 0.9}, in one list or one on each line`
+
+// errEnough ends a reading that has seen what it needs.
+var errEnough = errors.New("enough rows")
+
+// jsonReader makes a row of each record. A record that holds a list of others, as a frame holds its boxes, gives each of them its values.
+type jsonReader struct {
+	*sheet
+	enough    func() bool
+	places    series[[2]int32]
+	inherited []member
+	// position counts the lists that hold boxes, from 1. Inside none, it is 0.
+	position int
+	path     []byte
+	values   []float64
+}
+
+type member struct {
+	column *column
+	value  jsonstream.Value
+}
+
+func (s *sheet) readJSON(source *input.Source, enough func() bool) error {
+	d, err := jsonstream.Open(source)
+	if err != nil {
+		return err
+	}
+	r := &jsonReader{sheet: s, enough: enough}
+	s.kind, s.positions = "JSON", &column{name: "the place of its list", sense: sense{frame, guessed}}
+	s.place = func(row int) string { return jsonstream.Place(int(r.places.at(row)[0]), int(r.places.at(row)[1])) }
+	for line := 1; err == nil && d.Peek() != jsonstream.Missing; line++ {
+		err = r.readLine(d, line)
+	}
+	if errors.Is(err, errEnough) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	return d.End()
+}
+
+// readLine reads one value at the top of the file, which is all of it unless it has JSON lines.
+func (r *jsonReader) readLine(d *jsonstream.Decoder, line int) error {
+	r.position, r.listed = line, max(r.listed, line)
+	if d.Peek() != jsonstream.Array {
+		value, err := d.Value()
+		if err != nil {
+			return err
+		}
+		return r.visit(value, 0)
+	}
+	element := 0
+	return d.Each(func(value jsonstream.Value) error {
+		element++
+		if line > 1 {
+			r.position = line
+			return r.visit(value, 1)
+		}
+		// The file may be a list of frames, or the first line's list of boxes.
+		if r.position = line; value.Kind() == jsonstream.Array || holdsRecords(value) {
+			r.position, r.listed = element, element
+		}
+		return r.visit(value, 1)
+	})
+}
+
+// isRecordList reports whether a value may be a list of boxes.
+func isRecordList(value jsonstream.Value) bool {
+	return value.Kind() == jsonstream.Array && (value.First().Kind() == jsonstream.Object || value.First().Kind() == jsonstream.Missing)
+}
+
+func holdsRecords(record jsonstream.Value) bool {
+	found := false
+	for _, value := range record.All() {
+		found = found || isRecordList(value)
+	}
+	if !found {
+		return false
+	}
+	for name, value := range record.All() { // a box may have lists of its own, such as key points
+		if m := senseOf(string(name)).meaning; m.isBoxList() && !isRecordList(value) || m == left || m == centreX || m == bareX {
+			return false
+		}
+	}
+	return true
+}
+
+func (r *jsonReader) visit(value jsonstream.Value, depth int) error {
+	switch {
+	case value.Kind() == jsonstream.Null:
+		return nil
+	case isRecordList(value):
+		for _, element := range value.All() {
+			if err := r.visit(element, depth+1); err != nil {
+				return err
+			}
+		}
+		return nil
+	case value.Kind() != jsonstream.Object:
+		return input.Errorf(r.name, jsonstream.Place(value.Position()), "found %s, and no names for its values; %s", value, expectedJSON)
+	case holdsRecords(value):
+		return r.visitHolder(value, depth)
+	}
+	for _, m := range r.inherited {
+		r.setValue(m.column, m.value)
+	}
+	r.setMembers(value, r.path[:0])
+	if depth > 0 {
+		r.set(r.positions, r.rows, cell(r.position))
+	}
+	line, record := value.Position()
+	r.places.add([2]int32{int32(line), int32(record)})
+	if err := r.endRow(); err != nil || !r.enough() {
+		return err
+	}
+	return errEnough
+}
+
+func (r *jsonReader) visitHolder(holder jsonstream.Value, depth int) error {
+	outer := len(r.inherited)
+	defer func() { r.inherited = r.inherited[:outer] }()
+	lists := 0
+	for name, value := range holder.All() {
+		if kind := value.Kind(); kind != jsonstream.Array && kind != jsonstream.Object {
+			r.inherited = append(r.inherited, member{r.holderColumn(name), value})
+		}
+	}
+	for name, value := range holder.All() {
+		if !isRecordList(value) || value.Len() == 0 {
+			continue
+		}
+		if number, isFrame := text.ParseNumber(name); isFrame { // {"1": [...], "2": [...]}
+			r.keyed = true
+			r.position = int(number)
+		} else if lists++; lists > 1 {
+			return input.Errorf(r.name, jsonstream.Place(holder.Position()), "the record has several lists of records, such as %q; %s", name, expectedJSON)
+		}
+		if err := r.visit(value, depth+1); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// holderColumn returns the column for a value of a frame or a video, whose id, name and size are not those of its boxes.
+func (r *jsonReader) holderColumn(name []byte) *column {
+	key := string(append([]byte("\x00"), name...))
+	if r.byName[key] == nil {
+		switch s := r.choices.senseOf(string(name)); {
+		case s.rank != named && (s.meaning == width || s.meaning == height || s.meaning == className || s.meaning == id && s.rank < plain-2):
+			r.byName[key] = r.column(append([]byte("image_"), name...))
+		default:
+			r.byName[key] = r.column(name)
+		}
+	}
+	return r.byName[key]
+}
+
+func (r *jsonReader) setMembers(record jsonstream.Value, prefix []byte) {
+	for name, value := range record.All() {
+		path := append(prefix, name...) //nolint:gocritic // each member reuses the memory after the prefix
+		if cap(path) > cap(r.path) {
+			r.path = path
+		}
+		if value.Kind() == jsonstream.Object {
+			r.setMembers(value, append(path, '.'))
+		} else if c := r.column(path); c.isKept() {
+			r.setValue(c, value)
+		}
+	}
+}
+
+func (r *jsonReader) setValue(c *column, value jsonstream.Value) {
+	switch value.Kind() {
+	case jsonstream.Number, jsonstream.String, jsonstream.Bool:
+		r.setText(c, r.rows, value.Bytes())
+	case jsonstream.Array:
+		if value.Len() == 1 && value.First().Kind() == jsonstream.Array { // a tensor of one row
+			value = value.First()
+		}
+		r.values = r.values[:0]
+		for _, element := range value.All() {
+			number, ok := element.Float()
+			if !ok && !element.IsAbsent() {
+				r.set(c, r.rows, r.wordCell([]byte("a list with "+element.Kind().String())))
+				return
+			}
+			r.values = append(r.values, number)
+		}
+		r.setList(c, r.rows, r.values)
+	default:
+	}
+}

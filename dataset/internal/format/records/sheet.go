@@ -1,0 +1,298 @@
+package records
+
+import (
+	"bytes"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/text"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+)
+
+// The limits of a table. What is kept of it may take freeBytes, plus maxExpansion times the size of its file.
+const (
+	maxColumns   = 10_000
+	maxRows      = 100_000_000
+	maxWordBytes = 4096
+	freeBytes    = 512 << 20
+	maxExpansion = 20
+)
+
+// cell is a number, or a NaN whose low bits are 0 for an empty cell, and otherwise count the sheet's words from 1.
+type cell float64
+
+const nanBits = 0x7ff8 << 48
+
+var empty = cell(math.Float64frombits(nanBits))
+
+func (c cell) isNumber() bool { return !math.IsNaN(float64(c)) }
+func (c cell) bits() uint64   { return math.Float64bits(float64(c)) }
+func (c cell) isEmpty() bool  { return c.bits() == nanBits }
+func (c cell) isWord() bool   { return !c.isNumber() && !c.isEmpty() }
+func (c cell) word() int      { return int(c.bits()-nanBits) - 1 }
+
+// series is a list that grows without being copied.
+type series[T any] struct {
+	chunks [][]T
+	length int
+}
+
+const chunkLength = 1 << 12
+
+func (s *series[T]) add(value T) {
+	if s.length%chunkLength == 0 {
+		s.chunks = append(s.chunks, make([]T, 0, min(s.length, chunkLength)))
+	}
+	last := &s.chunks[len(s.chunks)-1]
+	*last, s.length = append(*last, value), s.length+1
+}
+
+func (s *series[T]) at(i int) T { return s.chunks[i/chunkLength][i%chunkLength] }
+
+// column is one of a table's columns. Only one that has a meaning keeps its cells.
+type column struct {
+	name string
+	sense
+	cells          series[cell]
+	numbers, words int
+	// first is the first cell that is not empty, and varies is set if another differs from it.
+	first  cell
+	varies bool
+	// parts has the four numbers of a list that is a box, and lists has embeddings.
+	parts []*column
+	lists series[[]float32]
+	// listLength is that of the first list in the column.
+	listLength int
+}
+
+func (c *column) at(row int) cell {
+	if c == nil || row >= c.cells.length {
+		return empty
+	}
+	return c.cells.at(row)
+}
+
+func (c *column) isEmpty() bool { return c.numbers+c.words+c.listLength == 0 }
+
+func (c *column) equals(other *column) bool {
+	for row := range max(c.cells.length, other.cells.length) {
+		if c.at(row).bits() != other.at(row).bits() {
+			return false
+		}
+	}
+	return c.listLength+other.listLength == 0
+}
+
+// sheet is a table as it was written, whatever the kind of its file. Each column is filled in the order of its rows.
+type sheet struct {
+	// name is what messages call the file, and kind what they call its container.
+	name, kind string
+	choices    choices
+	columns    []*column
+	byName     map[string]*column
+	rows       int
+	place      func(row int) string
+	// positions stands in for a column of frames where the file has a list for each. listed counts these lists.
+	positions *column
+	listed    int
+	// keyed is set if the positions are the keys of an object.
+	keyed  bool
+	worldZ *column
+	// hasRecordLists is set if columns were left out as too deeply nested.
+	hasRecordLists bool
+	// refused has the rows that could not be split into cells, and faults says why.
+	refused  []int
+	faults   []error
+	warnings []string
+
+	words     []string
+	wordCells map[string]cell
+	room      int64
+	spare     []float32
+	// err is a limit that the table is past. The cells that follow are dropped.
+	err error
+}
+
+func newSheet(s *input.Source, chosen choices) *sheet {
+	return &sheet{name: s.Name, choices: chosen, byName: map[string]*column{}, wordCells: map[string]cell{}, room: freeBytes + maxExpansion*s.Size}
+}
+
+// take reports whether there is room for so many more bytes.
+func (s *sheet) take(bytes int64) bool {
+	if s.room -= bytes; s.room < 0 && s.err == nil {
+		s.err = input.Errorf(s.name, "", "the table expands to more than the limit of %d times its file's size plus %d MB; split it, or save it without compression", maxExpansion, freeBytes>>20)
+	}
+	return s.err == nil
+}
+
+// column returns the column of a name, which it adds if it is new.
+func (s *sheet) column(name []byte) *column {
+	if c := s.byName[string(name)]; c != nil {
+		return c
+	}
+	return s.addColumn(string(name))
+}
+
+func (s *sheet) addColumn(name string) *column {
+	if s.err == nil && (len(s.columns) == maxColumns || len(name) > maxWordBytes) {
+		s.err = input.Errorf(s.name, "", "the table is past the limit of %d columns with names of %d bytes; expected one row or record for each box", maxColumns, maxWordBytes)
+	}
+	if s.err != nil {
+		return &column{}
+	}
+	c := &column{name: name, sense: s.choices.senseOf(name), first: empty}
+	s.columns, s.byName[name] = append(s.columns, c), c
+	return c
+}
+
+// set stores a cell. Where a record has a name twice, the last counts.
+func (s *sheet) set(c *column, row int, value cell) {
+	if value.isEmpty() {
+		return
+	}
+	if c.numbers+c.words == 0 {
+		c.first = value
+	}
+	if c.varies = c.varies || value.bits() != c.first.bits(); value.isNumber() {
+		c.numbers++
+	} else {
+		c.words++
+	}
+	if c.meaning == unknown || !s.take(8*int64(row+1-c.cells.length)) {
+		return
+	}
+	for c.cells.length <= row {
+		c.cells.add(empty)
+	}
+	c.cells.chunks[row/chunkLength][row%chunkLength] = value
+}
+
+// isKept reports whether a column's cells are of use. Of the others, the first serves to advise the user.
+func (c *column) isKept() bool { return c.meaning != unknown || c.isEmpty() }
+
+// takesWords reports whether a cell is a name even where it looks like a number, as the video "0001" does.
+func (c *column) takesWords(written []byte) bool {
+	const exactDigits = 15
+	return c.meaning == video || c.meaning == file || c.meaning == id && len(written) > exactDigits && !bytes.ContainsAny(written, ".eE")
+}
+
+func (s *sheet) setNumber(c *column, row int, value float64) {
+	switch {
+	case math.IsNaN(value):
+	case c.takesWords(nil):
+		s.set(c, row, s.wordCell(strconv.AppendFloat(nil, value, 'f', -1, 64)))
+	default:
+		s.set(c, row, cell(value))
+	}
+}
+
+// setText stores a cell that may be a number, a word or a list, as Python prints them.
+func (s *sheet) setText(c *column, row int, written []byte) {
+	written = bytes.TrimSpace(written)
+	if value, ok := text.ParseNumber(written); ok && !c.takesWords(written) {
+		s.set(c, row, cell(value))
+	} else if !isMissing(written) && !s.setNested(c, row, written) {
+		s.set(c, row, s.wordCell(written))
+	}
+}
+
+// isMissing reports whether a cell is how pandas, R or a database write that there is no value.
+func isMissing(written []byte) bool {
+	switch string(written) {
+	case "", "nan", "NaN", "None", "null", "NULL", "NA", "<NA>", "N/A", "n/a", `\N`:
+		return true
+	}
+	return false
+}
+
+func (s *sheet) wordCell(word []byte) cell {
+	const overhead = 80
+	word = word[:min(len(word), maxWordBytes)]
+	if c, ok := s.wordCells[string(word)]; ok {
+		return c
+	}
+	if !s.take(int64(overhead + len(word))) {
+		return empty
+	}
+	s.words = append(s.words, string(word))
+	c := cell(math.Float64frombits(nanBits + uint64(len(s.words))))
+	s.wordCells[s.words[c.word()]] = c
+	return c
+}
+
+// text returns a cell as the user wrote it, or nearly.
+func (s *sheet) text(c cell) string {
+	switch {
+	case c.isNumber():
+		return input.Show(float64(c))
+	case c.isWord():
+		return s.words[c.word()]
+	}
+	return ""
+}
+
+const boxValues = 4
+
+// setList stores a list of numbers.
+func (s *sheet) setList(c *column, row int, values []float64) {
+	if c.listLength == 0 {
+		c.listLength = len(values)
+	}
+	switch {
+	case len(values) == 0:
+	case len(values) == 1 && !c.isList(): // an array of one, as a tensor's tolist gives it
+		c.listLength = 0
+		s.setNumber(c, row, values[0])
+	case c.isBoxList() && len(values) == boxValues:
+		for len(c.parts) < boxValues {
+			c.parts = append(c.parts, &column{name: c.name, sense: sense{meaning: bareX}})
+		}
+		for i, value := range values {
+			s.setNumber(c.parts[i], row, value)
+		}
+	case c.meaning == embedding && len(values) > input.MaxEmbeddingSize:
+		s.err = validate.TooWide(s.name, "column "+c.name, len(values))
+	case c.meaning == embedding:
+		s.setEmbedding(c, row, values)
+	case c.meaning != unknown:
+		s.set(c, row, s.wordCell([]byte("a list of "+strconv.Itoa(len(values)))))
+	}
+}
+
+func (s *sheet) setEmbedding(c *column, row int, values []float64) {
+	const sliceBytes, blockValues = 24, 1 << 16
+	if row < c.lists.length || !s.take(int64(4*len(values)+sliceBytes*(row+1-c.lists.length))) {
+		return
+	}
+	if cap(s.spare)-len(s.spare) < len(values) {
+		s.spare = make([]float32, 0, blockValues)
+	}
+	for _, value := range values {
+		s.spare = append(s.spare, float32(value))
+	}
+	for c.lists.length < row {
+		c.lists.add(nil)
+	}
+	c.lists.add(slices.Clip(s.spare))
+	s.spare = s.spare[len(s.spare):]
+}
+
+// endRow counts a row, and returns any limit that the table is past.
+func (s *sheet) endRow() error {
+	const placeBytes = 8
+	if s.rows++; s.take(placeBytes) && s.rows > maxRows {
+		s.err = tooManyRows(s.name)
+	}
+	return s.err
+}
+
+func tooManyRows(file string) error {
+	return input.Errorf(file, "", "the table has more than the limit of %d rows; split it by videos", maxRows)
+}
+
+// has reports whether some column has a meaning.
+func (s *sheet) has(m meaning) bool {
+	return slices.ContainsFunc(s.columns, func(c *column) bool { return c.meaning == m })
+}

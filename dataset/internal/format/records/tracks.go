@@ -1,0 +1,143 @@
+package records
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+)
+
+func readTracks(in *format.Input) (*validate.Tracks, error) {
+	p, err := openPart(in)
+	if err != nil {
+		return nil, err
+	}
+	ids, err := p.chooseIDs()
+	if err != nil {
+		return nil, err
+	}
+	flags, err := p.chooseFlags()
+	if err == nil {
+		err = p.keep(func(row int) error { return cmp.Or(p.checkWord(ids, row), p.checkFlag(flags, row)) })
+	}
+	if err != nil {
+		return nil, err
+	}
+	tracks := &validate.Tracks{Name: in.Name, Offset: in.FrameOffset, Classless: !p.classes.exist(), ClassNames: p.classes.names, ClassLabels: p.classes.labels}
+	// Overlaps are the same at any scale, so fractions can be scored against fractions.
+	if tracks.Video, err = p.scale(); err != nil && !in.IsTruth && !hasFractions(in.Truth) {
+		return nil, err
+	}
+	all, numbered := p.parsed, p.numberIDs(ids)
+	tracks.Place = func(row int) string {
+		if id := ids.at(row); id.isWord() {
+			return fmt.Sprintf("%s (id %.40q)", all.place(row), all.text(id))
+		}
+		return all.place(row)
+	}
+	tracks.Reserve(len(p.own))
+	for _, own := range p.own {
+		row := int(own)
+		if p.boxes.isAbsent(row) {
+			continue
+		}
+		added, err := tracks.Add(float64(p.frames.of(row)), numbered(ids.at(row)), p.box(row), row)
+		if added != nil {
+			added.Class, added.Ignore = int(p.classes.of(row)), p.isIgnored(flags, row)
+		} else if err != nil {
+			if err := in.Log.Tolerate(input.Errorf(in.Name, tracks.Place(row), "%v", err)); err != nil {
+				return nil, err
+			}
+		}
+	}
+	p.remark(ids, ids, flags)
+	validate.RemarkOnIDs(tracks, in.Log)
+	return tracks, nil
+}
+
+func hasFractions(truth *format.Input) bool {
+	if truth == nil || truth.Pattern != "" {
+		return false
+	}
+	if ok, _ := recognise(truth); !ok {
+		return false
+	}
+	p, err := load(truth)
+	return err == nil && p.boxes.areFractions
+}
+
+func (p *part) chooseIDs() (*column, error) {
+	ids, err := p.best(id, p.candidates(id))
+	for _, c := range p.columns {
+		if c.meaning == id && c.isEmpty() && len(p.own) > 0 && (ids == nil || c.rank > ids.rank) && err == nil {
+			return nil, input.Errorf(p.in.Name, "", "the column %q is empty, so these are detections and not tracks; run a tracker on them first, such as rfstrack track", c.name)
+		}
+	}
+	if ids == nil && err == nil && len(p.own) > 0 {
+		return nil, input.Errorf(p.in.Name, "", "no id among the columns %s; name it with --columns id=NAME, or if these are detections, run a tracker on them first, such as rfstrack track", p.names())
+	}
+	return ids, err
+}
+
+// numberIDs returns a function that gives ids which are words a number, above those that are numbers.
+func (p *part) numberIDs(ids *column) func(cell) float64 {
+	largest := 0.0
+	for _, row := range p.own {
+		if id := ids.at(int(row)); id > cell(largest) && id < input.MaxWhole/2 {
+			largest = float64(int64(id))
+		}
+	}
+	numbers := map[uint64]float64{}
+	return func(id cell) float64 {
+		switch {
+		case id.isNumber():
+			return float64(id)
+		case id.isEmpty():
+			return validate.NoID
+		case numbers[id.bits()] == 0:
+			largest++
+			numbers[id.bits()] = largest
+		}
+		return numbers[id.bits()]
+	}
+}
+
+// chooseFlags returns the column that says which true boxes are ignored. MOTChallenge's own header calls it the score.
+func (p *part) chooseFlags() (*column, error) {
+	if !p.in.IsTruth {
+		return nil, nil
+	}
+	for _, m := range []meaning{flag, ignore, score} {
+		if c, err := p.number(m); err != nil || c != nil && (m != score || c.rank != guessed) {
+			return c, err
+		}
+	}
+	return nil, nil
+}
+
+func (p *part) truthOf(c cell) (value, ok bool) {
+	if !c.isWord() {
+		return c != 0, true
+	}
+	word := strings.ToLower(p.text(c))
+	value = word == "true" || word == "yes"
+	return value, value || word == "false" || word == "no"
+}
+
+func (p *part) checkFlag(flags *column, row int) error {
+	if _, ok := p.truthOf(flags.at(row)); !ok {
+		return p.notNumber(flags, row)
+	}
+	return nil
+}
+
+func (p *part) isIgnored(flags *column, row int) bool {
+	if flags.at(row).isEmpty() {
+		return false
+	}
+	value, _ := p.truthOf(flags.at(row))
+	return value == (flags.meaning == ignore)
+}

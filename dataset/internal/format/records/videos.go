@@ -1,0 +1,207 @@
+package records
+
+import (
+	"fmt"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+)
+
+const maxVideos = 100_000
+
+func isImage(name string) bool {
+	return slices.Contains([]string{".jpg", ".jpeg", ".png", ".bmp", ".tif", ".tiff", ".webp"}, input.Extension(name))
+}
+
+// namesVideos reports whether a column of files holds those of videos.
+func (s *sheet) namesVideos(c *column) bool {
+	return c.meaning == file && !s.choices.refuses(video) && format.IsVideoFile(s.text(c.first))
+}
+
+// mayHaveVideos reports whether the columns so far include one that may name videos.
+func (s *sheet) mayHaveVideos() bool {
+	return slices.ContainsFunc(s.columns, func(c *column) bool {
+		return c.meaning == video || c.meaning == file && c.isEmpty() || s.namesVideos(c)
+	})
+}
+
+// videos says which rows each video has.
+type videos struct {
+	column *column
+	names  []string
+	rows   [][]int32
+}
+
+func (s *sheet) chooseVideos() (v videos, err error) {
+	columns := s.candidates(video)
+	if len(columns) == 0 {
+		columns = slices.DeleteFunc(s.candidates(file), func(c *column) bool { return !s.namesVideos(c) })
+	}
+	// A column seq may count the rows.
+	columns = slices.DeleteFunc(columns, func(c *column) bool { return c.rank != named && simplify(c.name) == "seq" && s.countsUp(c) })
+	if v.column, err = s.best(video, preferring(columns, func(c *column) bool { return c.varies })); err != nil {
+		return v, err
+	}
+	index := map[uint64]int{}
+	var written []string
+	for row := range s.rows {
+		c := v.column.at(row)
+		if _, isRefused := slices.BinarySearch(s.refused, row); isRefused {
+			continue
+		} else if c.isEmpty() && v.column != nil && v.column.varies {
+			return v, input.Errorf(s.name, s.place(row), "the column %q is empty; every row needs its video", v.column.name)
+		} else if c.isEmpty() && v.column != nil {
+			c = v.column.first
+		}
+		at, ok := index[c.bits()]
+		if !ok {
+			if at = len(written); at == maxVideos {
+				return v, input.Errorf(s.name, "", "the column %q has more than the limit of %d videos; if it means something else, pass --columns video=", v.column.name, maxVideos)
+			}
+			index[c.bits()], written, v.rows = at, append(written, s.text(c)), append(v.rows, nil)
+		}
+		v.rows[at] = append(v.rows[at], int32(row))
+	}
+	if len(written) == 0 {
+		written, v.rows = []string{""}, [][]int32{nil}
+	}
+	v.names, err = s.nameVideos(written, v.column != nil)
+	return v, err
+}
+
+// countsUp reports whether a column has numbers that rise at nearly every frame.
+func (s *sheet) countsUp(c *column) bool {
+	frames, _ := s.number(frame)
+	changes, together := 0, 0
+	for row := 1; row < s.rows; row++ {
+		if frames.at(row).bits() != frames.at(row-1).bits() {
+			changes++
+			if c.at(row).bits() != c.at(row-1).bits() && frames.at(row) > frames.at(row-1) {
+				together++
+			}
+		}
+	}
+	return changes > 0 && together == changes
+}
+
+// nameVideos drops the folders of paths, unless they alone tell two videos apart.
+func (s *sheet) nameVideos(written []string, needed bool) (names []string, err error) {
+	base := func(name string) string { return path.Base(strings.ReplaceAll(name, `\`, "/")) }
+	for _, shorten := range []func(string) string{base, strings.TrimSpace} {
+		seen := map[string]string{}
+		names, err = nil, nil
+		for _, one := range written {
+			name := format.VideoName(shorten(one))
+			if other, taken := seen[strings.ToLower(name)]; taken {
+				err = input.Errorf(s.name, "", "the videos %.80q and %.80q would have the same file of tracks; rename one of them", other, one)
+			} else if name == "" && needed && len(written) > 1 {
+				err = input.Errorf(s.name, "", "the video %.80q cannot be the name of a file; rename it", one)
+			}
+			names, seen[strings.ToLower(name)] = append(names, name), one
+		}
+		if err == nil {
+			break
+		}
+	}
+	return names, err
+}
+
+// frames says which frame each row has.
+type frames struct {
+	column *column
+	// byWord has the number at the end of each image's name.
+	byWord map[uint64]float64
+}
+
+func (s *sheet) chooseFrames(v *videos) (f frames, err error) {
+	if f.column, err = s.number(frame); err != nil {
+		return f, err
+	}
+	if f.column != nil && f.column.isNumeric() {
+		return f, nil
+	}
+	if f.column == nil && s.positions != nil && s.positions.numbers == s.rows && (s.listed > 1 || s.keyed) {
+		return frames{column: s.positions}, nil
+	}
+	if f.column == nil {
+		images := slices.DeleteFunc(s.candidates(file), func(c *column) bool { return !isImage(s.text(c.first)) })
+		if f.column, err = s.best(frame, images[:min(1, len(images))]); f.column == nil {
+			return f, input.Errorf(s.name, "", "no frame among the columns %s; name it with --columns frame=NAME, or add a column frame when you save the boxes", s.names())
+		}
+	}
+	f.byWord = map[uint64]float64{}
+	for _, rows := range v.rows {
+		if err := s.numberImages(&f, rows); err != nil {
+			return f, err
+		}
+	}
+	return f, nil
+}
+
+// numberImages takes the frames of one video from names that differ only in the number at their end.
+func (s *sheet) numberImages(f *frames, rows []int32) error {
+	var first *string
+	for _, row := range rows {
+		c := f.column.at(int(row))
+		name := s.text(c)
+		if isImage(name) {
+			name = strings.TrimSuffix(name, path.Ext(name))
+		}
+		prefix := strings.TrimRight(name, "0123456789")
+		number, err := strconv.ParseFloat(name[len(prefix):], 64)
+		if !c.isWord() || err != nil || strings.HasSuffix(prefix, ":") || strings.HasSuffix(prefix, ".") {
+			continue // the check of each row names it
+		}
+		if first == nil {
+			first = &prefix
+		} else if *first != prefix {
+			return input.Errorf(s.name, s.place(int(row)), "the images %.80q and %.80q differ in more than their numbers; add a column video, or a column frame", s.text(f.column.at(int(rows[0]))), s.text(c))
+		}
+		f.byWord[c.bits()] = number
+	}
+	return nil
+}
+
+func (f *frames) of(row int) cell {
+	c := f.column.at(row)
+	if !c.isNumber() {
+		if number, ok := f.byWord[c.bits()]; ok {
+			return cell(number)
+		}
+	}
+	return c
+}
+
+// hiddenVideos returns a warning if the frames start again, as they do where several videos were saved into one table.
+func (s *sheet) hiddenVideos(f *frames, v *videos, rows []int32, ids *column) string {
+	const fewest, mostRestarts = 10, 0.2
+	restarts, advances, at := 0, 0, 0
+	for i := 1; i < len(rows); i++ {
+		before, row := int(rows[i-1]), int(rows[i])
+		if f.of(row) > f.of(before) {
+			advances++
+		} else if f.of(row) < f.of(before) {
+			restarts, at = restarts+1, i
+		}
+	}
+	if restarts == 0 || advances < fewest || float64(restarts) > mostRestarts*float64(advances) {
+		return ""
+	}
+	before, row := int(rows[at-1]), int(rows[at])
+	for _, c := range s.candidates(video, file) {
+		if c != v.column && c != f.column && c.at(row).bits() != c.at(before).bits() && !isImage(s.text(c.first)) {
+			return fmt.Sprintf("the frames start again on %s, where the column %q changes; if it tells videos apart, pass %s", s.place(row), c.name, advice(video, c.name))
+		}
+	}
+	// A table may also be sorted by object or by class.
+	if ids == nil || !ids.varies {
+		if k, _ := s.chooseClasses(); k.of(row) == k.of(before) || len(rows) > 0 && k.of(int(rows[0])) != k.of(before) {
+			return fmt.Sprintf("the frames start again on %s; if the table has several videos, name their column with --columns video=NAME", s.place(row))
+		}
+	}
+	return ""
+}
