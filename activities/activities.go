@@ -42,9 +42,9 @@ type Activities struct {
 	// Observe, if not nil, is told of each task. It is called from several goroutines and must not block.
 	Observe func(Event)
 
-	mu    sync.Mutex
-	plans []*job.Plan
-	sums  sync.Map
+	mu     sync.Mutex
+	plans  []*job.Plan
+	shared *sharedFiles
 }
 
 // Stage is a point in an attempt at a task.

@@ -167,6 +167,10 @@ func (r *attempt) process(ctx context.Context, record *job.Record) error {
 	if err != nil {
 		return err
 	}
+	shared := r.owner.sharedFilesOf(r.plan)
+	if shared.serves(r.task.Sequence.Sequence) {
+		source = shared.cache.Over(source)
+	}
 	files := checksum.NewFS(ctx, source)
 	return dataset.Stream(files, r.task.Sequence.Sequence, r.plan.Reading, func(frames *dataset.Reader) (err error) {
 		r.event.Frames = frames.Frames
@@ -177,7 +181,7 @@ func (r *attempt) process(ctx context.Context, record *job.Record) error {
 			if err := r.trackAndScore(ctx, frames, settings, w, record); err != nil {
 				return err
 			}
-			return r.sumInputs(files, record)
+			return r.sumInputs(shared, files, record)
 		})
 		return err
 	})
@@ -203,33 +207,13 @@ func (r *attempt) trackAndScore(ctx context.Context, frames *dataset.Reader, set
 	return score(truth, written.Bytes(), record)
 }
 
-func (r *attempt) sumInputs(files *checksum.FS, record *job.Record) error {
+func (r *attempt) sumInputs(shared *sharedFiles, files *checksum.FS, record *job.Record) error {
 	for _, input := range r.task.Sequence.Inputs() {
-		sum, err := r.owner.sumOnce(files, r.plan.ID, input.File)
+		sum, err := shared.sum(files, input.File)
 		if err != nil {
 			return err
 		}
 		record.Inputs = append(record.Inputs, sum)
 	}
 	return nil
-}
-
-// sumOnce spares a local run from reading a file of many videos again for each, only for its checksum.
-func (a *Activities) sumOnce(files *checksum.FS, plan string, file dataset.File) (job.File, error) {
-	if a.Dataset == nil || file.Pattern != "" {
-		return sumOf(files, file)
-	}
-	token, err := readToken(files, file)
-	if err != nil {
-		return job.File{}, err
-	}
-	key := [...]string{plan, file.Path, token}
-	if sum, ok := a.sums.Load(key); ok {
-		return sum.(job.File), nil
-	}
-	sum, err := sumOf(files, file)
-	if err == nil {
-		a.sums.Store(key, sum)
-	}
-	return sum, err
 }

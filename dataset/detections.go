@@ -38,6 +38,9 @@ func (d *detections) open(known *info, log *input.Log) error {
 	if err != nil {
 		return err
 	}
+	if rows, _ := found.Boxes.Shape(); rows > 0 && options.Format != "" && options.Format != auto && options.Format != d.boxes.Format {
+		log.Warnf("%s is read as %s, which its content shows, so --format %s has no effect", d.boxes.Name, found.Kind, options.Format)
+	}
 	d.Detections, d.EmbeddingsName = *found, d.boxes.Name
 	if _, columns := d.Boxes.Shape(); d.Layout.Embedding > 0 {
 		d.EmbeddingSize = columns - d.Layout.Embedding

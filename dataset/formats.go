@@ -73,10 +73,20 @@ func read[T any](in *format.Input, kind func(format.Format) format.Reader[T], na
 			}
 		}
 		if matches {
-			return kind(f).Read(in)
+			in.Format = f.Name
+			content, err := kind(f).Read(in)
+			warnIfColumnsUnused(in)
+			return content, err
 		}
 	}
 	return none, input.Errorf(in.Name, "", "the file is in no known format")
+}
+
+// warnIfColumnsUnused tells when neither detections or results nor their ground truth has names for --columns to go by.
+func warnIfColumnsUnused(in *format.Input) {
+	if len(in.Columns) > 0 && !in.UsedColumns && !in.IsTruth && !records.HasChosenColumns(in.Truth) {
+		in.Log.Warnf("%s is not a table with a header that has the names of --columns, so the flag has no effect on it", in.Name)
+	}
 }
 
 // contentsOf asks the format that recognises the input what it holds. The general formats at the table's end cannot say, so they are not asked.

@@ -251,5 +251,5 @@ func TestClassesOfDetections(t *testing.T) {
 	if world.frames[0].Detections[0].Class != table.NoClass {
 		t.Errorf("a world coordinate became a class: %+v", world.frames)
 	}
-	wantRemark(t, world.Notes, "no classes")
+	wantRemark(t, world.Warnings, "no classes")
 }

@@ -49,6 +49,17 @@ type mounts struct {
 	cache *format.Cache
 }
 
+// Cache keeps what has been parsed of files that hold several videos. The zero value is empty. A [Dataset] has its own.
+type Cache struct{ parsed format.Cache }
+
+// Over returns fsys such that the sequences that are opened through it share the cache. One that has a cache keeps it.
+func (c *Cache) Over(fsys fs.FS) fs.FS {
+	if cacheOf(fsys) != nil {
+		return fsys
+	}
+	return mounts{main: fsys, cache: &c.parsed}
+}
+
 // cacheOf returns the cache of a search's file system, also through wrappers that have a method Unwrap.
 func cacheOf(fsys fs.FS) *format.Cache {
 	switch fsys := fsys.(type) {

@@ -169,12 +169,15 @@ func (r *Reader) finish() error {
 }
 
 func (r *Reader) remarkOnBoxes() {
+	if o := r.options; !r.sequence.Truth.Exists() && (len(o.TruthClasses) > 0 || o.LabelledFrames || o.Rules != "" && o.Rules != auto) {
+		r.log.Warnf("there is no ground truth, so --rules, --truth-classes and --labelled-frames have no effect")
+	}
 	r.survey.Remark(r.info.video, r.options.Classes, r.log)
 	r.remarkOnClasses()
 	r.info.noteInferred(r.log, [][2]string{
 		{lengthKey, fmt.Sprintf("is inferred as %d, the last frame of the detections", r.Frames)},
-		{rateKey, "is assumed to be 30"},
-		{widthKey, fmt.Sprintf("and imHeight are unknown (the boxes reach to %.0f×%.0f)", r.survey.Extent.Right, r.survey.Extent.Bottom)},
+		{rateKey, "is assumed to be 30 (--frame-rate sets it)"},
+		{widthKey, fmt.Sprintf("and imHeight are unknown (the boxes reach to %.0f×%.0f, and --image-size sets them)", r.survey.Extent.Right, r.survey.Extent.Bottom)},
 	})
 }
 

@@ -103,6 +103,17 @@ func (t *Memory) Reserve(rows, columns int, leading, values bool) {
 	}
 }
 
+// KeepValues gives a table that has only its leading columns the same as values.
+func (t *Memory) KeepValues() {
+	if t.all.Values != nil {
+		return
+	}
+	t.all.Values = make([]float32, len(t.all.Leading))
+	for i, value := range t.all.Leading {
+		t.all.Values[i] = float32(value)
+	}
+}
+
 // Append adds the row of a line. It follows Reserve.
 func (t *Memory) Append(row []float64, line int) {
 	t.lines = append(t.lines, int32(line))

@@ -13,6 +13,9 @@ type BoxScanner struct {
 	// Box is the present row, without the column in which pandas numbers the rows.
 	Box              []float64
 	started, indexed bool
+	// flagged counts the rows with a 1 in the seventh column, less those with a 0. hasNoFlag is set by any other value.
+	flagged   int
+	hasNoFlag bool
 }
 
 // NewBoxScanner returns a scanner at the start of s.
@@ -34,12 +37,16 @@ func (s *BoxScanner) ScanBox() bool {
 	if s.started, s.Box = true, s.Row; s.indexed {
 		s.Box = s.Row[1:]
 	}
+	if len(s.Box) > table.MOTColumns {
+		flag := s.Box[table.ScoreColumn]
+		s.flagged, s.hasNoFlag = s.flagged+int(2*flag-1), s.hasNoFlag || flag != 0 && flag != 1
+	}
 	return true
 }
 
-// CheckCommas refuses a file whose extra columns are the decimals of its numbers.
+// CheckCommas refuses a file whose extra columns are the decimals of its numbers. These would push the flag out of its column.
 func (s *BoxScanner) CheckCommas() error {
-	if len(s.Box) > table.MOTColumns && s.separator == ',' && s.marks.mark == 0 {
+	if len(s.Box) > table.MOTColumns && s.separator == ',' && s.marks.mark == 0 && (s.hasNoFlag || s.flagged <= 0) {
 		return input.Errorf(s.name, input.Line(s.firstLine), "the rows have %d columns and no decimal point; if commas also mark decimals, save the file with decimal points or with semicolons", len(s.Box))
 	}
 	return nil

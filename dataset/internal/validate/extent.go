@@ -37,9 +37,9 @@ func (e *Extent) Remark(file string, video tracker.Video, log *input.Log) {
 	switch {
 	case e.boxes == 0:
 	case e.Right <= fractionLimit && e.Bottom <= fractionLimit:
-		log.Warnf("%s: every box lies within 0 to 1, so they seem to be fractions of the image; multiply them by its size in pixels", file)
+		log.Warnf("%s: every box lies within 0 to 1, so they seem to be fractions of the image; multiply them by its size in pixels, or name the columns in a first line and pass --image-size", file)
 	case e.cornerLike == e.boxes && e.boxes >= enoughBoxes:
-		log.Warnf("%s: every width exceeds its left and every height its top, so the boxes may be x1,y1,x2,y2; expected left,top,width,height", file)
+		log.Warnf("%s: every width exceeds its left and every height its top, so the boxes may be x1,y1,x2,y2; expected left,top,width,height, unless a first line names the columns", file)
 	case video.Width > 0 && e.Right > farOutside*video.Width && e.Bottom > farOutside*video.Height:
 		log.Warnf("%s: the boxes reach to %.0f×%.0f in an image of %.0f×%.0f, so they may be at another scale", file, e.Right, e.Bottom, video.Width, video.Height)
 	}

@@ -83,9 +83,13 @@ func (n Numbering) Explain(value float64) error {
 	case frame < 1:
 		return fmt.Errorf("%s is before the first frame, which is %d; check the first column and --frame-offset", subject, n.First)
 	case frame == float64(n.Length+1):
-		return fmt.Errorf("%s is beyond the last, as seqLength is %d; if every frame is one too high pass --frame-offset %d, or else correct seqinfo.ini", subject, n.Length, n.Offset-1)
+		return fmt.Errorf("%s is beyond the last, as %s; if every frame is one too high pass --frame-offset %d, or else correct that length", subject, n.length(), n.Offset-1)
 	}
-	return fmt.Errorf("%s is beyond the last, as seqLength is %d; correct seqinfo.ini, or check that both files cover the same part of the video", subject, n.Length)
+	return fmt.Errorf("%s is beyond the last, as %s; check that both files cover the same part of the video, or correct that length", subject, n.length())
+}
+
+func (n Numbering) length() string {
+	return fmt.Sprintf("seqLength is %d (in seqinfo.ini, or as the ground truth states its length)", n.Length)
 }
 
 // Disagreement is the error for a file without a frame 0 beside ground truth with one, when no --frame-offset tells how they relate.

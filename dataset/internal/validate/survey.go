@@ -147,7 +147,7 @@ func (s *Survey) Remark(video tracker.Video, wanted []string, log *input.Log) {
 	case len(classes) == 0:
 		log.Notef("%s has no detections", name)
 	case s.Layout.Class == 0 && len(wanted) > 0:
-		log.Notef("the detections have no classes, so --classes keeps them all")
+		log.Warnf("%s has no classes, so --classes keeps every detection; to select from the ground truth alone, pass --truth-classes instead", name)
 	case s.unchosen > 0 && s.Kept == 0:
 		log.Warnf("%s: --classes leaves out every detection; their classes are %s", name, input.ListSome(classes))
 	case s.unchosen > 0:

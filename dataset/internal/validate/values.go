@@ -38,7 +38,7 @@ func checkRow(row []float64, l *table.Layout) error {
 	}
 	switch {
 	case !l.Corners && !IsWhole(row[table.IDColumn]):
-		return fmt.Errorf("the id %s is not a whole number; write -1, or if the columns are frame,x1,y1,x2,y2,score,class pass --format boxmot", input.Show(row[table.IDColumn]))
+		return fmt.Errorf("the id %s is not a whole number; write -1, or name the columns in a first line if they are others; for frame,x1,y1,x2,y2,score,class, --format boxmot does too", input.Show(row[table.IDColumn]))
 	case l.Class > 0 && !(IsWhole(row[l.Class]) && math.Abs(row[l.Class]) < table.LargestClass):
 		return fmt.Errorf("the class %s in column %d is not a small whole number", input.Show(row[l.Class]), l.Class+1)
 	}

@@ -68,6 +68,9 @@ func readSevenColumns(n *format.Numbers, in *format.Input) (*format.Detections, 
 	}
 	in.Log.Notef("the detections are read as seven columns and an embedding of %d values", size)
 	warnIfShort(size, in)
+	if parsed, ok := n.Table.(*table.Memory); ok {
+		parsed.KeepValues()
+	}
 	return n.As("DeepSORT "+n.Container+" of 7 columns", table.Layout{Score: table.ScoreColumn, Embedding: table.ShortColumns}), nil
 }
 

@@ -17,9 +17,10 @@ var Format = format.Format{
 }
 
 // Evident is Format for the detections that leave nothing to choose: there are none.
+// It also refuses what no format of bare numbers would read rightly.
 var Evident = format.Format{
-	Recognise: format.OnNumbers(func(n *format.Numbers, _ *format.Input) (bool, error) {
-		return n.Sample.Rows == 0, nil
+	Recognise: format.OnNumbers(func(n *format.Numbers, in *format.Input) (bool, error) {
+		return n.Sample.Rows == 0, sampleOf(n, in).checkIndex()
 	}),
 	Detections: Format.Detections,
 }
@@ -40,6 +41,7 @@ func readDetections(n *format.Numbers, in *format.Input) (*format.Detections, er
 	if n.Sample.Columns > table.ClassColumn && n.Sample.All(hasClass) {
 		layout.Class = table.ClassColumn
 	}
+	sampleOf(n, in).doubtDetections(layout)
 	return n.As(kind+n.Container, layout), nil
 }
 

@@ -1,6 +1,9 @@
 package mot
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
@@ -20,7 +23,11 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 		return nil, err
 	}
 	tracks := &validate.Tracks{Name: in.Name, Place: input.Line, Offset: in.FrameOffset}
+	first := &sample{in: in}
 	for rows.ScanBox() {
+		if len(first.rows) < sampledRows {
+			first.rows = append(first.rows, slices.Clone(rows.Box[:table.LeadingColumns(len(rows.Box))]))
+		}
 		if tracks.Rows == nil {
 			if len(rows.Box) <= table.HeightColumn {
 				return nil, input.Errorf(in.Name, input.Line(rows.Number), "the row has %s; expected at least frame,id,left,top,width,height", plural.Count(len(rows.Box), "column"))
@@ -32,9 +39,10 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 			rows.Reject(err)
 		}
 	}
-	if rows.Err != nil {
-		return nil, rows.Err
+	if err := cmp.Or(first.checkIndex(), rows.Err); err != nil {
+		return nil, err
 	}
+	first.doubtTracks(tracks)
 	if len(rows.Box) > table.MOTColumns {
 		in.Log.Notef("%s: the columns after the tenth are ignored", in.Name)
 	}

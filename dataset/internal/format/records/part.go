@@ -52,7 +52,7 @@ func (p *part) remarkOnChoices() {
 	for m := range meanings {
 		if name := p.choices[m]; name != "" && p.rows > 0 && !slices.ContainsFunc(p.columns, func(c *column) bool { return c.meaning == m && c.rank == named }) {
 			remark := p.in.Log.Warnf
-			if p.in.IsTruth { // the flag is more likely meant for the other files
+			if p.in.IsTruth || hasColumn(p.in.Truth, name) { // the flag is meant for the other file
 				remark = p.in.Log.Notef
 			}
 			remark("%s has no column %q, which --columns names; it has %s", p.in.Name, name, p.names())

@@ -7,6 +7,7 @@ package records
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
@@ -106,8 +107,34 @@ func load(in *format.Input) (own *parsed, err error) {
 	return parse(in)
 }
 
+// HasChosenColumns reports whether an input, which may be nil, is a table with a column that --columns names.
+func HasChosenColumns(in *format.Input) bool {
+	return slices.ContainsFunc(firstColumns(in), func(c *column) bool { return c.rank == named })
+}
+
+func hasColumn(in *format.Input, name string) bool {
+	return slices.ContainsFunc(firstColumns(in), func(c *column) bool { return strings.EqualFold(c.name, name) })
+}
+
+// firstColumns returns the columns of a table's first row, and none for any other input.
+func firstColumns(in *format.Input) []*column {
+	if in == nil || in.Pattern != "" {
+		return nil
+	}
+	if ok, _ := recognise(in); !ok {
+		return nil
+	}
+	if s, err := fill(in, hasColumns); err == nil {
+		return s.columns
+	}
+	return nil
+}
+
+// hasColumns ends a reading at the first row. Parquet lists its columns before any.
+func hasColumns(s *sheet) bool { return s.rows > 0 || s.kind == "Parquet" }
+
 func contents(in *format.Input) (format.Contents, error) {
-	first, err := fill(in, func(s *sheet) bool { return s.rows > 0 || s.kind == "Parquet" })
+	first, err := fill(in, hasColumns)
 	if err != nil || !first.mayHaveVideos() {
 		return format.Contents{}, err
 	}

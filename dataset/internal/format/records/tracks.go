@@ -59,10 +59,7 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 }
 
 func hasFractions(truth *format.Input) bool {
-	if truth == nil || truth.Pattern != "" {
-		return false
-	}
-	if ok, _ := recognise(truth); !ok {
+	if firstColumns(truth) == nil {
 		return false
 	}
 	p, err := load(truth)
