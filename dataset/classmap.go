@@ -151,17 +151,20 @@ func (t *translation) choose(o Options, file string, log *input.Log) (validate.C
 	}
 	for _, word := range o.Classes {
 		number, err := strconv.Atoi(strings.TrimSpace(word))
-		if class, found := names.find(word, own); found {
-			addThoseOf(class)
-		} else if class, found := own.find(word, nil); found {
+		target, isTarget := names.find(word, own)
+		class, isOwn := own.find(word, nil)
+		switch {
+		case isTarget:
+			addThoseOf(target)
+		case isOwn:
 			set = append(set, class)
-		} else if err == nil && t.madeUp && len(o.TruthClasses) == 0 {
+		case err == nil && t.madeUp && len(o.TruthClasses) == 0:
 			addThoseOf(number)
-		} else if err == nil {
+		case err == nil:
 			set = append(set, number)
-		} else if len(t.own) > 0 && len(t.truth) == 0 { // one of several videos may lack a word
+		case len(t.own) > 0 && len(t.truth) == 0: // one of several videos may lack a word
 			log.Warnf("%s: --classes names %q, which is not among its classes: %s", file, word, t.own.list())
-		} else {
+		default:
 			return nil, t.names.unknown(word, file)
 		}
 	}

@@ -45,7 +45,7 @@ func tallies(d scoreDocument) string {
 }
 
 // wantScores runs eval. Without a warning to look for, there must be none.
-func wantScores(t *testing.T, line, want, warning string) scoreDocument {
+func wantScores(t *testing.T, line, want, warning string) {
 	t.Helper()
 	stdout, stderr := command(t, 0, append([]string{"eval", "--json"}, strings.Fields(line)...)...)
 	got := parseScores(t, stdout)
@@ -53,7 +53,6 @@ func wantScores(t *testing.T, line, want, warning string) scoreDocument {
 	if tallies(got) != want || warned != (warning != "") || !strings.Contains(warnings, warning) {
 		t.Errorf("%s:\n got %s\n%swant %s and the warning %q", line, tallies(got), stderr, want, warning)
 	}
-	return got
 }
 
 func TestScoresByClass(t *testing.T) {

@@ -54,6 +54,30 @@ func TestEvalEqualsTrackEval(t *testing.T) {
 	}
 }
 
+func TestEvalEqualsTrackEvalOnVehicleBenchmarks(t *testing.T) {
+	for _, benchmark := range []string{"kitti", "bdd100k"} {
+		folder := testenv.Shared(t, "benchmarks", benchmark)
+		content, err := os.ReadFile(filepath.Join(folder, "expected.json"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		stdout, stderr := command(t, 0, "eval", filepath.Join(folder, "truth"), filepath.Join(folder, "results"), "--json")
+		got, want := parseScores(t, stdout), parseScores(t, string(content))
+		if len(got.Classes) != len(want.Classes) || strings.Contains(stderr, "warning") {
+			t.Fatalf("%s: got %s\n%s", benchmark, tallies(got), stderr)
+		}
+		got.Classes["combined"], want.Classes["combined"] = got.Combined, want.Combined
+		got.Classes["mean"], want.Classes["mean"] = got.ClassMean, want.ClassMean
+		for class, scores := range want.Classes {
+			for key, value := range scores {
+				if mine, found := got.Classes[class][key]; !found || math.Abs(mine-value) > 0.001 {
+					t.Errorf("%s, %s: %s is %v, want %v", benchmark, class, key, mine, value)
+				}
+			}
+		}
+	}
+}
+
 // scoringFolder enters a new folder with a dataset, a perfect tracker and one that switches an id.
 func scoringFolder(t *testing.T, changed map[string]string) {
 	const perfect = "1,1,10,10,20,40,1,1,1\n2,1,12,10,20,40,1,1,1\n"
