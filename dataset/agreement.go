@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
@@ -101,8 +102,10 @@ func (t *Truth) compareClasses(f *validate.Tracks, matched *translation, words l
 	}
 	if faults != nil {
 		advice := strings.Join(pairs, ",")
-		if strings.ContainsAny(advice, " \t") {
-			advice = `"` + advice + `"`
+		if strings.ContainsFunc(advice, func(r rune) bool {
+			return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("=,_-", r)
+		}) {
+			advice = "'" + strings.ReplaceAll(advice, "'", `'\''`) + "'"
 		}
 		log.Warnf("%s disagree with the ground truth about classes: their class %s, so the scores of the classes are too low; say what their classes mean, as in --class-map %s%s",
 			subject(f), input.ListSome(faults), advice, t.cocoAdvice(f, words))

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -58,6 +59,20 @@ func parseClassMap(entries []string) (classMap, error) {
 
 // namesNumbers reports whether the map says what numbers mean. A number that it leaves out is then in no class.
 func (m classMap) namesNumbers() bool { return m.coco || len(m.numbers) > 0 }
+
+// apply returns the true class that the map gives for a word or number of --classes, or else that word.
+func (m classMap) apply(word string) string {
+	number, err := strconv.Atoi(fold(word))
+	switch {
+	case err != nil:
+		return cmp.Or(m.words[fold(word)], word)
+	case m.numbers[number] != "":
+		return m.numbers[number]
+	case m.coco && number >= 0 && number < len(cocoNames):
+		return m.apply(cocoNames[number])
+	}
+	return word
+}
 
 // translation turns the classes of detections or results into those of the ground truth.
 // Classes that have names are matched by name, and a bare number is taken to be the truth's.
@@ -151,6 +166,9 @@ func (t *translation) choose(o Options, file string, log *input.Log) (validate.C
 	}
 	for _, word := range o.Classes {
 		number, err := strconv.Atoi(strings.TrimSpace(word))
+		if err != nil {
+			word = o.classMap().apply(word)
+		}
 		target, isTarget := names.find(word, own)
 		class, isOwn := own.find(word, nil)
 		switch {
@@ -158,10 +176,13 @@ func (t *translation) choose(o Options, file string, log *input.Log) (validate.C
 			addThoseOf(target)
 		case isOwn:
 			set = append(set, class)
-		case err == nil && t.madeUp && len(o.TruthClasses) == 0:
+		case err == nil && t.madeUp && !t.closed && len(o.TruthClasses) == 0:
 			addThoseOf(number)
 		case err == nil:
 			set = append(set, number)
+		case isNumber(word): // as the map gives it
+			number, _ = strconv.Atoi(word)
+			addThoseOf(number)
 		case len(t.own) > 0 && len(t.truth) == 0: // one of several videos may lack a word
 			log.Warnf("%s: --classes names %q, which is not among its classes: %s", file, word, t.own.list())
 		default:
@@ -170,3 +191,17 @@ func (t *translation) choose(o Options, file string, log *input.Log) (validate.C
 	}
 	return set, nil
 }
+
+// warnIfMischosen is for bare numbers that --classes selects by the ground truth's names. A class 0 shows another numbering.
+func (t *translation) warnIfMischosen(o Options, classes []int, file string, log *input.Log) {
+	if len(t.to) == 0 && len(t.truth) > 0 && t.truth[0] == "" && slices.Contains(classes, 0) && slices.ContainsFunc(o.Classes, isWord) {
+		log.Warnf("%s has a class 0 and the ground truth has none, so --classes probably selects other boxes than it names; say what the numbers mean with --class-map, such as --class-map coco", file)
+	}
+}
+
+func isNumber(word string) bool {
+	_, err := strconv.Atoi(strings.TrimSpace(word))
+	return err == nil
+}
+
+func isWord(word string) bool { return !isNumber(word) }

@@ -34,9 +34,9 @@ type Reader struct {
 	survey validate.Survey
 	camera validate.Camera
 	stream *stream.Stream
-	// classNames has the detections' names for the classes in the tracks. renumbered is set if those may not be the file's numbers.
+	// matched is nil unless the classes have names or are chosen. If they were renumbered, classNames has their names.
+	matched    *translation
 	classNames labels
-	renumbered bool
 
 	frame  int
 	motion tracker.Affine
@@ -201,9 +201,7 @@ func (r *Reader) ReadTruth() (*Truth, error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.renumbered {
-		truth.trackNames = r.classNames
-	}
+	truth.trackNames = r.classNames
 	return truth, exported(r.agreesWith(truth))
 }
 

@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
@@ -26,15 +25,16 @@ func (r *Reader) prepareClasses() error {
 	keepNumbers := len(o.TruthClasses) > 0 && slices.ContainsFunc(o.Classes, isNumber) || m.namesNumbers() ||
 		files.ClassNames == nil && !truth.Protocol.Apart && len(m.words) == 0
 	t := translate(files.ClassNames, files.ClassLabels, m, truth.labels, truth.classes)
+	r.matched = t
 	if len(o.Classes) > 0 {
 		if r.survey.Chosen, err = t.choose(o, files.boxes.Name, r.log); err != nil {
 			return err
 		}
 	}
-	if r.classNames = labelsOf(files.ClassNames, files.ClassLabels); keepNumbers || !named {
+	if keepNumbers || !named {
 		return nil
 	}
-	r.classNames, r.renumbered = labels{}, true
+	r.classNames = labels{}
 	for _, own := range slices.Backward(t.own.classes()) {
 		r.classNames[t.class(own)] = t.own[own]
 	}
@@ -47,14 +47,9 @@ func (r *Reader) prepareClasses() error {
 	return nil
 }
 
-func isNumber(word string) bool {
-	_, err := strconv.Atoi(strings.TrimSpace(word))
-	return err == nil
-}
-
 // truthForClasses reads the ground truth only if its names are needed. If it is bad or missing, labels.txt stands in.
 func (r *Reader) truthForClasses(named bool) (*Truth, error) {
-	if named || !r.sequence.Labels.Exists() && slices.ContainsFunc(r.options.Classes, func(word string) bool { return !isNumber(word) }) {
+	if named || !r.sequence.Labels.Exists() && slices.ContainsFunc(r.options.Classes, isWord) {
 		if truth, err := readTruth(r.fsys, r.sequence, r.options, r.info, &input.Log{}); !input.IsBad(err) {
 			return truth, err
 		}
@@ -67,7 +62,10 @@ func (r *Reader) truthForClasses(named bool) (*Truth, error) {
 func (r *Reader) remarkOnClasses() {
 	const most = 100
 	classes := slices.DeleteFunc(r.survey.Classes.Sorted(), func(class int) bool { return !r.survey.Chosen.Keeps(class) })
-	if r.renumbered && len(classes) > 0 {
+	if r.matched != nil {
+		r.matched.warnIfMischosen(r.options, r.survey.Classes.Sorted(), r.survey.File, r.log)
+	}
+	if r.classNames != nil && len(classes) > 0 {
 		r.log.Notef("the tracks number their classes as %s", strings.Join(r.classNames.described(classes[:min(len(classes), most)]), ", "))
 	}
 }

@@ -51,6 +51,7 @@ func (c *resultClasses) keepChosen(log *input.Log) error {
 		return err
 	}
 	all, classes := len(f.Rows), f.Classes()
+	c.matched.warnIfMischosen(o, classes, f.Name, log)
 	f.Keep(func(i int) bool { return chosen.Keeps(f.Rows[i].Class) })
 	if kept := len(f.Rows); kept == 0 {
 		log.Warnf("%s: --classes leaves out every result, as they have the classes %s; to select from the ground truth alone, pass --truth-classes instead", f.Name, c.words.describe(classes))

@@ -135,11 +135,14 @@ func (t *Truth) chooseProtocol(f *validate.Tracks, log *input.Log) error {
 }
 
 // wanted returns the classes that the options choose from the ground truth.
-func (t *Truth) wanted() []string {
+func (t *Truth) wanted() (wanted []string) {
 	if len(t.options.TruthClasses) > 0 {
 		return t.options.TruthClasses
 	}
-	return t.options.Classes
+	for _, word := range t.options.Classes {
+		wanted = append(wanted, t.options.classMap().apply(word))
+	}
+	return wanted
 }
 
 // addWantedLabels is for a file that names only the classes it has, which may be fewer than those of another video.
@@ -236,6 +239,9 @@ func (t *Truth) applyBenchmark(explicit bool, log *input.Log) (reason string, er
 	default:
 		if t.chosen, err = t.labels.choose(wanted, t.file); err != nil {
 			return "", err
+		}
+		if i := slices.IndexFunc(t.chosen, func(class int) bool { return t.labels[class] == "" }); i >= 0 {
+			return "", input.Errorf(t.file, "", "the rules %s have no class %d; choose by name, and say what a detector's numbers mean with --class-map, such as --class-map coco", t.Rules, t.chosen[i])
 		}
 		t.chosen = slices.Compact(slices.Sorted(slices.Values(t.chosen)))
 		reason += ", and the chosen classes are " + t.labels.describe(t.chosen)

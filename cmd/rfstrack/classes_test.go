@@ -71,6 +71,8 @@ func TestScoresByClass(t *testing.T) {
 		{"swapped --class-map 1=2,2=cra", "120/0/0, Car 0/0/60, Pedestrian 60/0/0", `"cra"`},
 		{"coco --class-map coco", perfect, ""},
 		{"coco --class-map coco --classes car", "60/0/0", ""},
+		{"coco --class-map coco --classes 0,2", perfect, ""},
+		{"coco --classes pedestrian", "0/60/60", "has a class 0"},
 		{"coco --classes 0,2 --truth-classes pedestrian,car", "120/0/0", ""},
 
 		// Under KITTI's rules pedestrians are 1 and cars 2, and the combined score is the sum of the classes.
@@ -105,6 +107,7 @@ func TestWhatCannotBeScoredByClassIsRefused(t *testing.T) {
 		{"check street --rules bdd100k", "--truth-classes car", exitFailed},
 		{"eval bare own --rules kitti", "ground truth has no classes", exitFailed},
 		{"eval street own --rules kitti --classes cars", "not among the labels", exitFailed},
+		{"eval street coco --rules kitti --classes 0", "--class-map coco", exitFailed},
 		{"eval street own --class-map car", "0=pedestrian", exitUsage},
 		{"eval street own --class-map 1=car,1=bus", "twice", exitUsage},
 	} {
@@ -122,6 +125,33 @@ func TestClassesThatAreRegions(t *testing.T) {
 	})
 	wantScores(t, "street swapped --rules kitti", "60/0/0, pedestrian 60/0/0", "")
 	wantScores(t, "drone flown --rules visdrone", "60/0/1, car 0/0/1, pedestrian 60/0/0", "")
+}
+
+func TestTracksOfNamedDetectionsHaveTheTruthsNumbers(t *testing.T) {
+	// The rows are KITTI's, in which pedestrians are class 1.
+	var detections strings.Builder
+	for frame := range 20 {
+		for i, class := range []string{"Pedestrian", "Pedestrian", "Pedestrian", "Car", "Car", "Car"} {
+			left := 100*i + frame + 1
+			fmt.Fprintf(&detections, "%d -1 %s 0 0 0 %d 10 %d 90 1 1 1 1 1 1 0 0.9\n", frame, class, left, left+40)
+		}
+	}
+	streetFolder(t, map[string]string{
+		"words/s.txt": detections.String(), "german/s/gt/gt.txt": street(truthRow, "2", "1"), "german/s/gt/labels.txt": "Auto\nPerson\n",
+	})
+	for i, c := range []struct{ data, flags, want, warning string }{
+		{"street", "", "120/0/0, Car 60/0/0, Pedestrian 60/0/0", ""},
+		{"street", "--rules kitti", "120/0/0, car 60/0/0, pedestrian 60/0/0", ""},
+		{"street", "--rules bdd100k --classes car", "60/0/0, car 60/0/0", ""},
+		{"street", "--rules visdrone --classes 4", "60/0/0, car 60/0/0", ""},
+		{"street", "--classes 2 --truth-classes car", "60/0/0", ""},
+		{"german", "", "120/0/0, Auto 0/0/60, Person 60/0/0", "=Auto"},
+		{"german", "--class-map car=auto", "120/0/0, Auto 60/0/0, Person 60/0/0", ""},
+		{"german", "--class-map car=auto --classes car", "60/0/0", ""},
+	} {
+		command(t, 0, strings.Fields(fmt.Sprintf("track %s --detections words --offline --out out%d %s", c.data, i, c.flags))...)
+		wantScores(t, fmt.Sprintf("%s out%d %s", c.data, i, c.flags), c.want, c.warning)
+	}
 }
 
 func TestLabelledFrames(t *testing.T) {

@@ -215,6 +215,8 @@ func check[T any](value T, err error) func(testing.TB) T {
 type summary struct {
 	Sequences map[string]map[string]float64
 	Combined  map[string]float64
+	Classes   map[string]map[string]float64
+	ClassMean map[string]float64
 	Partial   bool
 	Failed    map[string]string
 }
