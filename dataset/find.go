@@ -69,7 +69,7 @@ func (d *Dataset) Close() (err error) {
 // Find lists the sequences of a dataset. It reads folders, and of the files only those that may hold several videos.
 func Find(search Search) (*Dataset, error) {
 	f := finder{Dataset: &Dataset{FS: search.Dataset.FS, columns: search.Columns}, at: search.Dataset, forScoring: search.ForScoring, hasDetections: search.Detections.FS != nil}
-	f.lister = lister{columns: search.Columns, cache: &format.Cache{}, log: &f.log}
+	f.lister = lister{columns: search.Columns, cache: &format.Cache{}, log: &f.log, root: search.Dataset}
 	err := f.findAll()
 	if err == nil {
 		f.Sequences, err = selectSequences(f.Sequences, search.Sequences, search.Dataset.label())
@@ -171,8 +171,11 @@ func (f *finder) findIn(root *folder) error {
 		return nil
 	}
 	groups, err := f.findGroups(root, deepestNesting)
-	if len(groups) == 0 && err == nil {
-		groups, err = f.findLayouts(root, own.Info)
+	if err == nil && !slices.ContainsFunc(groups, group.hasInputs) {
+		var layouts []group
+		if layouts, err = f.findLayouts(root, own.Info); len(layouts) > 0 {
+			groups = layouts
+		}
 	}
 	switch {
 	case err != nil:
@@ -209,6 +212,11 @@ type group struct {
 	sequences  []Sequence
 	others     []string
 	unreadable []string
+}
+
+// hasInputs is false where only a folder's name, such as det, suggests a sequence.
+func (g group) hasInputs() bool {
+	return slices.ContainsFunc(g.sequences, func(s Sequence) bool { return len(s.Inputs()) > 0 })
 }
 
 // findGroups returns dir if it holds sequences, and otherwise the folders below it that do.

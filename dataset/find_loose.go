@@ -82,6 +82,11 @@ func (f *finder) findLoose(root *folder) error {
 	}
 	homes := map[string]File{}
 	for _, one := range files {
+		if one.fault != nil && len(files) == 1 {
+			return one.fault
+		} else if one.fault != nil {
+			f.log.Warnf("%v", one.fault)
+		}
 		for _, sequence := range f.sequencesOf(one.file, one.Contents) {
 			if other, taken := homes[sequence.Name]; taken {
 				return videoTwice(f.at.labelOf(boxes.path), sequence.Name, other, one.file)
@@ -157,6 +162,9 @@ func (f *finder) layoutsBelow(dir *folder, depth int) (groups []group, err error
 func (f *finder) sequenceOf(found format.Found) Sequence {
 	if found.Frames != "" {
 		frames := frameFolder(f.at.FS, found)
+		if frames.Path == "." {
+			frames.Origin = f.at.nameOf(".")
+		}
 		return Sequence{Name: cmp.Or(found.Name, f.nameAbove(found.Frames))}.with(frames, f.isTruth(frames))
 	}
 	return Sequence{

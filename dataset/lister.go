@@ -18,6 +18,8 @@ type lister struct {
 	columns []string
 	cache   *format.Cache
 	log     *input.Log
+	// root names the folders of a dataset itself, which no mount does.
+	root Location
 }
 
 // contents returns what a file holds. The owner, which may be nil, is a sequence whose ground truth the file may refer to.
@@ -88,6 +90,9 @@ func (l *lister) onlyVideo(dir *folder) (File, error) {
 // offer returns a folder as the formats see it.
 func (l *lister) offer(dir *folder, isTruth bool) *format.Folder {
 	offered := &format.Folder{Dirs: dir.dirs, Input: format.Input{FS: dir.fsys, Path: dir.path, Name: label(dir.fsys, dir.path), IsTruth: isTruth, Log: l.log, Cache: l.cache}}
+	if _, isMounted := dir.fsys.(mounts); !isMounted && dir.path == "." {
+		offered.Name = l.root.label()
+	}
 	for _, entry := range dir.files {
 		offered.Files = append(offered.Files, entry.Name())
 	}

@@ -131,5 +131,5 @@ func (in *Input) Pick(names []string) (int, error) {
 	if len(names) == 0 {
 		return 0, input.Errorf(in.Name, "", "the file lists no video")
 	}
-	return 0, input.Errorf(in.Name, "", "no video %q among %s; give the sequence the name of its video", in.Sequence, input.ListSome(names))
+	return 0, input.Errorf(in.Name, "", "no video %q among %s; give the sequence the name of its video, or give the file itself as the dataset", in.Sequence, input.ListSome(names))
 }

@@ -1,6 +1,9 @@
 package mot
 
 import (
+	"strconv"
+	"strings"
+
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
@@ -70,7 +73,11 @@ func (s *sample) cure(header string) string {
 	if s.isArray {
 		return "save the columns as frame,id,left,top,width,height,score,class,-1,-1"
 	}
-	return "name the columns in a first line, such as " + header
+	names, rest, _ := strings.Cut(header, " ")
+	for column := strings.Count(names, ",") + 1; column < len(s.rows[0]); column++ {
+		names += ",other" + strconv.Itoa(column+1)
+	}
+	return strings.TrimSpace("name every column in a first line, such as " + names + " " + rest)
 }
 
 func (s *sample) warn(doubt, header string) {
@@ -148,7 +155,7 @@ func (s *sample) doubtDetections(layout table.Layout) {
 	case layout.Class == 0 && scores.distinct > 1 && scores.isClasses():
 		s.warn("column 7 is taken as the score, but has a few small whole numbers as a class does", "frame,id,left,top,width,height,class")
 	case layout.Class > 0 && s.spreadOf(table.ClassColumn).distinct >= min(mostDistinct, len(s.rows)*3/4):
-		s.warn("column 8 is taken as the class, but has another number in nearly every row, so that no track can go on", "frame,id,left,top,width,height,score,other,y,z with --columns class=")
+		s.warn("column 8 is taken as the class, but has another number in nearly every row, so that no track can go on", "frame,id,left,top,width,height,score,other8 with --columns class=")
 	}
 }
 
@@ -169,7 +176,7 @@ func (s *sample) doubtTracks(tracks *validate.Tracks) {
 
 // doubtFlags warns of ground truth whose seventh column is no flag, or whose eighth is no class.
 func (s *sample) doubtFlags(tracks *validate.Tracks) {
-	const header = "frame,id,left,top,width,height,class, or with flag in place of class if it is that"
+	const header = "frame,id,left,top,width,height,class (or flag in place of class, if it is that)"
 	// Benchmarks give an object the class of a distractor while it is hidden, but that is no level of occlusion.
 	const highestLevel = 3
 	ignored, flags := 0, s.spreadOf(table.ScoreColumn)
@@ -189,7 +196,7 @@ func (s *sample) doubtFlags(tracks *validate.Tracks) {
 	case flags.isWhole && flags.high > 1 && flags.distinct > 1:
 		s.warn("column 7 is taken as the flag that is 0 for an ignored box, but has other numbers than 0 and 1, as a class does", header)
 	case isClassless && ignored < len(tracks.Rows) && ignored*share > len(tracks.Rows):
-		s.warn("column 7 is taken as the flag, so the "+input.Show(float64(ignored))+" boxes with a 0 there are not scored, but it may be a class", header)
+		s.warn("column 7 is taken as the flag, so the "+strconv.Itoa(ignored)+" boxes with a 0 there are not scored, but it may be a class", header)
 	case !isClassless && s.spreadOf(table.ClassColumn).high <= highestLevel && s.classesFlicker():
 		s.warn("column 8 is taken as the class, but changes within most objects, as their visibility does", "frame,id,left,top,width,height,flag,visibility with --columns class=")
 	}

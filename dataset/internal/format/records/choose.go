@@ -62,8 +62,10 @@ func advice(m meaning, name string) string {
 // number returns the best column of numbers for a meaning.
 func (s *sheet) number(m meaning) (*column, error) {
 	columns := preferring(s.candidates(m), (*column).isNumeric)
-	if m == width || m == height { // one that is constant is the image's
-		columns = preferring(columns, func(c *column) bool { return c.varies })
+	if m == width || m == height { // one that is constant and larger than another is the image's
+		columns = preferring(columns, func(c *column) bool {
+			return c.varies || !slices.ContainsFunc(columns, func(other *column) bool { return other.first < c.first })
+		})
 	}
 	columns = slices.DeleteFunc(columns, func(c *column) bool { return c.rank <= guessed && !c.isNumeric() })
 	return s.best(m, columns)

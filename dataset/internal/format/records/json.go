@@ -36,7 +36,7 @@ func (s *sheet) readJSON(source *input.Source, enough func() bool) error {
 		return err
 	}
 	r := &jsonReader{sheet: s, enough: enough}
-	s.kind, s.positions = "JSON", &column{name: "the place of its list", sense: sense{frame, guessed}}
+	s.kind, s.positions = "JSON", &column{name: "(the position of its list)", sense: sense{frame, guessed}}
 	s.place = func(row int) string { return jsonstream.Place(int(r.places.at(row)[0]), int(r.places.at(row)[1])) }
 	for line := 1; err == nil && d.Peek() != jsonstream.Missing; line++ {
 		err = r.readLine(d, line)

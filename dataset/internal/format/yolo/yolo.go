@@ -93,7 +93,7 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 	if len(l.rows) > 0 && !l.hasIDs {
 		return nil, input.Errorf(in.Name, l.Place(0), "the labels have no ids, so they are detections and not tracks; track them with rfstrack track, or save those of model.track")
 	}
-	tracks := &validate.Tracks{Name: in.Name, Place: l.Place, Offset: in.FrameOffset, ClassLabels: l.classes}
+	tracks := &validate.Tracks{Name: in.Name, Place: l.Place, Offset: in.FrameOffset, ClassLabels: l.classes, Rules: metrics.MOT15}
 	tracks.Reserve(len(l.rows))
 	for i := range l.rows {
 		r := &l.rows[i]

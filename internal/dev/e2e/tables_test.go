@@ -1,0 +1,93 @@
+//go:build unix
+
+package e2e
+
+import (
+	"fmt"
+	"net/http"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"testing"
+)
+
+const labelledFrames = 40
+
+// writeLabels makes Ultralytics' folder for two videos, in each of which one object moves.
+func writeLabels(t *testing.T, dir string) {
+	for frame := 1; frame <= labelledFrames; frame++ {
+		for i, video := range []string{"north", "south"} {
+			writeFile(t, filepath.Join(dir, "labels", fmt.Sprintf("%s_%d.txt", video, frame)), fmt.Sprintf("0 %g 0.%d 0.05 0.2 0.9\n", 0.2+float64(frame)/200, 3+i))
+		}
+	}
+}
+
+// countDownloads counts the workers' requests for objects whose keys have a part.
+func (f *faults) countDownloads(part string) *atomic.Int32 {
+	var count atomic.Int32
+	f.inject(func(w http.ResponseWriter, r *http.Request, server http.Handler) {
+		if strings.Contains(r.URL.Path, part) && (r.Method == http.MethodGet || strings.HasSuffix(r.URL.Path, ".txt")) {
+			count.Add(1)
+		}
+		server.ServeHTTP(w, r)
+	})
+	return &count
+}
+
+func TestLabelFoldersAndTablesOfVideosOnAPool(t *testing.T) {
+	t.Parallel()
+	p, dir := newPool(t, "first"), t.TempDir()
+	video := []string{"--image-size", "1000x500", "--frame-rate", "0.5"}
+	wantJob := func(id, name string, want map[string]string, flags ...string) {
+		t.Helper()
+		p.run(append([]string{"submit", name, "--job", id, "--wait"}, flags...)...)
+		wantTracks(t, p.fetch(id), want)
+	}
+	writeLabels(t, dir)
+	want := p.track(dir, video...)
+	if len(want) != 2 || strings.Count(want["north.txt"], "\n") < labelledFrames/2 {
+		t.Fatalf("got %q", want)
+	}
+
+	upload := append([]string{"upload", dir, "packed"}, video...)
+	wantText(t, p.run(upload...).Stdout(), "4 files copied")
+	wantText(t, p.run(upload...).Stdout(), "0 files copied")
+	wantJob("packed", "packed", want)
+
+	// A folder that came by other means is read once, and again only for the video that changes.
+	raw := filepath.Join(p.s3.Dir, "pool", "datasets", "raw")
+	writeLabels(t, raw)
+	requests := p.countDownloads("/raw/labels/")
+	wantJob("raw", "raw", want, video...)
+	wantJob("again", "raw", want, video...)
+	if got := requests.Swap(0); got != 2*labelledFrames {
+		t.Errorf("two jobs took %d requests for %d files", got, 2*labelledFrames)
+	}
+	for _, home := range []string{dir, raw} {
+		writeFile(t, filepath.Join(home, "labels", "north_9.txt"), "0 0.25 0.31 0.05 0.2 0.95\n")
+	}
+	p.run("retry", "raw", "--wait")
+	changed := p.track(dir, video...)
+	if wantTracks(t, p.fetch("raw"), changed); requests.Load() != labelledFrames || changed["north.txt"] == want["north.txt"] {
+		t.Errorf("the retry took %d requests", requests.Load())
+	}
+	wantFiles(t, p.track(storeURL+"/datasets/raw/labels", video...), changed)
+
+	table, rows := filepath.Join(t.TempDir(), "all.jsonl"), ""
+	for frame := 1; frame <= labelledFrames; frame++ {
+		for i := range 5 {
+			rows += fmt.Sprintf(`{"take":"v%d.mp4","frame":%d,"xyxy":[%d,50,%d,150],"score":0.9,"label":"car"}`+"\n", i, frame, 10*i+frame, 10*i+frame+40)
+		}
+	}
+	writeFile(t, table, rows)
+	wantText(t, p.run("upload", table, "table", "--columns", "video=take").Stdout(), "5 sequences", "6 files copied")
+	requests = p.countDownloads("/table/.shared/")
+	wantJob("table", "table", p.track(table, "--columns", "video=take"), "--columns", "video=take")
+	t.Logf("the table took %d downloads", requests.Load())
+
+	// The shared file goes with the last sequence that has it.
+	wantText(t, p.run("upload", dir, "table", "--prune").Stdout(), "removed")
+	if left := readTree(t, filepath.Join(p.s3.Dir, "pool", "datasets", "table")); len(left) != 3 {
+		t.Errorf("the dataset still has %q", names(left))
+	}
+}
