@@ -117,13 +117,16 @@ func TestGroundTruthAndResultsOfOtherTools(t *testing.T) {
 		"COCO-video":          {files{"all.json": cocoLabels}, "all.json", cocoResults, metrics.MOT15, 2, 1, 640},
 		"COCO-video from 1": {files{"all.json": strings.NewReplacer(`index":0`, `id":1`, `index":1`, `id":2`).Replace(cocoLabels)},
 			"all.json", cocoResults, metrics.MOT15, 2, 1, 640},
-		"VisDrone":           {files{"d/annotations/a.txt": visDroneLabels}, "d", strings.ReplaceAll(motResults, "-1,-1,-1", "4,0,0"), metrics.VisDrone, 2, 1, 0},
-		"VisDrone by images": {files{"d/annotations/a.txt": visDroneLabels[:50], "d/sequences/a/1.jpg": ""}, "d", strings.ReplaceAll(motResults, "-1,-1,-1", "4,-1,-1"), metrics.VisDrone, 2, 0, 0},
-		"UAVDT":              {files{"d/GT/a_gt.txt": uavdtLabels, "d/GT/a_gt_ignore.txt": uavdtRegions, "d/GT/a_gt_whole.txt": "x"}, "d", motResults, metrics.UAVDT, 2, 1, 0},
-		"UAVDT's one file":   {files{"a_gt.txt": uavdtLabels, "a_gt_ignore.txt": uavdtRegions}, "a_gt.txt", motResults, metrics.UAVDT, 2, 1, 0},
-		"CVAT":               {files{"annotations.xml": inUTF16(strings.Replace(cvatLabels, "utf-8", "utf-16", 1))}, "annotations.xml", motResults, metrics.MOT15, 4, 0, 640},
-		"CVAT's zip":         {files{"d.zip": files{"annotations.xml": cvatLabels, "images/frame_000000.PNG": ""}.zip()}, "d.zip", motResults, metrics.MOT15, 4, 0, 640},
-		"CVAT's project":     {files{"annotations.xml": cvatProject}, "annotations.xml", motResults, metrics.MOT15, 4, 0, 640},
+		"VisDrone":             {files{"d/annotations/a.txt": visDroneLabels}, "d", strings.ReplaceAll(motResults, "-1,-1,-1", "4,0,0"), metrics.VisDrone, 2, 1, 0},
+		"VisDrone by images":   {files{"d/annotations/a.txt": visDroneLabels[:50], "d/sequences/a/1.jpg": ""}, "d", strings.ReplaceAll(motResults, "-1,-1,-1", "4,-1,-1"), metrics.VisDrone, 2, 0, 0},
+		"VisDrone from pandas": {files{"a.txt": "0,1,2,3,4,5,6,7,8,9\n" + visDroneLabels}, "a.txt", strings.ReplaceAll(motResults, "-1,-1,-1", "4,-1,-1"), metrics.VisDrone, 2, 1, 0},
+		"VisDrone with its header": {files{"a.txt": "<frame_index>,<target_id>,<bbox_left>,<bbox_top>,<bbox_width>,<bbox_height>,<score>,<object_category>,<truncation>,<occlusion>\n" + visDroneLabels},
+			"a.txt", strings.ReplaceAll(motResults, "-1,-1,-1", "4,-1,-1"), metrics.VisDrone, 2, 1, 0},
+		"UAVDT":            {files{"d/GT/a_gt.txt": uavdtLabels, "d/GT/a_gt_ignore.txt": uavdtRegions, "d/GT/a_gt_whole.txt": "x"}, "d", motResults, metrics.UAVDT, 2, 1, 0},
+		"UAVDT's one file": {files{"a_gt.txt": uavdtLabels, "a_gt_ignore.txt": uavdtRegions}, "a_gt.txt", motResults, metrics.UAVDT, 2, 1, 0},
+		"CVAT":             {files{"annotations.xml": inUTF16(strings.Replace(cvatLabels, "utf-8", "utf-16", 1))}, "annotations.xml", motResults, metrics.MOT15, 4, 0, 640},
+		"CVAT's zip":       {files{"d.zip": files{"annotations.xml": cvatLabels, "images/frame_000000.PNG": ""}.zip()}, "d.zip", motResults, metrics.MOT15, 4, 0, 640},
+		"CVAT's project":   {files{"annotations.xml": cvatProject}, "annotations.xml", motResults, metrics.MOT15, 4, 0, 640},
 	} {
 		t.Run(name, func(t *testing.T) {
 			truth, err := truthAt(c.tree, c.path, Options{})

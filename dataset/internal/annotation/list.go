@@ -33,7 +33,10 @@ func (l *List) At(i int) *Box {
 // All yields the boxes in order.
 func (l *List) All() iter.Seq2[int, *Box] {
 	return func(yield func(int, *Box) bool) {
-		for i := 0; i < l.length && yield(i, l.At(i)); i++ {
+		for i := range l.length {
+			if !yield(i, l.At(i)) {
+				return
+			}
 		}
 	}
 }

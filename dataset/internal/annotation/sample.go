@@ -6,6 +6,7 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
@@ -55,6 +56,9 @@ func RootElement(in *format.Input) (string, error) {
 	}
 }
 
+// fewestHeaderCells tells a header from a title.
+const fewestHeaderCells = 6
+
 // Rows is the start of a text, by which a format knows its files.
 type Rows struct {
 	// Header has the cells of the last line of words above the rows.
@@ -94,16 +98,17 @@ func Cells(dst [][]byte, line []byte) [][]byte {
 	return text.SplitFields(dst, line, text.FindSeparator(line))
 }
 
-// IsTitle reports whether a line above the rows has too few numbers to be a row, even a damaged one.
+// IsTitle reports whether a line above the rows has too few numbers to be a row, even a damaged one, or is the 0,1,2,… of pandas.
 func IsTitle(cells [][]byte) bool {
-	numbers := 0
-	for _, cell := range cells {
+	numbers, counts := 0, len(cells) >= fewestHeaderCells
+	for i, cell := range cells {
 		if _, ok := CellNumber(cell); ok {
 			numbers++
 		}
+		counts = counts && string(cell) == strconv.Itoa(i)
 	}
 	_, startsWithNumber := CellNumber(cells[0])
-	return numbers <= 3 && !startsWithNumber
+	return counts || numbers <= 3 && !startsWithNumber
 }
 
 // CellNumber reads a number, which may have a decimal comma.
@@ -135,10 +140,14 @@ func (r Rows) Numbers(fewest, most int) (rows [][]float64) {
 	return rows
 }
 
+// HasNames reports whether a header names the columns.
+func (r Rows) HasNames() bool {
+	return len(r.Header) >= fewestHeaderCells && r.Header[0] != "0" && len(r.Cells) > 0 && len(r.Header) >= len(r.Cells[0])-1
+}
+
 // Fits reports whether the header, if there is one, has these words in the names of its first columns. An empty word fits any.
 func (r Rows) Fits(words ...string) bool {
-	const fewestColumns = 5 // a shorter line is a title
-	if len(r.Header) < fewestColumns || !slices.ContainsFunc(r.Header, func(name string) bool { return strings.Contains(name, "frame") }) {
+	if !r.HasNames() {
 		return true
 	}
 	for i, word := range words {

@@ -154,7 +154,7 @@ func (d *Decoder) Records(visit func(Value) error) (err error) {
 // End checks that nothing follows.
 func (d *Decoder) End() error {
 	switch _, err := d.tokens.ReadToken(); {
-	case err == io.EOF:
+	case err == io.EOF: //nolint:errorlint // a failed read may wrap it
 		return nil
 	case err != nil:
 		return d.explain(err)

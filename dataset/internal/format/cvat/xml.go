@@ -77,9 +77,9 @@ func walk(in *format.Input, v visitor) error {
 			continue
 		case isFailure || input.IsBad(err):
 			return err
-		case err == io.EOF && len(w.path) == 0, errors.Is(err, errStop):
+		case errors.Is(err, io.EOF) && len(w.path) == 0, errors.Is(err, errStop):
 			return nil
-		case err == io.EOF || isSyntax && strings.HasPrefix(syntax.Msg, "unexpected EOF"):
+		case errors.Is(err, io.EOF) || isSyntax && strings.HasPrefix(syntax.Msg, "unexpected EOF"):
 			err = errors.New("the XML stops before its end; the file was cut off, so export or copy it again")
 		case isSyntax:
 			line, err = syntax.Line, fmt.Errorf("not valid XML: %.200s", syntax.Msg)

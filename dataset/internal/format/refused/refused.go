@@ -107,13 +107,16 @@ func isLabelStudio(task jsonstream.Value) bool {
 
 func nameText(in *format.Input) (string, error) {
 	const fewestColumns, mostColumns = 7, 10
-	rows, err := annotation.SampleNumbers(in, fewestColumns, mostColumns, "cam")
+	first, err := annotation.SampleRows(in, 1)
+	switch {
+	case len(first.Cells) == 0 || first.HasNames(): // a table with names is read by them
+		return "", err
+	case isKITTIObject(first.Cells[0]):
+		return kittiObjects, err
+	}
+	rows, err := annotation.SampleNumbers(in, fewestColumns, mostColumns)
 	if isAICity(rows) {
 		return aiCity, err
-	}
-	first, err := annotation.SampleRows(in, 1)
-	if len(first.Cells) > 0 && len(first.Header) == 0 && isKITTIObject(first.Cells[0]) {
-		return kittiObjects, err
 	}
 	return "", err
 }
