@@ -85,31 +85,23 @@ func sumOf(files *checksum.FS, file dataset.File) (job.File, error) {
 // packFolders makes a stored dataset's sequences read each folder of a file for each frame from a pack,
 // so that only the first job after a change takes a request for each frame.
 func packFolders(ctx context.Context, store storage.Store, found *dataset.Dataset) error {
-	var packed, refused bool
 	for i := range found.Sequences {
 		sequence := &found.Sequences[i]
 		for _, file := range []*dataset.File{&sequence.Detections, &sequence.Truth} {
 			if file.Pattern == "" {
 				continue
 			}
-			switch err := pack(ctx, store, found.FS, file); {
-			case isTransient(ctx, err):
+			// After any other error the task reads the folder itself, and tells of its faults.
+			if err := pack(ctx, store, found.FS, file); isTransient(ctx, err) {
 				return errors.Join(err, ctx.Err())
-			case err == nil:
-				packed = true
-			default: // a fault of the files is for the sequence's task to tell
-				refused = refused || errors.Is(err, storage.ErrRefused)
 			}
 		}
 	}
-	const cheaper = "'rfstrack upload' packs such a folder before it is sent, which is cheaper"
-	if refused {
-		found.Warnings = append(found.Warnings, "the workers may not write to the dataset, so every job takes a request for each of its frames; "+cheaper)
-	} else if packed {
-		found.Notes = append(found.Notes, "the dataset has a file for each frame, so every job lists them, and the first after a change reads and packs them; "+cheaper)
-	}
 	return nil
 }
+
+// notPacked is the warning of a task in a pool that had to read a folder.
+const notPacked = "the workers could not store a packed copy of the labels in the dataset, so every job takes a request for each frame; 'rfstrack upload' packs them beforehand"
 
 // pack replaces a folder with its pack, which it makes unless the store has that of the same files.
 func pack(ctx context.Context, store storage.Store, fsys fs.FS, file *dataset.File) error {

@@ -181,6 +181,9 @@ func (r *attempt) process(ctx context.Context, record *job.Record) error {
 			if err := r.trackAndScore(ctx, frames, settings, w, record); err != nil {
 				return err
 			}
+			if s := r.task.Sequence; r.owner.Dataset == nil && s.Detections.Pattern+s.Truth.Pattern != "" {
+				record.Warnings = append(record.Warnings, notPacked)
+			}
 			return r.sumInputs(shared, files, record)
 		})
 		return err

@@ -42,20 +42,23 @@ func (f *finder) sequencesOf(file File, contents format.Contents) (sequences []S
 
 // looseExtensions returns those of the files in a flat folder that make sequences.
 func (f *finder) looseExtensions(dir *folder) []string {
-	isOwn := func(extensions []string) bool {
-		return slices.ContainsFunc(dir.files, func(entry fs.DirEntry) bool {
-			return slices.Contains(extensions, input.Extension(entry.Name())) && !isDocumentation(stem(entry.Name()))
-		})
-	}
 	extensions := detectionExtensions
-	if f.forScoring || !isOwn(extensions) {
+	if f.forScoring || !hasFiles(dir, extensions) {
 		extensions = trackExtensions
 	}
 	// Other tools leave JSON and XML beside their rows of numbers.
-	if plain := slices.DeleteFunc(slices.Clone(extensions), isDocument); isOwn(plain) {
+	if plain := slices.DeleteFunc(slices.Clone(extensions), isDocument); hasFiles(dir, plain) {
 		return plain
 	}
 	return extensions
+}
+
+func hasFiles(dir *folder, extensions []string) bool {
+	return slices.ContainsFunc(dir.files, func(entry fs.DirEntry) bool { return holdsBoxes(entry.Name(), extensions) })
+}
+
+func holdsBoxes(name string, extensions []string) bool {
+	return slices.Contains(extensions, input.Extension(name)) && !isDocumentation(stem(name))
 }
 
 func isDocument(extension string) bool { return extension == ".json" || extension == ".xml" }
@@ -120,7 +123,7 @@ func unwrap(dir *folder) (_ *folder, err error) {
 // The sequences share the root's seqinfo.ini, if it has one.
 func (f *finder) findLayouts(root *folder, seqinfo File) ([]group, error) {
 	depth := deepestNesting
-	if len(filesOf(root, detectionExtensions)) > 0 || root.dir("dets") != "" {
+	if hasFiles(root, detectionExtensions) || root.dir("dets") != "" {
 		depth = 0
 	}
 	groups, err := f.layoutsBelow(root, depth)

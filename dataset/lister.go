@@ -110,8 +110,8 @@ func (l *lister) offer(dir *folder, isTruth bool) *format.Folder {
 func filesOf(dir *folder, extensions []string) []File {
 	var names []string
 	for _, entry := range dir.files {
-		if name := stem(entry.Name()); slices.Contains(extensions, input.Extension(entry.Name())) && !isDocumentation(name) {
-			names = append(names, name)
+		if holdsBoxes(entry.Name(), extensions) {
+			names = append(names, stem(entry.Name()))
 		}
 	}
 	slices.Sort(names)

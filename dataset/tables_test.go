@@ -203,7 +203,8 @@ var tableFaults = map[string][]string{
 	`{"frame":{"0":1},"x1":{"0":1},"y1":{"0":1},"x2":{"0":9},"y2":{"0":9}}`:  {`orient="records"`},
 	`[[1,-1,10,20,30,40,1]]`:                                                 {"no names"},
 	`{"a":1,"b":2,"c":3,"d":4,"e":5,"g":6}`:                                  {"no box"},
-	"// saved\n" + `[{"frame":1,"x1":1,"y1":2,"x2":30,"y2":40,"score":0.5}]`: {"det.txt"},
+	"// saved\n" + `[{"frame":1,"x1":1,"y1":2,"x2":30,"y2":40,"score":0.5}]`: {"JSON with other text"},
+	"frame,x1,y1,x2,y2,score\n1,1,2,30,40,1\n1,,,,,1\n":                      {"line 3", "no box"},
 	"the job has failed, and wrote this in place of its rows\n":              {"no rows of numbers"},
 	"PAR1 and nothing else":                                                  {"Parquet", "damaged"},
 	gzipped(goodRow)[:20]:                                                    {"gzip", "cut off"},
@@ -233,6 +234,7 @@ func TestTablesPastTheLimitsAreRefusedInLittleMemory(t *testing.T) {
 		"damaged":           footer("\x29\xfc\xff\xff\xff\xff\x07"), // a list of two billion columns
 		"nested too deeply": footer(strings.Repeat("\x1c", 1000)),
 		"limit of 10000":    "{" + strings.Join(keys, ",") + "}",
+		"10000 boxes":       gzipped("frame,x1,y1,x2,y2\n" + strings.Repeat("1,1,2,30,40\n", 3_000_000)),
 		"limit of 100 ":     gzipped(strings.Repeat(strings.Repeat(" ", 1<<19)+"\n", 200)),
 	} {
 		before := allocated()

@@ -85,6 +85,17 @@ func TestFaultsOfLabelsNameTheirCause(t *testing.T) {
 	wantRemark(t, twice.Warnings, "a_1.txt", "appends")
 }
 
+func TestNamesOfClassesDoNotMissInSilence(t *testing.T) {
+	tree := files{"gt/gt.txt": goodRow, "gt/labels.txt": "person\ncar\n", "det/1.txt": "0 0.5 0.5 0.25 0.25 0.9\n1 0.25 0.25 0.25 0.25 0.8\n"}
+	options := sampleSize
+	options.Classes = []string{"person"}
+	wantRemark(t, must(tree.stream(options)).Warnings, "--class-map")
+	options.ClassMap = []string{"0=person"}
+	if got := must(tree.stream(options)); got.boxes() != 1 || got.frames[0].Detections[0].Score != 0.9 || got.Warnings != nil {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func FuzzLabels(f *testing.F) {
 	good := labelFolder("a_%d.txt", yoloBox+" <s> <id>")
 	f.Add("a_7.txt", good["a_1.txt"])

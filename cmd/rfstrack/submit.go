@@ -4,6 +4,8 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
+	"io"
+	"slices"
 	"strings"
 	"time"
 
@@ -62,7 +64,7 @@ func (f *submitFlags) submit(cmd *cobra.Command, name string) error {
 	if err != nil {
 		return err
 	}
-	spec, err := f.spec(ctx, store, name, work)
+	spec, err := f.spec(ctx, cmd.ErrOrStderr(), store, name, work)
 	if err != nil {
 		return err
 	}
@@ -75,7 +77,7 @@ func (f *submitFlags) submit(cmd *cobra.Command, name string) error {
 	})
 }
 
-func (f *submitFlags) spec(ctx context.Context, store storage.Store, name string, work job.Work) (*job.Spec, error) {
+func (f *submitFlags) spec(ctx context.Context, stderr io.Writer, store storage.Store, name string, work job.Work) (*job.Spec, error) {
 	files, err := control.OpenDataset(ctx, store, name)
 	if err != nil {
 		return nil, err
@@ -89,6 +91,9 @@ func (f *submitFlags) spec(ctx context.Context, store storage.Store, name string
 		return nil, err
 	}
 	defer data.Close()
+	if slices.ContainsFunc(data.Sequences, hasFileForEachFrame) {
+		fmt.Fprintln(stderr, "note: the dataset has a file for each frame, so every job lists them all, and the first after a change reads and packs them; 'rfstrack upload' packs such a folder beforehand, which is cheaper")
+	}
 	spec, err := newSpec(name, data, work)
 	if err == nil {
 		spec.Selection = selection

@@ -3,6 +3,7 @@ package format
 import (
 	"io"
 	"io/fs"
+	"sync"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
@@ -12,6 +13,8 @@ import (
 
 // StartBytes is how much of a text [Input.Start] returns.
 const StartBytes = 64 << 10
+
+var startBuffers = sync.Pool{New: func() any { return new([StartBytes]byte) }}
 
 // Input is what a format is asked to recognise and read. Nothing is opened until a format asks for it,
 // so Path may be a folder. What one format has opened or parsed is kept for the next.
@@ -84,11 +87,13 @@ func (in *Input) Start() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	data, err := io.ReadAll(io.LimitReader(text, StartBytes))
-	if err != nil {
+	room := startBuffers.Get().(*[StartBytes]byte)
+	defer startBuffers.Put(room)
+	n, err := io.ReadFull(text, room[:])
+	if err != nil && err != io.EOF && err != io.ErrUnexpectedEOF { //nolint:errorlint // a source wraps its failures, so a bare one is the end
 		return "", err
 	}
-	in.start = new(string(data))
+	in.start = new(string(room[:n]))
 	return *in.start, nil
 }
 

@@ -213,6 +213,9 @@ func countNumbers(fields [][]byte) (n int) {
 }
 
 func (s *Scanner) noNumbers() error {
+	if bytes.Contains(s.header, []byte(`":`)) {
+		return input.Errorf(s.name, "", "this seems to be JSON with other text before it; remove all that is not JSON, such as comments")
+	}
 	return input.Errorf(s.name, input.Line(max(1, s.headerLine)), "found words (%.40q) and no rows of numbers", s.header)
 }
 

@@ -38,10 +38,11 @@ func TestLabelFoldersAndTablesOfVideosOnAPool(t *testing.T) {
 	t.Parallel()
 	p, dir := newPool(t, "first"), t.TempDir()
 	video := []string{"--image-size", "1000x500", "--frame-rate", "0.5"}
-	wantJob := func(id, name string, want map[string]string, flags ...string) {
+	wantJob := func(id, name string, want map[string]string, flags ...string) (said string) {
 		t.Helper()
-		p.run(append([]string{"submit", name, "--job", id, "--wait"}, flags...)...)
+		submit := p.run(append([]string{"submit", name, "--job", id, "--wait"}, flags...)...)
 		wantTracks(t, p.fetch(id), want)
+		return submit.Stderr()
 	}
 	writeLabels(t, dir)
 	want := p.track(dir, video...)
@@ -58,9 +59,10 @@ func TestLabelFoldersAndTablesOfVideosOnAPool(t *testing.T) {
 	raw := filepath.Join(p.s3.Dir, "pool", "datasets", "raw")
 	writeLabels(t, raw)
 	requests := p.countDownloads("/raw/labels/")
-	wantJob("raw", "raw", want, video...)
+	wantText(t, wantJob("raw", "raw", want, video...), "'rfstrack upload' packs")
 	wantJob("again", "raw", want, video...)
-	if got := requests.Swap(0); got != 2*labelledFrames {
+	// Each job also reads one file to recognise the folder.
+	if got := requests.Swap(0); got != 2*labelledFrames+2 {
 		t.Errorf("two jobs took %d requests for %d files", got, 2*labelledFrames)
 	}
 	for _, home := range []string{dir, raw} {
@@ -68,7 +70,7 @@ func TestLabelFoldersAndTablesOfVideosOnAPool(t *testing.T) {
 	}
 	p.run("retry", "raw", "--wait")
 	changed := p.track(dir, video...)
-	if wantTracks(t, p.fetch("raw"), changed); requests.Load() != labelledFrames || changed["north.txt"] == want["north.txt"] {
+	if wantTracks(t, p.fetch("raw"), changed); requests.Load() != labelledFrames+1 || changed["north.txt"] == want["north.txt"] {
 		t.Errorf("the retry took %d requests", requests.Load())
 	}
 	wantFiles(t, p.track(storeURL+"/datasets/raw/labels", video...), changed)
@@ -81,9 +83,7 @@ func TestLabelFoldersAndTablesOfVideosOnAPool(t *testing.T) {
 	}
 	writeFile(t, table, rows)
 	wantText(t, p.run("upload", table, "table", "--columns", "video=take").Stdout(), "5 sequences", "6 files copied")
-	requests = p.countDownloads("/table/.shared/")
 	wantJob("table", "table", p.track(table, "--columns", "video=take"), "--columns", "video=take")
-	t.Logf("the table took %d downloads", requests.Load())
 
 	// The shared file goes with the last sequence that has it.
 	wantText(t, p.run("upload", dir, "table", "--prune").Stdout(), "removed")

@@ -1,6 +1,8 @@
 package mot
 
 import (
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -8,28 +10,46 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
-	"github.com/rfstrack/rfstrack/tracker"
 )
 
-// Without a header a column is known only by its place, so the first rows are asked whether each behaves as it should.
+// Without a header a column is known only by its place, so a sample of the rows is asked whether each behaves as it should.
+// It has the first rows, and then one in every stride, since a file may be sorted by object. It is small, as every file pays for it.
 const (
-	sampledRows = 4096
+	firstRows, stride, sampledRows = 64, 61, 160
 	// enoughRows is how many it takes for a pattern not to be chance.
 	enoughRows = 20
 )
 
-// sample is the leading columns of the first rows, and the file that they are from.
+// sample is the leading columns of some rows, and the file that they are from.
 type sample struct {
-	rows [][]float64
-	in   *format.Input
+	rows   [][]float64
+	values []float64
+	in     *format.Input
 	// isArray is set if the file cannot be given a header.
 	isArray bool
 }
 
+// next returns the index of the row that the sample takes next, which no file has once it is full.
+func (s *sample) next() int {
+	if len(s.rows) == sampledRows {
+		return math.MaxInt
+	}
+	return len(s.rows) + (stride-1)*max(0, len(s.rows)-firstRows)
+}
+
+func (s *sample) add(row []float64) {
+	row = row[:table.LeadingColumns(len(row))]
+	if s.rows == nil {
+		s.rows, s.values = make([][]float64, 0, sampledRows), make([]float64, 0, sampledRows*len(row))
+	}
+	s.values = append(s.values, row...)
+	s.rows = append(s.rows, s.values[len(s.values)-len(row):])
+}
+
 func sampleOf(n *format.Numbers, in *format.Input) *sample {
 	s := &sample{in: in, isArray: n.Container != "text"}
-	for row := range min(n.Sample.Rows, sampledRows) {
-		s.rows = append(s.rows, n.Sample.Lead(row))
+	for s.next() < n.Sample.Rows {
+		s.add(n.Sample.Lead(s.next()))
 	}
 	return s
 }
@@ -42,22 +62,31 @@ type spread struct {
 	isWhole  bool
 }
 
-const mostDistinct = 256
+const mostDistinct = 21
 
 // spreadOf returns the zero spread for a column that the rows lack.
 func (s *sample) spreadOf(column int) spread {
 	if len(s.rows) == 0 || column >= len(s.rows[0]) {
 		return spread{}
 	}
-	p, seen := spread{low: s.rows[0][column], high: s.rows[0][column], isWhole: true}, map[float64]bool{}
+	p, seen := spread{low: s.rows[0][column], high: s.rows[0][column], isWhole: true}, make([]float64, 0, mostDistinct)
 	for _, row := range s.rows {
 		value := row[column]
-		if p.low, p.high, p.isWhole = min(p.low, value), max(p.high, value), p.isWhole && validate.IsWhole(value); len(seen) < mostDistinct {
-			seen[value] = true
+		if p.low, p.high, p.isWhole = min(p.low, value), max(p.high, value), p.isWhole && validate.IsWhole(value); len(seen) < mostDistinct && !slices.Contains(seen, value) {
+			seen = append(seen, value)
 		}
 	}
 	p.distinct = len(seen)
 	return p
+}
+
+// isSerial reports whether a column has another value in nearly every row.
+func (s *sample) isSerial(column int) bool {
+	seen := map[float64]bool{}
+	for _, row := range s.rows {
+		seen[row[column]] = true
+	}
+	return 10*len(seen) >= 9*len(s.rows)
 }
 
 func (p spread) isScores() bool { return !p.isWhole && p.distinct > 2 && p.low >= 0 && p.high <= 1 }
@@ -140,8 +169,11 @@ func (s *sample) doubtBoxes() {
 
 // hasClassThenScore reports whether columns 7 and 8 seem to have changed places.
 func (s *sample) hasClassThenScore() bool {
+	if !s.spreadOf(table.ClassColumn).isScores() {
+		return false
+	}
 	seventh, z := s.spreadOf(table.ScoreColumn), s.spreadOf(table.ZColumn)
-	return seventh.isWhole && seventh.low >= 0 && s.spreadOf(table.ClassColumn).isScores() && (z.distinct == 0 || z.high == -1)
+	return seventh.isWhole && seventh.low >= 0 && (z.distinct == 0 || z.high == -1)
 }
 
 const classThenScore = "column 7 is taken as the score, but has whole numbers as a class does, and column 8 looks like the score"
@@ -154,7 +186,7 @@ func (s *sample) doubtDetections(layout table.Layout) {
 	case len(s.rows) < enoughRows:
 	case layout.Class == 0 && scores.distinct > 1 && scores.isClasses():
 		s.warn("column 7 is taken as the score, but has a few small whole numbers as a class does", "frame,id,left,top,width,height,class")
-	case layout.Class > 0 && s.spreadOf(table.ClassColumn).distinct >= min(mostDistinct, len(s.rows)*3/4):
+	case layout.Class > 0 && s.isSerial(table.ClassColumn):
 		s.warn("column 8 is taken as the class, but has another number in nearly every row, so that no track can go on", "frame,id,left,top,width,height,score,other8 with --columns class=")
 	}
 }
@@ -179,25 +211,26 @@ func (s *sample) doubtFlags(tracks *validate.Tracks) {
 	const header = "frame,id,left,top,width,height,class (or flag in place of class, if it is that)"
 	// Benchmarks give an object the class of a distractor while it is hidden, but that is no level of occlusion.
 	const highestLevel = 3
-	ignored, flags := 0, s.spreadOf(table.ScoreColumn)
-	for i := range tracks.Rows {
+	ignored, flags, classes := 0, s.spreadOf(table.ScoreColumn), s.spreadOf(table.ClassColumn)
+	isClassless := tracks.Classless || tracks.HasWorldCoordinates || classes.high < 0
+	for i := 0; isClassless && i < len(tracks.Rows); i++ {
 		if tracks.Rows[i].Ignore {
 			ignored++
 		}
 	}
 	// MOTChallenge flags a few boxes where it has no classes, and whole classes where it has.
 	share := 3
-	if s.spreadOf(table.ClassColumn).distinct == 0 {
+	if classes.distinct == 0 {
 		share = 20
 	}
-	switch isClassless := tracks.HasWorldCoordinates || tracks.Classes() == nil; {
+	switch {
 	case flags.isScores():
 		s.in.Log.Warnf("%s: column 7 has scores where ground truth has a flag of 0 or 1; check that this is the ground truth, and not a tracker's results", s.in.Name)
 	case flags.isWhole && flags.high > 1 && flags.distinct > 1:
 		s.warn("column 7 is taken as the flag that is 0 for an ignored box, but has other numbers than 0 and 1, as a class does", header)
 	case isClassless && ignored < len(tracks.Rows) && ignored*share > len(tracks.Rows):
 		s.warn("column 7 is taken as the flag, so the "+strconv.Itoa(ignored)+" boxes with a 0 there are not scored, but it may be a class", header)
-	case !isClassless && s.spreadOf(table.ClassColumn).high <= highestLevel && s.classesFlicker():
+	case !isClassless && classes.distinct > 1 && classes.high <= highestLevel && s.classesFlicker():
 		s.warn("column 8 is taken as the class, but changes within most objects, as their visibility does", "frame,id,left,top,width,height,flag,visibility with --columns class=")
 	}
 }
@@ -217,19 +250,19 @@ func (s *sample) classesFlicker() bool {
 
 // isByIDThenFrame reports whether a box mostly lies near the one with the next number in column 2, and seldom near that in column 1.
 func (s *sample) isByIDThenFrame() bool {
-	boxes := make(map[[2]float64]tracker.Box, len(s.rows))
-	for _, row := range s.rows {
-		boxes[[2]float64(row)] = table.BoxOf(row)
-	}
 	var pairs, near [2]int
-	for key, box := range boxes {
-		for column := range key {
-			next := key
-			next[column]++
-			if other, ok := boxes[next]; ok {
-				if pairs[column]++; 4*max(box.Left-other.Left, other.Left-box.Left) < box.Width && 4*max(box.Top-other.Top, other.Top-box.Top) < box.Height {
-					near[column]++
-				}
+	first := s.rows[:min(len(s.rows), firstRows)]
+	for _, row := range first {
+		for _, other := range first {
+			along := 0
+			if row[0] == other[0] && row[1]+1 == other[1] {
+				along = 1
+			} else if row[1] != other[1] || row[0]+1 != other[0] {
+				continue
+			}
+			a, b := table.BoxOf(row), table.BoxOf(other)
+			if pairs[along]++; 4*math.Abs(a.Left-b.Left) < a.Width && 4*math.Abs(a.Top-b.Top) < a.Height {
+				near[along]++
 			}
 		}
 	}

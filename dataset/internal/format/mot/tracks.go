@@ -2,7 +2,6 @@ package mot
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
@@ -24,9 +23,9 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 	}
 	tracks := &validate.Tracks{Name: in.Name, Place: input.Line, Offset: in.FrameOffset}
 	first := &sample{in: in}
-	for rows.ScanBox() {
-		if len(first.rows) < sampledRows {
-			first.rows = append(first.rows, slices.Clone(rows.Box[:table.LeadingColumns(len(rows.Box))]))
+	for n := 0; rows.ScanBox(); n++ {
+		if n == first.next() {
+			first.add(rows.Box)
 		}
 		if tracks.Rows == nil {
 			if len(rows.Box) <= table.HeightColumn {

@@ -76,6 +76,10 @@ func (c choices) accepts(names [][]byte) bool {
 
 // recogniseText leaves to the formats of bare numbers what has no header, and MOTChallenge's columns with an embedding after them.
 func recogniseText(in *format.Input, start string, chosen choices) (bool, error) {
+	// Most files start with a row of numbers, and need no closer look.
+	if first, _, _ := strings.Cut(start, "\n"); len(first) > 2*boxValues && first[0]-'0' <= 9 && strings.Trim(first, "0123456789.,- \r") == "" {
+		return false, nil
+	}
 	if len(start) == format.StartBytes {
 		start = start[:strings.LastIndexAny(start, "\r\n")+1]
 	}

@@ -1,6 +1,7 @@
 package records
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -39,7 +40,10 @@ func readDetections(in *format.Input) (*format.Detections, error) {
 		return nil, err
 	}
 	err = p.keep(func(row int) error {
-		if boxes.scores != nil && !isFinite(boxes.scores.at(row)) && !p.boxes.isAbsent(row) {
+		switch score, isAbsent := boxes.scores.at(row), p.boxes.isAbsent(row); {
+		case isAbsent && !score.isEmpty():
+			return errors.New("the row has a score and no box; mend or remove it")
+		case !isAbsent && boxes.scores != nil && !isFinite(score):
 			return p.notNumber(boxes.scores, row)
 		}
 		return embeddings.check(row)

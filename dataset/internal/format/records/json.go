@@ -21,6 +21,7 @@ type jsonReader struct {
 	inherited []member
 	// position counts the lists that hold boxes, from 1. Inside none, it is 0.
 	position int
+	meanings map[string]meaning
 	path     []byte
 	values   []float64
 }
@@ -35,7 +36,7 @@ func (s *sheet) readJSON(source *input.Source, enough func() bool) error {
 	if err != nil {
 		return err
 	}
-	r := &jsonReader{sheet: s, enough: enough}
+	r := &jsonReader{sheet: s, enough: enough, meanings: map[string]meaning{}}
 	s.kind, s.positions = "JSON", &column{name: "(the position of its list)", sense: sense{frame, guessed}}
 	s.place = func(row int) string { return jsonstream.Place(int(r.places.at(row)[0]), int(r.places.at(row)[1])) }
 	for line := 1; err == nil && d.Peek() != jsonstream.Missing; line++ {
@@ -45,6 +46,9 @@ func (s *sheet) readJSON(source *input.Source, enough func() bool) error {
 		return nil
 	} else if err != nil {
 		return err
+	}
+	if s.rows == 0 && len(s.columns) > 0 {
+		s.warnings = append(s.warnings, "no box was found, only records with empty lists and the values "+s.names()+"; if these make a box, name them with --columns")
 	}
 	return d.End()
 }
@@ -67,7 +71,7 @@ func (r *jsonReader) readLine(d *jsonstream.Decoder, line int) error {
 			return r.visit(value, 1)
 		}
 		// The file may be a list of frames, or the first line's list of boxes.
-		if r.position = line; value.Kind() == jsonstream.Array || holdsRecords(value) {
+		if r.position = line; value.Kind() == jsonstream.Array || r.holdsRecords(value) {
 			r.position, r.listed = element, element
 		}
 		return r.visit(value, 1)
@@ -79,20 +83,34 @@ func isRecordList(value jsonstream.Value) bool {
 	return value.Kind() == jsonstream.Array && (value.First().Kind() == jsonstream.Object || value.First().Kind() == jsonstream.Missing)
 }
 
-func holdsRecords(record jsonstream.Value) bool {
-	found := false
+// holdsRecords reports whether a record is a frame or a video. A box may have lists too, such as of key points.
+func (r *jsonReader) holdsRecords(record jsonstream.Value) bool {
+	var hasList, hasRecords, hasObject bool
 	for _, value := range record.All() {
-		found = found || isRecordList(value)
+		if isRecordList(value) {
+			hasList, hasRecords = true, hasRecords || value.First().Kind() == jsonstream.Object
+		}
+		hasObject = hasObject || value.Kind() == jsonstream.Object
 	}
-	if !found {
+	if !hasList || hasObject && !hasRecords {
 		return false
 	}
-	for name, value := range record.All() { // a box may have lists of its own, such as key points
-		if m := senseOf(string(name)).meaning; m.isBoxList() && !isRecordList(value) || m == left || m == centreX || m == bareX {
+	for name, value := range record.All() {
+		if m := r.meaningOf(name); m.isBoxList() && !isRecordList(value) || m == left || m == centreX || m == bareX {
 			return false
 		}
 	}
 	return true
+}
+
+func (r *jsonReader) meaningOf(name []byte) meaning {
+	m, ok := r.meanings[string(name)]
+	if !ok {
+		if m = r.choices.senseOf(string(name)).meaning; len(r.meanings) < maxColumns && len(name) <= maxWordBytes {
+			r.meanings[string(name)] = m
+		}
+	}
+	return m
 }
 
 func (r *jsonReader) visit(value jsonstream.Value, depth int) error {
@@ -108,7 +126,7 @@ func (r *jsonReader) visit(value jsonstream.Value, depth int) error {
 		return nil
 	case value.Kind() != jsonstream.Object:
 		return input.Errorf(r.name, jsonstream.Place(value.Position()), "found %s, and no names for its values; %s", value, expectedJSON)
-	case holdsRecords(value):
+	case r.holdsRecords(value):
 		return r.visitHolder(value, depth)
 	}
 	for _, m := range r.inherited {
@@ -135,6 +153,9 @@ func (r *jsonReader) visitHolder(holder jsonstream.Value, depth int) error {
 			r.inherited = append(r.inherited, member{r.holderColumn(name), value})
 		}
 	}
+	if r.err != nil {
+		return r.err
+	}
 	for name, value := range holder.All() {
 		if !isRecordList(value) || value.Len() == 0 {
 			continue
@@ -155,6 +176,9 @@ func (r *jsonReader) visitHolder(holder jsonstream.Value, depth int) error {
 // holderColumn returns the column for a value of a frame or a video, whose id, name and size are not those of its boxes.
 func (r *jsonReader) holderColumn(name []byte) *column {
 	key := string(append([]byte("\x00"), name...))
+	if r.err != nil {
+		return &column{}
+	}
 	if r.byName[key] == nil {
 		switch s := r.choices.senseOf(string(name)); {
 		case s.rank != named && (s.meaning == width || s.meaning == height || s.meaning == className || s.meaning == id && s.rank < plain-2):

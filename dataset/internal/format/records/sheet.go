@@ -285,7 +285,27 @@ func (s *sheet) endRow() error {
 	if s.rows++; s.take(placeBytes) && s.rows > maxRows {
 		s.err = tooManyRows(s.name)
 	}
+	if s.err == nil && s.rows%input.MaxBoxesInFrame == 1 && s.isCrowded() {
+		s.err = input.Errorf(s.name, s.place(s.rows-1), "more than the limit of %d boxes in one frame; check which column is the frame, and apply non-maximum suppression", input.MaxBoxesInFrame)
+	}
 	return s.err
+}
+
+// isCrowded reports whether the last rows are too many for one frame, and in nothing that may be a frame or a video do they differ.
+// It spares reading the rest of a file that would be refused anyway.
+func (s *sheet) isCrowded() bool {
+	first := s.rows - 1 - input.MaxBoxesInFrame
+	if first < 0 || !s.has(frame) {
+		return false
+	}
+	for _, c := range s.candidates(frame, video, file) {
+		for row := first + 1; row < s.rows; row++ {
+			if c.at(row).bits() != c.at(first).bits() {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 func tooManyRows(file string) error {

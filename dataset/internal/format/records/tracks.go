@@ -8,6 +8,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/plural"
 )
 
 func readTracks(in *format.Input) (*validate.Tracks, error) {
@@ -39,9 +40,11 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 		return all.place(row)
 	}
 	tracks.Reserve(len(p.own))
+	withoutBox := 0
 	for _, own := range p.own {
 		row := int(own)
 		if p.boxes.isAbsent(row) {
+			withoutBox++
 			continue
 		}
 		added, err := tracks.Add(float64(p.frames.of(row)), numbered(ids.at(row)), p.box(row), row)
@@ -52,6 +55,9 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 				return nil, err
 			}
 		}
+	}
+	if withoutBox > 0 {
+		in.Log.Warnf("%s: skipped %s without a box", in.Name, plural.Count(withoutBox, "row"))
 	}
 	p.remark(ids, ids, flags)
 	validate.RemarkOnIDs(tracks, in.Log)
