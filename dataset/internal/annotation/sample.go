@@ -158,14 +158,17 @@ func (r Rows) Fits(words ...string) bool {
 	return true
 }
 
-// SampleNumbers is [SampleRows] and [Rows.Numbers] for a format whose header would have the given words. It looks at one row first, as most files fail there.
-func SampleNumbers(in *format.Input, fewest, most int, header ...string) ([][]float64, error) {
-	const sampledRows = 500
+// SampledRows is how many rows [SampleNumbers] returns at most.
+const SampledRows = 500
+
+// SampleNumbers is [SampleRows] and [Rows.Numbers] for a format whose header would have the given words.
+// It returns none unless the first row passes a test, which must turn ordinary MOTChallenge files away, since every file comes here.
+func SampleNumbers(in *format.Input, fewest, most int, mayBe func(first []float64) bool, header ...string) ([][]float64, error) {
 	rows, err := SampleRows(in, 1)
-	if err != nil || !rows.Fits(header...) || rows.Numbers(fewest, most) == nil {
+	if first := rows.Numbers(fewest, most); err != nil || first == nil || !rows.Fits(header...) || !mayBe(first[0]) {
 		return nil, err
 	}
-	rows, err = SampleRows(in, sampledRows)
+	rows, err = SampleRows(in, SampledRows)
 	return rows.Numbers(fewest, most), err
 }
 

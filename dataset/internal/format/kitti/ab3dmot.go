@@ -32,7 +32,7 @@ var AB3DMOT = func() format.Format {
 // recogniseNumeric tells the rows from MOTChallenge's with an embedding by their corners and their sizes in metres.
 func recogniseNumeric(in *format.Input) (bool, error) {
 	const mostTypes, longestObject, nearlyAll = 32, 50, 0.9
-	rows, err := annotation.SampleNumbers(in, numericColumns, numericColumns, "frame", "type")
+	rows, err := annotation.SampleNumbers(in, numericColumns, numericColumns, func(first []float64) bool { return first[numericType] >= 1 }, "frame", "type")
 	return annotation.Share(rows, func(row []float64) bool {
 		kind, box, size := row[numericType], row[numericBox:], row[numericSize:]
 		isSize := min(size[0], size[1], size[2]) > 0 && max(size[0], size[1], size[2]) < longestObject || size[0] == -1 && size[1] == -1 && size[2] == -1 && row[numericSize+3] == -1000

@@ -114,7 +114,7 @@ func nameText(in *format.Input) (string, error) {
 	case isKITTIObject(first.Cells[0]):
 		return kittiObjects, err
 	}
-	rows, err := annotation.SampleNumbers(in, fewestColumns, mostColumns)
+	rows, err := annotation.SampleNumbers(in, fewestColumns, mostColumns, func(first []float64) bool { return first[1] >= 0 && first[6] > 1 })
 	if isAICity(rows) {
 		return aiCity, err
 	}

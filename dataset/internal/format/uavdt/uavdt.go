@@ -69,11 +69,13 @@ func recognise(in *format.Input) (bool, error) {
 	if in.Layout == layout || !in.IsTruth {
 		return in.Layout == layout, nil
 	}
-	rows, err := annotation.SampleNumbers(in, columns, columns)
+	stem, _, _ := strings.Cut(strings.ToLower(path.Base(in.Path)), ".txt")
+	rows, err := annotation.SampleNumbers(in, columns, columns, func(first []float64) bool {
+		return strings.Contains(stem, truthSuffix) || first[columns-1] >= 1 && hasLargeVehicle(in)
+	})
 	if len(rows) == 0 {
 		return false, err
 	}
-	stem, _, _ := strings.Cut(strings.ToLower(path.Base(in.Path)), ".txt")
 	endsInNone := annotation.Share(rows, func(row []float64) bool { return row[columns-1] == -1 }) == 1
 	switch {
 	case strings.HasSuffix(stem, regionSuffix):
@@ -85,6 +87,21 @@ func recognise(in *format.Input) (bool, error) {
 		in.Log.Warnf("%s looks like UAVDT's, but has no _gt_ignore.txt beside it, so no region is ignored; put that file there, or settle it with --rules uavdt or --rules mot17", in.Name)
 	}
 	return false, nil
+}
+
+// hasLargeVehicle reports whether one of the first rows ends in the category of a truck or a bus. It parses nothing, as most ground truth comes here.
+func hasLargeVehicle(in *format.Input) bool {
+	start, _ := in.Start() // it has been read already
+	rows := 0
+	for line := range strings.Lines(start) {
+		if line = strings.TrimSpace(line); strings.HasSuffix(line, ",2") || strings.HasSuffix(line, ",3") {
+			return true
+		}
+		if rows++; rows == annotation.SampledRows {
+			break
+		}
+	}
+	return false
 }
 
 // isWhole reports whether the last three columns are small levels from 1, some of which no flag or visibility has.

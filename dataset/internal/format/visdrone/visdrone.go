@@ -52,10 +52,9 @@ const (
 
 func recognise(in *format.Input) (bool, error) {
 	if in.Truth != nil && in.Truth.Layout == layout {
-		rows, err := sample(in)
 		fills := func(row []float64) bool { return fitsResult(row) && row[occlusionColumn] >= 0 }
-		if annotation.Share(rows, fills) == 1 || err != nil {
-			return err == nil, err
+		if ok, err := startsWith(in, fills); ok || err != nil {
+			return ok, err
 		}
 	}
 	if in.Layout == layout {
@@ -71,8 +70,10 @@ func recognise(in *format.Input) (bool, error) {
 	return found == evident, err
 }
 
-func sample(in *format.Input) ([][]float64, error) {
-	return annotation.SampleNumbers(in, columns, columns, "frame", "id", "", "", "w", "h")
+// startsWith reports whether all the first rows pass a test.
+func startsWith(in *format.Input, test func(row []float64) bool) (bool, error) {
+	rows, err := annotation.SampleNumbers(in, columns, columns, test, "frame", "id", "", "", "w", "h")
+	return annotation.Share(rows, test) == 1, err
 }
 
 func isLevel(value, lowest, highest float64) bool {
@@ -91,7 +92,7 @@ var errNoFit = errors.New("the row is not VisDrone's")
 
 // weigh reads the whole file if its first rows fit, since the regions and the occlusions may come late.
 func weigh(in *format.Input) (evidence, error) {
-	if rows, err := sample(in); annotation.Share(rows, fitsTruth) < 1 {
+	if ok, err := startsWith(in, fitsTruth); !ok {
 		return none, err
 	}
 	// Each set has a bit for every value that was seen.
