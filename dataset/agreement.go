@@ -107,8 +107,11 @@ func (t *Truth) compareClasses(f *validate.Tracks, matched *translation, words l
 		}) {
 			advice = "'" + strings.ReplaceAll(advice, "'", `'\''`) + "'"
 		}
-		log.Warnf("%s disagree with the ground truth about classes: their class %s, so the scores of the classes are too low; say what their classes mean, as in --class-map %s%s",
-			subject(f), input.ListSome(faults), advice, t.cocoAdvice(f, words))
+		if advice += t.cocoAdvice(f, words); len(words) == 0 && len(t.labels) > 0 {
+			advice += "; if track numbered them from words, track again with this dataset and --detections"
+		}
+		log.Warnf("%s disagree with the ground truth about classes: their class %s, so the scores of the classes are too low; say what their classes mean, as in --class-map %s",
+			subject(f), input.ListSome(faults), advice)
 	}
 	return faults != nil
 }

@@ -145,7 +145,20 @@ func (c *resultClasses) remark(log *input.Log) {
 	case unscored != nil:
 		log.Notef("the ground truth lacks the results' class %s", c.words.describe(unscored))
 	}
-	if t.Protocol.Apart && len(c.matched.to) == 0 {
+	if t.Protocol.Apart {
+		c.noteOnRules(classes, log)
+	}
+}
+
+// noteOnRules is for rules that score classes apart. The classes are those of the results.
+func (c *resultClasses) noteOnRules(classes []int, log *input.Log) {
+	t := c.truth
+	for _, class := range t.Protocol.Classes {
+		if slices.Contains(t.classes, class) && !slices.ContainsFunc(classes, func(own int) bool { return c.matched.class(own) == class }) {
+			log.Notef("no result has the class %s, so its true boxes are all misses; --classes scores some classes alone", t.labels.name(class))
+		}
+	}
+	if len(c.matched.to) == 0 {
 		log.Notef("the results' class numbers are taken as those of the rules %s: %s", t.Rules, strings.Join(t.labels.described(t.Protocol.Classes), ", "))
 	}
 }

@@ -35,14 +35,14 @@ func (t *Truth) readResults(fsys fs.FS, file File) (*Results, error) {
 	case err != nil:
 		return nil, err
 	case f.WithoutID > 0 && len(f.Rows) == 0:
-		return nil, input.Errorf(f.Name, "", "every id is -1, so these are detections and not tracks; run a tracker on them first, such as rfstrack track")
+		return nil, input.Errorf(f.Name, "", "every id is -1 or empty, so these are detections and not tracks; run a tracker on them first, such as rfstrack track")
 	case t.first == 0 && t.options.FrameOffset == nil && !f.HasFrameZero && len(f.Rows) > 0:
 		return nil, validate.Disagreement(f.Name, t.file)
 	case t.first == 0 && n.Offset > 0 && f.HasFrameZero:
 		log.Warnf(validate.NeedlessOffset, f.Name, n.Offset)
 	}
 	if f.WithoutID > 0 {
-		log.Warnf("%s: dropped %s with the id -1, the first on %s", f.Name, plural.Count(f.WithoutID, "row"), f.FirstWithoutID)
+		log.Warnf("%s: dropped %s with the id -1 or none, the first on %s", f.Name, plural.Count(f.WithoutID, "row"), f.FirstWithoutID)
 	}
 	if f.Frames > 0 && f.Frames != t.Frames && !t.onlyLabelled {
 		log.Warnf("%s lists %s, and the ground truth has %d; check that both cover the same part of the video", f.Name, plural.Count(f.Frames, "frame"), t.Frames)

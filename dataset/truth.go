@@ -168,9 +168,9 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 func (t *Truth) checkRows(f *validate.Tracks, log *input.Log) error {
 	switch place := f.FirstWithoutID; {
 	case f.WithoutID > 0 && len(f.Rows) == 0:
-		return input.Errorf(f.Name, place, "every id is -1, so these are detections and not ground truth; in CVAT, annotate tracks and not shapes")
+		return input.Errorf(f.Name, place, "every id is -1 or empty, so these are detections and not ground truth; in CVAT, annotate tracks and not shapes")
 	case f.WithoutID > 0:
-		if err := log.Tolerate(input.Errorf(f.Name, place, "the id is -1 in %s; every true box needs the id of its object", plural.Count(f.WithoutID, "row"))); err != nil {
+		if err := log.Tolerate(input.Errorf(f.Name, place, "the id is -1 or empty in %s; every true box needs the id of its object", plural.Count(f.WithoutID, "row"))); err != nil {
 			return err
 		}
 	}
@@ -178,7 +178,7 @@ func (t *Truth) checkRows(f *validate.Tracks, log *input.Log) error {
 		return err
 	}
 	return f.Renumber(validate.Numbering{First: t.first, Length: t.length}, func(frame float64) error {
-		return fmt.Errorf("frame %s is beyond the last, as seqLength is %d and the file counts from %d; correct seqinfo.ini, or check that both files cover the same part of the video", input.Show(frame), t.length, t.first)
+		return fmt.Errorf("frame %s is beyond the last, as seqLength is %d (in seqinfo.ini, or as the dataset states its length) and the file counts from %d; check that both files cover the same part of the video, or correct that length", input.Show(frame), t.length, t.first)
 	}, log)
 }
 
@@ -212,7 +212,7 @@ func (t *Truth) applyClasses(explicit bool, log *input.Log) (reason string, err 
 		return t.keepClasses(wanted, explicit, log)
 	case explicit:
 		return "as --rules says", nil
-	case len(t.labels) > 0:
+	case len(t.labels) > 0, t.Rules == metrics.MOT15: // the format may say so
 		t.Rules = metrics.MOT15
 		if len(t.classes) == 1 {
 			return "the class is your own", nil
