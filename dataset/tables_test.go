@@ -146,6 +146,25 @@ func TestTablesReadAsMOTChallengesRows(t *testing.T) {
 	}
 }
 
+// TestHeadersOfMOTChallengesRowsChangeNothing has what the first release read by the order of the columns.
+func TestHeadersOfMOTChallengesRowsChangeNothing(t *testing.T) {
+	rows := lines("", motRow)
+	want := must(files{"det.txt": rows}.stream(Options{})).frames
+	for _, header := range []string{
+		"frame,id,x,y,w,h,conf,x,y,z", "frame,id,x,y,w,h,conf,-1,-1,-1", "image,ped_id,left,top,width,height,p,kind,b2,c2", "frame,id,x,y,w,h,active,label,b2,c2",
+		"frame,id,left,top,width,height", "Bild,Nr,links,oben,Breite,Höhe,Wert", "[2024-01-02] results", "score of each box by frame and class of it",
+		"Track results of the video walk by frame\nframe,id,x,y,w,h,conf,class,y2d,z",
+	} {
+		tree := files{"det.txt": header + "\n" + rows, "gt.txt": lines("", "<f>,<id>,<l>,<t>,<w>,<h>"), "results.txt": header + "\n" + rows}
+		if got, err := tree.stream(Options{}); err != nil || !reflect.DeepEqual(got.frames, want) {
+			t.Errorf("%s: %v, %+v", header, err, got.frames)
+		}
+		if got, err := tree.score(Options{}); err != nil || got.HOTA != 100 {
+			t.Errorf("%s: %v, %+v", header, err, got.Scores)
+		}
+	}
+}
+
 func TestTablesHoldEmbeddings(t *testing.T) {
 	want := []float32{1, 2, 3, 4, 5, 6, 7, 8}
 	for name, content := range map[string]string{

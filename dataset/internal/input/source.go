@@ -162,6 +162,8 @@ func (s *Source) Head() (head string, err error) {
 		data, err = io.ReadAll(io.LimitReader(&gzipReader{source: s}, headBytes))
 		if err == nil && IsBinary(string(data)) {
 			err = Errorf(s.Name, "", "only text is read through gzip, and this is an array, an archive or Parquet; unpack it with gunzip")
+		} else if err == nil {
+			err = s.checkExpansion()
 		}
 	}
 	if err == nil {

@@ -17,14 +17,14 @@ const separators = ",;\t| "
 // CellScanner reads a table whose header names its columns. Its cells may be empty or hold words, and in quotes also separators and line breaks.
 type CellScanner struct {
 	// Header is nil if the text has none.
-	Header [][]byte
+	Header    [][]byte
+	Separator byte
 	// Cells has the present row, which starts on Line.
 	Cells [][]byte
 	Line  int
 	Err   error
 
-	lines     *Lines
-	separator byte
+	lines *Lines
 	// width is that of the first row.
 	width, firstLine int
 	// ahead is a row that was read in the search for the header.
@@ -34,10 +34,11 @@ type CellScanner struct {
 	comments comments
 	// startsWithWords is set once a row has had a word in its first cell, which may then start with #.
 	startsWithWords bool
+	isMixed         bool
 }
 
 // NewCellScanner reads up to the first line of words that isHeader accepts, if one stands above the rows.
-func NewCellScanner(s *input.Source, isHeader func(names [][]byte) bool) (*CellScanner, error) {
+func NewCellScanner(s *input.Source, isHeader func(names [][]byte, separator byte) bool) (*CellScanner, error) {
 	lines, err := NewLines(s)
 	r := &CellScanner{lines: lines}
 	var comment []byte
@@ -72,13 +73,13 @@ func NewCellScanner(s *input.Source, isHeader func(names [][]byte) bool) (*CellS
 	return r, err
 }
 
-func (r *CellScanner) tryHeader(line []byte, isHeader func([][]byte) bool) bool {
+func (r *CellScanner) tryHeader(line []byte, isHeader func([][]byte, byte) bool) bool {
 	for _, separator := range []byte(separators) {
 		if bytes.IndexByte(line, separator) < 0 || separator == ' ' && bytes.Count(line, []byte(",")) > 2 {
 			continue
 		}
-		if names := SplitFields(nil, line, separator); isHeader(names) && len(names) > len(r.Header) && (r.Header == nil || separator != ' ') {
-			r.Header, r.separator = names, separator
+		if names := SplitFields(nil, line, separator); isHeader(names, separator) && len(names) > len(r.Header) && (r.Header == nil || separator != ' ') {
+			r.Header, r.Separator = names, separator
 		}
 	}
 	return r.Header != nil
@@ -89,7 +90,7 @@ func (r *CellScanner) Scan() bool {
 	for r.Err == nil {
 		line, err := r.nextRecord()
 		if err == io.EOF { //nolint:errorlint // the line reader returns it bare
-			r.Err = r.marks.check(r.lines.name, r.separator)
+			r.Err = r.marks.check(r.lines.name, r.Separator)
 			return false
 		} else if r.Err = err; err != nil {
 			return false
@@ -117,7 +118,7 @@ func (r *CellScanner) nextRecord() (line []byte, err error) {
 		line, err = r.lines.Next()
 	}
 	r.Line = r.lines.Number
-	if err != nil || bytes.IndexByte(line, '"') < 0 || line[0] == '#' || !endsInQuotes(line, r.separator) {
+	if err != nil || bytes.IndexByte(line, '"') < 0 || line[0] == '#' || !endsInQuotes(line, r.Separator) {
 		return line, err
 	}
 	r.joined = append(r.joined[:0], line...)
@@ -136,11 +137,11 @@ func (r *CellScanner) nextRecord() (line []byte, err error) {
 func (r *CellScanner) split(raw []byte) bool {
 	line := raw[:len(raw)-1]
 	if r.width > 0 && len(line) > 0 && line[0] > '#' && line[0] < 0x80 && bytes.IndexByte(line, '#') < 0 {
-		if r.Cells = splitCells(r.Cells[:0], line, r.separator); len(r.Cells) == r.width && (len(r.Cells[0]) > 0 || len(r.Cells[r.width/2]) > 0) {
+		if r.Cells = splitCells(r.Cells[:0], line, r.Separator); len(r.Cells) == r.width && (len(r.Cells[0]) > 0 || len(r.Cells[r.width/2]) > 0) {
 			return true
 		}
 	}
-	whole := splitCells(nil, bytes.TrimPrefix(line, []byte("\ufeff")), r.separator)
+	whole := splitCells(nil, bytes.TrimPrefix(line, []byte("\ufeff")), r.Separator)
 	clean := CleanLine(raw)
 	if clean == nil {
 		r.Cells = whole
@@ -150,13 +151,13 @@ func (r *CellScanner) split(raw []byte) bool {
 		r.comments.add(raw, r.Line, len(r.Header))
 		return false
 	}
-	r.Cells = splitCells(r.Cells[:0], clean, r.separator)
+	r.Cells = splitCells(r.Cells[:0], clean, r.Separator)
 	if len(whole) == len(r.Header) && (len(r.Cells) != len(whole) || !mayBeNumber(r.Cells[len(r.Cells)-1])) { // the # is part of a word
 		r.Cells = whole
 	}
 	if len(r.Cells) < len(r.Header) && len(r.Cells) != r.width { // files that were joined may differ in their separators
 		if other := splitCells(nil, clean, FindSeparator(clean)); len(other) > len(r.Cells) {
-			r.Cells = other
+			r.Cells, r.isMixed = other, true
 		}
 	}
 	return len(r.Cells) > 0
@@ -182,8 +183,8 @@ func (r *CellScanner) CheckWidth() error {
 	case filled == len(r.Header) || filled < len(r.Header) && len(r.Cells) >= r.width:
 		return nil
 	case isTitle(r.Cells):
-		return fmt.Errorf("words among the rows (%.40q); remove the line, or start it with #", bytes.Join(r.Cells, []byte{r.separator}))
-	case filled > len(r.Header) && r.separator == ',':
+		return fmt.Errorf("words among the rows (%.40q); remove the line, or start it with #", bytes.Join(r.Cells, []byte{r.Separator}))
+	case filled > len(r.Header) && r.Separator == ',':
 		return fmt.Errorf("%s; if commas also mark decimals or stand in words, save the file with decimal points and quotes", problem())
 	case filled < len(r.Header) && r.lines.atEnd && len(r.lines.unread) == 0:
 		return fmt.Errorf("%s; the file seems cut off, so write or copy it again", problem())
@@ -203,6 +204,9 @@ func (r *CellScanner) Float(column int) (value float64, isNumber bool, err error
 	}
 	return r.marks.tryParse(cell, r.Line, column)
 }
+
+// IsAsHeader reports whether every row so far has had the header's separator.
+func (r *CellScanner) IsAsHeader() bool { return !r.isMixed }
 
 // Warnings says what was skipped that may hold data.
 func (r *CellScanner) Warnings() []string { return r.comments.warnings() }

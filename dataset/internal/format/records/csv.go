@@ -21,6 +21,8 @@ func inMOTOrder(position int, m meaning) bool {
 		return true
 	case position >= len(motOrder):
 		return m != video && !slices.Contains(motOrder, m)
+	case position == table.FrameColumn:
+		return m == frame || m == file
 	case position == table.ScoreColumn:
 		return m == score || m == flag || m == ignore
 	case position == table.LeftColumn || position == table.ClassColumn:
@@ -59,19 +61,37 @@ func (h header) isInMOTOrder() bool {
 	return true
 }
 
-// accepts reports whether a line of words is a header to go by. One that says nothing against MOTChallenge's order is only a title.
-func (c choices) accepts(names [][]byte) bool {
-	h := c.header(names)
-	known := 0
+func (h header) known() (n int) {
 	for _, s := range h {
 		if s.rank > guessed && s.meaning != embeddingPart {
-			known++
+			n++
 		}
 	}
+	return n
+}
+
+// namesBox reports whether a line of words is a header with a box, and not a sentence that has such a word.
+func (c choices) namesBox(names [][]byte, separator byte) bool {
+	h := c.header(names)
+	return len(h) > 1 && h.hasBox() && (separator != ' ' || h.known() > boxValues || 3*h.known() >= 2*len(h))
+}
+
+// contradicts reports whether a line of words speaks against MOTChallenge's order.
+func (c choices) contradicts(names [][]byte, _ byte) bool {
 	if len(names) > 0 && len(names[0]) == 0 { // pandas' index
-		h = h[1:]
+		names = names[1:]
 	}
-	return len(h) > 1 && h.hasBox() || len(h) > boxValues && known > 0 && !h.isInMOTOrder()
+	h := c.header(names)
+	return len(h) > boxValues && h.known() > 0 && !h.isInMOTOrder()
+}
+
+// findHeader returns a scanner below the header. Its Header is nil if there is none, or only one that adds nothing to the order of the columns.
+func (c choices) findHeader(source *input.Source) (*text.CellScanner, error) {
+	rows, err := text.NewCellScanner(source, c.namesBox)
+	if err != nil || rows.Header != nil {
+		return rows, err
+	}
+	return text.NewCellScanner(source, c.contradicts)
 }
 
 // recogniseText leaves to the formats of bare numbers what has no header, and MOTChallenge's columns with an embedding after them.
@@ -83,11 +103,14 @@ func recogniseText(in *format.Input, start string, chosen choices) (bool, error)
 	if len(start) == format.StartBytes {
 		start = start[:strings.LastIndexAny(start, "\r\n")+1]
 	}
-	rows, err := text.NewCellScanner(input.NewSource(in.Name, int64(len(start)), strings.NewReader(start)), chosen.accepts)
+	rows, err := chosen.findHeader(input.NewSource(in.Name, int64(len(start)), strings.NewReader(start)))
 	if err != nil || rows.Header == nil {
 		return false, nil //nolint:nilerr // the formats that follow will name the fault
 	}
 	h := chosen.header(rows.Header)
+	if !chosen.namesBox(rows.Header, rows.Separator) { // it is a title, unless it is as wide as the rows
+		return rows.Scan() && len(rows.Cells) == len(h) && (rows.Separator != ' ' || rows.IsAsHeader()), nil
+	}
 	if !h.isInMOTOrder() || len(h) <= table.HeightColumn {
 		return true, nil
 	}
@@ -102,7 +125,7 @@ func recogniseText(in *format.Input, start string, chosen choices) (bool, error)
 }
 
 func (s *sheet) readText(source *input.Source, enough func() bool) error {
-	rows, err := text.NewCellScanner(source, s.choices.accepts)
+	rows, err := s.choices.findHeader(source)
 	if err != nil {
 		return err
 	}
@@ -110,7 +133,12 @@ func (s *sheet) readText(source *input.Source, enough func() bool) error {
 	s.kind, s.place = "CSV", func(row int) string { return input.Line(int(lines.at(row))) }
 	var columns []*column
 	for _, name := range rows.Header {
-		columns = append(columns, s.addColumn(string(name)))
+		isRepeated := s.byName[string(name)] != nil
+		c := s.addColumn(string(name))
+		if isRepeated && (c.meaning == bareX || c.meaning == bareY) || bytes.HasPrefix(name, []byte("-")) { // MOTChallenge's x,y,z or -1,-1,-1
+			c.sense = sense{}
+		}
+		columns = append(columns, c)
 	}
 	s.takePositions(columns)
 	for s.err == nil && len(s.faults) <= input.MostProblems && !enough() && rows.Scan() {
@@ -152,16 +180,23 @@ func (s *sheet) addTextRow(rows *text.CellScanner, columns []*column) error {
 	return err
 }
 
-// takePositions gives the seventh and eighth column their meaning in MOTChallenge's rows, if the six before them are its own and nothing else has it.
+// takePositions gives a column its meaning in MOTChallenge's rows, if the box is where those have it and nothing else has that meaning.
 func (s *sheet) takePositions(columns []*column) {
-	for i, c := range columns[:min(len(columns), len(motOrder))] {
-		_, isChosen := s.choices[motOrder[i]]
-		switch {
-		case !inMOTOrder(i, c.meaning) || i < table.ScoreColumn && c.meaning == unknown:
+	first := columns[:min(len(columns), len(motOrder))]
+	for i := range table.ScoreColumn {
+		if i == len(first) || !inMOTOrder(i, first[i].meaning) || i >= table.LeftColumn && !first[i].isCoordinate() {
 			return
-		case i < table.ScoreColumn || isChosen || s.has(motOrder[i]):
-		case i == table.ScoreColumn && (c.meaning == unknown || c.meaning == ignore) && !s.has(flag), i == table.ClassColumn && (c.meaning == unknown || c.meaning == bareX):
-			c.sense = sense{motOrder[i], byPosition}
+		}
+	}
+	for i, c := range first {
+		m := motOrder[i]
+		_, isChosen := s.choices[m]
+		if !inMOTOrder(i, c.meaning) {
+			return
+		}
+		isTaken := isChosen || s.has(m) || m == score && s.has(flag) || m.isCoordinate()
+		if !isTaken && c.rank != named && c.meaning != embeddingPart {
+			c.sense = sense{m, byPosition}
 		}
 	}
 	if len(columns) > table.ZColumn && columns[table.ClassColumn].sense == (sense{class, byPosition}) && columns[table.ZColumn].meaning == unknown {

@@ -36,6 +36,9 @@ func readDetections(in *format.Input) (*format.Detections, error) {
 	if boxes.scores, err = p.number(score); err != nil {
 		return nil, err
 	}
+	if flags, _ := p.number(flag); boxes.scores == nil && flags != nil && flags.words == 0 && !p.choices.refuses(score) { // MOTChallenge has both in one column
+		boxes.scores = flags
+	}
 	if err := embeddings.choose(); err != nil {
 		return nil, err
 	}
@@ -68,7 +71,7 @@ func readDetections(in *format.Input) (*format.Detections, error) {
 		d.Frames = p.listed
 	}
 	ids, _ := p.best(id, p.candidates(id))
-	p.remark(ids, boxes.scores, embeddings.list)
+	p.remark(ids, use{score, boxes.scores}, use{embedding, embeddings.list})
 	p.remarkOnUnused(boxes.scores == nil, d.Embeddings == nil)
 	return d, nil
 }

@@ -157,26 +157,29 @@ func (p *part) statedSide(of ...meaning) float64 {
 
 func (p *part) box(row int) metrics.Box { return p.boxes.of(row, p.scaleX, p.scaleY) }
 
+// use is a column, which may be nil, and what it is read as.
+type use struct {
+	meaning meaning
+	column  *column
+}
+
 // remark says how the columns were read, and warns of what suggests another way.
-func (p *part) remark(ids *column, others ...*column) {
+func (p *part) remark(ids *column, others ...use) {
 	if len(p.own) == 0 {
 		return
 	}
-	pairs := []string{"frame=" + p.frames.column.name, p.boxes.describe(p.boxes.shape)}
-	for _, c := range append(others, p.classes.numbers, p.classes.words, p.videos.column) {
+	words := class
+	if p.classes.numbers != nil {
+		words = className
+	}
+	pairs := []string{p.boxes.describe(p.boxes.shape)}
+	for _, u := range append([]use{{frame, p.frames.column}}, append(others, use{class, p.classes.numbers}, use{words, p.classes.words}, use{video, p.videos.column})...) {
+		m, c := u.meaning, u.column
 		if c == nil {
 			continue
 		}
-		m := c.meaning
-		if c == p.classes.words && p.classes.numbers != nil {
-			m = className
-		} else if c == p.classes.words {
-			m = class
-		} else if c == p.videos.column {
-			m = video
-		}
-		if pairs = append(pairs, m.String()+"="+c.name); c.rank == byPosition && simplify(c.name) != "x" {
-			p.in.Log.Warnf("%s: the column %q is taken as the %s, as it stands where MOTChallenge has that; confirm it with %s, or ignore it with %s", p.in.Name, c.name, m, advice(m, c.name), advice(m, ""))
+		if pairs = append(pairs, m.String()+"="+c.name); c.rank == byPosition && simplify(c.name) != "x" && c.name != "-1" {
+			p.in.Log.Warnf("%s: the column %q is taken as the %s, as it stands where MOTChallenge has that; confirm it with %s, or deny it with %s", p.in.Name, c.name, m, advice(m, c.name), advice(m, ""))
 		}
 	}
 	p.in.Log.Notef("%s: the columns are read by their names, as %s", p.in.Name, strings.Join(pairs, ","))

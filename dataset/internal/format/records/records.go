@@ -31,7 +31,7 @@ func isJSON(start string) bool {
 	rest := strings.TrimSpace(start)
 	if list, ok := strings.CutPrefix(rest, "["); ok { // and not a title such as [Sequence]
 		rest = strings.TrimSpace(list)
-		return rest == "" || strings.ContainsAny(rest[:1], `[]{"n-0123456789`)
+		return rest == "" || strings.ContainsAny(rest[:1], `[]{"`) || strings.HasPrefix(rest, "null")
 	}
 	return strings.HasPrefix(rest, "{")
 }

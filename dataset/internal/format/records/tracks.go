@@ -59,7 +59,11 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 	if withoutBox > 0 {
 		in.Log.Warnf("%s: skipped %s without a box", in.Name, plural.Count(withoutBox, "row"))
 	}
-	p.remark(ids, ids, flags)
+	asFlags := use{flag, flags}
+	if flags != nil {
+		asFlags.meaning = flags.meaning
+	}
+	p.remark(ids, use{id, ids}, asFlags)
 	validate.RemarkOnIDs(tracks, in.Log)
 	return tracks, nil
 }
