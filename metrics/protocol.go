@@ -115,10 +115,6 @@ func (p *Protocol) filterApart(truth, results []Row, areas regions) (keptTruth, 
 }
 
 func (p *Protocol) filterTogether(truth, results []Row, areas regions) (keptTruth, keptResults []Row, err error) {
-	s, err := newScene(truth, results)
-	if err != nil {
-		return nil, nil, err
-	}
 	roles := make([]role, len(truth))
 	for i := range truth {
 		roles[i] = p.roleOf(&truth[i])
@@ -130,7 +126,14 @@ func (p *Protocol) filterTogether(truth, results []Row, areas regions) (keptTrut
 			removed[i] = p.SmallHeight > 0 && results[i].Box.Height <= p.SmallHeight+epsilon || areas.oneHolds(&results[i])
 		}
 	}
-	decideMatched(s, roles, removed)
+	// Without a distractor or a result in doubt, a scene would serve only to check the rows.
+	if slices.Contains(roles, roleDistractor) || slices.Contains(removed, true) || !plainlyValid(truth) || !plainlyValid(results) {
+		s, err := newScene(truth, results)
+		if err != nil {
+			return nil, nil, err
+		}
+		decideMatched(s, roles, removed)
+	}
 	return keep(truth, func(i int) bool { return roles[i] == roleScored }), keep(results, func(i int) bool { return !removed[i] }), nil
 }
 

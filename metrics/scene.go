@@ -90,7 +90,7 @@ func newSide(rows []Row) (side, error) {
 	var track int32
 	for i := range rows {
 		row := &rows[i]
-		if b := &row.Box; !(math.Abs(b.Left)+math.Abs(b.Top)+math.Abs(b.Width)+math.Abs(b.Height) < maxCoordinate) {
+		if b := &row.Box; !isFinite(b) {
 			return side{}, fmt.Errorf("frame %d, id %d: the box %v is not finite, or too large", row.Frame, row.ID, *b)
 		}
 		if i == 0 || row.ID != rows[i-1].ID {
@@ -109,6 +109,23 @@ func newSide(rows []Row) (side, error) {
 		return side{}, fmt.Errorf("frame %d has the id %d twice", repeated.frame, rows[repeated.row].ID)
 	}
 	return s, nil
+}
+
+func isFinite(b *Box) bool {
+	return math.Abs(b.Left)+math.Abs(b.Top)+math.Abs(b.Width)+math.Abs(b.Height) < maxCoordinate
+}
+
+// plainlyValid is a quick test that newSide would take the rows: the boxes are finite, and each ID's frames rise.
+func plainlyValid(rows []Row) bool {
+	latest := map[int64]int{}
+	for i := range rows {
+		row := &rows[i]
+		if frame, seen := latest[row.ID]; seen && frame >= row.Frame || !isFinite(&row.Box) {
+			return false
+		}
+		latest[row.ID] = row.Frame
+	}
+	return true
 }
 
 // repeatedID returns a box whose track already has one in the same frame, or nil.
