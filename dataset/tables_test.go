@@ -46,9 +46,9 @@ func render(row string) (rows []string) {
 func lines(header, row string) string { return header + strings.Join(render(row), "\n") + "\n" }
 
 // byFrame wraps the two records of each frame. The wrapper has %[1]s for them, and %[2]d for the frame.
-func byFrame(wrapper, between, record string) string {
+func byFrame(wrapper, between string) string {
 	var frames []string
-	for pair := range slices.Chunk(render(record), 2) {
+	for pair := range slices.Chunk(render(nestedBox), 2) {
 		frames = append(frames, fmt.Sprintf(wrapper, strings.Join(pair, ","), len(frames)+1))
 	}
 	return strings.Join(frames, between)
@@ -63,7 +63,7 @@ func gzipped(text string) string {
 }
 
 type parquetRow struct {
-	Frame int32 `parquet:"frame"`
+	Frame int32 `parquet:"frame,lz4"`
 	ID    *int  `parquet:"track_id,optional"`
 	Box   struct {
 		X1 float32 `parquet:"x1"`
@@ -117,10 +117,10 @@ func tableSpellings() map[string]string {
 		"list with a size":    lines("", `{"frame":"<f>","id":<id>,"bbox":[<l>,<t>,<w>,<h>],"score":<s>,"category":"<name>","points":[{"x":1}]}`),
 		"records":             "\ufeff[\n" + strings.Join(render(flatRecord), ",\n") + "\n]",
 		"lines":               lines("", flatRecord),
-		"list of frames":      "[" + byFrame("[%[1]s]", ",", nestedBox) + "]",
-		"line for each frame": byFrame("[%[1]s]", "\n", nestedBox),
-		"frames as records":   `{"fps":30,"frames":[` + byFrame(`{"id":9,"width":1000,"objects":[%[1]s],"frame":%[2]d}`, ",", nestedBox) + "]}",
-		"frames as keys":      "{" + byFrame(`"%[2]d":[%[1]s]`, ",", nestedBox) + "}",
+		"list of frames":      "[" + byFrame("[%[1]s]", ",") + "]",
+		"line for each frame": byFrame("[%[1]s]", "\n"),
+		"frames as records":   `{"fps":30,"frames":[` + byFrame(`{"id":9,"width":1000,"objects":[%[1]s],"frame":%[2]d}`, ",") + "]}",
+		"frames as keys":      "{" + byFrame(`"%[2]d":[%[1]s]`, ",") + "}",
 		"gzip":                gzipped(lines(cornersHead+"\n", cornersRow)),
 		"gzip of JSON":        gzipped(lines("", flatRecord)),
 		"Parquet":             sampleParquet(),
@@ -261,6 +261,13 @@ func TestTablesPastTheLimitsAreRefusedInLittleMemory(t *testing.T) {
 		if wantBadInput(t, err, says); allocated()-before > 64<<20 {
 			t.Errorf("%s: took %d MB", says, (allocated()-before)>>20)
 		}
+	}
+}
+
+func TestDamageAnywhereInParquetIsBadInput(t *testing.T) {
+	whole := sampleParquet(1, 2)
+	for at := len("PAR1"); at < 150; at += 3 { // the first pages, of which one has LZ4
+		exercise(t, files{"a.parquet": whole[:at] + "\xfe\xff\xff\xff\x07" + whole[at+5:]}, "a.parquet")
 	}
 }
 

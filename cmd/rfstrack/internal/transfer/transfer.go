@@ -8,7 +8,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/rfstrack/rfstrack/internal/job/checksum"
 	"github.com/rfstrack/rfstrack/storage"
 )
 
@@ -78,12 +77,4 @@ func (w *countingWriter) Write(p []byte) (int, error) {
 	w.n += int64(len(p))
 	w.tally.advance(int64(len(p)))
 	return len(p), nil
-}
-
-// copyAndSum copies and closes from.
-func copyAndSum(to io.Writer, from io.ReadCloser) (checksum.Sum, error) {
-	defer from.Close()
-	summed := checksum.NewWriter()
-	_, err := io.Copy(io.MultiWriter(to, summed), from)
-	return summed.Sum(), err
 }

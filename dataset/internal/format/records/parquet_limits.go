@@ -8,6 +8,7 @@ import (
 
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	pq "github.com/parquet-go/parquet-go/format"
+	"github.com/pierrec/lz4/v4"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 )
@@ -85,6 +86,38 @@ func checkPages(s *input.Source, chunk *pq.ColumnMetaData) error {
 		if max(page.CompressedPageSize, page.UncompressedPageSize) > maxPageBytes || values > maxPageValues {
 			return input.Errorf(s.Name, "", "a page is past the limit of %d MB or %d values; save the file with smaller pages or row groups", maxPageBytes>>20, maxPageValues)
 		}
+		if err := checkPacking(s, at-int64(page.CompressedPageSize), &page, chunk.Codec); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkPacking finds the damage at which the library would take gigabytes: Snappy states a size of its own, and LZ4 is tried with ever more room.
+func checkPacking(s *input.Source, at int64, page *pq.PageHeader, codec pq.CompressionCodec) error {
+	packed := int64(page.CompressedPageSize)
+	if v2 := &page.DataPageHeaderV2; v2.Valid {
+		levels := int64(v2.V.RepetitionLevelsByteLength) + int64(v2.V.DefinitionLevelsByteLength)
+		if at, packed = at+levels, packed-levels; v2.V.IsCompressed.Valid && !v2.V.IsCompressed.V {
+			return nil
+		}
+	}
+	if packed <= 0 || packed > maxPageBytes || codec != pq.Snappy && codec != pq.Lz4Raw {
+		return nil
+	}
+	if codec == pq.Snappy {
+		packed = min(packed, binary.MaxVarintLen32)
+	}
+	data := make([]byte, packed)
+	if _, err := s.ReadAt(data, at); err != nil {
+		return err
+	}
+	if codec == pq.Lz4Raw {
+		_, err := lz4.UncompressBlock(data, make([]byte, max(1, page.UncompressedPageSize)))
+		return err
+	}
+	if size, _ := binary.Uvarint(data); size > uint64(max(0, page.UncompressedPageSize)) {
+		return errors.New("a page is larger than its header says")
 	}
 	return nil
 }

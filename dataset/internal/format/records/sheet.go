@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/text"
@@ -142,7 +143,7 @@ func (s *sheet) addColumn(name string) *column {
 	if s.err != nil {
 		return &column{}
 	}
-	c := &column{name: name, sense: s.choices.senseOf(name), first: empty}
+	c := &column{name: strings.ToValidUTF8(name, "?"), sense: s.choices.senseOf(name), first: empty}
 	s.columns, s.byName[name] = append(s.columns, c), c
 	return c
 }

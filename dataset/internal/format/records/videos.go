@@ -129,9 +129,10 @@ func (s *sheet) chooseFrames(v *videos) (f frames, err error) {
 	}
 	if f.column == nil {
 		images := slices.DeleteFunc(s.candidates(file), func(c *column) bool { return !isImage(s.text(c.first)) })
-		if f.column, err = s.best(frame, images[:min(1, len(images))]); f.column == nil {
+		if len(images) == 0 {
 			return f, input.Errorf(s.name, "", "no frame among the columns %s; name it with --columns frame=NAME, or add a column frame when you save the boxes", s.names())
 		}
+		f.column = images[0]
 	}
 	f.byWord = map[uint64]float64{}
 	for _, rows := range v.rows {

@@ -38,7 +38,7 @@ func walkPack(in *format.Input, visit func(name string, content []byte) error) e
 	for err == nil {
 		var line []byte
 		if line, err = pack.ReadSlice('\n'); err != nil {
-			if err == io.EOF && len(line) == 0 { //nolint:errorlint // bufio returns it bare
+			if err == io.EOF && len(line) == 0 {
 				return nil
 			}
 			break
