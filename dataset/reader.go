@@ -40,6 +40,7 @@ type Reader struct {
 
 	frame  int
 	motion tracker.Affine
+	stride stride
 	err    error
 }
 
@@ -151,6 +152,7 @@ func (r *Reader) Next() (frame tracker.Frame, err error) {
 	if r.err != nil {
 		return frame, exported(r.err)
 	}
+	frame.Skipped = r.stride.skipped(r.frame, len(frame.Detections) == 0)
 	var known bool
 	if r.motion, known = r.camera.Into(r.frame); known {
 		frame.Camera = &r.motion
@@ -164,6 +166,7 @@ func (r *Reader) finish() error {
 	}
 	r.remarkOnBoxes()
 	r.remarkOnZeroEmbeddings()
+	r.stride.remark(r.log)
 	r.Remarks = remarksOf(r.log)
 	return io.EOF
 }

@@ -7,7 +7,9 @@ import (
 	"testing"
 
 	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
 func person(left float64) Box { return Box{Left: left, Top: 400, Width: 60, Height: 150} }
@@ -46,7 +48,7 @@ func TestOccludedTrackKeepsItsLabel(t *testing.T) {
 }
 
 func TestReturningTrackIsRecalled(t *testing.T) {
-	for settings, away := range map[string]int{"preset=paper": 50, "preset=default": 110} {
+	for settings, away := range map[string]int{"preset=paper": 50, "preset=default": 150} {
 		forBothFilters(t, func(t *testing.T, filter string) {
 			returning := walker{person(300), 0.3, [2]int{30, 30 + away}}
 			frames := film(50+away, returning, walker{start: person(900)}, walker{start: person(1300)})
@@ -151,8 +153,38 @@ func TestCameraMotionIsFollowed(t *testing.T) {
 		}
 		return sum / float64(people*len(frames))
 	}
-	if file, estimated, off := meanOverlap("file"), meanOverlap("estimate"), meanOverlap("off"); min(file, estimated) < 0.8 || off > 0.7 {
-		t.Errorf("tracks overlap their objects by %.2f with the file, %.2f with the estimate and %.2f with neither", file, estimated, off)
+	if file, estimated := meanOverlap("file"), meanOverlap("estimate"); min(file, estimated) < 0.9 {
+		t.Errorf("tracks overlap their objects by %.2f with the file, and %.2f with the estimate", file, estimated)
+	}
+	// Each track could also follow by its own jumps, so look at the motion that the filter takes for the camera's.
+	for camera, want := range map[string]float64{"file": 0, "estimate": 0, "off": 1} {
+		f := newTracker(t, "camera="+camera).filter
+		var missed, moved float64
+		for _, frame := range frames {
+			found := f.step(frame, make([]*embedding.Vector, people), 1.0/30).camera
+			x, y := rfs.Centre(frame.Detections[people/2].Box)
+			taken, _ := found.Apply(x, y)
+			missed, moved = missed+math.Abs(taken-x-frame.Camera[2]), moved+math.Abs(frame.Camera[2])
+		}
+		if math.Abs(missed/moved-want) > 0.15 {
+			t.Errorf("camera=%s misses %.2f of the motion", camera, missed/moved)
+		}
+	}
+}
+
+func TestSteadyWeakObjectIsNotReportedForJustOneFrame(t *testing.T) {
+	weak := walker{start: person(900)}
+	for _, score := range []float64{0.35, 0.45, 0.5} {
+		frames := film(150, weak, walker{start: person(300)})
+		for _, frame := range frames {
+			frame.Detections[0].Score = score
+		}
+		tracks := trackAll(t, "", frames)
+		for frame := 1; frame < len(frames); frame++ {
+			if idOn(tracks, weak, frame-1) == 0 && idOn(tracks, weak, frame) != 0 && idOn(tracks, weak, frame+1) == 0 {
+				t.Errorf("at the score %g, it is reported in frame %d, and neither before nor after", score, frame)
+			}
+		}
 	}
 }
 
@@ -201,8 +233,11 @@ func TestOfflineJoinsWhatTheFilterEnded(t *testing.T) {
 }
 
 func TestLaterFramesChangeNoEarlierRow(t *testing.T) {
-	frames := crowd(25, 120)
-	for _, settings := range []string{"", "filter=lmb", "preset=paper", "preset=paper filter=lmb"} {
+	every, third := crowd(25, 120), strided(3, crowd(25, 120))
+	for settings, frames := range map[string][]Frame{
+		"": every, "filter=lmb": every, "preset=paper": every, "preset=paper filter=lmb": every,
+		"detection.skipped=true": third, "filter=lmb class.model=vote": third, "preset=paper detection.skipped=true": third,
+	} {
 		whole := trackAll(t, settings, frames)
 		for _, cut := range []int{1, 17, 90} {
 			want := slices.DeleteFunc(slices.Clone(whole), func(track Track) bool { return track.Frame > cut })
@@ -219,6 +254,20 @@ func TestSameInputGivesSameTracks(t *testing.T) {
 		first := trackAll(t, settings, frames)
 		if len(first) < 15*60 || !slices.Equal(first, trackAll(t, settings, frames)) {
 			t.Errorf("%q: two runs differ, or %d rows are too few", settings, len(first))
+		}
+	}
+}
+
+func TestVotingTrackCrossesClasses(t *testing.T) {
+	// The scores are about equal, so the second class has won by its fourth vote against three.
+	frames := film(20, walker{start: person(300)})
+	for i, frame := range frames {
+		frame.Detections[0].Class = 1 + min(i/3, 1)
+	}
+	for settings, first := range map[string]int{"": 1, "filter=lmb": 1, "offline=true": 2} {
+		tracks := trackAll(t, "class.model=vote "+settings, frames)
+		if len(tracks) != 20 || tracks[19].ID != 1 || tracks[4].Class != first || tracks[6].Class != 2 {
+			t.Errorf("%q: got %v", settings, tracks)
 		}
 	}
 }

@@ -16,12 +16,14 @@ const (
 	modelOff                   = "off"
 )
 
+const maxRecallFrames = 10_000_000
+
 // config holds the value of every setting; definitions gives their keys and meanings.
 type config struct {
-	preset, filter, solver, camera string
-	offline                        bool
-	seed                           int
-	recursion                      rfs.Settings
+	preset, filter, solver, camera, class string
+	offline, skipFrames                   bool
+	seed                                  int
+	recursion                             rfs.Settings
 
 	score struct {
 		min, evidence float64
@@ -40,7 +42,7 @@ type config struct {
 	detection struct {
 		model, rules    string
 		low, high, edge float64
-		detection.Occlusion
+		detection.OcclusionSettings
 	}
 	survival struct {
 		model     string
@@ -53,8 +55,8 @@ type config struct {
 		birth.AdaptiveSettings
 	}
 	recall struct {
-		frames   int
-		distance float64
+		frames            int
+		seconds, distance float64
 	}
 	estimate struct {
 		model              string
@@ -65,7 +67,7 @@ type config struct {
 
 // paperConfig holds the values of Ma et al. and of their implementation.
 func paperConfig(filter string) config {
-	c := config{preset: presetPaper, filter: filter, camera: modelOff, solver: "murty"}
+	c := config{preset: presetPaper, filter: filter, camera: modelOff, solver: "murty", class: "separate"}
 	c.recursion = rfs.Settings{
 		Hypotheses: 500, Prune: 1e-10, Tolerance: 1e-4, History: 8, MinExistence: 1e-10, MixtureSize: 10, MixturePrune: 1e-5, Reweight: true,
 	}
@@ -99,15 +101,15 @@ func paperConfig(filter string) config {
 // defaultConfig keeps the paper's filters and replaces its models.
 func defaultConfig(filter string) config {
 	c := paperConfig(filter)
-	c.preset, c.camera = presetDefault, "auto"
+	c.preset, c.camera, c.skipFrames = presetDefault, "auto", true
 	c.recursion = rfs.Settings{Hypotheses: 100, Prune: 1e-3, Tolerance: 3e-3, History: 4, MinExistence: 0.02, MixtureSize: 4, MixturePrune: 0.02}
 	c.score.min, c.score.evidence, c.score.calibrate = 0.1, 2, true
 	c.motion.model, c.motion.learn = "scaled", true
 	c.appearance.model, c.appearance.update = "calibrated", 0.07
 	c.detection.model, c.detection.Clear = "occlusion", 0.95
-	c.survival.model, c.survival.Inside, c.survival.Outside, c.survival.HiddenSeconds = "constant", 0.99, 0.5, 4
+	c.survival.model, c.survival.Inside, c.survival.Outside, c.survival.HiddenSeconds = "timed", 0.99, 0.5, 4
 	c.birth.model, c.birth.unclaimed = "score", 0.5
-	c.recall.frames = 150
+	c.recall.frames, c.recall.seconds = maxRecallFrames, 5
 	c.estimate.model, c.estimate.existence = "visible", 0.4
 	c.estimate.minArea, c.estimate.maxAspect = 0, 0
 	return c

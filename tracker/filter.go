@@ -1,6 +1,8 @@
 package tracker
 
 import (
+	"math"
+
 	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/birth"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/camera"
@@ -18,6 +20,10 @@ type filter struct {
 	ended   recall.Memory
 	// keepObservations is whether tracks remember their detections.
 	keepObservations bool
+	// skipped is the time that frames without the detector have taken since the latest step.
+	skipped float64
+	// strided is whether such frames came before the latest step.
+	strided bool
 
 	measurer   measurer
 	predictor  rfs.Predictor
@@ -32,9 +38,10 @@ type filter struct {
 }
 
 func newFilter(c *config, video Video) *filter {
-	f := &filter{models: newModels(c, video), density: &rfs.Density{}, keepObservations: c.offline}
+	f := &filter{density: &rfs.Density{}, keepObservations: c.offline}
 	f.now = rfs.Context{FrameRate: video.FrameRate, Image: Box{Width: video.Width, Height: video.Height}, Areas: rfs.Areas{MinAspect: c.survival.minAspect}}
-	f.ended = recall.Memory{Model: f.recall, Frames: c.recall.frames}
+	f.models = newModels(c, &f.now)
+	f.ended = recall.Memory{Model: f.recall, Frames: c.recall.frames, Seconds: c.recall.seconds}
 	f.measurer = measurer{models: &f.models, minScore: c.score.min, evidence: c.score.evidence, useEmbeddings: c.appearance.model != modelOff}
 
 	models, settings := rfs.Models{Motion: f.motion, Appearance: f.appearance, Detection: f.detection, Survival: f.survival}, c.recursion
@@ -55,16 +62,17 @@ type result struct {
 }
 
 // step is one cycle of the paper's diagram. embeddings has the vector of each detection, or nil.
-func (f *filter) step(frame Frame, embeddings []*embedding.Vector) result {
+func (f *filter) step(frame Frame, embeddings []*embedding.Vector, seconds float64) result {
 	now := &f.now
-	now.Frame++
-	measurements := f.measurer.measure(frame.Detections, embeddings)
-	if now.Frame == 1 && f.birth.Delayed() { // The first detections have no earlier frame to be born in.
+	now.Frame, now.Steps, now.Time = now.Frame+1, now.Steps+1, now.Time+seconds
+	now.LastSeconds, now.Seconds, f.strided, f.skipped = now.Seconds, f.skipped+seconds, f.skipped > 0, 0
+	measurements := f.measurer.measure(now, frame.Detections, embeddings)
+	if now.Steps == 1 && f.birth.Delayed() { // The first detections have no earlier frame to be born in.
 		f.addBirths(&rfs.Predicted{}, measurements.All, make([]rfs.Claim, len(measurements.All)))
 	}
 
-	predicted := f.predictor.Predict(now, f.density, 1/now.FrameRate)
-	moved := f.camera.Motion(camera.Input{Given: (*rfs.Affine)(frame.Camera), Predicted: predicted, Alive: f.labels.Alive, Measurements: measurements})
+	predicted := f.predictor.Predict(now, f.density, now.Seconds)
+	moved := f.camera.Motion(camera.Input{Now: now, Given: (*rfs.Affine)(frame.Camera), Predicted: predicted, Alive: f.labels.Alive, Measurements: measurements})
 	predicted = f.predictor.Place(now, predicted, &moved, f.labels.Alive)
 	f.ended.Move(f.motion, &moved)
 
@@ -73,7 +81,7 @@ func (f *filter) step(frame Frame, embeddings []*embedding.Vector) result {
 	f.density = f.updater.Update(now, associated)
 	f.learn(associated)
 
-	f.ended.Add(now, f.labels.Update(f.density, now.Frame))
+	f.ended.Add(now, f.labels.Update(now, f.density))
 	f.addBirths(predicted, measurements.All, associated.Claims)
 	estimates := f.estimate()
 	now.Areas = now.Areas.After(estimates)
@@ -81,15 +89,44 @@ func (f *filter) step(frame Frame, embeddings []*embedding.Vector) result {
 	return result{moved, associated, estimates}
 }
 
-// learn shows the models what the posterior believes about the reported tracks.
+// skip passes over a frame that the detector did not see. The density waits for the next step, and the latest estimates are predicted.
+func (f *filter) skip(frame Frame, seconds float64) result {
+	now := &f.now
+	now.Frame, now.Time, f.skipped = now.Frame+1, now.Time+seconds, f.skipped+seconds
+	moved := f.camera.Motion(camera.Input{Now: now, Given: (*rfs.Affine)(frame.Camera)})
+	f.density.Move(f.motion, &moved)
+	f.ended.Move(f.motion, &moved)
+	f.estimates = f.estimates[:0]
+	for _, i := range f.chosen {
+		t, state := &f.density.Tracks[i], *f.density.Lead(i)
+		// Until a stride has been seen through, nothing says how far a new object moves over one.
+		if t.Pending || (state.Hits == 1 && !f.strided) || f.survival.Expired(now, math.MaxInt, state.Hidden+f.skipped) {
+			continue
+		}
+		f.motion.Predict(&state, f.skipped)
+		if box := f.motion.Box(&state); now.ShareInside(box) > 0 {
+			f.estimates = append(f.estimates, rfs.Estimate{Label: t.Label, Box: box})
+		}
+	}
+	return result{camera: moved, estimates: f.estimates}
+}
+
+// learn shows the models what the posterior believes.
 func (f *filter) learn(associated *rfs.Associated) {
 	for i, m := range associated.Matches() {
-		if t := &associated.Tracks[i]; t.Label.Reported {
+		t := &associated.Tracks[i]
+		t.Label.AddVote(m.Vote)
+		if t.Label.Reported {
 			f.motion.Learn(associated.Lead(i), m)
 			f.appearance.LearnMatch(t.Embedding, m)
 		}
 	}
-	f.score.Learn(associated.Measurements, associated.Claims)
+	for _, l := range f.labels.Alive {
+		if l.Reported && l.Last.Misses == 0 && associated.Predictions[l.Best].Covered == 0 {
+			f.detection.Learn(associated.Detected(l.Best))
+		}
+	}
+	f.score.Learn(&f.now, associated.Measurements, associated.Claims)
 }
 
 // addBirths adds a track for each measurement that the others leave unexplained, under a recalled or a new label.

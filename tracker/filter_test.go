@@ -43,7 +43,7 @@ type countingScore struct {
 	calls
 }
 
-func (s countingScore) Learn(_ []rfs.Measurement, claims []rfs.Claim) {
+func (s countingScore) Learn(_ *rfs.Context, _ []rfs.Measurement, claims []rfs.Claim) {
 	s.calls["scores"] += len(claims)
 }
 
@@ -64,9 +64,9 @@ func TestModelsGetTheTimeStepAndLearnFromReportedTracks(t *testing.T) {
 }
 
 func TestHiddenSecondsFollowTheFrameRate(t *testing.T) {
-	// A track outlives as many misses as a tenth of a second has frames. The rate counts as 30 if unknown, and as at most 1000.
+	// A track outlives as many misses as a tenth of a second has frames. The rate counts as 30 if unknown.
 	const lasting = "survival.hidden_seconds=0.1 detection.model=constant detection.probability=0.01 survival.probability=0.999"
-	for frameRate, want := range map[float64]int{10: 1, 50: 5, 0: 3, 5000: 100} {
+	for frameRate, want := range map[float64]int{10: 1, 50: 5, 0: 3, 2000: 200} {
 		tracker, misses := trackerAt(t, lasting, frameRate), -1
 		for feed(t, tracker, film(1, walker{start: person(300)})); len(tracker.filter.labels.Alive) > 0; misses++ {
 			feed(t, tracker, []Frame{{}})
@@ -171,8 +171,8 @@ func TestOfflineSmoothsAndExtendsBackwards(t *testing.T) {
 		}
 		return tracks[0].Frame, off
 	}
-	onlineFirst, onlineOff := worst("motion.learn=false")
-	if first, off := worst("motion.learn=false offline=true"); onlineFirst < 11 || first != 1 || off > onlineOff/2 {
+	onlineFirst, onlineOff := worst("")
+	if first, off := worst("offline=true"); onlineFirst < 11 || first != 1 || off > onlineOff/2 {
 		t.Errorf("online it starts in frame %d and is %.2f off; offline in %d, and %.2f", onlineFirst, onlineOff, first, off)
 	}
 }

@@ -45,7 +45,7 @@ func (s *measurer) loadEmbeddings(detections []Detection) ([]*embedding.Vector, 
 	return s.loaded, nil
 }
 
-func (s *measurer) measure(detections []Detection, embeddings []*embedding.Vector) rfs.Measurements {
+func (s *measurer) measure(now *rfs.Context, detections []Detection, embeddings []*embedding.Vector) rfs.Measurements {
 	s.scores = s.scores[:0]
 	for i := range detections {
 		s.scores = append(s.scores, detections[i].Score)
@@ -68,7 +68,9 @@ func (s *measurer) measure(detections []Detection, embeddings []*embedding.Vecto
 		m.Box.Width, m.Box.Height = max(m.Box.Width, rfs.MinSize), max(m.Box.Height, rfs.MinSize)
 		m.Score, m.Embedding = s.scores[entry.Index], embeddings[entry.Index]
 	}
-	findOverlaps(s.out)
+	s.out = s.class.Prepare(s.out)
+	noteOverlaps(s.out)
+	s.clutter.Judge(now, s.out.All)
 	for j := range s.out.All {
 		m := &s.out.All[j]
 		s.score.Judge(m)
@@ -84,34 +86,20 @@ func (s *measurer) measure(detections []Detection, embeddings []*embedding.Vecto
 	return s.out
 }
 
-func findOverlaps(measurements rfs.Measurements) {
-	all, widest := measurements.All, 0.0
-	for i := range all {
-		widest = max(widest, all[i].Box.Width)
-	}
-	for i := range all {
-		a := &all[i]
-		reach := a.Box.Left + a.Box.Width + widest/2
-		for j := i + 1; j < len(all) && measurements.Centres[j].Key < reach; j++ {
-			if b := &all[j]; geom.Intersection(a.Box, b.Box) > 0 {
-				noteOverlap(a, b)
-			}
+// noteOverlaps tells each measurement how the others overlap it.
+func noteOverlaps(measurements rfs.Measurements) {
+	for a, b := range measurements.Overlapping() {
+		shared := geom.Intersection(a.Box, b.Box)
+		a.Touching, b.Touching = max(a.Touching, b.Score*shared/geom.Area(a.Box)), max(b.Touching, a.Score*shared/geom.Area(b.Box))
+		if a.Class == b.Class {
+			a.Holds, b.Holds = max(a.Holds, shared/geom.Area(b.Box)), max(b.Holds, shared/geom.Area(a.Box))
+			b.Overlap = max(b.Overlap, geom.IoU(a.Box, b.Box))
 		}
-	}
-}
-
-// noteOverlap notes the overlap in the weaker of two measurements, and the cover in the one behind.
-func noteOverlap(a, b *rfs.Measurement) {
-	if a.Score < b.Score {
-		a, b = b, a
-	}
-	if a.Class == b.Class {
-		b.Overlap = max(b.Overlap, geom.IoU(a.Box, b.Box))
-	}
-	if rfs.InFront(b.Box, a.Box) {
-		a, b = b, a
-	}
-	if a.Score > numeric.Likely {
-		b.Covered = max(b.Covered, rfs.ShareCovered(b.Box, a.Box))
+		if rfs.InFront(b.Box, a.Box) {
+			a, b = b, a
+		}
+		if a.Score > numeric.Likely {
+			b.Covered = max(b.Covered, rfs.ShareCovered(b.Box, a.Box))
+		}
 	}
 }

@@ -32,7 +32,7 @@ func (s *measurer) measureAll(t *testing.T, detections ...Detection) []rfs.Measu
 	if err != nil {
 		t.Fatal(err)
 	}
-	return s.measure(detections, embeddings).All
+	return s.measure(&rfs.Context{}, detections, embeddings).All
 }
 
 func TestMeasurementsAreTheGoodDetectionsInOrderOfX(t *testing.T) {
@@ -93,5 +93,16 @@ func TestOnlyAnAcceptedFrameFixesTheEmbeddingsLength(t *testing.T) {
 	}
 	if loaded, err := measurerOf(t, "appearance.model=off").loadEmbeddings(mixed); err != nil || loaded[0] != nil {
 		t.Errorf("without appearance: got %v, %v", loaded, err)
+	}
+}
+
+func TestTouchingHoldsAndCrowding(t *testing.T) {
+	// They share half of the small one, and an eighth of the large one. An unknown image holds 50 boxes, and the scores count 1.4 objects.
+	small, large := Box{Left: 100, Width: 10, Height: 10}, Box{Left: 105, Width: 20, Height: 20}
+	for class, holds := range []float64{1, 0} {
+		all := measurerOf(t, "").measureAll(t, Detection{Box: small, Score: 1.2}, Detection{Box: large, Score: 1.6, Class: class})
+		expect(t, "touching", []float64{all[0].Touching, all[1].Touching}, 0.8/2, 0.6/8)
+		expect(t, "holds", []float64{all[0].Holds, all[1].Holds}, holds/8, holds/2)
+		expect(t, "crowding", []float64{all[0].Crowding}, 0.007+1.4/50+0.6*0.4)
 	}
 }

@@ -8,6 +8,8 @@ import (
 	"github.com/rfstrack/rfstrack/tracker/internal/model/appearance"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/birth"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/camera"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/class"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/clutter"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/detection"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/estimate"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/motion"
@@ -21,18 +23,23 @@ import (
 // models are the models that the settings chose for one video.
 type models struct {
 	score      score.Model
+	class      class.Model
+	clutter    clutter.Crowding
 	motion     motion.Model
 	camera     camera.Model
 	appearance appearance.Model
 	recall     recall.Model
-	detection  rfs.Detection
+	detection  detection.Model
 	survival   rfs.Survival
 	birth      birth.Model
 	estimator  estimate.Model
 }
 
-func newModels(c *config, video Video) (m models) {
-	m.score = score.New(c.score.calibrate)
+func newModels(c *config, video *rfs.Context) (m models) {
+	if m.score = new(score.Plain); c.score.calibrate {
+		m.score = new(score.Calibrated)
+	}
+	m.class = classModels.named(c.class)
 	m.motion = motionModels.named(c.motion.model)(c, video)
 	m.camera = cameraModels.named(c.camera)(m.motion)
 	m.appearance, m.recall = appearanceModels.named(c.appearance.model)(c, m.motion)
@@ -68,9 +75,14 @@ var solvers = options[func(*config) ranked.Solver]{
 	{"gibbs", func(c *config) ranked.Solver { return ranked.NewGibbs(uint64(c.seed)) }},
 }
 
-var motionModels = options[func(*config, Video) motion.Model]{
-	{"scaled", func(c *config, v Video) motion.Model { return motion.NewScaled(c.motion.learn, 1/v.FrameRate) }},
-	{"pixels", func(c *config, _ Video) motion.Model {
+var classModels = options[class.Model]{
+	{"separate", class.Separate{}},
+	{"vote", class.Vote{}},
+}
+
+var motionModels = options[func(*config, *rfs.Context) motion.Model]{
+	{"scaled", func(c *config, video *rfs.Context) motion.Model { return motion.NewScaled(c.motion.learn, video) }},
+	{"pixels", func(c *config, _ *rfs.Context) motion.Model {
 		return motion.NewPixels(c.motion.PixelSettings, math.Pow(2, c.appearance.Power), c.recursion.Prune)
 	}},
 }
@@ -96,16 +108,19 @@ func newTwoMode(c *config, _ motion.Model) (appearance.Model, recall.Model) {
 	return appearance.NewTwoMode(c.appearance.TwoModeSettings, c.appearance.update), recall.ByDistance(c.recall.distance)
 }
 
-var detectionModels = options[func(*config) rfs.Detection]{
-	{"occlusion", func(c *config) rfs.Detection { return &c.detection.Occlusion }},
-	{"fuzzy", func(c *config) rfs.Detection {
+var detectionModels = options[func(*config) detection.Model]{
+	{"occlusion", func(c *config) detection.Model {
+		return detection.NewOcclusion(c.detection.OcclusionSettings, c.survival.HiddenSeconds)
+	}},
+	{"fuzzy", func(c *config) detection.Model {
 		rules, _ := detection.ParseRules(c.detection.rules) // Settings are valid.
 		return detection.NewFuzzy(rules, c.detection.edge, c.detection.low, c.detection.high)
 	}},
-	{"constant", func(c *config) rfs.Detection { return detection.Constant(c.detection.Clear) }},
+	{"constant", func(c *config) detection.Model { return detection.Constant(c.detection.Clear) }},
 }
 
 var survivalModels = options[func(survival.Settings, motion.Model) rfs.Survival]{
+	{"timed", survival.NewTimed},
 	{"constant", survival.NewConstant},
 	{"lifespan", survival.NewLifespan},
 }
@@ -117,7 +132,7 @@ var birthModels = options[func(*config) birth.Model]{
 
 var estimators = options[func(*config, motion.Model) estimate.Model]{
 	{"visible", func(c *config, m motion.Model) estimate.Model {
-		return estimate.Visible{Motion: m, Existence: c.estimate.existence}
+		return &estimate.Visible{Motion: m, Existence: c.estimate.existence}
 	}},
 	{"cardinality", func(c *config, _ motion.Model) estimate.Model {
 		if c.filter == filterLMB {

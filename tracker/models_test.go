@@ -8,6 +8,7 @@ import (
 	"github.com/rfstrack/rfstrack/tracker/internal/model/appearance"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/birth"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/camera"
+	"github.com/rfstrack/rfstrack/tracker/internal/model/class"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/detection"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/estimate"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/motion"
@@ -19,19 +20,22 @@ import (
 )
 
 func TestSettingsChooseAndFillTheModels(t *testing.T) {
-	scaled := motion.NewScaled(true, 0.1) // The video has 10 frames a second.
+	video := &rfs.Context{FrameRate: 10}
+	scaled := motion.NewScaled(true, video)
 	calibrated := &appearance.Calibrated{Update: 0.5}
 	lifespan := survival.Settings{Inside: 0.1, Outside: 0.2, HiddenSeconds: 3, AgeRate: 4, SizeRate: 5, SizeKnee: 0.6}
 	const lifespanKeys = "survival.probability=0.1 survival.outside=0.2 survival.hidden_seconds=3 survival.age_rate=4 survival.size_rate=5 survival.size_knee=0.6"
 	// Only the models that a row names are compared.
 	for pairs, want := range map[string]models{
-		"":                      {score: score.New(true), motion: scaled, camera: camera.Given{Otherwise: camera.NewEstimator(scaled)}},
-		"score.calibrate=false": {score: score.New(false), motion: scaled},
-		"motion.learn=false":    {score: score.New(true), motion: motion.NewScaled(false, 0.1)},
+		"":                      {score: &score.Calibrated{}, motion: scaled, camera: camera.Given{Otherwise: camera.NewEstimator(scaled)}},
+		"score.calibrate=false": {score: &score.Plain{}, motion: scaled},
+		"motion.learn=false":    {score: &score.Calibrated{}, motion: motion.NewScaled(false, video)},
 		`motion.model=pixels motion.process=1 motion.process_aspect=2 motion.measurement=3 motion.measurement_aspect=4 motion.birth=5
 			motion.birth_aspect=6 motion.gate=7 motion.clutter=8 appearance.power=3 truncation.prune=1e-9`: {
 			motion: motion.NewPixels(motion.PixelSettings{Process: 1, ProcessAspect: 2, Measurement: 3, MeasurementAspect: 4, Birth: 5, BirthAspect: 6, Gate: 7, Clutter: 8}, 8, 1e-9),
 		},
+		"class.model=vote":      {class: class.Vote{}},
+		"preset=paper":          {class: class.Separate{}, score: &score.Plain{}},
 		"camera=file":           {camera: camera.Given{Otherwise: camera.Fixed{}}},
 		"camera=estimate":       {camera: camera.NewEstimator(scaled)},
 		"camera=off":            {camera: camera.Fixed{}},
@@ -39,23 +43,26 @@ func TestSettingsChooseAndFillTheModels(t *testing.T) {
 		"appearance.model=two-mode appearance.steady=0.1 appearance.power=2 appearance.gate=0.3 appearance.update=0.4 recall.distance=0.5": {
 			appearance: appearance.NewTwoMode(appearance.TwoModeSettings{Steady: 0.1, Power: 2, Gate: 0.3}, 0.4), recall: recall.ByDistance(0.5),
 		},
-		"detection.probability=0.7 detection.covered=0.2 detection.hidden=0.1": {detection: &detection.Occlusion{Clear: 0.7, Covered: 0.2, Hidden: 0.1}},
-		"detection.model=constant detection.probability=0.7":                   {detection: detection.Constant(0.7)},
+		"detection.probability=0.7 detection.covered=0.2 detection.hidden=0.1 survival.hidden_seconds=9": {
+			detection: detection.NewOcclusion(detection.OcclusionSettings{Clear: 0.7, Covered: 0.2, Hidden: 0.1}, 9),
+		},
+		"detection.model=constant detection.probability=0.7": {detection: detection.Constant(0.7)},
 		"detection.model=fuzzy detection.rules=HLL/LLL/LML detection.edge=0.2 detection.low=0.3 detection.high=0.4": {
 			detection: detection.NewFuzzy(detection.Rules{{2, 0, 0}, {0, 0, 0}, {0, 1, 0}}, 0.2, 0.3, 0.4),
 		},
-		lifespanKeys: {survival: survival.NewConstant(lifespan, scaled)},
+		lifespanKeys: {survival: survival.NewTimed(lifespan, scaled)},
+		lifespanKeys + " survival.model=constant":      {survival: survival.NewConstant(lifespan, scaled)},
 		lifespanKeys + " survival.model=lifespan":      {survival: survival.NewLifespan(lifespan, scaled)},
 		"birth.unclaimed=0.3 truncation.existence=0.2": {birth: birth.NewByScore(0.3, 0.2)},
 		"birth.model=adaptive birth.rate=1 birth.max_existence=0.2 birth.duplicate_iou=0.3 birth.duplicate_distance=0.4 birth.unclaimed=0.6": {
 			birth: birth.NewAdaptive(birth.AdaptiveSettings{Rate: 1, MaxExistence: 0.2, DuplicateIoU: 0.3, DuplicateDistance: 0.4}, 0.6),
 		},
-		"estimate.existence=0.3":     {estimator: estimate.Visible{Motion: scaled, Existence: 0.3}},
+		"estimate.existence=0.3":     {estimator: &estimate.Visible{Motion: scaled, Existence: 0.3}},
 		"estimate.model=cardinality": {estimator: &estimate.GLMB{}},
 		"estimate.model=cardinality filter=lmb estimate.peak_existence=0.6 estimate.existence=0.3": {estimator: &estimate.LMB{Peak: 0.6, Existence: 0.3}},
 	} {
 		c := settingsOf(t, pairs).config()
-		got := newModels(&c, Video{FrameRate: 10}).list()
+		got := newModels(&c, video).list()
 		for i, model := range want.list() {
 			if model != nil && !reflect.DeepEqual(got[i], model) {
 				t.Errorf("%q: got %T %.200s, want %T", pairs, got[i], fmt.Sprintf("%+v", got[i]), model)
@@ -65,7 +72,7 @@ func TestSettingsChooseAndFillTheModels(t *testing.T) {
 }
 
 func (m models) list() []any {
-	return []any{m.score, m.motion, m.camera, m.appearance, m.recall, m.detection, m.survival, m.birth, m.estimator}
+	return []any{m.score, m.class, m.motion, m.camera, m.appearance, m.recall, m.detection, m.survival, m.birth, m.estimator}
 }
 
 func TestSettingsReachTheStages(t *testing.T) {

@@ -185,7 +185,7 @@ func (o *oracle) detectionModel(meanArea float64) func(t denseTrack, others []de
 				ioa = max(ioa, geom.Intersection(a, b)/geom.Area(a))
 			}
 		}
-		return surface.Probability(areaRatioOf(t, meanArea), ioa, 0)
+		return surface.Probability(nil, areaRatioOf(t, meanArea), ioa, nil)
 	}
 }
 

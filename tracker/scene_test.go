@@ -151,3 +151,13 @@ func idOn(tracks []Track, w walker, frame int) int {
 	}
 	return 0
 }
+
+// strided marks all but the first of every n frames as skipped.
+func strided(n int, frames []Frame) []Frame {
+	for i := range frames {
+		if i%n != 0 {
+			frames[i] = Frame{Skipped: true}
+		}
+	}
+	return frames
+}

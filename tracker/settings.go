@@ -38,6 +38,10 @@ func NewSettings(values map[string]string) (Settings, error) {
 	if err := c.apply(values); err != nil {
 		return Settings{}, err
 	}
+	_, frames := values["recall.frames"]
+	if _, seconds := values["recall.seconds"]; frames && !seconds {
+		c.recall.seconds = 0 // The preset's seconds must not cut short the frames that were asked for.
+	}
 	if c.detection.low > c.detection.high {
 		return Settings{}, fmt.Errorf("setting detection.low: %g is above detection.high, %g", c.detection.low, c.detection.high)
 	}

@@ -51,3 +51,19 @@ func TestSettingsSurviveJSON(t *testing.T) {
 		}
 	}
 }
+
+func TestRecallFramesAloneTurnRecallSecondsOff(t *testing.T) {
+	for text, want := range map[string][]float64{
+		`{}`: {1e7, 5},
+		`{"preset": "default", "recall.frames": 300}`: {300, 0},
+		`{"recall.seconds": 2}`:                       {1e7, 2},
+		`{"recall.frames": 300, "recall.seconds": 2}`: {300, 2},
+	} {
+		var settings Settings
+		if err := json.Unmarshal([]byte(text), &settings); err != nil {
+			t.Fatal(err)
+		}
+		memory := newFilter(new(settings.config()), Video{FrameRate: 30}).ended
+		expect(t, text, []float64{float64(memory.Frames), memory.Seconds}, want...)
+	}
+}

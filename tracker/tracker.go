@@ -14,7 +14,7 @@ import (
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
-const minFrameRate, defaultFrameRate, maxFrameRate = 1, 30, 1000
+const minFrameRate, defaultFrameRate, maxFrameRate = 1e-6, 30, 1e6
 
 // Tracker follows the objects of one video. It is not safe for concurrent use.
 type Tracker struct {
@@ -26,7 +26,8 @@ type Tracker struct {
 	reported, tracks []Track
 	order            []order.Keyed
 	sorter           order.Sorter
-	finished         bool
+	// guessRate is set while the frame rate is unknown, so that the first time between two frames can stand in.
+	guessRate, finished bool
 }
 
 // New returns a tracker for one video. It fails if a field of video is negative or not finite.
@@ -36,11 +37,14 @@ func New(settings Settings, video Video) (*Tracker, error) {
 			return nil, fmt.Errorf("the video's size and frame rate must be from 0 to %g, got %+v", rfs.MaxCoordinate, video)
 		}
 	}
+	guessRate := video.FrameRate == 0
 	video.FrameRate = numeric.Clamp(cmp.Or(video.FrameRate, defaultFrameRate), minFrameRate, maxFrameRate)
-	t := &Tracker{config: settings.config()}
+	t := &Tracker{config: settings.config(), guessRate: guessRate}
 	t.filter = newFilter(&t.config, video)
 	if t.config.offline {
-		t.recorder = offline.NewRecorder(t.filter.motion, t.filter.appearance)
+		// An estimator that goes by the detections' quality gets trajectories that do.
+		selective := t.config.estimate.model == "visible"
+		t.recorder = offline.NewRecorder(t.filter.motion, t.filter.appearance, selective)
 	}
 	return t, nil
 }
@@ -62,9 +66,18 @@ func (t *Tracker) Step(frame Frame) ([]Track, error) {
 	if err != nil {
 		return nil, fmt.Errorf("frame %d: %w", now.Frame+1, err)
 	}
-	found := t.filter.step(frame, embeddings)
+	if t.guessRate && frame.Elapsed > 0 && now.Frame > 0 {
+		now.FrameRate, t.guessRate = numeric.Clamp(1/frame.Elapsed.Seconds(), minFrameRate, maxFrameRate), false
+	}
+	seconds := cmp.Or(frame.Elapsed.Seconds(), 1/now.FrameRate)
+	var found result
+	if frame.Skipped && t.config.skipFrames {
+		found = t.filter.skip(frame, seconds)
+	} else {
+		found = t.filter.step(frame, embeddings, seconds)
+	}
 	if t.recorder != nil {
-		t.recorder.Record(now, found.camera, found.associated, found.estimates)
+		t.recorder.Record(now, seconds, found.camera, found.associated, found.estimates)
 		return nil, nil
 	}
 	for _, e := range found.estimates {
@@ -95,7 +108,7 @@ func (t *Tracker) report(frame int, l *rfs.Label, box Box, existence float64) {
 		t.lastID++
 		l.ID = t.lastID
 	}
-	t.reported = append(t.reported, Track{Frame: frame, ID: l.ID, Box: box, Class: l.Class, Existence: min(existence, 1)})
+	t.reported = append(t.reported, Track{Frame: frame, ID: l.ID, Box: box, Class: l.VotedClass(), Existence: min(existence, 1)})
 }
 
 // sorted orders the reported tracks by frame and id.
@@ -116,6 +129,12 @@ func (t *Tracker) sorted() []Track {
 func (t *Tracker) check(frame Frame) ([]*embedding.Vector, error) {
 	if frame.Camera != nil && slices.ContainsFunc(frame.Camera[:], func(x float64) bool { return !inRange(x) }) {
 		return nil, fmt.Errorf("the camera motion %v is not finite, or beyond %g", *frame.Camera, rfs.MaxCoordinate)
+	}
+	if frame.Elapsed < 0 {
+		return nil, fmt.Errorf("the time since the previous frame, %v, is negative", frame.Elapsed)
+	}
+	if frame.Skipped && len(frame.Detections) > 0 {
+		return nil, errors.New("the frame is marked as skipped, but has detections")
 	}
 	for i := range frame.Detections {
 		d := &frame.Detections[i]

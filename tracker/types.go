@@ -1,6 +1,10 @@
 package tracker
 
-import "github.com/rfstrack/rfstrack/internal/geom"
+import (
+	"time"
+
+	"github.com/rfstrack/rfstrack/internal/geom"
+)
 
 // Box is a rectangle in pixels, with the fields Left, Top, Width and Height.
 type Box = geom.Box
@@ -9,7 +13,8 @@ type Box = geom.Box
 type Video struct {
 	// Width and Height are the image size in pixels.
 	Width, Height float64
-	// FrameRate is in frames per second; zero means 30. It counts as at least 1 and at most 1000.
+	// FrameRate is in frames per second; zero means 30, or what the first Frame.Elapsed says.
+	// It counts as at least 1e-6 and at most 1e6.
 	FrameRate float64
 }
 
@@ -18,7 +23,7 @@ type Detection struct {
 	Box Box
 	// Score is the detector's confidence, on any scale where more is surer.
 	Score float64
-	// Class separates kinds of object: a track never crosses classes.
+	// Class separates kinds of object: a track never crosses classes, unless the setting class.model is vote.
 	Class int
 	// Embedding is the re-identification vector, of any length but the same in
 	// every detection. Nil or all zero means that appearance is unknown.
@@ -34,6 +39,11 @@ type Frame struct {
 	Detections []Detection
 	// Camera is the motion of the image since the previous frame, or nil if unknown.
 	Camera *Affine
+	// Elapsed is the time since the previous frame. Zero means one period of the video's frame rate.
+	Elapsed time.Duration
+	// Skipped says that the detector did not see this frame, so that its lack of detections is no evidence.
+	// The tracks of the previous frame are then predicted. A skipped frame must have no detections.
+	Skipped bool
 }
 
 // Track is one object in one frame.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
@@ -48,6 +49,23 @@ func wildFrames(random *rand.Rand) []Frame {
 	return frames
 }
 
+// wildVideo gives some or all of the frames any times, skips some, and returns any size and frame rate.
+func wildVideo(random *rand.Rand, frames []Frame) Video {
+	timed, skipped := []float64{0, 0.1, 1}[random.IntN(3)], []float64{0, 0.1, 0.6}[random.IntN(3)]
+	for i := range frames {
+		if random.Float64() < timed {
+			frames[i].Elapsed = time.Duration(math.Pow(10, 18.9*random.Float64()))
+		}
+		if random.Float64() < skipped {
+			frames[i].Detections, frames[i].Skipped = nil, true
+		}
+	}
+	anyOr := func(usual float64) float64 {
+		return []float64{usual, usual, 0, 1e-300, rfs.MaxCoordinate, math.Pow(10, -7+16*random.Float64())}[random.IntN(6)]
+	}
+	return Video{Width: anyOr(1920), Height: anyOr(1080), FrameRate: anyOr(30)}
+}
+
 func TestWildInputGivesSaneTracks(t *testing.T) {
 	t.Parallel()
 	choices := [][]string{
@@ -58,22 +76,33 @@ func TestWildInputGivesSaneTracks(t *testing.T) {
 		{"", "", "appearance.model=two-mode", "appearance.model=calibrated", "estimate.model=cardinality", "estimate.model=visible"},
 		{"", "", "truncation.solver=gibbs", "hypotheses=1", "detection.reweight=true", "detection.reweight=false"},
 		{"", "", "birth.model=score", "birth.model=adaptive", "detection.model=fuzzy", "survival.model=lifespan", "score.min=0"},
+		{"", "class.model=vote"},
+		{"", "detection.skipped=true", "detection.skipped=false"},
+		{"", "", "recall.seconds=1e-9", "recall.seconds=1e9", "survival.model=timed", "survival.hidden_seconds=0", "survival.hidden_seconds=1e9", "detection.model=occlusion"},
 	}
 	rows := 0
-	for seed := range uint64(300) {
+	for seed := range uint64(600) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		picked := []string{"hypotheses=50"} // The piles would use all of the paper's 500, and only take longer.
 		for _, options := range choices {
 			picked = append(picked, options[random.IntN(len(options))])
 		}
 		settings := strings.Join(picked, " ")
-		tracks := trackAll(t, settings, wildFrames(random))
+		frames, video := wildFrames(random), Video{Width: 1920, Height: 1080, FrameRate: 30}
+		if seed%3 > 0 {
+			video = wildVideo(random, frames)
+		}
+		tracker, err := New(settingsOf(t, settings), video)
+		if err != nil {
+			t.Fatal(err)
+		}
+		tracks := append(feed(t, tracker, frames), tracker.Finish()...)
 		for i, track := range tracks {
 			b := track.Box
 			sum := b.Left + b.Top + b.Width + b.Height
 			sane := !math.IsNaN(sum) && !math.IsInf(sum, 0) && b.Width > 0 && b.Height > 0 && track.Existence >= 0 && track.Existence <= 1
 			if !sane || (i > 0 && tracks[i-1].Frame == track.Frame && tracks[i-1].ID >= track.ID) {
-				t.Fatalf("seed %d, %s: %+v after %+v", seed, settings, track, tracks[max(i-1, 0)])
+				t.Fatalf("seed %d, %s, %+v: %+v after %+v", seed, settings, video, track, tracks[max(i-1, 0)])
 			}
 		}
 		rows += len(tracks)

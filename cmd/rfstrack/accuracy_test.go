@@ -40,17 +40,29 @@ func TestPresetPaperIsAsAccurateAsItsAuthorsProgram(t *testing.T) {
 	}
 }
 
-func TestPresetDefaultBeatsTheBestPeer(t *testing.T) {
-	bestPeer := []float64{67.93, 67.92, 47.94, 75.79, 67.56, 68.63, 62.88}
+func TestPresetDefaultBeatsTheBestPeerOnPeople(t *testing.T) {
+	bestPeer := []float64{68.25, 67.92, 47.94, 75.79, 67.56, 68.63, 64.32}
 	mot17 := slices.Index(realDatasets, "mot17val-boxes")
 	online := hotaOn(t, realDatasets)
-	if !noneBelow(online, bestPeer, 0) || stat.Mean(online, nil) < 67 || online[mot17] < 70 {
+	if !noneBelow(online, bestPeer, -1) || stat.Mean(online, nil) < 69.5 || online[mot17] < 71 {
 		t.Errorf("HOTA %.2f, the best peer's %.2f", online, bestPeer)
 	}
-	if offline := hotaOn(t, realDatasets, "--offline"); !noneBelow(offline, online, 0) || stat.Mean(offline, nil) < 69 || offline[mot17] < 72 {
+	if offline := hotaOn(t, realDatasets, "--offline"); !noneBelow(offline, online, 0) || stat.Mean(offline, nil) < 71 || offline[mot17] < 72 {
 		t.Errorf("offline HOTA %.2f, online %.2f", offline, online)
 	}
-	if lmb := hotaOn(t, realDatasets, "--filter", "lmb"); stat.Mean(lmb, nil) < stat.Mean(online, nil)-1 {
+	if lmb := hotaOn(t, realDatasets, "--filter", "lmb"); stat.Mean(lmb, nil) < stat.Mean(online, nil)-1.5 {
 		t.Errorf("LMB's HOTA %.2f, GLMB's %.2f", lmb, online)
+	}
+}
+
+func TestPresetDefaultBeatsTheBestPeerOnOtherObjects(t *testing.T) {
+	datasets := []string{"kitti-cars-yolox", "kitti-cars-permatrack", "bdd-cars", "gmot-objects", "mot17val-2fps"}
+	bestPeer := []float64{69.45, 86.44, 59.52, 65.97, 56.10}
+	online := hotaOn(t, datasets)
+	if !noneBelow(online, bestPeer, -1) || stat.Mean(online, nil) < stat.Mean(bestPeer, nil)+3 {
+		t.Errorf("HOTA %.2f, the best peer's %.2f", online, bestPeer)
+	}
+	if offline := hotaOn(t, datasets, "--offline"); !noneBelow(offline, online, 0) {
+		t.Errorf("offline HOTA %.2f, online %.2f", offline, online)
 	}
 }

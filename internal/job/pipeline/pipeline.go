@@ -19,12 +19,14 @@ import (
 const writeBatch = 4096
 
 // Track streams a sequence through a tracker into out, and calls advance with the number of frames done.
+// It adds its own warnings to those of frames.
 func Track(ctx context.Context, frames *dataset.Reader, settings tracker.Settings, out io.Writer, advance func(done int)) error {
 	filter, err := tracker.New(settings, frames.Video)
 	if err != nil {
 		return err
 	}
 	var rows []byte
+	var classes classCheck
 	write := func(tracks []tracker.Track) error {
 		for batch := range slices.Chunk(tracks, writeBatch) {
 			rows = dataset.AppendTracks(rows[:0], batch)
@@ -37,11 +39,15 @@ func Track(ctx context.Context, frames *dataset.Reader, settings tracker.Setting
 	for number := 1; ctx.Err() == nil; number++ {
 		frame, err := frames.Next()
 		if errors.Is(err, io.EOF) {
+			if separatesClasses(settings) {
+				frames.Warnings = append(frames.Warnings, classes.warnings()...)
+			}
 			return write(filter.Finish())
 		}
 		if err != nil {
 			return err
 		}
+		classes.observe(frame.Detections)
 		tracks, err := filter.Step(frame)
 		if err != nil {
 			return err

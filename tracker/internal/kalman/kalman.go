@@ -9,20 +9,20 @@ type Covariance struct {
 	Value, Cross, Rate float64
 }
 
-// Axis is a Gaussian over a value and its change per step.
+// Axis is a Gaussian over a value and its rate of change.
 type Axis struct {
 	Value, Rate float64
 	Var         Covariance
 }
 
-// Predict advances a by one step with F = [1 1; 0 keep] and process noise q.
+// Predict advances a by the time dt with F = [1 dt; 0 keep] and process noise q.
 // A keep of 1 is the constant-velocity model.
-func (a *Axis) Predict(keep float64, q Covariance) {
-	a.Value += a.Rate
+func (a *Axis) Predict(dt, keep float64, q Covariance) {
+	a.Value += a.Rate * dt
 	a.Rate *= keep
 	a.Var = Covariance{
-		Value: a.Var.Value + 2*a.Var.Cross + a.Var.Rate + q.Value,
-		Cross: keep*(a.Var.Cross+a.Var.Rate) + q.Cross,
+		Value: a.Var.Value + 2*a.Var.Cross*dt + a.Var.Rate*dt*dt + q.Value,
+		Cross: keep*(a.Var.Cross+a.Var.Rate*dt) + q.Cross,
 		Rate:  keep*keep*a.Var.Rate + q.Rate,
 	}
 }
@@ -42,8 +42,8 @@ func (a *Axis) Update(z, r float64) {
 }
 
 // Smooth is the Rauch–Tung–Striebel step for the means. a is the filtered state,
-// predicted is a after Predict(keep, q), and next is the smoothed state one step later.
-func (a *Axis) Smooth(keep float64, predicted, next *Axis) {
+// predicted is a after Predict(dt, keep, q), and next is the smoothed state one step later.
+func (a *Axis) Smooth(dt, keep float64, predicted, next *Axis) {
 	p := predicted.Var
 	determinant := p.Value*p.Rate - p.Cross*p.Cross
 	if determinant <= 0 {
@@ -52,7 +52,7 @@ func (a *Axis) Smooth(keep float64, predicted, next *Axis) {
 	dValue, dRate := next.Value-predicted.Value, next.Rate-predicted.Rate
 	x := (p.Rate*dValue - p.Cross*dRate) / determinant
 	y := (p.Value*dRate - p.Cross*dValue) / determinant
-	y = x + keep*y
+	y = dt*x + keep*y
 	a.Value += a.Var.Value*x + a.Var.Cross*y
 	a.Rate += a.Var.Cross*x + a.Var.Rate*y
 }

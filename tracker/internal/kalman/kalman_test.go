@@ -12,17 +12,17 @@ func (c Covariance) matrix() *mat.Dense {
 func (a *Axis) mean() *mat.Dense { return mat.NewDense(2, 1, []float64{a.Value, a.Rate}) }
 
 func TestDampedPredictAndSmoothEqualTheMatrixForms(t *testing.T) {
-	const keep = 0.8
+	const dt, keep = 0.3, 0.8
 	filtered, q := Axis{Value: 3, Rate: -1, Var: Covariance{4, 1, 2}}, Covariance{0.5, 0.1, 0.3}
 	next := Axis{Value: 2.7, Rate: 0.2}
-	f := mat.NewDense(2, 2, []float64{1, 1, 0, keep})
+	f := mat.NewDense(2, 2, []float64{1, dt, 0, keep})
 
 	var mean, cov, inverse, change, smoothed mat.Dense
 	mean.Mul(f, filtered.mean())
 	cov.Product(f, filtered.Var.matrix(), f.T())
 	cov.Add(&cov, q.matrix())
 	predicted := filtered
-	if predicted.Predict(keep, q); !mat.EqualApprox(predicted.mean(), &mean, 1e-12) || !mat.EqualApprox(predicted.Var.matrix(), &cov, 1e-12) {
+	if predicted.Predict(dt, keep, q); !mat.EqualApprox(predicted.mean(), &mean, 1e-12) || !mat.EqualApprox(predicted.Var.matrix(), &cov, 1e-12) {
 		t.Errorf("predicted %+v", predicted)
 	}
 
@@ -32,7 +32,7 @@ func TestDampedPredictAndSmoothEqualTheMatrixForms(t *testing.T) {
 	change.Sub(next.mean(), &mean)
 	smoothed.Product(filtered.Var.matrix(), f.T(), &inverse, &change)
 	smoothed.Add(&smoothed, filtered.mean())
-	if filtered.Smooth(keep, &predicted, &next); !mat.EqualApprox(filtered.mean(), &smoothed, 1e-12) {
+	if filtered.Smooth(dt, keep, &predicted, &next); !mat.EqualApprox(filtered.mean(), &smoothed, 1e-12) {
 		t.Errorf("smoothed %+v, want %v", filtered, smoothed.RawMatrix().Data)
 	}
 }
@@ -64,7 +64,7 @@ func TestFilterEqualsTheMatrixForm(t *testing.T) {
 	a, q := Axis{Value: 3, Rate: -1, Var: Covariance{4, 1, 2}}, Covariance{0.5, 0.1, 0.3}
 	m := newMatrixAxis(a, 0.9, q)
 	for _, z := range []float64{1, 4, -2} {
-		a.Predict(0.9, q)
+		a.Predict(1, 0.9, q)
 		a.Update(z, 1.5)
 		if m.predictAndUpdate(z, 1.5); !mat.EqualApprox(a.mean(), m.mean, 1e-12) || !mat.EqualApprox(a.Var.matrix(), m.cov, 1e-12) {
 			t.Fatalf("after %g: got %+v", z, a)
@@ -74,7 +74,7 @@ func TestFilterEqualsTheMatrixForm(t *testing.T) {
 
 func TestSmoothLeavesACertainStateAlone(t *testing.T) {
 	a := Axis{Value: 3}
-	if a.Smooth(1, &Axis{Value: 3}, &Axis{Value: 5}); a != (Axis{Value: 3}) {
+	if a.Smooth(1, 1, &Axis{Value: 3}, &Axis{Value: 5}); a != (Axis{Value: 3}) {
 		t.Errorf("got %+v", a)
 	}
 }
@@ -84,7 +84,7 @@ func BenchmarkAxis(b *testing.B) {
 	b.Run("own", func(b *testing.B) {
 		var a Axis
 		for i := 0; b.Loop(); i++ {
-			a.Predict(0.9, q)
+			a.Predict(1, 0.9, q)
 			a.Update(float64(i%7), 1.5)
 		}
 	})

@@ -40,11 +40,32 @@ func (m toy) Smooth(c, predicted, next *rfs.Component, seconds float64) {
 	m.Model.Smooth(c, predicted, next, seconds)
 }
 
+// clocked moves every track at 10 a second. Its update and widening only count themselves, in the rate of y. Its
+// smoother leaves there the predicted count times the step.
+type clocked struct{ motion.Model }
+
+func (m clocked) Begin(at *rfs.Measurement) rfs.Component {
+	c := m.Model.Begin(at)
+	c.Axes[0].Rate = 10
+	return c
+}
+
+func (clocked) Predict(c *rfs.Component, seconds float64) {
+	c.Axes[0].Value += c.Axes[0].Rate * seconds
+}
+func (clocked) Update(c *rfs.Component, _ *rfs.Measurement) { c.Axes[1].Rate += 100 }
+func (clocked) Widen(c *rfs.Component, _ *rfs.Measurement)  { c.Axes[1].Rate++ }
+
+func (clocked) Smooth(c, predicted, _ *rfs.Component, seconds float64) {
+	c.Axes[1].Rate = predicted.Axes[1].Rate * seconds
+}
+
 // recorderOf returns a recorder at the end of a video of 200 frames, which holds the paths.
 // Its appearance model has the factor 2 − d for embeddings that are d apart.
 func recorderOf(frameRate float64, paths ...*trajectory) *Recorder {
-	r := NewRecorder(toy{straight(), map[float64]bool{}}, appearance.NewTwoMode(appearance.TwoModeSettings{Steady: 1, Power: 1}, 0))
+	r := NewRecorder(toy{straight(), map[float64]bool{}}, appearance.NewTwoMode(appearance.TwoModeSettings{Steady: 1, Power: 1}, 0), false)
 	r.now, r.all = rfs.Context{Frame: 200, FrameRate: frameRate}, paths
+	r.frameRate, r.seconds = frameRate, []float64{1 / frameRate} // The last step stands for all later ones.
 	return r
 }
 
@@ -78,7 +99,7 @@ func record(r *Recorder, frame int, camera rfs.Affine, labels []*rfs.Label, spar
 	for _, l := range labels {
 		estimates = append(estimates, rfs.Estimate{Label: l})
 	}
-	r.Record(&now, camera, associated, estimates)
+	r.Record(&now, 1/now.FrameRate, camera, associated, estimates)
 }
 
 func shift(x float64) rfs.Affine { return rfs.Affine{1, 0, x, 0, 1, 0} }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/rfstrack/rfstrack/tracker/internal/model/recall"
-	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/order"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
@@ -15,8 +14,6 @@ const (
 	joinSeconds = 4
 	// endObservations is how many observations decide the state at a trajectory's end.
 	endObservations = 60
-	// degrees of freedom of the Student distribution of a change of speed across a gap.
-	degrees = 5
 )
 
 // join links each trajectory to a later one that continues it, best fit first, and returns what remains.
@@ -25,7 +22,7 @@ func (r *Recorder) join() []*trajectory {
 		n := min(len(path.observations), endObservations)
 		backwards := slices.Clone(path.observations[:n])
 		slices.Reverse(backwards)
-		path.head, path.tail = r.stateAfter(backwards), r.stateAfter(path.observations[len(path.observations)-n:])
+		path.head, path.tail = r.stateAfter(backwards, true), r.stateAfter(path.observations[len(path.observations)-n:], false)
 	}
 	pairs, ranking := r.joinCandidates()
 	order.Sort(ranking)
@@ -39,14 +36,18 @@ func (r *Recorder) join() []*trajectory {
 	for _, path := range paths {
 		for piece := next[path]; piece != nil; piece = next[piece] {
 			path.observations = append(path.observations, piece.observations...)
+			path.label.AddVotes(piece.label)
 		}
 	}
 	return paths
 }
 
 // stateAfter filters the observations in the order given, which may run backwards in time.
-func (r *Recorder) stateAfter(observations []*rfs.Observation) rfs.Component {
+func (r *Recorder) stateAfter(observations []*rfs.Observation, backwards bool) rfs.Component {
 	c, frame := r.motion.Begin(r.measurementOf(observations[0])), observations[0].Frame
+	if backwards {
+		c = reversed(c)
+	}
 	for _, s := range observations[1:] {
 		for ; frame < s.Frame; frame++ {
 			r.stepForward(&c, frame+1)
@@ -85,12 +86,11 @@ func (r *Recorder) joinRatio(before, after *trajectory, predicted *rfs.Component
 		m.Value[axis], m.Noise[axis] = a.Value, m.Noise[axis]+a.Var.Value
 	}
 	ratio := r.ratio(predicted, m)
-	if ratio == 0 || before.label.Class != after.label.Class {
+	if ratio == 0 || before.label.Class != after.label.Class || (r.selective && r.now.ShareInside(r.motion.Box(predicted)) == 0) {
 		return 0
 	}
-	// The head's time runs backwards, so rates that agree sum to zero.
-	a, b := predicted.Axes[0], after.head.Axes[0]
-	ratio *= math.Pow(1+numeric.Square(a.Rate+b.Rate)/(a.Var.Rate+b.Var.Rate)/degrees, -(degrees+1)/2)
+	head := reversed(after.head)
+	ratio *= r.motion.Agreement(predicted, &head)
 	if before.embedding != nil && after.embedding != nil {
 		m.Embedding, m.Confidence = after.embedding, 1
 		factor, _ := r.appearance.Likelihood(before.embedding, m)

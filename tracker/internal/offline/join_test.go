@@ -84,11 +84,16 @@ func TestJoinRatio(t *testing.T) {
 		}, 100 * (2 - math.Sqrt2)},
 		"unknown looks": {func(_ *Recorder, before, _ *trajectory) { before.embedding = load(1, 0) }, 100},
 		"at the edge":   {func(r *Recorder, _, _ *trajectory) { r.now.Image = geom.Box{Width: 500, Height: 500} }, 100 * math.Exp(-2)},
+		"outside":       {func(r *Recorder, _, _ *trajectory) { r.now.Image = geom.Box{Left: 50, Width: 500, Height: 500} }, 100 * math.Exp(-2)},
+		"outside, selective": {func(r *Recorder, _, _ *trajectory) {
+			r.now.Image, r.selective = geom.Box{Left: 50, Width: 500, Height: 500}, true
+		}, 0},
+		"inside, selective": {func(r *Recorder, _, _ *trajectory) { r.selective = true }, 100},
 		// On each of the four axes, the tail, the head and the detection add up to a variance of 3.
 		"Gaussian": {func(r *Recorder, _, _ *trajectory) { r.motion = straight() }, 100 / (4 * math.Pi * math.Pi * 9)},
 	} {
 		r, before, after := recorderOf(10), pathOf(seen(1, 0)), pathOf(seen(2, 0))
-		before.tail, after.head = r.stateAfter(before.observations), r.stateAfter(after.observations)
+		before.tail, after.head = r.stateAfter(before.observations, false), r.stateAfter(after.observations, false)
 		c.change(r, before, after)
 		expect(t, name, []float64{r.joinRatio(before, after, &before.tail)}, c.want)
 	}
@@ -98,7 +103,7 @@ func TestCandidatesAreJudgedWhereTheTailHasMovedOnTo(t *testing.T) {
 	before, first, second := pathOf(seen(1, 0)), pathOf(seen(3, 21)), pathOf(seen(6, 53))
 	r := recorderOf(10, before, first, second)
 	for _, path := range r.all {
-		path.head = r.stateAfter(path.observations)
+		path.head = r.stateAfter(path.observations, false)
 		path.tail = path.head
 		path.head.Axes[0].Rate, path.tail.Axes[0].Rate = -10, 10
 	}
@@ -109,4 +114,20 @@ func TestCandidatesAreJudgedWhereTheTailHasMovedOnTo(t *testing.T) {
 		got = append(got, -entry.Key)
 	}
 	expect(t, "ratios", got, 100.0/2, 100.0/4, 100.0/3)
+}
+
+func TestJoinedTrajectoriesPoolTheirVotes(t *testing.T) {
+	before, after := pathOf(seen(1, 0)), pathOf(seen(2, 0))
+	before.label.AddVote(rfs.Vote{Class: 1, Weight: 1})
+	after.label.AddVote(rfs.Vote{Class: 2, Weight: 2})
+	if paths := recorderOf(10, before, after).join(); len(paths) != 1 || paths[0].label.VotedClass() != 2 {
+		t.Errorf("%d paths, the first of class %d", len(paths), paths[0].label.VotedClass())
+	}
+}
+
+func TestHeadStartsAgainstTheSpeedOfABirth(t *testing.T) {
+	r := recorderOf(10, pathOf(seen(1, 0)))
+	r.motion = clocked{r.motion}
+	path := r.join()[0]
+	expect(t, "rates", []float64{path.head.Axes[0].Rate, path.tail.Axes[0].Rate}, -10, 10)
 }

@@ -5,6 +5,8 @@ import (
 	"cmp"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/motion"
@@ -36,10 +38,16 @@ type Row struct {
 type Recorder struct {
 	motion     motion.Model
 	appearance rfs.Appearance
+	// selective keeps only the confident part of each trajectory. Otherwise each is kept whole, and drawn out at its ends.
+	selective bool
+	// frameRate is the mean of the video, once it has ended.
+	frameRate float64
 	// now is the latest frame.
 	now     rfs.Context
 	all     []*trajectory
 	byLabel map[*rfs.Label]*trajectory
+	// seconds has the time that led up to each frame, from frame 1 at index 0.
+	seconds []float64
 	// camera has the frames in which the image moved.
 	camera map[int]rfs.Affine
 	// spare has each frame's detections that no reported track claimed.
@@ -50,19 +58,23 @@ type Recorder struct {
 }
 
 // NewRecorder takes the filter's own models, so that it uses all that they have learnt by the end.
-func NewRecorder(m motion.Model, a rfs.Appearance) *Recorder {
+func NewRecorder(m motion.Model, a rfs.Appearance, selective bool) *Recorder {
 	return &Recorder{
-		motion: m, appearance: a, byLabel: map[*rfs.Label]*trajectory{}, camera: map[int]rfs.Affine{},
+		motion: m, appearance: a, selective: selective, byLabel: map[*rfs.Label]*trajectory{}, camera: map[int]rfs.Affine{},
 		spare: map[int][]*rfs.Observation{}, taken: map[uint64]bool{},
 	}
 }
 
 // Record notes the history of each label that the filter reports now.
 // A later frame's history replaces an earlier one's, and so revises the past.
-func (r *Recorder) Record(now *rfs.Context, camera rfs.Affine, associated *rfs.Associated, estimates []rfs.Estimate) {
-	r.now = *now
+// seconds is the time since the frame before, and associated is nil if the detector skipped the frame.
+func (r *Recorder) Record(now *rfs.Context, seconds float64, camera rfs.Affine, associated *rfs.Associated, estimates []rfs.Estimate) {
+	r.now, r.seconds = *now, append(r.seconds, seconds)
 	if camera != rfs.Identity() {
 		r.camera[now.Frame] = camera
+	}
+	if associated == nil {
+		return
 	}
 	for _, e := range estimates {
 		path := r.byLabel[e.Label]
@@ -84,6 +96,7 @@ func (r *Recorder) Record(now *rfs.Context, camera rfs.Affine, associated *rfs.A
 
 // Rows returns the finished trajectories' boxes, ordered by frame.
 func (r *Recorder) Rows() []Row {
+	r.frameRate = r.meanFrameRate()
 	r.readBack()
 	var rows []Row
 	for _, path := range r.join() {
@@ -91,10 +104,23 @@ func (r *Recorder) Rows() []Row {
 			continue
 		}
 		r.extendBack(path)
+		if r.selective {
+			if path.observations = confident(path.observations); len(path.observations) == 0 {
+				continue
+			}
+		}
 		rows = r.appendSmoothed(rows, path)
 	}
 	slices.SortStableFunc(rows, func(a, b Row) int { return a.Frame - b.Frame })
 	return rows
+}
+
+// meanFrameRate counts a frame as at most a second, as the filter's models do.
+func (r *Recorder) meanFrameRate() float64 {
+	if !slices.ContainsFunc(r.seconds, func(seconds float64) bool { return seconds != 1/r.now.FrameRate }) {
+		return max(1, r.now.FrameRate) // A mean of equal steps could be off by a rounding, and a window by a frame.
+	}
+	return max(1, 1/stat.Mean(r.seconds, nil))
 }
 
 // readBack lists each trajectory's observations. One that two labels claim goes to the one reported later.
@@ -131,7 +157,11 @@ func (r *Recorder) isFlicker(path *trajectory) bool {
 	for _, s := range path.observations {
 		support += s.Confidence
 	}
-	return support < flickerSeconds*min(r.now.FrameRate, float64(r.now.Frame))
+	frames := min(r.frameRate, float64(r.now.Frame))
+	if r.selective {
+		frames = min(frames, 30) // Whoever films faster expects objects that pass quickly.
+	}
+	return support < flickerSeconds*frames
 }
 
 // extendBack restores the weak detections that came before a track's birth.
@@ -162,11 +192,11 @@ func (r *Recorder) ratio(c *rfs.Component, m *rfs.Measurement) float64 {
 	return density * m.InverseClutter
 }
 
-func (r *Recorder) framesIn(seconds float64) int { return int(seconds * r.now.FrameRate) }
+func (r *Recorder) framesIn(seconds float64) int { return int(seconds * r.frameRate) }
 
 // measurementOf returns s as the motion model, with all that it has learnt, now sees it. The result is valid until the next call.
 func (r *Recorder) measurementOf(s *rfs.Observation) *rfs.Measurement {
-	r.scratch = rfs.Measurement{Box: s.Box, Confidence: s.Confidence}
+	r.scratch = rfs.Measurement{Box: s.Box, Confidence: s.Confidence, Score: float64(s.Score), Crowding: float64(s.Crowding)}
 	r.motion.Measure(&r.scratch)
 	return &r.scratch
 }

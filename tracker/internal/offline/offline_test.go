@@ -75,7 +75,7 @@ func TestExtendBack(t *testing.T) {
 	} {
 		path := pathOf(seen(10, 0))
 		r := recorderOf(c.frameRate)
-		r.camera, r.taken[taken.Hash], path.head = c.camera, true, r.stateAfter(path.observations)
+		r.camera, r.taken[taken.Hash], path.head = c.camera, true, r.stateAfter(path.observations, false)
 		for _, s := range c.spare {
 			r.spare[s.Frame] = append(r.spare[s.Frame], s)
 		}
@@ -107,4 +107,54 @@ func TestRowsTakeEveryStep(t *testing.T) {
 	if steps := r.motion.(toy).steps; !maps.Equal(steps, map[float64]bool{0.125: true}) {
 		t.Errorf("the time steps were %v", steps)
 	}
+}
+
+func TestSkippedFrameLeavesOnlyItsTimeAndCamera(t *testing.T) {
+	r := NewRecorder(straight(), nil, false)
+	r.Record(&rfs.Context{Frame: 1}, 0.5, shift(5), nil, []rfs.Estimate{{Label: &rfs.Label{}}})
+	if !slices.Equal(r.seconds, []float64{0.5}) || r.camera[1] != shift(5) || len(r.all) != 0 || r.now.Frame != 1 {
+		t.Errorf("got %+v", r)
+	}
+}
+
+func TestFrameRateIsTheMeanOfTheVideo(t *testing.T) {
+	for _, c := range []struct {
+		given   float64
+		seconds []float64
+		want    float64
+	}{{10, slices.Repeat([]float64{0.1}, 3), 10}, {0.5, []float64{2}, 1}, {8, []float64{0.125, 0.375}, 4}, {10, []float64{0.1, 9}, 1}} {
+		r := recorderOf(c.given)
+		r.frameRate, r.seconds = 0, c.seconds
+		if r.Rows(); r.frameRate != c.want {
+			t.Errorf("%+v: got %v", c, r.frameRate)
+		}
+	}
+}
+
+func TestSelectiveRecorderKeepsTheConfidentPart(t *testing.T) {
+	// At 40 frames a second, 10 sure detections are no flicker, and 7.5 if it is selective. The margins would be of 4 frames.
+	for _, c := range []struct {
+		selective  bool
+		sure, weak int
+		confidence float64
+		rows       int
+	}{{false, 9, 0, 1, 0}, {false, 10, 2, 1, 20}, {true, 7, 0, 1, 0}, {true, 10, 0, 0.76, 10}, {true, 10, 2, 1, 10}, {true, 20, 0, 0.6, 0}} {
+		r := recorderOf(40)
+		var all []*rfs.Observation
+		for i := range c.sure + c.weak {
+			all = append(all, seen(50+i, 0))
+			if all[i].Confidence = c.confidence; i >= c.sure {
+				all[i].Confidence = 0.2
+			}
+		}
+		r.selective = c.selective
+		if record(r, 200, rfs.Identity(), []*rfs.Label{labelAfter(all...)}, nil); len(r.Rows()) != c.rows {
+			t.Errorf("%+v: got another number of rows", c)
+		}
+	}
+}
+
+func TestObservationKeepsItsScoreAndCrowding(t *testing.T) {
+	m := recorderOf(10).measurementOf(&rfs.Observation{Confidence: 0.75, Score: 0.5, Crowding: 0.25})
+	expect(t, "measurement", []float64{m.Confidence, m.Score, m.Crowding}, 0.75, 0.5, 0.25)
 }

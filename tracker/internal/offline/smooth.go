@@ -1,9 +1,6 @@
 package offline
 
-import (
-	"github.com/rfstrack/rfstrack/tracker/internal/model/estimate"
-	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
-)
+import "github.com/rfstrack/rfstrack/tracker/internal/rfs"
 
 const (
 	// bridgeSeconds is the longest gap that is filled.
@@ -12,9 +9,14 @@ const (
 	marginSeconds = 0.1
 )
 
+// secondsBefore returns the time from the frame before to this one.
+func (r *Recorder) secondsBefore(frame int) float64 {
+	return r.seconds[min(max(frame, 1), len(r.seconds))-1]
+}
+
 // stepForward predicts c into frame.
 func (r *Recorder) stepForward(c *rfs.Component, frame int) {
-	r.motion.Predict(c, 1/r.now.FrameRate)
+	r.motion.Predict(c, r.secondsBefore(frame))
 	if camera, moved := r.camera[frame]; moved {
 		r.motion.Move(c, &camera)
 	}
@@ -26,7 +28,19 @@ func (r *Recorder) stepBack(c *rfs.Component, frame int) {
 		camera = camera.Inverse()
 		r.motion.Move(c, &camera)
 	}
-	r.motion.Predict(c, 1/r.now.FrameRate)
+	r.motion.Predict(c, r.secondsBefore(frame))
+}
+
+// reversed returns c with time running the other way.
+func reversed(c rfs.Component) rfs.Component {
+	for axis := range c.Axes {
+		c.Axes[axis].Rate *= -1
+	}
+	return c
+}
+
+func (r *Recorder) isPlaced(c *rfs.Component) bool {
+	return r.motion.Placed(c) && !r.now.AtEdge(r.motion.Box(c))
 }
 
 // appendSmoothed adds the trajectory's boxes, in stretches between its long gaps.
@@ -48,22 +62,23 @@ func (r *Recorder) appendStretch(rows []Row, l *rfs.Label, observations []*rfs.O
 	for i := range states {
 		rows = append(rows, Row{first + i, l, r.motion.Box(&states[i])})
 	}
-	before, after := states[0], states[len(states)-1]
-	for axis := range before.Axes {
-		before.Axes[axis].Rate *= -1
+	before, after := reversed(states[0]), states[len(states)-1]
+	margin := marginSeconds
+	if r.selective {
+		margin = 0
 	}
-	for k := 1; k <= r.framesIn(marginSeconds); k++ {
-		if r.stepBack(&before, first-k+1); first-k >= 1 && estimate.EasyToPlace(&r.now, r.motion, &before) {
+	for k := 1; k <= r.framesIn(margin); k++ {
+		if r.stepBack(&before, first-k+1); first-k >= 1 && r.isPlaced(&before) {
 			rows = append(rows, Row{first - k, l, r.motion.Box(&before)})
 		}
-		if r.stepForward(&after, last+k); last+k <= r.now.Frame && estimate.EasyToPlace(&r.now, r.motion, &after) {
+		if r.stepForward(&after, last+k); last+k <= r.now.Frame && r.isPlaced(&after) {
 			rows = append(rows, Row{last + k, l, r.motion.Box(&after)})
 		}
 	}
 	return rows
 }
 
-// smooth returns the state in every frame from the first rfs.Observation to the last, by the Rauch–Tung–Striebel recursion.
+// smooth returns the state in every frame from the first observation to the last, by the Rauch–Tung–Striebel recursion.
 func (r *Recorder) smooth(observations []*rfs.Observation) []rfs.Component {
 	first := observations[0].Frame
 	states := make([]rfs.Component, observations[len(observations)-1].Frame-first+1)
@@ -74,12 +89,14 @@ func (r *Recorder) smooth(observations []*rfs.Observation) []rfs.Component {
 		r.stepForward(&states[i], first+i)
 		predicted[i] = states[i]
 		if observations[0].Frame == first+i {
-			r.motion.Update(&states[i], r.measurementOf(observations[0]))
+			m := r.measurementOf(observations[0])
+			r.motion.Widen(&predicted[i], m)
+			r.motion.Update(&states[i], m)
 			observations = observations[1:]
 		}
 	}
 	for i := len(states) - 2; i >= 0; i-- {
-		r.motion.Smooth(&states[i], &predicted[i+1], &states[i+1], 1/r.now.FrameRate)
+		r.motion.Smooth(&states[i], &predicted[i+1], &states[i+1], r.secondsBefore(first+i+1))
 	}
 	return states
 }

@@ -37,3 +37,14 @@ func TestMarginsStayInTheImage(t *testing.T) {
 	r.now.Image, r.camera = geom.Box{Width: 500, Height: 500}, map[int]rfs.Affine{5: shift(100), 6: shift(-100)}
 	expectRows(t, "rows", r.appendSmoothed(nil, pathOf(seen(5, 60))), map[int]float64{5: 60})
 }
+
+func TestEachFrameHasItsOwnTime(t *testing.T) {
+	r := recorderOf(10)
+	r.motion, r.seconds = clocked{r.motion}, []float64{1, 2, 3, 4, 5}
+	states := r.smooth([]*rfs.Observation{seen(2, 0), seen(4, 70)})
+	expect(t, "x", []float64{states[1].Axes[0].Value, states[2].Axes[0].Value}, 30, 70)
+	expect(t, "only the detected frame is widened", []float64{states[0].Axes[1].Rate, states[1].Axes[1].Rate, states[2].Axes[1].Rate}, 0, 4, 100)
+	back := reversed(states[2])
+	r.stepBack(&back, 4)
+	expect(t, "a step back, and the times beyond the video", []float64{back.Axes[0].Value, r.secondsBefore(0), r.secondsBefore(6)}, 30, 1, 5)
+}

@@ -3,6 +3,8 @@ package rfs
 import (
 	"iter"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 )
@@ -53,4 +55,13 @@ func (a *Associated) Matches() iter.Seq2[int32, *Measurement] {
 			}
 		}
 	}
+}
+
+// Detected returns the probability that track i took a measurement, given that a hypothesis held it.
+func (a *Associated) Detected(i int32) (probability float64) {
+	own := a.ofTrack[i]
+	if held := floats.Sum(Within(a.probability, own)); held > 0 {
+		return 1 - a.probability[own.Start]/held
+	}
+	return 0
 }

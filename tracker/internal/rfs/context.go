@@ -16,9 +16,11 @@ const (
 
 // Context is what the models know of the present frame, apart from its detections.
 type Context struct {
-	// Frame counts from 1.
-	Frame     int
-	FrameRate float64
+	// Frame counts from 1, and Steps counts only the frames that the detector saw.
+	Frame, Steps int
+	FrameRate    float64
+	// Seconds is the time since the detector's last frame, LastSeconds the step before that, and Time the seconds so far.
+	Seconds, LastSeconds, Time float64
 	// Image is the whole image, or empty if its size is unknown.
 	Image geom.Box
 	Areas Areas

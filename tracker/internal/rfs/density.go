@@ -10,19 +10,36 @@ const absent = -1
 
 // Component is one Gaussian of a track, with the detections that led to it.
 type Component struct {
-	// Axes is the state. The motion model gives them their meaning, but axis 0 is always the centre's x.
+	// Axes is the state. The motion model gives them their meaning, but the first two are always the centre's x and y.
 	Axes   [4]kalman.Axis
 	Weight float64
 	// history is a hash of the latest detections. Components with equal histories are merged.
 	history uint64
-	// Misses counts the frames since its latest detection.
-	Misses int
-	// Quality is a running mean of its detections' quality.
-	Quality float64
-	// Ahead says by axis whether the latest detection lay beyond the prediction.
-	Ahead [4]bool
+	// Hits counts its detections, and Misses the frames since the latest, which lasted Hidden seconds.
+	Hits, Misses int
+	Hidden       float64
+	// Covered is the share of it that other tracks covered in the latest frame.
+	Covered float64
+	// Quality and Touching are running means over its detections.
+	Quality, Touching float64
+	Motion            MotionMemory
 	// Observations is the latest of its detections, if the settings keep them.
 	Observations *Observation
+}
+
+// MotionMemory is what the motion model keeps of a component's past, beside its state.
+type MotionMemory struct {
+	// Residual is the latest innovation of each axis, in deviations, and Trend a running mean of the earlier ones.
+	Residual, Trend [4]float32
+	// Noise is the component's own factor on the process noise, and Jump the variance of a sudden move, over its area.
+	Noise, Jump float32
+	// Score is that of the latest measurement, and Moving how sure it was at its first miss that it moved.
+	Score, Moving float32
+	// Unseen is the time predicted since the last update, and Matches counts the updates.
+	Unseen  float32
+	Matches int32
+	// Clipped is that of the latest measurement.
+	Clipped [2]int8
 }
 
 // Track is a label's Bernoulli density under one association history.
@@ -72,6 +89,16 @@ func (d *Density) reset() {
 
 // Lead returns the heaviest component of track i.
 func (d *Density) Lead(i int32) *Component { return &d.Components[d.Tracks[i].Mixture.Start] }
+
+// Move carries every component along with the image.
+func (d *Density) Move(motion Motion, camera *Affine) {
+	if *camera == Identity() {
+		return
+	}
+	for k := range d.Components {
+		motion.Move(&d.Components[k], camera)
+	}
+}
 
 // addAlone adds t as a group of its own.
 func (d *Density) addAlone(t Track) {

@@ -10,6 +10,9 @@ import (
 	"github.com/rfstrack/rfstrack/tracker/internal/order"
 )
 
+// farShare is how much of the best density nearby a far measurement must be able to reach, for a track to look for one.
+const farShare = 0.3
+
 const (
 	// maxGated bounds a track's candidates, which matters only in a pile of boxes.
 	maxGated = 32
@@ -86,31 +89,21 @@ func (g *Gater) gateLabels(hidden bool) {
 
 func (g *Gater) gateTrack(i int32) {
 	out := &g.gated
-	t, start := &out.Tracks[i], len(out.outcomes)
+	start := len(out.outcomes)
 	out.outcomes = append(out.outcomes, outcome{track: i, measurement: absent})
-	mixture := Within(out.Components, t.Mixture)
 	left, right, peak := math.Inf(1), math.Inf(-1), 0.0
-	for k := range mixture {
-		l, r, density := g.Motion.Window(&mixture[k])
-		left, right, peak = min(left, l), max(right, r), peak+mixture[k].Weight*density
+	farLeft, farRight, farPeak := left, right, peak
+	for k := out.Tracks[i].Mixture.Start; k < out.Tracks[i].Mixture.End; k++ {
+		c := &out.Components[k]
+		w := g.Motion.Window(c)
+		left, right, peak = min(left, w.Centre-w.Near), max(right, w.Centre+w.Near), peak+c.Weight*w.Peak
+		farLeft, farRight, farPeak = min(farLeft, w.Centre-w.Far), max(farRight, w.Centre+w.Far), farPeak+c.Weight*w.FarPeak
 	}
-	// A pair whose likelihood ratio is under this cannot matter, even without a rival.
-	least := g.Tolerance * (1 - out.detectable(i)) / t.Weight
-
-	for j := order.FirstFrom(g.centres, left); j < len(g.centres) && g.centres[j].Key <= right; j++ {
-		m := &out.Measurements[j]
-		needed := least * (1 + g.beliefs.demand[j]) / m.MaxAppearance
-		if peak*m.InverseClutter <= needed || m.Class != t.Label.Class {
-			continue
-		}
-		ratio, near := g.ratio(mixture, m)
-		if ratio <= needed {
-			continue
-		}
-		factor, alike := g.Appearance.Likelihood(t.Embedding, m)
-		if ratio *= factor; (near || alike) && ratio > 0 {
-			out.outcomes = append(out.outcomes, outcome{track: i, measurement: int32(j), ratio: min(ratio, maxRatio)})
-		}
+	first := order.FirstFrom(g.centres, left)
+	end, best := g.scan(i, first, right, peak)
+	if farPeak > best*farShare {
+		g.scan(i, order.FirstFrom(g.centres[:first], farLeft), math.Nextafter(left, math.Inf(-1)), farPeak)
+		g.scan(i, end, farRight, farPeak)
 	}
 	if gated := out.outcomes[start+1:]; len(gated) > maxGated {
 		keepBest(gated, i)
@@ -119,13 +112,41 @@ func (g *Gater) gateTrack(i int32) {
 	out.ofTrack[i] = Since(out.outcomes, start)
 }
 
-// ratio returns the mixture's likelihood of m over the clutter intensity, and whether m lies in the motion's gate.
-func (g *Gater) ratio(mixture []Component, m *Measurement) (ratio float64, near bool) {
+// scan adds the outcomes of track i with the measurements from first on, whose centres are at most right and whose densities
+// at most peak. It returns the first measurement beyond them, and the greatest density times appearance that it found.
+func (g *Gater) scan(i int32, first int, right, peak float64) (j int, best float64) {
+	out := &g.gated
+	t := &out.Tracks[i]
+	mixture := Within(out.Components, t.Mixture)
+	// A pair whose likelihood ratio is under this cannot matter, even without a rival.
+	least := g.Tolerance * (1 - out.detectable(i)) / t.Weight
+	for j = first; j < len(g.centres) && g.centres[j].Key <= right; j++ {
+		m := &out.Measurements[j]
+		needed := least * (1 + g.beliefs.demand[j]) / m.MaxAppearance
+		if peak*m.InverseClutter <= needed || m.Class != t.Label.Class {
+			continue
+		}
+		density, near := g.density(mixture, m)
+		ratio := density * m.InverseClutter
+		if ratio <= needed {
+			continue
+		}
+		factor, alike := g.Appearance.Likelihood(t.Embedding, m)
+		if ratio *= factor; (near || alike) && ratio > 0 {
+			out.outcomes = append(out.outcomes, outcome{track: i, measurement: int32(j), ratio: min(ratio, maxRatio)})
+			best = max(best, density*min(factor, 1))
+		}
+	}
+	return j, best
+}
+
+// density returns the mixture's density at m, and whether m lies in the motion's gate.
+func (g *Gater) density(mixture []Component, m *Measurement) (sum float64, near bool) {
 	for k := range mixture {
 		density, inGate := g.Motion.Likelihood(&mixture[k], m)
-		ratio, near = ratio+mixture[k].Weight*density, near || inGate
+		sum, near = sum+mixture[k].Weight*density, near || inGate
 	}
-	return ratio * m.InverseClutter, near
+	return sum, near
 }
 
 // keepBest moves the best outcomes to the front (BenchmarkKeepBest compares it with a full sort).

@@ -123,6 +123,7 @@ func TestGateKeepsTheBestOfAPile(t *testing.T) {
 	if slices.Equal(ratiosOf(g, 0), ratiosOf(g, 1)) {
 		t.Error("equal tracks keep the same of equal measurements")
 	}
+	expect(t, "a miss and 32 measurements for each", []float64{float64(len(g.outcomes))}, 2*33)
 }
 
 func randomOutcomes(n int) []outcome {
@@ -158,5 +159,48 @@ func BenchmarkKeepBest(b *testing.B) {
 				}
 			})
 		}
+	}
+}
+
+// jumping is toyMotion with a far window that reaches to 20, and no gate.
+type jumping struct {
+	toyMotion
+	farPeak float64
+}
+
+func (j jumping) Window(c *Component) Window {
+	return Window{Centre: xOf(c), Near: 10, Far: 20, Peak: 1, FarPeak: j.farPeak}
+}
+
+func (j jumping) Likelihood(c *Component, m *Measurement) (float64, bool) {
+	density, _ := j.toyMotion.Likelihood(c, m)
+	return density, true
+}
+
+func TestGateLooksFarUnlessSomethingNearFitsWell(t *testing.T) {
+	var pool embedding.Pool
+	own := load(t, &pool, 1, 0)
+	// The best density nearby is 1/2, and a far one must be able to reach 0.3 of that. Looks can lower it, but not raise it.
+	for name, c := range map[string]struct {
+		farPeak float64
+		looks   *embedding.Vector
+		factor  float64
+		far     bool
+	}{
+		"low peak":    {0.14, nil, 1, false},
+		"high peak":   {0.16, nil, 1, true},
+		"same looks":  {0.16, own, 2, true},
+		"other looks": {0.07, load(t, &pool, -3, 4), 0.4, true},
+	} {
+		half, ms, models := at(100, 0), measurementsAt(1, 79, 80, 90, 101, 110, 120, 121), toys
+		half.Weight = 0.5
+		d := alone().withMixture('a', half, half)
+		d.Tracks[0].Embedding, ms.All[3].Embedding, models.Motion = own, c.looks, jumping{farPeak: c.farPeak}
+		want, pairs := []float64{0, 0, 1.0 / 11, c.factor / 2, 1.0 / 11, 0, 0}, 3
+		if c.far {
+			want[1], want[5], pairs = 1.0/21, 1.0/21, 5
+		}
+		g := (&Gater{Models: models}).Gate(predictedOf(d, 1, 0.5), ms)
+		expect(t, name, append(ratiosOf(g, 0), float64(len(g.outcomes)-1)), append(want, float64(pairs))...)
 	}
 }

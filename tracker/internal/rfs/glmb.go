@@ -70,7 +70,8 @@ func (u *glmb) listSuccessors(c *cluster) {
 }
 
 func (u *glmb) endsIfMissed(i int32) bool {
-	return u.existenceIfMissed(i) < u.MinExistence || u.Survival.Expired(u.now, u.in.Lead(i).Misses+1)
+	lead := u.in.Lead(i)
+	return u.existenceIfMissed(i) < u.MinExistence || u.Survival.Expired(u.now, lead.Misses+1, lead.Hidden+u.now.Seconds)
 }
 
 // successorWith returns the latest label's successor with this history, which outcome k leads to.

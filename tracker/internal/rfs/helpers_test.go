@@ -28,7 +28,9 @@ func (toyMotion) Move(c *Component, camera *Affine)     { c.Axes[0].Value, _ = c
 func (toyMotion) Update(c *Component, m *Measurement)   { c.Axes[0].Value = (xOf(c) + m.Value[0]) / 2 }
 func (toyMotion) Box(c *Component) geom.Box             { return box(xOf(c)-5, c.Axes[1].Value, 10, 10) }
 
-func (toyMotion) Window(c *Component) (left, right, peak float64) { return xOf(c) - 10, xOf(c) + 10, 1 }
+func (toyMotion) Window(c *Component) Window {
+	return Window{Centre: xOf(c), Near: 10, Far: 10, Peak: 1}
+}
 
 func (toyMotion) Likelihood(c *Component, m *Measurement) (float64, bool) {
 	d := math.Abs(m.Value[0] - xOf(c))
@@ -51,14 +53,16 @@ func (toyAppearance) Likelihood(track *embedding.Vector, m *Measurement) (float6
 // toyDetection gives 0.8 in the clear, 0.6 when half covered, and 0.4 when covered.
 type toyDetection struct{}
 
-func (toyDetection) Probability(areaRatio, covered float64, misses int) float64 {
-	return (0.8 - 0.4*covered) * areaRatio / float64(1+misses)
+func (toyDetection) Probability(_ *Context, areaRatio, covered float64, c *Component) float64 {
+	return (0.8 - 0.4*covered) * areaRatio / float64(1+c.Misses)
 }
 
 type toySurvival struct{}
 
 func (toySurvival) Probability(*Context, *Label, *Component) float64 { return 0.9 }
-func (toySurvival) Expired(_ *Context, misses int) bool              { return misses > 2 }
+func (toySurvival) Expired(_ *Context, misses int, seconds float64) bool {
+	return misses > 2 || seconds > 5
+}
 
 func box(left, top, width, height float64) geom.Box {
 	return geom.Box{Left: left, Top: top, Width: width, Height: height}
@@ -132,7 +136,7 @@ func (d *Density) withRivals(id rune, weights ...float64) *Density {
 // predictedOf places the tracks of d where they are, and gives each the same probabilities.
 func predictedOf(d *Density, existence, detection float64) *Predicted {
 	var labels Labels
-	labels.Update(d, 1)
+	labels.Update(&Context{Frame: 1}, d)
 	still, predictor := Identity(), Predictor{Models: toys}
 	p := predictor.Place(&Context{}, predictor.Predict(&Context{}, d, 0), &still, labels.Alive)
 	for i := range p.Predictions {

@@ -1,6 +1,7 @@
 package rfs
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/rfstrack/rfstrack/internal/geom"
@@ -15,9 +16,12 @@ type Label struct {
 	Born  int
 	// Reported is whether the estimator has ever chosen the label.
 	Reported bool
+	// votes has an entry for each class that its detections voted for.
+	votes []Vote
 
-	// Frame is the latest frame whose density held the label. The rest describes it there.
+	// Frame is the latest frame whose density held the label, at Time. The rest describes it there.
 	Frame int
+	Time  float64
 	// Existence is its marginal existence probability, and Peak the greatest so far.
 	Existence, Peak float64
 	// Best is its track in the likeliest hypothesis that has it, and Embedding and Last are that track's.
@@ -28,6 +32,39 @@ type Label struct {
 
 // NewLabel returns a label that no density holds yet.
 func NewLabel(class, born int) *Label { return &Label{Class: class, Born: born, Frame: absent} }
+
+// Vote is the weight that speaks for a class.
+type Vote struct {
+	Class  int
+	Weight float64
+}
+
+// AddVote counts v, unless it has no weight.
+func (l *Label) AddVote(v Vote) {
+	if v.Weight == 0 {
+		return
+	}
+	if i := slices.IndexFunc(l.votes, func(old Vote) bool { return old.Class == v.Class }); i >= 0 {
+		l.votes[i].Weight += v.Weight
+	} else {
+		l.votes = append(l.votes, v)
+	}
+}
+
+// AddVotes counts the votes of another label that has turned out to be the same object.
+func (l *Label) AddVotes(other *Label) {
+	for _, v := range other.votes {
+		l.AddVote(v)
+	}
+}
+
+// VotedClass returns the class with the most weight, or Class if there have been no votes.
+func (l *Label) VotedClass() int {
+	if len(l.votes) == 0 {
+		return l.Class
+	}
+	return slices.MaxFunc(l.votes, func(a, b Vote) int { return cmp.Compare(a.Weight, b.Weight) }).Class
+}
 
 // Estimate is an object that the filter reports in a frame.
 type Estimate struct {
@@ -41,21 +78,23 @@ type Labels struct {
 	Alive    []*Label
 	previous []*Label
 	frame    int
+	time     float64
 }
 
 // Update sets the marginals of a frame's posterior. It returns the labels that have ended, which
 // are valid until the next call.
-func (ls *Labels) Update(d *Density, frame int) (ended []*Label) {
-	ls.previous, ls.Alive, ls.frame = ls.Alive, ls.previous[:0], frame
+func (ls *Labels) Update(now *Context, d *Density) (ended []*Label) {
+	ls.previous, ls.Alive, ls.frame, ls.time = ls.Alive, ls.previous[:0], now.Frame, now.Time
 	for _, g := range d.Groups {
 		ls.marginalise(d, g)
 	}
-	return slices.DeleteFunc(ls.previous, func(l *Label) bool { return l.Frame == frame })
+	return slices.DeleteFunc(ls.previous, func(l *Label) bool { return l.Frame == now.Frame })
 }
 
 // AddBirth adds to the latest density the track t, which starts at m in the state first.
 func (ls *Labels) AddBirth(d *Density, t Track, first Component, m *Measurement) {
-	first.Weight, first.history, first.Quality = 1, numeric.Hash(m.Hash), m.Quality
+	first.Weight, first.history, first.Hits, first.Quality, first.Touching = 1, numeric.Hash(m.Hash), 1, m.Quality, m.Touching
+	t.Label.AddVote(m.Vote)
 	d.Components = append(d.Components, first)
 	t.Mixture, t.Embedding = Since(d.Components, len(d.Components)-1), m.Embedding
 	d.addAlone(t)
@@ -72,7 +111,7 @@ func (ls *Labels) marginalise(d *Density, g Group) {
 			t := &d.Tracks[i]
 			l := t.Label
 			if l.Frame != ls.frame {
-				l.Frame, l.Existence, l.Best, l.Embedding, l.Last = ls.frame, 0, i, t.Embedding, *d.Lead(i)
+				l.Frame, l.Time, l.Existence, l.Best, l.Embedding, l.Last = ls.frame, ls.time, 0, i, t.Embedding, *d.Lead(i)
 				ls.Alive = append(ls.Alive, l)
 			}
 			t.Weight += h.Weight

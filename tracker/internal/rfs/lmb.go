@@ -48,7 +48,7 @@ func (u *lmb) updateTrack(i int32) {
 	for _, kept := range u.reduceTerms(existence) {
 		u.addComponent(&u.in.Components[kept.component], kept.measurement, kept.weight)
 	}
-	if !u.Survival.Expired(u.now, d.Components[start].Misses) {
+	if lead := &d.Components[start]; !u.Survival.Expired(u.now, lead.Misses, lead.Hidden) {
 		d.addAlone(Track{Label: t.Label, Existence: min(existence, 1), Mixture: Since(d.Components, start), Embedding: u.embeddingAfter(t, likeliest)})
 	}
 }

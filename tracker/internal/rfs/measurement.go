@@ -1,6 +1,8 @@
 package rfs
 
 import (
+	"iter"
+
 	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
 	"github.com/rfstrack/rfstrack/tracker/internal/order"
@@ -11,6 +13,8 @@ type Measurement struct {
 	Box       geom.Box
 	Class     int
 	Embedding *embedding.Vector
+	// Vote is its own class and score, where tracks may cross classes. Class is then 0.
+	Vote Vote
 	// Hash tells it from every other measurement of the video.
 	Hash uint64
 
@@ -21,6 +25,14 @@ type Measurement struct {
 	Overlap float64
 	// Covered is the greatest share of it that a likely detection in front covers.
 	Covered float64
+	// Touching is the greatest share of it that any other detection overlaps, times that one's score.
+	Touching float64
+	// Holds is the greatest share of another detection that lies within it.
+	Holds float64
+	// Crowding is how dense false detections and new objects are around it, per area of its box.
+	Crowding float64
+	// Clipped is −1 or 1 if its low or high end, in x and in y, lies on the image's border.
+	Clipped [2]int8
 
 	// Value and Noise are the observed state and its variance. Value[0] is the centre's x.
 	Value, Noise [4]float64
@@ -37,18 +49,44 @@ type Measurements struct {
 	Centres []order.Keyed
 }
 
+// Overlapping yields each pair of measurements that overlap, the one of higher score first.
+func (ms Measurements) Overlapping() iter.Seq2[*Measurement, *Measurement] {
+	return func(yield func(stronger, weaker *Measurement) bool) {
+		all, widest := ms.All, 0.0
+		for i := range all {
+			widest = max(widest, all[i].Box.Width)
+		}
+		for i := range all {
+			reach := all[i].Box.Left + all[i].Box.Width + widest/2
+			for j := i + 1; j < len(all) && ms.Centres[j].Key < reach; j++ {
+				a, b := &all[i], &all[j]
+				if geom.Intersection(a.Box, b.Box) <= 0 {
+					continue
+				}
+				if a.Score < b.Score {
+					a, b = b, a
+				}
+				if !yield(a, b) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // Observation is a detection in a component's history.
 type Observation struct {
-	Previous     *Observation
-	Frame, Class int
-	Box          geom.Box
-	Confidence   float64
-	Hash         uint64
+	Previous        *Observation
+	Frame, Class    int
+	Box             geom.Box
+	Confidence      float64
+	Score, Crowding float32
+	Hash            uint64
 }
 
 // After returns m as the observation that follows previous.
 func (m *Measurement) After(previous *Observation, frame int) *Observation {
-	return &Observation{previous, frame, m.Class, m.Box, m.Confidence, m.Hash}
+	return &Observation{previous, frame, m.Class, m.Box, m.Confidence, float32(m.Score), float32(m.Crowding), m.Hash}
 }
 
 // Centre returns the centre of b.

@@ -8,8 +8,9 @@ import (
 
 // Prediction is what a frame expects of one track.
 type Prediction struct {
-	Box       geom.Box
-	areaRatio float64
+	Box geom.Box
+	// Covered is the greatest share of it that an estimated occluder covers.
+	Covered, areaRatio float64
 	// existence is the probability that the track exists in this frame, given a hypothesis that holds it.
 	existence float64
 	// detection is its detection probability among the estimated occluders.
@@ -22,6 +23,7 @@ type Predicted struct {
 	// Predictions has one entry for each track.
 	Predictions []Prediction
 	Occluders   Occluders
+	now         *Context
 }
 
 // Predictor is the prediction stage.
@@ -52,11 +54,8 @@ func (p *Predictor) Predict(now *Context, d *Density, seconds float64) *Predicte
 // Place carries the predicted tracks along with the camera. It then sets their boxes, and their detection
 // probabilities behind the likely ones of the labels alive.
 func (p *Predictor) Place(now *Context, in *Predicted, camera *Affine, alive []*Label) *Predicted {
-	if *camera != Identity() {
-		for k := range in.Components {
-			p.Motion.Move(&in.Components[k], camera)
-		}
-	}
+	in.Move(p.Motion, camera)
+	in.now = now
 	for i := range int32(len(in.Predictions)) {
 		prediction := &in.Predictions[i]
 		prediction.Box = p.Motion.Box(in.Lead(i))
@@ -64,14 +63,19 @@ func (p *Predictor) Place(now *Context, in *Predicted, camera *Affine, alive []*
 	}
 	in.Occluders.list(in.Predictions, alive, &p.sorter)
 	for i := range int32(len(in.Predictions)) {
-		in.Predictions[i].detection = in.detectionIf(p.Detection, i, in.estimatedCover(i, nil))
+		prediction := &in.Predictions[i]
+		prediction.Covered = in.estimatedCover(i, nil)
+		for k := in.Tracks[i].Mixture.Start; k < in.Tracks[i].Mixture.End; k++ {
+			in.Components[k].Covered = prediction.Covered
+		}
+		prediction.detection = in.detectionIf(p.Detection, i, prediction.Covered)
 	}
 	return in
 }
 
 // detectionIf returns the detection probability of track i if this share of it is covered.
 func (p *Predicted) detectionIf(model Detection, i int32, covered float64) float64 {
-	return model.Probability(p.Predictions[i].areaRatio, covered, p.Lead(i).Misses)
+	return model.Probability(p.now, p.Predictions[i].areaRatio, covered, p.Lead(i))
 }
 
 // detectable returns the prior probability that track i exists and is detected.

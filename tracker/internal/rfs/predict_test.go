@@ -17,12 +17,13 @@ func TestPlaceFollowsTheCameraAndFindsDetectionProbabilities(t *testing.T) {
 	missed.Misses = 1
 	d := alone(at(0, 0), at(0, 5)).withMixture('c', missed, at(60, 0))
 	var labels Labels
-	labels.Update(d, 1)
+	labels.Update(&Context{Frame: 1}, d)
 	now, predictor := &Context{Areas: Areas{Mean: 200}}, Predictor{Models: toys}
 	p := predictor.Place(now, predictor.Predict(now, d, 1), &Affine{1, 0, 7, 0, 1, 0}, labels.Alive)
 	expect(t, "left edge, and x of a lesser component", []float64{p.Predictions[2].Box.Left, xOf(&d.Components[3])}, 52, 67)
 	// The area ratio is 1/2. The first is half covered by the second, and the third has been missed once.
 	expect(t, "detection", []float64{p.Predictions[0].detection, p.Predictions[1].detection, p.Predictions[2].detection}, 0.3, 0.4, 0.2)
+	expect(t, "covered", []float64{p.Predictions[0].Covered, d.Lead(0).Covered, d.Lead(1).Covered}, 0.5, 0.5, 0)
 	d.Tracks[0].Weight = 0.5
 	expect(t, "detectable", []float64{p.detectable(0)}, 0.5*0.9*0.3)
 }

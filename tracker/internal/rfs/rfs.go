@@ -16,13 +16,20 @@ type Motion interface {
 	Predict(c *Component, seconds float64)
 	// Move carries c along with the image.
 	Move(c *Component, camera *Affine)
-	// Window bounds the centre's x of the measurements that can matter to c, and their density.
-	Window(c *Component) (left, right, peak float64)
+	Window(c *Component) Window
 	// Likelihood returns the density of m under c, and whether m lies in c's gate.
 	Likelihood(c *Component, m *Measurement) (density float64, inGate bool)
 	// Update conditions c on m.
 	Update(c *Component, m *Measurement)
 	Box(c *Component) geom.Box
+}
+
+// Window bounds the measurements that can matter to a component.
+type Window struct {
+	// Their centre's x lies within Near of Centre in steady motion, and within Far after a jump.
+	Centre, Near, Far float64
+	// Peak bounds their density, and FarPeak that of those beyond Near.
+	Peak, FarPeak float64
 }
 
 // Appearance says how much an embedding speaks for an association. A nil embedding says nothing.
@@ -35,16 +42,16 @@ type Appearance interface {
 
 // Detection says how likely an existing object is to be detected.
 type Detection interface {
-	// Probability is given the object's area ratio, the share of it that others cover, and its run of misses.
-	Probability(areaRatio, covered float64, misses int) float64
+	// Probability is given the object's area ratio, the share of it that others cover, and its state.
+	Probability(now *Context, areaRatio, covered float64, c *Component) float64
 }
 
 // Survival says how long objects last.
 type Survival interface {
 	// Probability returns the probability that the label, in the state c, lives on to the present frame.
 	Probability(now *Context, l *Label, c *Component) float64
-	// Expired reports whether a run of misses ends a track.
-	Expired(now *Context, misses int) bool
+	// Expired reports whether a run of misses, which has lasted so long, ends a track.
+	Expired(now *Context, misses int, seconds float64) bool
 }
 
 // Models are the models that the recursion consults.

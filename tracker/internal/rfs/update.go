@@ -2,8 +2,11 @@ package rfs
 
 import "github.com/rfstrack/rfstrack/tracker/internal/embedding"
 
-// qualityRate is the weight of a new detection in a component's quality.
-const qualityRate = 0.1
+const (
+	// qualityRate is the weight of a new detection in a component's quality. The n-th has at least youngRate / n.
+	qualityRate = 0.1
+	youngRate   = 1.2
+)
 
 // Updater is the stage in which the GLMB and the LMB filter differ.
 type Updater interface {
@@ -50,13 +53,15 @@ func (u *trackUpdater) addComponent(predicted *Component, j int32, weight float6
 	c := &u.posterior.Components[len(u.posterior.Components)-1]
 	c.Weight, c.history = weight, u.historyAfter(c.history, j)
 	if j == absent {
-		c.Misses++
+		c.Misses, c.Hidden = c.Misses+1, c.Hidden+u.now.Seconds
 		return
 	}
 	m := &u.in.Measurements[j]
 	u.Motion.Update(c, m)
-	c.Misses = 0
-	c.Quality += qualityRate * (m.Quality - c.Quality)
+	c.Hits, c.Misses, c.Hidden = c.Hits+1, 0, 0
+	rate := max(qualityRate, youngRate/float64(c.Hits))
+	c.Quality += rate * (m.Quality - c.Quality)
+	c.Touching += rate * (m.Touching - c.Touching)
 	if u.KeepObservations {
 		c.Observations = m.After(c.Observations, u.now.Frame)
 	}

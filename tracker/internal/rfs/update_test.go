@@ -26,17 +26,18 @@ func TestDetectionUpdatesTheTrack(t *testing.T) {
 			var pool embedding.Pool
 			s, c := loose(), at(0, 0)
 			s.Hypotheses, s.KeepObservations = 1, keep
-			c.Misses, c.Quality, c.Observations = 2, 0.5, &Observation{}
+			c.Hits, c.Misses, c.Quality, c.Touching, c.Observations = 20, 2, 0.5, 0.5, &Observation{}
 			in := associate(s, predictedOf(alone(c), 0.8, 0.5), ratios{{100}})
 			m := &in.Measurements[0]
 			in.Tracks[0].Embedding, m.Embedding, m.Class, m.Confidence, m.Box = load(t, &pool, 1, 0), load(t, &pool, 0, 1), 3, 0.7, box(1, 2, 3, 4)
+			m.Score, m.Crowding = 0.25, 0.125
 			d := build(toys, s, &pool).Update(&Context{Frame: 9}, in)
 			got := d.Lead(0)
-			expect(t, "existence, weight, x, misses and quality", []float64{d.Tracks[0].Existence, got.Weight, xOf(got), float64(got.Misses), got.Quality}, 1, 1, 2, 0, 0.55)
+			expect(t, "existence, weight, x, misses, quality and overlap", []float64{d.Tracks[0].Existence, got.Weight, xOf(got), float64(got.Misses), got.Quality, got.Touching}, 1, 1, 2, 0, 0.55, 0.45)
 			expect(t, "cosine", []float64{embedding.Cosine(d.Tracks[0].Embedding, m.Embedding)}, math.Sqrt(0.5))
 			want := *c.Observations
 			if keep {
-				want = Observation{Previous: c.Observations, Frame: 9, Class: 3, Box: m.Box, Confidence: 0.7, Hash: m.Hash}
+				want = Observation{Previous: c.Observations, Frame: 9, Class: 3, Box: m.Box, Confidence: 0.7, Score: 0.25, Crowding: 0.125, Hash: m.Hash}
 			}
 			if *got.Observations != want {
 				t.Errorf("got %+v, want %+v", *got.Observations, want)
@@ -104,4 +105,30 @@ func TestLeastWeight(t *testing.T) {
 		s := Settings{Hypotheses: 10, Tolerance: 0.1, Prune: prune}
 		expect(t, "GLMB and LMB", []float64{NewGLMB(toys, s, nil).LeastWeight(), NewLMB(toys, s, nil).LeastWeight()}, want...)
 	}
+}
+
+func TestHitsHiddenTimeAndQuality(t *testing.T) {
+	forBothUpdaters(t, func(t *testing.T, build newUpdater) {
+		for name, c := range map[string]struct {
+			hits, misses int
+			hidden       float64
+			table        ratios
+			want         []float64 // Hits, misses, hidden time and quality, after a step of 2 s.
+		}{
+			"second hit": {1, 1, 3, ratios{{100}}, []float64{2, 0, 0, 0.5 + 0.5*1.2/2}},
+			"old track":  {99, 0, 0, ratios{{100}}, []float64{100, 0, 0, 0.5 + 0.5*0.1}},
+			"miss":       {4, 1, 2.5, ratios{{}}, []float64{4, 2, 4.5, 0.5}},
+			"over 5 s":   {4, 1, 3.5, ratios{{}}, nil},
+		} {
+			s, prior := loose(), at(0, 0)
+			s.Hypotheses, prior.Hits, prior.Misses, prior.Hidden, prior.Quality = 1, c.hits, c.misses, c.hidden, 0.5
+			d := build(toys, s, nil).Update(&Context{Seconds: 2}, associate(s, predictedOf(alone(prior), 0.8, 0.5), c.table))
+			var got []float64
+			for _, g := range d.Groups {
+				lead := d.Lead(g.Tracks.Start)
+				got = append(got, float64(lead.Hits), float64(lead.Misses), lead.Hidden, lead.Quality)
+			}
+			expect(t, name, got, c.want...)
+		}
+	})
 }

@@ -11,9 +11,16 @@ import (
 
 const (
 	// The log-likelihood ratio is 0 at evenLikeness and grows by likenessSlope.
-	evenLikeness, likenessSlope = 0.6, 15
+	evenLikeness  = 0.6
+	likenessSlope = 15.0
 	// maxEvidence bounds it, so that appearance alone cannot overrule motion.
-	maxEvidence = 6
+	maxEvidence = 6.0
+	// The exception is a cosine more than surelyOther mean deviations under that of matches. Each further one counts
+	// otherSlope against the pair, so that a precise embedder can tell a stranger in the very place, as after a cut.
+	surelyOther = 8.0
+	otherSlope  = 1.5
+	// Until two objects have been seen together, strangers are taken to lie unknownGap times as far below matches as those lie below 1.
+	unknownGap = 4.0
 )
 
 // Calibrated measures a cosine on the embedder's own scale. Two detections in
@@ -22,8 +29,9 @@ const (
 //	factor = exp(clarity · clamp(likenessSlope·(likeness − evenLikeness), ±maxEvidence))
 type Calibrated struct {
 	// Update is the weight of a clear embedding in an old track's.
-	Update          float64
-	strangers, same runningMean
+	Update float64
+	// spread is the mean deviation of the matches' cosines.
+	strangers, same, spread runningMean
 }
 
 // runningMean forgets slowly, so that it follows a changing scene.
@@ -55,20 +63,30 @@ func (a *Calibrated) LearnStrangers(measurements []rfs.Measurement) {
 // LearnMatch implements Model.
 func (a *Calibrated) LearnMatch(track *embedding.Vector, m *rfs.Measurement) {
 	if track != nil && m.Embedding != nil && m.Quality > numeric.Likely {
-		a.same.add(embedding.Cosine(track, m.Embedding))
+		cosine := embedding.Cosine(track, m.Embedding)
+		a.same.add(cosine)
+		a.spread.add(math.Abs(cosine - a.same.value))
 	}
 }
 
 // Likeness is 0 for the mean cosine of strangers and 1 for that of matches.
-// Until two objects have been seen together, strangers are taken to be orthogonal.
 // It is not known before the first match, nor if the embedder cannot tell the two apart.
 func (a *Calibrated) Likeness(track, seen *embedding.Vector) (likeness float64, known bool) {
 	const leastGap = 0.01
-	gap := a.same.value - a.strangers.value
+	gap := a.gap()
 	if a.same.count == 0 || gap < leastGap {
 		return 0, false
 	}
-	return (embedding.Cosine(track, seen) - a.strangers.value) / gap, true
+	return 1 - (a.same.value-embedding.Cosine(track, seen))/gap, true
+}
+
+// gap is the mean cosine of matches less that of strangers.
+func (a *Calibrated) gap() float64 {
+	if a.strangers.count == 0 {
+		const least = 0.05
+		return min(a.same.value, least+unknownGap*(1-a.same.value))
+	}
+	return a.same.value - a.strangers.value
 }
 
 // Likelihood implements Model.
@@ -80,7 +98,13 @@ func (a *Calibrated) Likelihood(track *embedding.Vector, m *rfs.Measurement) (fa
 	if !known {
 		return 1, false
 	}
-	return math.Exp(clarity(m) * numeric.Clamp(likenessSlope*(likeness-evenLikeness), -maxEvidence, maxEvidence)), false
+	evidence := numeric.Clamp(likenessSlope*(likeness-evenLikeness), -maxEvidence, maxEvidence)
+	const settled, most, leastSpread = 20, 30, 0.002
+	if evidence < 0 && a.spread.count > settled {
+		deviations := (1 - likeness) * a.gap() / (a.spread.value + leastSpread)
+		evidence -= min(1, -evidence) * clarity(m) * numeric.Clamp(otherSlope*(deviations-surelyOther), 0, most)
+	}
+	return math.Exp(clarity(m) * evidence), false
 }
 
 // MaxLikelihood implements Model.

@@ -29,6 +29,7 @@ func TestCalibratedLearnsOnlyFromGoodDetections(t *testing.T) {
 	}
 	likeness, _ := a.Likeness(toward(t, 1), toward(t, 0.6))
 	expect(t, "likeness", []float64{likeness}, (0.6-0.2)/(0.7-0.2))
+	expect(t, "spread", []float64{a.spread.value}, (0+0.2)/2)
 
 	old := runningMean{value: 1, count: 2000}
 	old.add(2001)
@@ -60,4 +61,30 @@ func TestCalibratedUpdateWeight(t *testing.T) {
 	a, m := Calibrated{Update: 0.1}, &rfs.Measurement{Confidence: 0.5}
 	got := []float64{a.UpdateWeight(nil, m), a.UpdateWeight(&embedding.Vector{Samples: 3}, m), a.UpdateWeight(&embedding.Vector{Samples: 50}, m)}
 	expect(t, "first, young and old", got, 1, 0.25/4, 0.25*0.1)
+}
+
+func TestLikenessBeforeAnyStrangersHaveBeenSeen(t *testing.T) {
+	// They are taken to lie 0.05 + 4·(1 − same) below the matches, but not below 0.
+	for same, gap := range map[float64]float64{1: 0.05, 0.95: 0.25, 0.5: 0.5} {
+		a := Calibrated{same: runningMean{same, 1}}
+		likeness, _ := a.Likeness(toward(t, 1), toward(t, same-gap/4))
+		expect(t, fmt.Sprint(same), []float64{likeness}, 0.75)
+	}
+}
+
+func TestPreciseEmbedderIsSureOfAnother(t *testing.T) {
+	// Matches have 0.9 and strangers 0.4. With a spread of 0.018 a deviation is 0.02, and each beyond eight costs 1.5.
+	for name, c := range map[string]struct{ matches, spread, cosine, confidence, logFactor float64 }{
+		"unsettled":      {20, 0.018, 0.6, 1, -3},
+		"15 deviations":  {21, 0.018, 0.6, 1, -3 - 10.5},
+		"unclear":        {21, 0.018, 0.6, 0.5, (-3 - 10.5/2) / 2},
+		"imprecise":      {21, 0.048, 0.6, 1, -3},
+		"at most 30":     {21, 0, 0.6, 1, -3 - 30},
+		"barely against": {21, 0.018, 0.68, 1, -0.6 - 0.6*4.5},
+		"in favour":      {21, 0, 0.72, 1, 0.6},
+	} {
+		a := Calibrated{strangers: runningMean{0.4, 1}, same: runningMean{0.9, c.matches}, spread: runningMean{c.spread, c.matches}}
+		factor, _ := a.Likelihood(toward(t, 1), &rfs.Measurement{Embedding: toward(t, c.cosine), Confidence: c.confidence})
+		expect(t, name, []float64{math.Log(factor)}, c.logFactor)
+	}
 }

@@ -13,13 +13,13 @@ import (
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
-// propose returns the existence probability that each measurement is born with, or 0.
-func propose(model Model, frame int, measurements []rfs.Measurement, claimed ...float64) []float64 {
+// propose returns the existence probability that each measurement is born with, or 0. The step counts as two thirtieths of a second.
+func propose(model Model, steps int, measurements []rfs.Measurement, claimed ...float64) []float64 {
 	claims, existence := make([]rfs.Claim, len(claimed)), make([]float64, len(claimed))
 	for j := range claims {
 		claims[j].Any, measurements[j].Hash = claimed[j], uint64(j)
 	}
-	for _, c := range model.Propose(nil, &rfs.Context{Frame: frame}, &rfs.Predicted{}, measurements, claims) {
+	for _, c := range model.Propose(nil, &rfs.Context{Steps: steps, FrameRate: 1 / 1.2, Seconds: 1.0 / 9}, &rfs.Predicted{}, measurements, claims) {
 		existence[c.Measurement.Hash] = c.Existence
 	}
 	return existence

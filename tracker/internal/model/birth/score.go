@@ -3,20 +3,23 @@ package birth
 import (
 	"math"
 
-	"github.com/rfstrack/rfstrack/tracker/internal/model/score"
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
 const (
-	// evenOdds are the odds that an unclaimed detection of even confidence is a new object.
-	// They grow with this power of its confidence's odds, so that weak detections start no track.
-	evenOdds, power = 0.001, 3.5
+	// evenOdds are the odds that an unclaimed detection of even confidence is a new object, for each thirtieth of a second
+	// since the last frame. They grow with this power of its confidence's odds, so that a weak detection is not reported at once.
+	evenOdds = 0.025
+	power    = 2.5
 	// firstFrameOdds multiplies them in the first frame, where every object is new.
-	firstFrameOdds = 20.0
-	// rawShare is the share of its score's existence that a birth keeps whatever the calibration
-	// says. Without it, a calibration that had come to doubt every score could never recover.
-	rawShare = 0.1
+	firstFrameOdds = 25.0
+	// touchPenalty lowers them by this times the share that another detection overlaps.
+	touchPenalty = 0.65
+	// A lone detection of tentativeScore starts a track with the probability tentative, whatever its
+	// confidence. So an object that moves like one is found, even if the sequence has taught to doubt its score.
+	tentative      = 0.04
+	tentativeScore = 0.6
 )
 
 type byScore struct{ unclaimed, minExistence float64 }
@@ -28,19 +31,19 @@ func NewByScore(unclaimed, minExistence float64) Model { return &byScore{unclaim
 func (*byScore) Delayed() bool { return false }
 
 func (b *byScore) Propose(dst []Candidate, now *rfs.Context, _ *rfs.Predicted, measurements []rfs.Measurement, claims []rfs.Claim) []Candidate {
+	even := evenOdds * now.Thirtieths()
+	if now.Steps == 1 {
+		even *= firstFrameOdds
+	}
 	for j, claim := range claims {
 		if claim.Any >= b.unclaimed {
 			continue
 		}
 		m := &measurements[j]
-		existenceAt := func(confidence float64) float64 {
-			odds := evenOdds * math.Pow(numeric.Odds(confidence), power) * numeric.Square(numeric.Square(1-m.Overlap))
-			if now.Frame == 1 {
-				odds *= firstFrameOdds
-			}
-			return (1 - claim.Any) * odds / (1 + odds)
-		}
-		if existence := max(existenceAt(m.Confidence), rawShare*existenceAt(min(m.Score, score.MaxConfidence))); existence >= b.minExistence {
+		alone := numeric.Power(1-m.Overlap, 4) * (1 - touchPenalty*m.Touching)
+		odds := even * math.Pow(numeric.Odds(m.Confidence), power) * alone
+		existence := (1 - claim.Any) * max(odds/(1+odds), tentative*alone*numeric.Power(min(1, m.Score/tentativeScore), 4))
+		if existence >= b.minExistence {
 			dst = append(dst, Candidate{Measurement: m, Existence: existence})
 		}
 	}

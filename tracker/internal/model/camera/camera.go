@@ -5,8 +5,10 @@ import "github.com/rfstrack/rfstrack/tracker/internal/rfs"
 
 // Input is what a frame offers to a camera model.
 type Input struct {
+	Now *rfs.Context
 	// Given is the motion that came with the frame, or nil.
-	Given        *rfs.Affine
+	Given *rfs.Affine
+	// Predicted is nil in a frame that the detector skipped.
 	Predicted    *rfs.Predicted
 	Alive        []*rfs.Label
 	Measurements rfs.Measurements

@@ -3,128 +3,209 @@ package camera
 import (
 	"math"
 
+	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/order"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
-// The constants of the camera's estimate. Lengths are in heights of the track.
+// Lengths are in sizes, where a size is the root of a track's area.
 const (
 	// voteReach is how far a track looks for its detection, beyond three deviations of the shift.
-	voteReach = 0.25
-	// ownMotion is the deviation of an offset that has nothing to do with the camera.
-	ownMotion = 0.04
-	// sizeChange is the deviation between the sizes of a track and its detection.
-	sizeChange = 0.1
-	// shakeRate is the weight of a frame in the learnt variance of the shift.
+	voteReach = 0.6
+	// An offset that has nothing to do with the camera has the deviation ownMotion, and ownVariance times the track's own variance.
+	ownMotion   = 0.07
+	ownVariance = 0.2
+	// sizeChange is the relative deviation between the sides of a track and of its detection.
+	sizeChange = 0.09
+	// abstention is the weight of a voter's having no detection.
+	abstention = 0.3
+	// zoomTrust is what a box's growth says about the zoom, as the squared distance from the centre at which its offset says as much.
+	zoomTrust = 0.4
+	// shakeRate is the weight of a frame in the learnt variance of the motion.
 	shakeRate = 0.2
 )
 
-// estimator estimates the image's motion as the shift that the tracks have in common.
+// The parameters of a motion.
+const (
+	shiftX = iota
+	shiftY
+	zoom
+	parameters
+)
+
+// similarity moves a point p by the shift, and by the zoom times p − centre.
+type similarity [parameters]float64
+
+// estimator finds the image's motion as the shift and the zoom that the tracks have in common.
 type estimator struct {
 	motion rfs.Motion
-	// shake is the variance of the shift in x and y. It falls to 0 under a fixed camera, and the estimate with it.
-	shake  [2]float64
-	voters []voter
-	votes  []vote
+	// shake is the variance of each parameter. It falls to 0 under a fixed camera, and the estimate with it.
+	shake similarity
+	// last is the motion of the latest frame.
+	last similarity
+	// usualSupport is the running share of voters that agree with the motion found nearby.
+	usualSupport   float64
+	centre         [2]float64
+	voters, sample []voter
+	votes          []vote
 }
 
-// voter is a track that was just seen, with the variance of its own motion.
+// voter is a track that was just seen.
 type voter struct {
-	votes    rfs.Span
-	variance float64
+	box   geom.Box
+	class int
+	// at is its place from the centre, and variance that of its own motion.
+	at                [2]float64
+	variance, quality float64
+	votes             rfs.Span
 }
 
-// vote is the offset from a voter's prediction to a measurement that may be its own.
+// vote is the way from a voter's prediction to a measurement that may be its own.
 type vote struct {
 	offset [2]float64
-	fit    float64
+	// growth is the relative change of size, and reshape the squared change of shape, which no zoom explains.
+	growth, reshape float64
+	confidence      float64
+}
+
+// misfit is the squared change of the box's sides that a zoom leaves unexplained, in deviations.
+func (c *vote) misfit(zoom float64) float64 {
+	return (c.reshape + 2*numeric.Square(c.growth-zoom)) / (sizeChange * sizeChange)
 }
 
 // NewEstimator returns the model that finds the camera's motion from the tracks, whose boxes it gets from m.
-func NewEstimator(m rfs.Motion) Model { return &estimator{motion: m} }
+func NewEstimator(m rfs.Motion) Model { return &estimator{motion: m, usualSupport: 0.8} }
 
-func (cam *estimator) Motion(in Input) rfs.Affine {
-	cam.collectVotes(in)
-	shift := cam.commonShift()
-	return rfs.Affine{1, 0, shift[0], 0, 1, shift[1]}
+func (e *estimator) Motion(in Input) rfs.Affine {
+	if in.Predicted == nil {
+		return rfs.Identity()
+	}
+	e.listVoters(in)
+	doubt := e.shake[shiftX] + e.shake[shiftY]
+	e.collectVotes(in.Measurements, e.voters, voteReach, 3*math.Sqrt(doubt), sizeChange)
+	found, p := e.refine(e.voters, similarity{}, doubt)
+	if sudden, ok := e.search(in, found, p.support); ok {
+		e.collectVotes(in.Measurements, e.voters, searchReach, max(in.Now.Image.Width, in.Now.Image.Height)*searchImage, 2*sizeChange)
+		found, _ = e.refine(e.voters, sudden, 0)
+	} else {
+		found = e.shrink(&p)
+	}
+	e.last = found
+	z := found[zoom]
+	return rfs.Affine{1 + z, 0, found[shiftX] - z*e.centre[0], 0, 1 + z, found[shiftY] - z*e.centre[1]}
 }
 
-func (cam *estimator) collectVotes(in Input) {
-	const deviations = 3
-	centres := in.Measurements.Centres
-	cam.voters, cam.votes = cam.voters[:0], cam.votes[:0]
-	shake := math.Sqrt(max(cam.shake[0], cam.shake[1]))
+func (e *estimator) listVoters(in Input) {
+	e.voters, e.centre = e.voters[:0], [2]float64{}
+	var total float64
 	for _, l := range in.Alive {
 		lead := in.Predicted.Lead(l.Best)
-		if !l.Reported || lead.Misses > 0 {
+		// A new track does not know its own speed yet, and would take that for the camera's.
+		if !l.Reported || lead.Misses > 0 || lead.Hits < 2 {
 			continue
 		}
-		box, start := cam.motion.Box(lead), len(cam.votes)
-		x, y := rfs.Centre(box)
-		reach := voteReach*box.Height + deviations*shake
-		for j := order.FirstFrom(centres, x-reach); j < len(centres) && centres[j].Key <= x+reach; j++ {
-			m := &in.Measurements.All[j]
-			mx, my := rfs.Centre(m.Box)
-			misfit := (numeric.Square(m.Box.Height-box.Height) + numeric.Square(m.Box.Width-box.Width)) / numeric.Square(sizeChange*box.Height)
-			if m.Class == l.Class && misfit < numeric.Square(deviations) && math.Abs(my-y) < reach {
-				cam.votes = append(cam.votes, vote{[2]float64{mx - x, my - y}, m.Confidence * lead.Quality / numeric.Square(1+misfit)})
-			}
-		}
-		if len(cam.votes) > start {
-			cam.voters = append(cam.voters, voter{rfs.Since(cam.votes, start), numeric.Square(ownMotion*box.Height) + 1})
-		}
+		v := voter{box: e.motion.Box(lead), class: l.Class, quality: lead.Quality}
+		v.at[0], v.at[1] = rfs.Centre(v.box)
+		v.variance = ownMotion*ownMotion*geom.Area(v.box) + ownVariance*(lead.Axes[0].Var.Value+lead.Axes[1].Var.Value) + 1
+		e.voters, total = append(e.voters, v), total+1/v.variance
+		e.centre[0], e.centre[1] = e.centre[0]+v.at[0]/v.variance, e.centre[1]+v.at[1]/v.variance
+	}
+	if total > 0 {
+		e.centre[0], e.centre[1] = e.centre[0]/total, e.centre[1]/total
+	}
+	for i := range e.voters {
+		v := &e.voters[i]
+		v.at[0], v.at[1] = v.at[0]-e.centre[0], v.at[1]-e.centre[1]
 	}
 }
 
-// poll sums the voters' weights and weighted offsets, and the squares of both.
-type poll struct {
-	weight, weightSquared float64
-	offset, offsetSquared [2]float64
+// collectVotes pairs each voter with the measurements of about its size within so many sizes and pixels.
+func (e *estimator) collectVotes(measurements rfs.Measurements, voters []voter, sizes, pixels, sizeChange float64) {
+	const deviations, most = 3, 64
+	centres := measurements.Centres
+	e.votes = e.votes[:0]
+	for i := range voters {
+		v, start := &voters[i], len(e.votes)
+		x, y := rfs.Centre(v.box)
+		reach := sizes*math.Sqrt(geom.Area(v.box)) + pixels
+		for j := order.FirstFrom(centres, x-reach); j < len(centres) && centres[j].Key <= x+reach && len(e.votes) < start+most; j++ {
+			m := &measurements.All[j]
+			mx, my := rfs.Centre(m.Box)
+			if m.Class != v.class || math.Abs(my-y) > reach {
+				continue
+			}
+			wider, taller := m.Box.Width/v.box.Width-1, m.Box.Height/v.box.Height-1
+			if wider*wider+taller*taller < numeric.Square(deviations*sizeChange) {
+				e.votes = append(e.votes, vote{[2]float64{mx - x, my - y}, (wider + taller) / 2, numeric.Square(wider-taller) / 2, m.Confidence * v.quality})
+			}
+		}
+		v.votes = rfs.Since(e.votes, start)
+	}
 }
 
-// poll lets each voter favour its votes near shift, which is known to within the variance doubt.
-func (cam *estimator) poll(shift [2]float64, doubt float64) (p poll) {
-	// abstention is the weight of a voter's having no detection.
-	const abstention = 0.1
-	for _, v := range cam.voters {
-		total, sum := abstention, [2]float64{}
-		for _, candidate := range rfs.Within(cam.votes, v.votes) {
-			distance := (numeric.Square(candidate.offset[0]-shift[0]) + numeric.Square(candidate.offset[1]-shift[1])) / (v.variance + doubt)
-			weight := candidate.fit / numeric.Square(1+distance/4)
-			total, sum[0], sum[1] = total+weight, sum[0]+weight*candidate.offset[0], sum[1]+weight*candidate.offset[1]
+// poll sums, for each parameter, the voters' weights and weighted values, and the squares of both.
+type poll struct {
+	weight, weightSquared, value, valueSquared similarity
+	// support is the expected number of voters that agree.
+	support float64
+}
+
+func (p *poll) add(k int, weight, value float64) {
+	p.weight[k], p.weightSquared[k] = p.weight[k]+weight, p.weightSquared[k]+weight*weight
+	p.value[k], p.valueSquared[k] = p.value[k]+value, p.valueSquared[k]+value*value
+}
+
+// poll lets each voter favour its votes near the guess, whose shift is known to within the variance doubt.
+func (e *estimator) poll(voters []voter, guess similarity, doubt float64) (p poll) {
+	for i := range voters {
+		v := &voters[i]
+		var total, growth float64
+		var sum [2]float64
+		expected := [2]float64{guess[shiftX] + guess[zoom]*v.at[0], guess[shiftY] + guess[zoom]*v.at[1]}
+		for _, c := range rfs.Within(e.votes, v.votes) {
+			distance := (numeric.Square(c.offset[0]-expected[0]) + numeric.Square(c.offset[1]-expected[1])) / (v.variance + doubt)
+			weight := c.confidence / numeric.Square((1+c.misfit(guess[zoom]))*(1+distance/4))
+			total, growth, sum[0], sum[1] = total+weight, growth+weight*c.growth, sum[0]+weight*c.offset[0], sum[1]+weight*c.offset[1]
 		}
-		scale := 1 / (total * v.variance)
-		weight := (total - abstention) * scale
-		p.weight, p.weightSquared = p.weight+weight, p.weightSquared+numeric.Square(weight)
-		for axis := range sum {
-			p.offset[axis] += sum[axis] * scale
-			p.offsetSquared[axis] += numeric.Square(sum[axis] * scale)
-		}
+		share := 1 / (total + abstention)
+		scale := share / v.variance
+		p.support += total * share
+		p.add(shiftX, total*scale, (sum[0]-total*guess[zoom]*v.at[0])*scale)
+		p.add(shiftY, total*scale, (sum[1]-total*guess[zoom]*v.at[1])*scale)
+		area := zoomTrust * geom.Area(v.box)
+		p.add(zoom, total*scale*(v.at[0]*v.at[0]+v.at[1]*v.at[1]+area),
+			((sum[0]-total*guess[shiftX])*v.at[0]+(sum[1]-total*guess[shiftY])*v.at[1]+growth*area)*scale)
 	}
 	return p
 }
 
-// commonShift finds the shift by expectation-maximisation over which votes are true, and shrinks it by the learnt shake.
-func (cam *estimator) commonShift() (shift [2]float64) {
+// refine improves a guess by expectation-maximisation over which votes are true.
+func (e *estimator) refine(voters []voter, guess similarity, doubt float64) (similarity, poll) {
 	const rounds, narrowing = 3, 4
 	var p poll
-	doubt := cam.shake[0] + cam.shake[1]
 	for range rounds {
-		if p = cam.poll(shift, doubt); p.weight == 0 {
-			return [2]float64{}
+		if p = e.poll(voters, guess, doubt); p.support == 0 {
+			return similarity{}, p
 		}
-		shift, doubt = [2]float64{p.offset[0] / p.weight, p.offset[1] / p.weight}, doubt/narrowing
+		for k := range guess {
+			guess[k] = p.value[k] / p.weight[k]
+		}
+		doubt /= narrowing
 	}
-	// The mean product of two voters' offsets is the variance of what they share. One voter alone tells nothing.
+	return guess, p
+}
+
+// shrink learns the shake from a poll, and returns the posterior mean of the motion under that prior.
+func (e *estimator) shrink(p *poll) (found similarity) {
+	// The mean product of two voters' values is the variance of what they share. One voter alone tells nothing.
 	const leastPairs = 0.2
-	pairs := numeric.Square(p.weight) - p.weightSquared
-	for axis := range shift {
-		shake := &cam.shake[axis]
-		if pairs > leastPairs*numeric.Square(p.weight) {
-			*shake = max(0, *shake+shakeRate*((numeric.Square(p.offset[axis])-p.offsetSquared[axis])/pairs-*shake))
+	for k := range found {
+		shake, pairs := &e.shake[k], numeric.Square(p.weight[k])-p.weightSquared[k]
+		if pairs > leastPairs*numeric.Square(p.weight[k]) {
+			*shake = max(0, *shake+shakeRate*((numeric.Square(p.value[k])-p.valueSquared[k])/pairs-*shake))
 		}
-		shift[axis] = p.offset[axis] * *shake / (1 + p.weight**shake)
+		found[k] = p.value[k] * *shake / (1 + p.weight[k]**shake)
 	}
-	return shift
+	return found
 }

@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
 // Rules names the output set (0 low, 1 medium, 2 high) for each set of the
@@ -110,12 +112,15 @@ func (s *Fuzzy) infer(size, ioa float64) float64 {
 
 // Probability returns the detection probability, interpolated in the table.
 // The area ratio is capped at 2 and the intersection over area at 1; neither may be negative.
-func (s *Fuzzy) Probability(areaRatio, ioa float64, _ int) float64 {
+func (s *Fuzzy) Probability(_ *rfs.Context, areaRatio, ioa float64, _ *rfs.Component) float64 {
 	i, di := cell(areaRatio / maxAreaRatio)
 	j, dj := cell(ioa)
 	centroid := (1-di)*((1-dj)*s.at(i, j)+dj*s.at(i, j+1)) + di*((1-dj)*s.at(i+1, j)+dj*s.at(i+1, j+1))
 	return s.low + (s.high-s.low)*centroid
 }
+
+// Learn implements Model.
+func (*Fuzzy) Learn(float64) {}
 
 func cell(x float64) (index int, fraction float64) {
 	x = min(x, 1) * cells

@@ -22,7 +22,7 @@ func TestFuzzyEqualsFuzzylite(t *testing.T) {
 		{1, 1, 0.275, 0.459},
 		{9, 0, 0.875, 0.931},
 	} {
-		g, l := glmb.Probability(c.areaRatio, c.ioa, 0), lmb.Probability(c.areaRatio, c.ioa, 0)
+		g, l := glmb.Probability(nil, c.areaRatio, c.ioa, nil), lmb.Probability(nil, c.areaRatio, c.ioa, nil)
 		if math.Abs(g-c.glmb) > 0.005 || math.Abs(l-c.lmb) > 0.005 {
 			t.Errorf("%+v: got %.3f and %.3f", c, g, l)
 		}
@@ -39,7 +39,7 @@ func TestTableEqualsInference(t *testing.T) {
 		surface := NewFuzzy(rules, 0.3, 0.2, 0.95)
 		for range 300 {
 			size, ioa := 0.02+0.96*random.Float64(), 0.02+0.96*random.Float64()
-			got, want := surface.Probability(maxAreaRatio*size, ioa, 0), 0.2+0.75*surface.infer(size, ioa)
+			got, want := surface.Probability(nil, maxAreaRatio*size, ioa, nil), 0.2+0.75*surface.infer(size, ioa)
 			if math.Abs(got-want) > 0.005 {
 				t.Errorf("%s at %.3f, %.3f: table %.4f, inference %.4f", name, size, ioa, got, want)
 			}
@@ -65,7 +65,7 @@ func TestFuzzyCornersAreTheCentroidsOfOneSet(t *testing.T) {
 	s := NewFuzzy(rules, 0.3, 0.2, 0.7)
 	for i, row := range rules {
 		for j, output := range row {
-			if got, want := s.Probability(float64(i), float64(j)/2, 0), []float64{0.25, 0.45, 0.65}[output]; !(math.Abs(got-want) < 1e-4) {
+			if got, want := s.Probability(nil, float64(i), float64(j)/2, nil), []float64{0.25, 0.45, 0.65}[output]; !(math.Abs(got-want) < 1e-4) {
 				t.Errorf("sets %d and %d: got %g, want %g", i, j, got, want)
 			}
 		}
@@ -76,14 +76,14 @@ func TestTableIsInterpolatedBilinearly(t *testing.T) {
 	s := NewFuzzy(Rules{}, 0.3, 0, 1)
 	s.table[10][20], s.table[10][21], s.table[11][20], s.table[11][21] = 0.1, 0.2, 0.4, 0.8
 	// A quarter of the way along the area ratio, and a fifth along the occlusion.
-	if got, want := s.Probability(0.205, 0.202, 0), 0.75*0.12+0.25*0.48; !(math.Abs(got-want) < 1e-12) {
+	if got, want := s.Probability(nil, 0.205, 0.202, nil), 0.75*0.12+0.25*0.48; !(math.Abs(got-want) < 1e-12) {
 		t.Errorf("got %g, want %g", got, want)
 	}
 }
 
 func BenchmarkFuzzy(b *testing.B) {
 	s := NewFuzzy(Rules{{1, 0, 0}, {1, 1, 0}, {2, 2, 0}}, 0.3, 0.2, 0.95)
-	table := func(size, ioa float64) float64 { return s.Probability(maxAreaRatio*size, ioa, 0) }
+	table := func(size, ioa float64) float64 { return s.Probability(nil, maxAreaRatio*size, ioa, nil) }
 	for name, probability := range map[string]func(size, ioa float64) float64{"table": table, "inference": s.infer} {
 		b.Run(name, func(b *testing.B) {
 			for i := 0; b.Loop(); i++ {

@@ -1,9 +1,15 @@
 // Package motion holds the models of how boxes move and how detections scatter around them.
 package motion
 
-import "github.com/rfstrack/rfstrack/tracker/internal/rfs"
+import (
+	"math"
 
-// Model is a motion model. Axis 0 of its state must be the centre's x.
+	"github.com/rfstrack/rfstrack/tracker/internal/kalman"
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+)
+
+// Model is a motion model. Axes 0 and 1 of its state must be the centre's x and y.
 type Model interface {
 	rfs.Motion
 	// Measure sets the value, noise and inverse clutter intensity of m, from its box and confidence.
@@ -13,8 +19,22 @@ type Model interface {
 	// Smooth is the Rauch–Tung–Striebel step. c is a filtered state, predicted is c one
 	// time step later, and next is the smoothed state at that time.
 	Smooth(c, predicted, next *rfs.Component, seconds float64)
+	// Widen adds to the predicted c the variance that Update would add before it conditions c on m.
+	Widen(c *rfs.Component, m *rfs.Measurement)
+	// Agreement is 1 if two states have the same velocity, and falls to 0 as they differ.
+	Agreement(a, b *rfs.Component) float64
+	// Placed reports whether c's place is known well enough for its box to be reported without a detection.
+	Placed(c *rfs.Component) bool
 	// Learn is told that the predicted c was most likely detected as m.
 	Learn(c *rfs.Component, m *rfs.Measurement)
 	// Shrinking reports whether c's height is falling.
 	Shrinking(c *rfs.Component) bool
+}
+
+// degrees of freedom of the Student distributions in this package.
+const degrees = 5
+
+// rateAgreement is the Student density of the difference of two rates, over its peak.
+func rateAgreement(a, b *kalman.Axis) float64 {
+	return math.Pow(1+numeric.Square(a.Rate-b.Rate)/(a.Var.Rate+b.Var.Rate)/degrees, -(degrees+1)/2)
 }

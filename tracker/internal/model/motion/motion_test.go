@@ -12,7 +12,7 @@ import (
 )
 
 func measured(model Model, left, top, width, height, confidence float64) *rfs.Measurement {
-	m := &rfs.Measurement{Box: geom.Box{Left: left, Top: top, Width: width, Height: height}, Confidence: confidence}
+	m := &rfs.Measurement{Box: geom.Box{Left: left, Top: top, Width: width, Height: height}, Confidence: confidence, Crowding: 0.5}
 	model.Measure(m)
 	return m
 }
@@ -27,7 +27,7 @@ func entries(a kalman.Axis) []float64 {
 }
 
 func TestBoxFollowsPanAndZoom(t *testing.T) {
-	for name, model := range map[string]Model{"pixels": paper(), "scaled": NewScaled(false, 1.0/30)} {
+	for name, model := range map[string]Model{"pixels": paper(), "scaled": newScaled(false)} {
 		c := model.Begin(measured(model, 10, 20, 40, 100, 1))
 		expect(t, name, boxOf(model, &c), 10, 20, 40, 100)
 		model.Move(&c, &rfs.Affine{2, 0, 5, 0, 2, -7})
@@ -38,7 +38,7 @@ func TestBoxFollowsPanAndZoom(t *testing.T) {
 }
 
 func TestShrinkingFollowsTheDetections(t *testing.T) {
-	for name, model := range map[string]Model{"pixels": paper(), "scaled": NewScaled(false, 1.0/30)} {
+	for name, model := range map[string]Model{"pixels": paper(), "scaled": newScaled(false)} {
 		for height, want := range map[float64]bool{99: true, 100: false, 101: false} {
 			c := model.Begin(measured(model, 0, 0, 40, 100, 1))
 			model.Predict(&c, 1.0/30)
@@ -93,6 +93,14 @@ func benchmarkDensities(b *testing.B, model Model, library density) {
 func expect(t *testing.T, what string, got []float64, want ...float64) {
 	t.Helper()
 	if !floats.EqualApprox(got, want, 1e-9) {
+		t.Errorf("%s: got %v, want %v", what, got, want)
+	}
+}
+
+// expectRoughly is for values that have passed through a float32.
+func expectRoughly(t *testing.T, what string, got []float64, want ...float64) {
+	t.Helper()
+	if !floats.EqualApprox(got, want, 1e-6) {
 		t.Errorf("%s: got %v, want %v", what, got, want)
 	}
 }

@@ -70,13 +70,13 @@ func (p *pixels) Begin(m *rfs.Measurement) (c rfs.Component) {
 
 func (p *pixels) Predict(c *rfs.Component, _ float64) {
 	for axis := range c.Axes {
-		c.Axes[axis].Predict(1, p.process[axis])
+		c.Axes[axis].Predict(1, 1, p.process[axis])
 	}
 }
 
 func (*pixels) Smooth(c, predicted, next *rfs.Component, _ float64) {
 	for axis := range c.Axes {
-		c.Axes[axis].Smooth(1, &predicted.Axes[axis], &next.Axes[axis])
+		c.Axes[axis].Smooth(1, 1, &predicted.Axes[axis], &next.Axes[axis])
 	}
 }
 
@@ -86,14 +86,14 @@ func (*pixels) Move(c *rfs.Component, camera *rfs.Affine) {
 	c.Axes[height].Value = min(c.Axes[height].Value*camera.Zoom(), rfs.MaxCoordinate)
 }
 
-func (p *pixels) Window(c *rfs.Component) (left, right, peak float64) {
+func (p *pixels) Window(c *rfs.Component) rfs.Window {
 	x := &c.Axes[centreX]
 	reach := math.Sqrt(p.farthest * (x.Var.Value + p.noise[centreX]))
 	determinant := 1.0
 	for axis := range c.Axes {
 		determinant *= c.Axes[axis].Var.Value + p.noise[axis]
 	}
-	return x.Value - reach, x.Value + reach, gaussianPeak(determinant)
+	return rfs.Window{Centre: x.Value, Near: reach, Far: reach, Peak: gaussianPeak(determinant)}
 }
 
 func (p *pixels) Likelihood(c *rfs.Component, m *rfs.Measurement) (density float64, inGate bool) {
@@ -124,3 +124,15 @@ func (*pixels) Box(c *rfs.Component) geom.Box {
 }
 
 func (*pixels) Shrinking(c *rfs.Component) bool { return c.Axes[height].Rate < 0 }
+
+func (*pixels) Widen(*rfs.Component, *rfs.Measurement) {}
+
+// Agreement goes by x alone, as does Placed, since the paper's objects walk.
+func (*pixels) Agreement(a, b *rfs.Component) float64 {
+	return rateAgreement(&a.Axes[centreX], &b.Axes[centreX])
+}
+
+func (p *pixels) Placed(c *rfs.Component) bool {
+	const maxDeviation = 0.13 // In widths.
+	return c.Axes[centreX].Var.Value < numeric.Square(maxDeviation*p.Box(c).Width)
+}

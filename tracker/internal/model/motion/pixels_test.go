@@ -46,8 +46,8 @@ func TestPixelsGateAndWindow(t *testing.T) {
 	peak := 1 / (4 * math.Pi * math.Pi * 24)
 	p := NewPixels(round, 2, 8/(4*math.Pi*math.Pi*math.Sqrt(135))*math.Exp(-8))
 	c := p.Begin(measured(p, 10, 0, 40, 100, 1))
-	left, right, top := p.Window(&c)
-	expect(t, "window", []float64{left, right, top}, 30-8, 30+8, peak)
+	w := p.Window(&c)
+	expect(t, "window", []float64{w.Centre, w.Near, w.Far, w.Peak, w.FarPeak}, 30, 8, 8, peak, 0)
 	for _, e := range []struct {
 		dx, density float64
 		inGate      bool
@@ -57,8 +57,7 @@ func TestPixelsGateAndWindow(t *testing.T) {
 			t.Errorf("%+v: in the gate is %v", e, inGate)
 		}
 	}
-	left, right, _ = NewPixels(round, 1, 1).Window(&c)
-	expect(t, "a window no narrower than the gate", []float64{left, right}, 30-6, 30+6)
+	expect(t, "a window no narrower than the gate", []float64{NewPixels(round, 1, 1).Window(&c).Near}, 6)
 }
 
 func normalByAxis(c *rfs.Component, m *rfs.Measurement) float64 {
@@ -75,4 +74,24 @@ func TestPixelsLikelihoodIsGaussian(t *testing.T) {
 
 func BenchmarkGaussian(b *testing.B) {
 	benchmarkDensities(b, paper(), normalByAxis)
+}
+
+func TestAgreementAndPlaced(t *testing.T) {
+	// The rates differ by 5 and 10, with a variance of 2 + 3: (1 + 1)⁻³ in x, and (1 + 4)⁻³ in y.
+	var a, b rfs.Component
+	for d, rate := range []float64{6, 11} {
+		a.Axes[d].Rate, a.Axes[d].Var.Rate, b.Axes[d].Rate, b.Axes[d].Var.Rate = 1, 2, rate, 3
+	}
+	expect(t, "pixels and scaled", []float64{paper().Agreement(&a, &b), newScaled(false).Agreement(&a, &b)}, 1.0/8, 1.0/8/125)
+	// The paper's limit is 0.13 widths. The scaled one is 0.2 = hypot(0.12, 0.16) of the two sides.
+	for _, e := range []struct {
+		model Model
+		x, y  float64
+		want  bool
+	}{{paper(), 6.4, 99, true}, {paper(), 6.6, 0, false}, {newScaled(false), 5.9, 16, true}, {newScaled(false), 6.1, 16, false}} {
+		c := e.model.Begin(measured(e.model, 0, 0, 50, 100, 1))
+		if c.Axes[centreX].Var.Value, c.Axes[centreY].Var.Value = e.x*e.x, e.y*e.y; e.model.Placed(&c) != e.want {
+			t.Errorf("%T with the deviations %g and %g: got the opposite", e.model, e.x, e.y)
+		}
+	}
 }

@@ -9,189 +9,201 @@ import (
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
-// The axes of the scaled model after centreX. Head and feet move, and are cut off, independently.
+// Lengths are shares of the box's size, and times are seconds. Learning starts from these deviations.
 const (
-	width = iota + 1
-	top
-	bottom
+	// The place and the size each follow a random walk, and so do their rates.
+	drift            = 0.1
+	sizeDrift        = 0.09
+	acceleration     = 0.07
+	sizeAcceleration = 0.02
+	// turning times the speed adds to the size that those are shares of, since fast objects change their speed more.
+	turning = 0.8
+	// roundness is how far the centre's noise goes by the box's area, and not by its side in that direction.
+	roundness = 0.6
+	// The rates fade by these shares in a second.
+	rateFading     = 0.1
+	sizeRateFading = 0.7
+	// birthGrowth is the deviation of a new track's rate of growth.
+	birthGrowth = 0.25
+
+	// scatter and sizeScatter are the errors of a sure detection. They grow by weakScatter times 1 − confidence.
+	scatter     = 0.015
+	sizeScatter = 0.015
+	weakScatter = 3.0
+	// pixelScatter is an error in pixels on top, which matters for tiny boxes.
+	pixelScatter = 0.4
+
+	// A speed counts as noise while its square is under stillness times its variance.
+	stillness = 0.25
+	// hiddenNoise multiplies the process noise of a hidden track, and stillNoise that of one that stood still.
+	hiddenNoise = 0.5
+	stillNoise  = 0.15
+
+	// inverseClutter is the inverse intensity of unexplained detections of even odds at a crowding of 1, in the box's own units.
+	inverseClutter = 0.025
+	// maxDeviation is the deviation of the centre up to which a box is reported without a detection.
+	maxDeviation = 0.2
 )
 
-// Deviations are shares of the box's size, for one frame at 30 frames per second.
+// The axes of the scaled model: the centre in each direction, x and y, and then the size in each.
 const (
-	// drift is the random walk of each coordinate.
-	drift = 0.008
-	// Walkers change their pace sideways more than in any other coordinate.
-	accelerationX, acceleration = 0.0009, 0.0003
-	birthSpeedX, birthSpeed     = 0.04, 0.01
-	// scatter is the error of a sure detection; it grows by weakScatter times the doubt.
-	scatter, weakScatter = 0.012, 4.0
-	// rateKept and widthRateKept are the shares of a rate that last a frame. The width swings with the stride.
-	rateKept, widthRateKept = 0.995, 0.8
-	// inverseClutter is the inverse intensity of false detections of even odds, in units of the box's size.
-	inverseClutter = 0.001
-
-	// firstStep and lastStep are the rates of learning at the start and in the long run.
-	firstStep, lastStep = 0.02, 0.002
-	// wantedSurprise is less than the 1 of maximum likelihood: too much noise costs less than too little.
-	wantedSurprise = 0.42
-	// wantedAgreement is above the 0 of white innovations, since a detector repeats its errors.
-	wantedAgreement = 0.33
-	// The learnt factors stay within these bounds.
-	minProcessScale, maxProcessScale, maxMeasurementScale = 0.5, 30.0, 10.0
+	directions = 2
+	boxWidth   = directions
+	boxHeight  = directions + 1
 )
 
-const (
-	// heightsPerWidth makes a standing person's horizontal and vertical sizes alike.
-	heightsPerWidth = 2.5
-	// degrees of freedom of the residuals' Student distribution.
-	degrees = 5
-)
-
-// scaled is a nearly constant velocity model whose noise is in proportion to the box and
-// to the frame time, has heavy tails, and is learnt from the innovations.
+// scaled is a nearly constant velocity model that treats x and y alike. Its noise is in proportion to the
+// box and has heavy tails. A sequence teaches it that noise, and the speeds that new objects have.
+//
+// The state holds the centre, but the filter follows an anchor: the point of the box that moves least when its size
+// changes, such as a walker's head. That keeps the errors of place and size independent, so that each axis is filtered alone.
 type scaled struct {
 	learning bool
-	axes     [4]axisNoise
-	matches  float64
-	// seconds is the time step that the axes' variances are for.
-	seconds float64
+	video    *rfs.Context
+	noise    noiseScales
+	speeds   speedField
+	step     timeStep
 }
 
-// axisNoise holds variances for a box of size 1.
-type axisNoise struct {
-	drift, acceleration, birthSpeed float64
-	rateKept                        float64
-	// processScale multiplies the process noise, and measurementScale the measurement noise.
-	processScale, measurementScale float64
+// timeStep holds what follows from the length of a step.
+type timeStep struct {
+	seconds, dt            float64
+	rateKept, sizeRateKept float64
 }
 
-// NewScaled returns the default model, for frames that are this many seconds apart.
-func NewScaled(learning bool, seconds float64) Model {
-	s := &scaled{learning: learning}
-	for axis := range s.axes {
-		s.axes[axis].processScale, s.axes[axis].measurementScale = 1, 1
+// NewScaled returns the default model, for the video that the context describes.
+func NewScaled(learning bool, video *rfs.Context) Model {
+	return &scaled{learning: learning, video: video, noise: newNoiseScales()}
+}
+
+func (s *scaled) stepOf(seconds float64) *timeStep {
+	if seconds != s.step.seconds {
+		dt := seconds * s.video.Pace()
+		s.step = timeStep{seconds, dt, math.Exp(-rateFading * dt), math.Exp(-sizeRateFading * dt)}
 	}
-	s.setStep(seconds)
-	return s
+	return &s.step
 }
 
-func (s *scaled) setStep(seconds float64) {
-	s.seconds = seconds
-	dt := 30 * seconds
-	set := func(axis int, acceleration, birthSpeed, kept float64) {
-		n := &s.axes[axis]
-		n.drift, n.acceleration = numeric.Square(drift)*dt, numeric.Square(acceleration*dt)*dt
-		n.birthSpeed, n.rateKept = numeric.Square(birthSpeed*dt), math.Pow(kept, dt)
+func sizesOf(c *rfs.Component) [directions]float64 {
+	return [directions]float64{
+		numeric.Clamp(c.Axes[boxWidth].Value, rfs.MinSize, rfs.MaxCoordinate), numeric.Clamp(c.Axes[boxHeight].Value, rfs.MinSize, rfs.MaxCoordinate),
 	}
-	set(centreX, accelerationX, birthSpeedX, rateKept)
-	set(width, acceleration, birthSpeed, widthRateKept)
-	set(top, acceleration, birthSpeed, rateKept)
-	set(bottom, acceleration, birthSpeed, rateKept)
 }
 
-// squaredSizes returns what each axis's variances are in proportion to.
-func squaredSizes(w, h float64) [4]float64 {
-	across, down := numeric.Square(heightsPerWidth*w), numeric.Square(h)
-	return [4]float64{across, across, down, down}
-}
-
-func sizeOf(c *rfs.Component) (w, h float64) {
-	return numeric.Clamp(c.Axes[width].Value, rfs.MinSize, rfs.MaxCoordinate), numeric.Clamp(c.Axes[bottom].Value-c.Axes[top].Value, rfs.MinSize, rfs.MaxCoordinate)
+func squaredSpeed(c *rfs.Component) float64 {
+	return numeric.Square(c.Axes[centreX].Rate) + numeric.Square(c.Axes[centreY].Rate)
 }
 
 func (s *scaled) Measure(m *rfs.Measurement) {
 	b := m.Box
-	m.Value = [4]float64{b.Left + b.Width/2, b.Width, b.Top, b.Top + b.Height}
-	sizes, variance := squaredSizes(b.Width, b.Height), numeric.Square(scatter*(1+weakScatter*(1-m.Confidence)))
-	for axis := range m.Noise {
-		m.Noise[axis] = variance * s.axes[axis].measurementScale * sizes[axis]
+	m.Value = [4]float64{b.Left + b.Width/2, b.Top + b.Height/2, b.Width, b.Height}
+	doubt := numeric.Square(1 + weakScatter*(1-m.Confidence))
+	for d := range directions {
+		size := numeric.Square(m.Value[directions+d]) * doubt
+		m.Noise[d] = scatter*scatter*size*s.noise.axes[d].measurement + pixelScatter*pixelScatter
+		m.Noise[directions+d] = sizeScatter*sizeScatter*size*s.noise.axes[directions+d].measurement + pixelScatter*pixelScatter
 	}
-	m.InverseClutter = inverseClutter * sizes[centreX] * sizes[top]
+	m.Clipped = [directions]int8{clippedSide(b.Left, b.Width, s.video.Image.Width), clippedSide(b.Top, b.Height, s.video.Image.Height)}
+	m.InverseClutter = inverseClutter * numeric.Square(b.Width*b.Height) / m.Crowding
+}
+
+// clippedSide returns −1 or 1 if the low or the high end of a box lies on the image's border, and else 0.
+func clippedSide(low, size, limit float64) int8 {
+	tolerance := 1.5 + 0.04*size // About twice a detector's error.
+	switch {
+	case limit == 0:
+		return 0
+	case math.Abs(low) < tolerance:
+		return -1
+	case math.Abs(low+size-limit) < tolerance:
+		return 1
+	}
+	return 0
 }
 
 func (s *scaled) Begin(m *rfs.Measurement) (c rfs.Component) {
-	for axis, size := range squaredSizes(m.Box.Width, m.Box.Height) {
-		c.Axes[axis] = kalman.Axis{Value: m.Value[axis], Var: kalman.Covariance{Value: m.Noise[axis], Rate: s.axes[axis].birthSpeed * size}}
+	speed, variance := s.speeds.near(m.Box)
+	for d := range directions {
+		size := directions + d
+		c.Axes[d] = kalman.Axis{Value: m.Value[d], Rate: speed[d], Var: kalman.Covariance{Value: m.Noise[d], Rate: variance[d]}}
+		c.Axes[size] = kalman.Axis{Value: m.Value[size], Var: kalman.Covariance{Value: m.Noise[size], Rate: numeric.Square(birthGrowth * m.Value[size])}}
 	}
+	// A delayed birth meets its first detection without a prediction, and so needs a jump of its own.
+	c.Motion = rfs.MotionMemory{Noise: 1, Jump: float32(jumpVariance(0, 0)), Score: float32(m.Score), Clipped: m.Clipped}
 	return c
 }
 
 func (s *scaled) Predict(c *rfs.Component, seconds float64) {
-	if seconds != s.seconds {
-		s.setStep(seconds)
+	step, sizes, memory := s.stepOf(seconds), sizesOf(c), &c.Motion
+	dt, area := step.dt, sizes[0]*sizes[1]
+	if c.Misses == 1 {
+		stopIfStill(c)
 	}
-	for axis, size := range squaredSizes(sizeOf(c)) {
-		n := &s.axes[axis]
-		c.Axes[axis].Predict(n.rateKept, kalman.Covariance{Value: n.drift * n.processScale * size, Rate: n.acceleration * math.Sqrt(n.processScale) * size})
+	const fastest = 1e8 // This keeps the variances of a box that has shrunk to nothing finite.
+	speed := min(squaredSpeed(c)/area, fastest)
+	own := float64(memory.Noise) * (1 + turning*turning*speed)
+	if c.Misses > 0 {
+		own *= hiddenNoise * (stillNoise + (1-stillNoise)*float64(memory.Moving))
+	}
+	for d := range directions {
+		centre, size := &c.Axes[d], &c.Axes[directions+d]
+		squared := sizes[d] * sizes[d]
+		centre.Value -= s.noise.anchor[d] * size.Rate * dt
+		n, scale := &s.noise.axes[d], own*(squared+roundness*(area-squared))
+		centre.Predict(dt, step.rateKept, processNoise(drift*drift*n.drift*scale, acceleration*acceleration*n.acceleration*scale, dt))
+		n, scale = &s.noise.axes[directions+d], own*squared
+		size.Predict(dt, step.sizeRateKept, processNoise(sizeDrift*sizeDrift*n.drift*scale, sizeAcceleration*sizeAcceleration*n.acceleration*scale, dt))
+	}
+	memory.Unseen += float32(dt)
+	memory.Jump = float32(jumpVariance(speed, float64(memory.Unseen)))
+}
+
+// processNoise is that of a random walk of the value and another of the rate, over the time dt.
+func processNoise(drift, acceleration, dt float64) kalman.Covariance {
+	return kalman.Covariance{Value: (drift + acceleration*dt*dt/3) * dt, Cross: acceleration * dt * dt / 2, Rate: acceleration * dt}
+}
+
+// stopIfStill shrinks a speed that may be mere noise, so that a hidden object that stood still stays where it was.
+func stopIfStill(c *rfs.Component) {
+	if speed := squaredSpeed(c); speed > 0 {
+		kept := speed / (speed + stillness*(c.Axes[centreX].Var.Rate+c.Axes[centreY].Var.Rate))
+		c.Motion.Moving = float32(kept)
+		c.Axes[centreX].Rate *= kept
+		c.Axes[centreY].Rate *= kept
 	}
 }
 
-func (s *scaled) Smooth(c, predicted, next *rfs.Component, _ float64) {
-	for axis := range c.Axes {
-		c.Axes[axis].Smooth(s.axes[axis].rateKept, &predicted.Axes[axis], &next.Axes[axis])
+func (s *scaled) Smooth(c, predicted, next *rfs.Component, seconds float64) {
+	step := s.stepOf(seconds)
+	for d := range directions {
+		// The smoother, like the filter, follows the anchor.
+		size, anchor, later := directions+d, s.noise.anchor[d], next.Axes[d]
+		later.Value += anchor * (next.Axes[size].Value - predicted.Axes[size].Value)
+		before := c.Axes[size].Value
+		c.Axes[size].Smooth(step.dt, step.sizeRateKept, &predicted.Axes[size], &next.Axes[size])
+		c.Axes[d].Smooth(step.dt, step.rateKept, &predicted.Axes[d], &later)
+		c.Axes[d].Value -= anchor * (c.Axes[size].Value - before)
 	}
 }
 
 func (*scaled) Move(c *rfs.Component, camera *rfs.Affine) {
-	upper, lower, scale := &c.Axes[top].Value, &c.Axes[bottom].Value, camera.Zoom()
-	x, y := camera.Apply(c.Axes[centreX].Value, (*upper+*lower)/2)
-	w, h := sizeOf(c)
-	c.Axes[centreX].Value, c.Axes[width].Value, *upper, *lower = x, w*scale, y-h*scale/2, y+h*scale/2
-}
-
-func (*scaled) Window(c *rfs.Component) (left, right, peak float64) {
-	const deviations = 3.5
-	x := &c.Axes[centreX]
-	reach := max(c.Axes[width].Value, 0)/2 + deviations*math.Sqrt(x.Var.Value)
-	return x.Value - reach, x.Value + reach, 1 / math.Sqrt(x.Var.Value*c.Axes[width].Var.Value*c.Axes[top].Var.Value*c.Axes[bottom].Var.Value)
-}
-
-// Likelihood is a product of Student densities, up to a constant that inverseClutter absorbs.
-func (*scaled) Likelihood(c *rfs.Component, m *rfs.Measurement) (density float64, inGate bool) {
-	if m.Value[top] > c.Axes[bottom].Value || m.Value[bottom] < c.Axes[top].Value {
-		return 0, false
-	}
-	misfit, determinant := 1.0, 1.0
-	for axis := range c.Axes {
-		variance := c.Axes[axis].Var.Value + m.Noise[axis]
-		misfit *= variance + numeric.Square(m.Value[axis]-c.Axes[axis].Value)/degrees
-		determinant *= variance
-	}
-	fit := determinant / misfit
-	return fit * fit * fit / math.Sqrt(determinant), true // The power is (degrees + 1) / 2.
-}
-
-func (*scaled) Update(c *rfs.Component, m *rfs.Measurement) {
-	for axis := range c.Axes {
-		c.Ahead[axis] = m.Value[axis] > c.Axes[axis].Value
-		c.Axes[axis].Update(m.Value[axis], m.Noise[axis])
-	}
-}
-
-// Learn tells motion from detector noise. Large innovations raise the process noise. Innovations
-// that alternate in sign show that the filter follows noise, and raise the measurement noise.
-func (s *scaled) Learn(c *rfs.Component, m *rfs.Measurement) {
-	if !s.learning || c.Misses > 0 {
-		return
-	}
-	s.matches++
-	step := max(lastStep, 1/(1/firstStep+s.matches/4))
-	for axis := range c.Axes {
-		n, innovation := &s.axes[axis], m.Value[axis]-c.Axes[axis].Value
-		squared := numeric.Square(innovation) / (c.Axes[axis].Var.Value + m.Noise[axis])
-		surprise := (degrees + 1) * squared / (degrees + squared)
-		n.processScale = numeric.Clamp(n.processScale*(1+step*(surprise/wantedSurprise-1)), minProcessScale, maxProcessScale)
-		agreement := -1.0
-		if c.Ahead[axis] == (innovation > 0) {
-			agreement = 1
-		}
-		n.measurementScale = numeric.Clamp(n.measurementScale*(1+2*step*(wantedAgreement-agreement)), 1/maxMeasurementScale, maxMeasurementScale)
-	}
+	x, y, sizes, zoom := &c.Axes[centreX].Value, &c.Axes[centreY].Value, sizesOf(c), camera.Zoom()
+	*x, *y = camera.Apply(*x, *y)
+	c.Axes[boxWidth].Value, c.Axes[boxHeight].Value = sizes[0]*zoom, sizes[1]*zoom
 }
 
 func (*scaled) Box(c *rfs.Component) geom.Box {
-	w, h := sizeOf(c)
-	return geom.Box{Left: c.Axes[centreX].Value - w/2, Top: (c.Axes[top].Value + c.Axes[bottom].Value - h) / 2, Width: w, Height: h}
+	sizes := sizesOf(c)
+	return geom.Box{Left: c.Axes[centreX].Value - sizes[0]/2, Top: c.Axes[centreY].Value - sizes[1]/2, Width: sizes[0], Height: sizes[1]}
 }
 
-func (*scaled) Shrinking(c *rfs.Component) bool { return c.Axes[bottom].Rate < c.Axes[top].Rate }
+func (*scaled) Shrinking(c *rfs.Component) bool { return c.Axes[boxHeight].Rate < 0 }
+
+func (*scaled) Placed(c *rfs.Component) bool {
+	sizes := sizesOf(c)
+	return c.Axes[centreX].Var.Value/numeric.Square(sizes[0])+c.Axes[centreY].Var.Value/numeric.Square(sizes[1]) < maxDeviation*maxDeviation
+}
+
+func (*scaled) Agreement(a, b *rfs.Component) float64 {
+	return rateAgreement(&a.Axes[centreX], &b.Axes[centreX]) * rateAgreement(&a.Axes[centreY], &b.Axes[centreY])
+}

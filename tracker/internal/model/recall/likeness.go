@@ -1,6 +1,9 @@
 package recall
 
 import (
+	"math"
+
+	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/appearance"
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
@@ -10,9 +13,9 @@ import (
 const (
 	// evenLikeness is the likeness at which a track is recalled on the spot where it was lost.
 	evenLikeness, slope = 0.75, 15.0
-	// speed is the deviation of a lost object's speed, in heights per second.
-	speed = 0.5
-	// growth is the deviation of the relative change of its height, per root second.
+	// speed is the deviation of a lost object's speed, in sizes per second. A size is the root of a box's area.
+	speed = 0.8
+	// growth is the deviation of the relative change of its size, per root second.
 	growth = 0.2
 	// LeavingCost counts against a track that was lost at the image's edge, where others come in.
 	LeavingCost = 2.0
@@ -27,12 +30,13 @@ type ByLikeness struct {
 // Merit implements Model.
 func (r ByLikeness) Merit(now *rfs.Context, l *rfs.Label, m *rfs.Measurement) float64 {
 	last := r.Motion.Box(&l.Last)
-	seconds := 1 + float64(now.Frame-l.Frame+l.Last.Misses)/now.FrameRate
-	size := (last.Height + m.Box.Height) / 2
+	seconds := 1 + (now.Time-l.Time+l.Last.Hidden)*now.Pace()
+	before, after := math.Sqrt(geom.Area(last)), math.Sqrt(geom.Area(m.Box))
+	size := (before + after) / 2
 	x, y := rfs.Centre(last)
 	mx, my := rfs.Centre(m.Box)
 	cost := (numeric.Square(mx-x) + numeric.Square(my-y)) / numeric.Square(size*speed*seconds) / 2
-	cost += numeric.Square((last.Height-m.Box.Height)/size/growth) / seconds / 2
+	cost += numeric.Square((before-after)/size/growth) / seconds / 2
 	if now.AtEdge(last) {
 		cost += LeavingCost
 	}

@@ -20,8 +20,9 @@ type Model interface {
 // Memory holds the labels that can be recalled.
 type Memory struct {
 	Model Model
-	// Frames is how long a label is kept after its end.
-	Frames int
+	// Frames and, unless it is 0, Seconds limit how long a label is kept after its end.
+	Frames  int
+	Seconds float64
 	// Ended are the labels, in the order of their ends.
 	Ended []*rfs.Label
 
@@ -41,7 +42,9 @@ func (r *Memory) Add(now *rfs.Context, ended []*rfs.Label) {
 			r.Ended = append(r.Ended, l)
 		}
 	}
-	r.Ended = slices.DeleteFunc(r.Ended, func(l *rfs.Label) bool { return now.Frame-l.Frame > r.Frames })
+	r.Ended = slices.DeleteFunc(r.Ended, func(l *rfs.Label) bool {
+		return now.Frame-l.Frame > r.Frames || (r.Seconds > 0 && now.Time-l.Time > r.Seconds)
+	})
 }
 
 // Move carries the places where the labels ended along with the image.

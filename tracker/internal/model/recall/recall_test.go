@@ -81,3 +81,16 @@ func TestRecallByDistance(t *testing.T) {
 		}
 	}
 }
+
+func TestMemoryForgetsAfterItsSeconds(t *testing.T) {
+	for _, c := range []struct {
+		seconds, now float64
+		kept         int
+	}{{0.5, 10.5, 1}, {0.5, 10.6, 0}, {0, 99, 1}} {
+		r, l := Memory{Frames: 5, Seconds: c.seconds}, ended(1, 0, facing(t, 0))
+		l.Time = 10
+		if r.Add(&rfs.Context{Time: c.now}, []*rfs.Label{l}); len(r.Ended) != c.kept {
+			t.Errorf("%+v: got the opposite", c)
+		}
+	}
+}

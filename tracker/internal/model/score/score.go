@@ -2,13 +2,15 @@
 package score
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
-// These bounds keep a saturated score from counting as certainty.
 const (
 	minConfidence = 0.01
+	// MaxConfidence keeps a saturated score from counting as certainty.
 	MaxConfidence = 0.97
 )
 
@@ -21,48 +23,61 @@ type Model interface {
 	// Judge sets the confidence and quality of m, from its score and overlap.
 	Judge(m *rfs.Measurement)
 	// Learn is told which of the frame's measurements belong to tracks.
-	Learn(measurements []rfs.Measurement, claims []rfs.Claim)
+	Learn(now *rfs.Context, measurements []rfs.Measurement, claims []rfs.Claim)
 }
 
-const (
-	bins = 10
-	// trust is how many detections of evidence the score itself is worth.
-	trust = 15.0
-	// overlapPenalty lowers the odds of a detection by this times its overlap with a stronger one.
-	overlapPenalty = 0.7
-	// leastQuality is the share of the score that the quality keeps whatever the calibration says.
-	leastQuality = 0.8
-)
-
-// calibrated learns, for each tenth of the scores, what share of the detections belong to reported tracks.
-type calibrated struct {
-	scale
-	learning            bool
-	detections, tracked [bins]float64
+// confidence bounds a probability, and lowers its odds by a share. That penalty is for a detection
+// that overlaps a stronger one, since most of those are duplicates.
+func confidence(probability, penalty float64) float64 {
+	odds := numeric.Odds(numeric.Clamp(probability, minConfidence, MaxConfidence)) * (1 - penalty)
+	return odds / (1 + odds)
 }
 
-// New returns the model that learns from the sequence, or else the one that takes a score as it is.
-func New(learning bool) Model {
-	return &calibrated{scale: scale{stretch: learning}, learning: learning}
+// Plain takes a score from 0 to 1 as a probability. Once any has left that range, it reads them all as unbounded.
+// The zero value is ready.
+type Plain struct {
+	count           int
+	lowest, highest float64
+	unbounded       unboundedScale
 }
 
-func binOf(score float64) int { return min(int(score*bins), bins-1) }
+func (p *Plain) outOfRange() bool { return p.lowest < 0 || p.highest > 1 }
 
-func (c *calibrated) Judge(m *rfs.Measurement) {
-	bin := binOf(m.Score)
-	learnt := (c.tracked[bin] + trust*m.Score) / (c.detections[bin] + trust)
-	odds := numeric.Odds(numeric.Clamp(learnt, minConfidence, MaxConfidence)) * (1 - overlapPenalty*m.Overlap)
-	m.Confidence = odds / (1 + odds)
+// Observe implements Model.
+func (p *Plain) Observe(scores []float64) {
+	if len(scores) == 0 {
+		return
+	}
+	if p.count == 0 {
+		p.lowest, p.highest = scores[0], scores[0]
+	}
+	p.lowest, p.highest = min(p.lowest, floats.Min(scores)), max(p.highest, floats.Max(scores))
+	for _, score := range scores {
+		if p.count++; p.outOfRange() {
+			p.unbounded.add(score, p.count)
+		}
+	}
+}
+
+// Unit implements Model.
+func (p *Plain) Unit(score float64) float64 {
+	// settled is how many equal scores show that the detector gives none.
+	const settled = 8
+	switch {
+	case p.lowest == p.highest && (p.count >= settled || p.outOfRange() || score == 0):
+		return 1
+	case p.outOfRange():
+		return p.unbounded.unit(score, p.lowest < 0)
+	}
+	return score
+}
+
+// Judge implements Model.
+func (*Plain) Judge(m *rfs.Measurement) {
+	const overlapPenalty = 0.7
+	m.Confidence = confidence(m.Score, overlapPenalty*m.Overlap)
 	m.Quality = max(m.Confidence, leastQuality*m.Score)
 }
 
-func (c *calibrated) Learn(measurements []rfs.Measurement, claims []rfs.Claim) {
-	if !c.learning {
-		return
-	}
-	for j := range measurements {
-		bin := binOf(measurements[j].Score)
-		c.detections[bin]++
-		c.tracked[bin] += claims[j].Reported
-	}
-}
+// Learn implements Model.
+func (*Plain) Learn(*rfs.Context, []rfs.Measurement, []rfs.Claim) {}

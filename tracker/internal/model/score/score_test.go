@@ -1,6 +1,7 @@
 package score
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -15,19 +16,45 @@ func judged(model Model, score, overlap float64) []float64 {
 	return []float64{m.Confidence, m.Quality}
 }
 
-func TestJudge(t *testing.T) {
-	expect(t, "plain", judged(New(true), 0.75, 0), 0.75, 0.75)
-	expect(t, "overlapping", judged(New(true), 0.5, 0.5), 0.65/1.65, 0.4) // The odds are 1 − 0.7·0.5.
-	expect(t, "saturated", judged(New(true), 1, 0), 0.97, 0.97)
-	expect(t, "zero", judged(New(true), 0, 0), 0.01, 0.01)
+func TestPlainJudge(t *testing.T) {
+	expect(t, "plain", judged(&Plain{}, 0.75, 0), 0.75, 0.75)
+	expect(t, "overlapping", judged(&Plain{}, 0.5, 0.5), 0.65/1.65, 0.45) // The odds are 1 − 0.7·0.5.
+	expect(t, "saturated", judged(&Plain{}, 1, 0), 0.97, 0.97)
+	expect(t, "zero", judged(&Plain{}, 0, 0), 0.01, 0.01)
 }
 
-func TestCalibrationLearnsEachTenthApart(t *testing.T) {
-	for learning, want := range map[bool]float64{true: (4 + 15*0.4) / (5 + 15), false: 0.4} {
-		model := New(learning)
-		model.Learn(slices.Repeat([]rfs.Measurement{{Score: 0.49}}, 5), slices.Repeat([]rfs.Claim{{Any: 1, Reported: 0.8}}, 5))
-		expect(t, "that tenth and the next", []float64{judged(model, 0.4, 0)[0], judged(model, 0.5, 0)[0]}, want, 0.5)
+func TestPlainUnit(t *testing.T) {
+	for name, c := range map[string]struct {
+		seen        []float64
+		score, want float64
+	}{
+		"as it is":         {[]float64{0.1, 0, 1}, 0.4, 0.4},
+		"all equal":        {slices.Repeat([]float64{0.1}, 8), 0.1, 1},
+		"few and equal":    {slices.Repeat([]float64{0.1}, 7), 0.1, 0.1},
+		"zero":             {[]float64{0}, 0, 1},
+		"one beyond 1":     {[]float64{5}, 5, 1},
+		"just beyond 1":    {[]float64{1.25, 0.5}, 0.5, 0.95 * 0.5 / 1.25},
+		"percent":          {[]float64{80, 40, 60}, 60, 0.95 * 60 / 80},
+		"over the highest": {[]float64{80, 40, 60}, 100, 1},
+		"percent by rank":  {[]float64{80, 0, 3}, 3, 0.5},
+		"log odds":         {[]float64{-0.5, 8, 2}, 2, 1 / (1 + math.Exp(-1))},
+		"negative by rank": {[]float64{-3, -1, -2}, -1, 0.75},
+	} {
+		var model Plain
+		model.Observe(c.seen[:1])
+		model.Observe(c.seen[1:])
+		expect(t, name, []float64{model.Unit(c.score)}, c.want)
 	}
+}
+
+func TestSampleIsThinnedEvenly(t *testing.T) {
+	var p Plain
+	for i := range 1028 {
+		p.Observe([]float64{float64(2 + i)})
+	}
+	// Every other of the first 1024, and then of the last four.
+	s := p.unbounded.sample
+	expect(t, "sample", []float64{float64(len(s)), s[0], s[1], s[511], s[513]}, 514, 2, 4, 1024, 1029)
 }
 
 func expect(t *testing.T, what string, got []float64, want ...float64) {

@@ -28,8 +28,9 @@ func (s *constant) Probability(now *rfs.Context, _ *rfs.Label, c *rfs.Component)
 	return s.Inside
 }
 
-func (s *constant) Expired(now *rfs.Context, misses int) bool {
-	return s.HiddenSeconds > 0 && float64(misses) > s.HiddenSeconds*now.FrameRate
+func (s *constant) Expired(_ *rfs.Context, _ int, seconds float64) bool {
+	const rounding = 1e-9 // The seconds are a sum of steps.
+	return s.HiddenSeconds > 0 && seconds > s.HiddenSeconds+rounding
 }
 
 type lifespan struct{ constant }

@@ -1,0 +1,137 @@
+package score
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
+)
+
+// sureTop is the least that a detector's highest scores are stretched to, if they reach leastTop.
+const sureTop = 0.87
+
+const (
+	// recentFrames is how many frames with detections vote on the range, so that a stray score decides nothing.
+	recentFrames = 5
+	// slack is how far a score may leave 0 to 1 and still be a rounded probability.
+	slack = 0.05
+	// leastTop bounds the stretching, since a highest score under it more likely means an empty scene.
+	leastTop = 0.12
+)
+
+// scoreRange finds what range a detector's scores have, and brings them onto 0 to 1.
+type scoreRange struct {
+	frames int
+	maxima [recentFrames]float64
+	// lasting is the highest median of maxima so far, and top the same with the present frame's maximum.
+	lasting, top float64
+	// outside and varied are the running shares of frames with a score outside 0 to 1, and with one that differs from the last.
+	outside, varied float64
+	// last is the latest frame's highest score, and strays how many of its scores were out of range.
+	last   float64
+	strays int
+	// count counts the scores, and differing the frames that have shown more than one.
+	count, differing int
+	// unbounded is nil while the scores are from 0 to 1.
+	unbounded *unboundedScale
+}
+
+// observe reports whether the scores have changed their kind.
+func (r *scoreRange) observe(scores []float64) (changed bool) {
+	if len(scores) == 0 {
+		return false
+	}
+	lowest, highest := floats.Min(scores), floats.Max(scores)
+	if r.frames == 0 {
+		r.last = highest
+	}
+	r.frames++
+	follow := func(share *float64, holds bool) {
+		const memory = 10
+		if *share *= 1 - 1/min(float64(r.frames), memory); holds {
+			*share += 1 / min(float64(r.frames), memory)
+		}
+	}
+	differs := lowest != r.last || highest != r.last
+	if follow(&r.varied, differs); differs {
+		r.differing++
+	}
+	// One score out of range among several is a stray, unless the frame before had one too.
+	strays := floats.Count(outOfRange, scores)
+	follow(&r.outside, strays > 1 || strays == 1 && (len(scores) <= 2 || r.strays > 0))
+	r.strays = strays
+	r.last, r.count = highest, r.count+len(scores)
+
+	// Two thresholds keep the reading from flipping to and fro. In the first frames, where one weighs much, the majority decides.
+	becomesUnbounded, becomesBounded := 0.3, 0.1
+	if r.frames < 2*recentFrames {
+		becomesUnbounded, becomesBounded = 0.55, 0.51
+	}
+	if changed = r.unbounded == nil && r.outside > becomesUnbounded; changed {
+		r.unbounded = &unboundedScale{}
+	} else if changed = r.unbounded != nil && r.outside < becomesBounded; changed {
+		r.unbounded = nil
+	}
+	if r.unbounded != nil {
+		for i, score := range scores {
+			r.unbounded.add(score, r.count+i)
+		}
+	}
+	r.followTop(scores)
+	return changed
+}
+
+// followTop finds how high the detector's scores go, leaving out those beyond 1.
+func (r *scoreRange) followTop(scores []float64) {
+	var highest float64
+	for _, score := range scores {
+		if score <= 1+slack {
+			highest = max(highest, score)
+		}
+	}
+	r.maxima[r.frames%recentFrames] = highest
+	sorted := r.maxima
+	slices.Sort(sorted[:])
+	r.lasting = max(r.lasting, stat.Quantile(0.5, stat.Empirical, sorted[:], nil))
+	r.top = numeric.Clamp(max(r.lasting, highest), leastTop, sureTop)
+}
+
+func outOfRange(score float64) bool { return score < -slack || score > 1+slack }
+
+// uninformative reports whether the detector gives every box the same score.
+func (r *scoreRange) uninformative() bool {
+	const settled, rare = 8, 0.25
+	if r.last <= 0 || r.last > 1 {
+		return r.varied < rare
+	}
+	// A detector that has shown other scores is merely sure of these.
+	return r.count >= settled && r.differing <= r.frames/50+min(2, r.frames/4)
+}
+
+func (r *scoreRange) unit(score float64) float64 {
+	const few, recurring = 0.01, 0.15
+	switch {
+	case r.uninformative() && score == r.last:
+		return 1
+	case r.unbounded != nil:
+		low, high := r.unbounded.quantile(few), r.unbounded.quantile(1-few)
+		unit := r.unbounded.unit(score, low < 0)
+		if low < high && high <= 0 { // Without a positive score there is no natural zero, and the lowest stand in.
+			unit = max(unit, min(1, (score-low)/(high-low)))
+		}
+		return unit
+	case score > 1+slack && r.outside < recurring:
+		return numeric.Likely // A stray score says nothing.
+	}
+	return numeric.Clamp(score*r.stretch(), 0, 1)
+}
+
+// stretch is the factor on a score from 0 to 1.
+func (r *scoreRange) stretch() float64 {
+	if r.unbounded != nil || r.uninformative() {
+		return 1
+	}
+	return sureTop / r.top
+}

@@ -1,0 +1,57 @@
+package survival
+
+import (
+	"math"
+
+	"github.com/rfstrack/rfstrack/tracker/internal/model/motion"
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+)
+
+// leavingRate is how fast a missed track ends for each share of it outside the image, against one that is wholly outside.
+const leavingRate = 0.3
+
+// leastMisses is how many misses in a row a track outlives where frames are more than a second apart.
+const leastMisses = 3
+
+type timed struct {
+	constant
+	// seen and hidden are the probabilities inside the image, over a step of this many seconds.
+	seconds, seen, hidden float64
+}
+
+// NewTimed returns the model whose probabilities hold for a thirtieth of a second. With t the step in that unit, a
+// hidden track survives with Inside^t, and more as its absence lasts. One that was just seen survives with Inside^√t:
+// its odds after a first miss would otherwise depend much on the frame rate.
+func NewTimed(s Settings, m motion.Model) rfs.Survival { return &timed{constant: constant{s, m}} }
+
+func (s *timed) Probability(now *rfs.Context, _ *rfs.Label, c *rfs.Component) float64 {
+	const least, most = 1e-12, 1 - 1e-9 // A certain event would leave a track with no possible outcome.
+	steps := now.Thirtieths()
+	if now.Seconds != s.seconds {
+		patience := rfs.Patience(s.HiddenSeconds)
+		s.seconds, s.seen, s.hidden = now.Seconds, math.Pow(s.Inside, math.Sqrt(steps)/patience), math.Pow(s.Inside, steps/patience)
+	}
+	probability, inside := s.seen, now.ShareInside(s.motion.Box(c))
+	switch {
+	case s.isBreak(now):
+		probability = 0
+	case inside == 0:
+		probability = math.Pow(s.Outside, steps)
+	case c.Misses > 0:
+		if probability = 1 - (1-s.hidden)*now.Fading(c); inside < 1 {
+			probability *= math.Pow(s.Outside, steps*leavingRate*(1-inside))
+		}
+	}
+	return numeric.Clamp(probability, least, most)
+}
+
+// isBreak reports whether the step is a pause in the video that no track outlives.
+func (s *timed) isBreak(now *rfs.Context) bool {
+	usual := max(now.LastSeconds, 1/now.FrameRate)
+	return s.HiddenSeconds > 0 && now.Seconds > s.HiddenSeconds && now.Seconds > (leastMisses+1)*usual
+}
+
+func (s *timed) Expired(now *rfs.Context, misses int, seconds float64) bool {
+	return (now.Seconds <= 1 || misses > leastMisses) && s.constant.Expired(now, misses, seconds)
+}
