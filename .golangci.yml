@@ -159,6 +159,7 @@ linters:
           files:
             - "${base-path}/dataset/internal/**"
             - "!${base-path}/dataset/internal/format/**"
+            - "!${base-path}/dataset/internal/annotation/**"
             - "!${base-path}/dataset/internal/stream/**"
             - "!$test"
           list-mode: lax

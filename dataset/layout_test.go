@@ -223,6 +223,7 @@ func TestRemarksOnDetections(t *testing.T) {
 		wantRemark(t, must(files{"det.txt": content}.stream(Options{})).Notes, note)
 	}
 	for warning, content := range map[string]string{
+		"no score is over 0.05":  "1,-1,5,5,9,9,0.01\n2,-1,5,5,9,9,0.05\n",
 		"fractions of the image": "1,-1,0.5,0.5,0.1,0.2,0.9\n",
 		"x1,y1,x2,y2":            strings.Repeat("1,-1,50,50,70,90,0.9\n", 30),
 		"another scale":          "1,-1,3000,1500,70,90,0.9\n",

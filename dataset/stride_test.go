@@ -59,7 +59,7 @@ func TestStrideIsRecognisedFromEarlierFrames(t *testing.T) {
 			t.Errorf("%s:\n got %s\nwant %s", name, got, c.pattern)
 		}
 		if c.stride != "" {
-			wantRemark(t, notes, "det.txt has detections in only one of every "+c.stride+" frames", "count as skipped by the detector")
+			wantRemark(t, notes, "only one in every "+c.stride+" frames", "count as skipped by the detector")
 		} else if len(notes) > 0 {
 			t.Errorf("%s: got %q", name, notes)
 		}

@@ -85,6 +85,25 @@ func TestFaultsOfLabelsNameTheirCause(t *testing.T) {
 	wantRemark(t, twice.Warnings, "a_1.txt", "appends")
 }
 
+func TestLabelsInAnotherFormAreNotMisreadInSilence(t *testing.T) {
+	folder := func(row string) files {
+		tree := files{}
+		for frame := range 12 {
+			tree[fmt.Sprintf("a_%d.txt", frame+1)] = row
+		}
+		return tree
+	}
+	wantRemark(t, must(folder("0 0.9 0.5 0.4 0.1 0.2").stream(sampleSize)).Warnings, "12 of 12 boxes reach out", "class cx cy w h score")
+	wantRemark(t, must(folder("0 0.1 0.1 0.4 0.5 0.9").stream(sampleSize)).Warnings, "x1 y1 x2 y2")
+	if got := must(folder("0 0.4 0.4 0.7 0.7 0.9").stream(sampleSize)); got.Warnings != nil {
+		t.Errorf("a large box gives %q", got.Warnings)
+	}
+	for _, pixels := range []string{"0 500 250 10 10", "0 500.5 250 10 10 0.9"} {
+		_, err := folder(pixels).stream(sampleSize)
+		wantBadInput(t, err, "a_1.txt, line 1", "fractions of the image")
+	}
+}
+
 func TestNamesOfClassesDoNotMissInSilence(t *testing.T) {
 	tree := files{"gt/gt.txt": goodRow, "gt/labels.txt": "person\ncar\n", "det/1.txt": "0 0.5 0.5 0.25 0.25 0.9\n1 0.25 0.25 0.25 0.25 0.8\n"}
 	options := sampleSize

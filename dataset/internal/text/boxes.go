@@ -32,7 +32,7 @@ func (s *BoxScanner) ScanBox() bool {
 	if !s.started && s.header != nil {
 		fields := s.headerFields()
 		s.indexed = len(fields) == len(s.Row) && len(fields[0]) == 0
-		s.log.Notef("%s: skipped %s above the rows", s.name, plural.Count(s.titles, "line of words"))
+		s.log.Notef("%s: skipped %s above the rows", s.name, plural.Count(s.titles, "line of titles"))
 	}
 	if s.started, s.Box = true, s.Row; s.indexed {
 		s.Box = s.Row[1:]

@@ -11,6 +11,9 @@ import (
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
+// lowestTop is the least that a detector's best scores may be for the tracker to stretch them far enough.
+const lowestTop = 0.09
+
 // Survey is a first pass over the boxes. It refuses a bad file before any frame is
 // tracked, and learns where each frame's rows are without keeping them.
 type Survey struct {
@@ -137,11 +140,13 @@ func (s *Survey) Remark(video tracker.Video, wanted []string, log *input.Log) {
 	switch {
 	case s.Kept == 0:
 	case s.Layout.Score == 0:
-		log.Notef("the detections have no scores, so each counts as sure")
+		log.Notef("the detections have no scores, so a box counts by how usual its size is")
 	case s.LowScore == s.HighScore:
-		log.Notef("every detection has the score %s, so each counts as sure", showScore(s.LowScore))
+		log.Notef("every detection has the score %s, so a box counts by how usual its size is", showScore(s.LowScore))
 	case s.LowScore < 0 || s.HighScore > 1:
-		log.Notef("the scores run from %s to %s, outside 0 to 1, so each is read against the range and the ranks of those seen so far", showScore(s.LowScore), showScore(s.HighScore))
+		log.Notef("the scores run from %s to %s, outside 0 to 1; unless those are strays, each is read against the range and the ranks of those seen so far", showScore(s.LowScore), showScore(s.HighScore))
+	case s.HighScore < lowestTop:
+		log.Warnf("%s: no score is over %s, too low to tell an object from clutter, so little will be tracked; if these are objects, multiply the scores so that sure ones lie near 1", name, showScore(s.HighScore))
 	}
 	switch classes := s.Classes.Sorted(); {
 	case len(classes) == 0:
@@ -153,7 +158,7 @@ func (s *Survey) Remark(video tracker.Video, wanted []string, log *input.Log) {
 	case s.unchosen > 0:
 		log.Notef("--classes leaves out %s", plural.Count(s.unchosen, "detection"))
 	case len(classes) > 1:
-		log.Notef("the detections have the classes %s, which are tracked apart; --classes selects some", input.ListSome(classes))
+		log.Notef("the detections have the classes %s, which by default are tracked apart; --classes selects some", input.ListSome(classes))
 	}
 	s.Extent.Remark(name, video, log)
 	s.remarkOnGaps(name, log)

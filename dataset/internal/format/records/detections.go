@@ -87,7 +87,7 @@ func (p *part) remarkOnUnused(lacksScore, lacksEmbedding bool) {
 		switch {
 		case c.meaning != unknown:
 		case lacksScore && !scoreIsChosen && c.first > 0 && c.first < 1:
-			p.in.Log.Warnf("%s has no column of scores, so each detection counts as sure; if it is %q, pass %s", p.in.Name, c.name, advice(score, c.name))
+			p.in.Log.Warnf("%s has no column of scores, so doubtful boxes count as much as sure ones; if it is %q, pass %s", p.in.Name, c.name, advice(score, c.name))
 			lacksScore = false
 		case lacksEmbedding && !embeddingIsChosen && c.listLength >= table.SmallestUsualEmbedding && !otherList.MatchString(c.name):
 			p.in.Log.Warnf("%s: the lists in the column %q are not used; if they are embeddings, pass %s", p.in.Name, c.name, advice(embedding, c.name))

@@ -131,6 +131,7 @@ func find(dir *format.Folder) ([]format.Found, error) {
 
 func holdsLabels(dir *format.Folder) (bool, error) {
 	const mostTries = 3 // the first file may be the one with a bad row
+	const manyFiles = 10
 	tries := 0
 	for _, name := range dir.Files {
 		if _, ok := parseName(name); !ok {
@@ -145,7 +146,7 @@ func holdsLabels(dir *format.Folder) (bool, error) {
 		if input.IsBad(err) {
 			err = nil
 		}
-		if hasLabels(start) || err != nil {
+		if hasLabels(start) || (len(dir.Files) >= manyFiles && hasLabelsInPixels(start)) || err != nil {
 			return err == nil, err
 		}
 		if tries += min(1, len(strings.TrimSpace(start))); tries == mostTries {

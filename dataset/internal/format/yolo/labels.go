@@ -63,7 +63,32 @@ func read(in *format.Input) (*labels, error) {
 	if len(l.repeated) > 0 {
 		in.Log.Warnf("%s: a row comes twice in %s, such as %s; Ultralytics appends to its files, so save each run into a new folder", in.Name, plural.Count(len(l.repeated), "file"), l.repeated[0])
 	}
+	l.remarkOnOrder()
 	return l, l.explainSixthColumn()
+}
+
+// remarkOnOrder warns of columns in another order. Ultralytics cuts its boxes to the image, and only a track's may leave it a little.
+func (l *labels) remarkOnOrder() {
+	const leastRows, slack, mostOutside = 10, 0.02, 0.25
+	width, height := l.in.Video.Width, l.in.Video.Height
+	outside, corners := 0, 0
+	for i := range l.rows {
+		b := &l.rows[i].box
+		if min(b.Left/width, b.Top/height) < -slack || max((b.Left+b.Width)/width, (b.Top+b.Height)/height) > 1+slack {
+			outside++
+		}
+		if b.Width > b.Left+b.Width/2 && b.Height > b.Top+b.Height/2 {
+			corners++
+		}
+	}
+	const expected = "expected rows of class cx cy w h score; for another order, save a table with named columns"
+	switch {
+	case len(l.rows) < leastRows:
+	case corners == len(l.rows) && outside > 0:
+		l.in.Log.Warnf("%s: every width exceeds its cx and every height its cy, so the boxes may be x1 y1 x2 y2; %s", l.in.Name, expected)
+	case float64(outside) > mostOutside*float64(len(l.rows)):
+		l.in.Log.Warnf("%s: %d of %d boxes reach out of the image, so the columns may be in another order; %s", l.in.Name, outside, len(l.rows), expected)
+	}
 }
 
 func (l *labels) addFile(name string, content []byte) error {

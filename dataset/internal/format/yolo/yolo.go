@@ -68,6 +68,18 @@ func hasLabels(start string) bool {
 	return 2*fractional > rows
 }
 
+// hasLabelsInPixels reports whether a text starts with a row that is too short for any other format, or lacks its
+// id. Reading it as labels gives the true cause, where another format would take each frame for a sequence.
+func hasLabelsInPixels(start string) bool {
+	line, _, _ := strings.Cut(strings.TrimSpace(start), "\n")
+	clean := text.CleanLine([]byte(line))
+	if clean == nil {
+		return false
+	}
+	row, err := parseRow(nil, text.SplitFields(nil, clean, text.FindSeparator(clean)))
+	return err == nil && (len(row) == boxColumns || len(row) == boxColumns+1 && !validate.IsWhole(row[centreXColumn]))
+}
+
 func readDetections(in *format.Input) (*format.Detections, error) {
 	l, err := read(in)
 	if err != nil {
