@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"reflect"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -249,6 +250,9 @@ func TestTablesPastTheLimitsAreRefusedInLittleMemory(t *testing.T) {
 	for i := range 20_000 {
 		keys = append(keys, fmt.Sprintf(`"k%d":1`, i))
 	}
+	// The race detector makes sync.Pool drop what it is given, so that regexp allocates its working memory again and again.
+	build, _ := debug.ReadBuildInfo()
+	racing := slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 	for says, content := range map[string]string{
 		"damaged":           footer("\x29\xfc\xff\xff\xff\xff\x07"), // a list of two billion columns
 		"nested too deeply": footer(strings.Repeat("\x1c", 1000)),
@@ -258,7 +262,7 @@ func TestTablesPastTheLimitsAreRefusedInLittleMemory(t *testing.T) {
 	} {
 		before := allocated()
 		_, err := files{"det.txt": content}.stream(Options{})
-		if wantBadInput(t, err, says); allocated()-before > 64<<20 {
+		if wantBadInput(t, err, says); allocated()-before > 64<<20 && !racing {
 			t.Errorf("%s: took %d MB", says, (allocated()-before)>>20)
 		}
 	}
