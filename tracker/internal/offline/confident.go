@@ -1,6 +1,11 @@
 package offline
 
-import "github.com/rfstrack/rfstrack/tracker/internal/rfs"
+import (
+	"math"
+
+	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+)
 
 const (
 	// A trajectory's ends are cut off while their detections' confidence is under leastEnd on the whole.
@@ -27,4 +32,11 @@ func confident(observations []*rfs.Observation) []*rfs.Observation {
 		return nil
 	}
 	return observations[from:to]
+}
+
+// flewBy reports whether a trajectory, however brief, has enough detections along a way of many sizes to be an object.
+func flewBy(observations []*rfs.Observation) bool {
+	const leastDetections, leastSizes = 4, 10
+	first, last := observations[0].Box, observations[len(observations)-1].Box
+	return len(observations) >= leastDetections && math.Hypot(last.Left-first.Left, last.Top-first.Top) > leastSizes*math.Sqrt(geom.Area(first))
 }

@@ -159,6 +159,9 @@ func (r *Recorder) isFlicker(path *trajectory) bool {
 	}
 	frames := min(r.frameRate, float64(r.now.Frame))
 	if r.selective {
+		if flewBy(path.observations) {
+			return false
+		}
 		frames = min(frames, 30) // Whoever films faster expects objects that pass quickly.
 	}
 	return support < flickerSeconds*frames

@@ -24,6 +24,17 @@ func TestAnyDirectionSpeedShapeAndFrameRate(t *testing.T) {
 	}
 }
 
+func TestABallThatFliesManyTimesItsSizeInAFrame(t *testing.T) {
+	for _, sizes := range []float64{4, 7, 11} {
+		s := newScene(1, 30, 160)
+		for i := range 8 {
+			s.add(straight(5+20*i, 11+20*i, centred(100, 200+80*float64(i), 20, 20), 20*sizes, s.between(-10, 10)))
+		}
+		s.spareIDs = 1
+		s.clutter().expect(t, fmt.Sprint(sizes, " sizes a frame"), "", 70)
+	}
+}
+
 func TestTheScaleOfTheImageDoesNotMatter(t *testing.T) {
 	for _, scale := range []float64{0.1, 0.5, 4, 1000} {
 		s := newScene(1, 30, 100)

@@ -18,6 +18,8 @@ const (
 	sizeAcceleration = 0.02
 	// turning times the speed adds to the size that those are shares of, since fast objects change their speed more.
 	turning = 0.8
+	// Beyond maxTurningSpeed, in sizes a second, it adds no more: what flies that fast flies straight.
+	maxTurningSpeed = 20.0
 	// roundness is how far the centre's noise goes by the box's area, and not by its side in that direction.
 	roundness = 0.6
 	// The rates fade by these shares in a second.
@@ -141,7 +143,7 @@ func (s *scaled) Predict(c *rfs.Component, seconds float64) {
 	}
 	const fastest = 1e8 // This keeps the variances of a box that has shrunk to nothing finite.
 	speed := min(squaredSpeed(c)/area, fastest)
-	own := float64(memory.Noise) * (1 + turning*turning*speed)
+	own := float64(memory.Noise) * (1 + turning*turning*min(speed, maxTurningSpeed*maxTurningSpeed))
 	if c.Misses > 0 {
 		own *= hiddenNoise * (stillNoise + (1-stillNoise)*float64(memory.Moving))
 	}

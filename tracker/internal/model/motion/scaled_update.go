@@ -107,7 +107,11 @@ func (e *innovation) jumped() float64 {
 }
 
 func (s *scaled) Window(c *rfs.Component) rfs.Window {
-	const deviations, jumpDeviations = 3.5, 8
+	const deviations = 3.5
+	jumpDeviations := 8.0
+	if c.Motion.Matches == 0 {
+		jumpDeviations = 24 // A ball may fly many times its size in a frame, and nothing has shown its speed yet.
+	}
 	x, sizes := &c.Axes[centreX], sizesOf(c)
 	jump, sizeVariances := float64(c.Motion.Jump)*sizes[0]*sizes[1], c.Axes[boxWidth].Var.Value*c.Axes[boxHeight].Var.Value
 	near := sizes[0]/2 + deviations*math.Sqrt(x.Var.Value)

@@ -75,17 +75,17 @@ func TestLikelihoodFallsWithAChangeOfScoreOrALostPlace(t *testing.T) {
 
 func TestScaledWindow(t *testing.T) {
 	for _, e := range []struct {
-		matches int32
-		misses  int
-		chance  float64
-	}{{0, 0, 0.15}, {0, 1, 0.15}, {1, 0, 0.00015}, {1, 1, 0.00045}} {
+		matches       int32
+		misses        int
+		chance, jumps float64
+	}{{0, 0, 0.15, 24}, {0, 1, 0.15, 24}, {1, 0, 0.00015, 8}, {1, 1, 0.00045, 8}} {
 		c, _ := pair()
 		c.Motion.Matches, c.Misses = e.matches, e.misses
 		for axis, variance := range []float64{4, 9, 2, 8} {
 			c.Axes[axis].Var.Value = variance
 		}
 		w := newScaled(false).Window(c)
-		expect(t, fmt.Sprint(e), []float64{w.Centre, w.Near, w.Far, w.Peak, w.FarPeak * 100 * 4}, 30, 5+3.5*2, 12+8*10, 1.0/24, e.chance)
+		expect(t, fmt.Sprint(e), []float64{w.Centre, w.Near, w.Far, w.Peak, w.FarPeak * 100 * 4}, 30, 5+3.5*2, 12+e.jumps*10, 1.0/24, e.chance)
 	}
 }
 
