@@ -3,6 +3,7 @@ package tracker
 import (
 	"math"
 
+	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/birth"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/camera"
@@ -35,6 +36,7 @@ type filter struct {
 	candidates []birth.Candidate
 	chosen     []int32
 	estimates  []rfs.Estimate
+	takenBy    []*rfs.Estimate
 }
 
 func newFilter(c *config, video Video) *filter {
@@ -84,6 +86,7 @@ func (f *filter) step(frame Frame, embeddings []*embedding.Vector, seconds float
 	f.ended.Add(now, f.labels.Update(now, f.density))
 	f.addBirths(predicted, measurements.All, associated.Claims)
 	estimates := f.estimate()
+	f.separateDetections(estimates, len(frame.Detections))
 	now.Areas = now.Areas.After(estimates)
 	f.freeEmbeddings()
 	return result{moved, associated, estimates}
@@ -154,10 +157,30 @@ func (f *filter) estimate() []rfs.Estimate {
 	for _, i := range f.chosen {
 		if t := &f.density.Tracks[i]; !t.Pending {
 			t.Label.Reported = true
-			f.estimates = append(f.estimates, rfs.Estimate{Label: t.Label, Box: f.motion.Box(f.density.Lead(i))})
+			lead := f.density.Lead(i)
+			f.estimates = append(f.estimates, rfs.Estimate{
+				Label: t.Label, Box: f.motion.Box(lead), Detection: lead.Detection, Probability: t.Weight * t.Existence * lead.Weight,
+			})
 		}
 	}
 	return f.estimates
+}
+
+// separateDetections leaves a detection that several estimates took to the likeliest of them.
+// That happens because LMB's labels, GLMB's groups and the births are each chosen without regard to the others.
+func (f *filter) separateDetections(estimates []rfs.Estimate, detections int) {
+	f.takenBy = buffer.Zeroed(f.takenBy, detections+1)
+	for i := range estimates {
+		e := &estimates[i]
+		switch rival := f.takenBy[e.Detection]; {
+		case rival == nil:
+			f.takenBy[e.Detection] = e
+		case e.Probability > rival.Probability:
+			f.takenBy[e.Detection], rival.Detection = e, 0
+		default:
+			e.Detection = 0
+		}
+	}
 }
 
 // freeEmbeddings gives back the vectors that neither a track nor an ended label holds.

@@ -64,7 +64,7 @@ func (s *measurer) measure(now *rfs.Context, detections []Detection, embeddings 
 	for j, entry := range centres {
 		d, m := &detections[entry.Index], &s.out.All[j]
 		s.count++
-		m.Box, m.Class, m.Hash = d.Box, d.Class, numeric.Hash(s.count)
+		m.Box, m.Class, m.Hash, m.Detection = d.Box, d.Class, numeric.Hash(s.count), entry.Index+1
 		m.Box.Width, m.Box.Height = max(m.Box.Width, rfs.MinSize), max(m.Box.Height, rfs.MinSize)
 		m.Score, m.Embedding = s.scores[entry.Index], embeddings[entry.Index]
 	}

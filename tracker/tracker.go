@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 
@@ -24,6 +25,7 @@ type Tracker struct {
 	recorder         *offline.Recorder
 	lastID           int
 	reported, tracks []Track
+	doubts           []Doubt
 	order            []order.Keyed
 	sorter           order.Sorter
 	// guessRate is set while the frame rate is unknown, so that the first time between two frames can stand in.
@@ -81,25 +83,60 @@ func (t *Tracker) Step(frame Frame) ([]Track, error) {
 		return nil, nil
 	}
 	for _, e := range found.estimates {
-		t.report(now.Frame, e.Label, e.Box, e.Label.Existence)
+		t.report(now.Frame, e.Label, e.Box, e.Label.Existence, e.Detection)
 	}
 	return t.sorted(), nil
 }
 
 // Finish ends the video. It returns the tracks that Step held back, ordered
 // by frame and id: all of them with the setting offline, and none without.
-func (t *Tracker) Finish() []Track {
-	t.tracks = nil
-	if t.recorder != nil && !t.finished {
-		for _, row := range t.recorder.Rows() {
-			t.report(row.Frame, row.Label, row.Box, row.Label.Peak)
-		}
+func (t *Tracker) Finish() (all []Track) {
+	for tracks := range t.FinishByFrame() {
+		all = append(all, tracks...)
 	}
-	t.finished = true
-	return t.sorted()
+	return all
 }
 
-func (t *Tracker) report(frame int, l *rfs.Label, box Box, existence float64) {
+// FinishByFrame is Finish for a long video, whose tracks need not all be in memory at once. It yields
+// those of each frame that has any, ordered by id and valid until the next. It can be ranged over once.
+func (t *Tracker) FinishByFrame() iter.Seq[[]Track] {
+	t.finished = true
+	return func(yield func([]Track) bool) {
+		recorder := t.recorder
+		if t.recorder = nil; recorder == nil {
+			return
+		}
+		for rows := range recorder.Frames() {
+			for _, row := range rows {
+				t.report(row.Frame, row.Label, row.Box, row.Label.Peak, row.Detection)
+			}
+			if tracks := t.sorted(); len(tracks) > 0 && !yield(tracks) {
+				return
+			}
+		}
+		for _, d := range recorder.Doubts() {
+			t.doubt(d)
+		}
+		slices.SortStableFunc(t.doubts, func(a, b Doubt) int { return cmp.Or(a.Frame-b.Frame, a.ID-b.ID) })
+	}
+}
+
+// Doubts returns the moments at which an identity is uncertain, ordered by frame and id. There are none
+// without the setting offline, nor before Finish has returned or FinishByFrame has yielded its last frame.
+func (t *Tracker) Doubts() []Doubt { return t.doubts }
+
+func (t *Tracker) doubt(d offline.Doubt) {
+	if d.Label.ID == 0 {
+		return
+	}
+	doubt := Doubt{Frame: d.Frame, ID: d.Label.ID, Probability: d.Probability}
+	if d.Rival != nil {
+		doubt.OtherID = d.Rival.ID
+	}
+	t.doubts = append(t.doubts, doubt)
+}
+
+func (t *Tracker) report(frame int, l *rfs.Label, box Box, existence float64, detection int32) {
 	limits := &t.config.estimate
 	if box.Width*box.Height <= limits.minArea || (limits.maxAspect > 0 && box.Width > limits.maxAspect*box.Height) {
 		return
@@ -108,14 +145,14 @@ func (t *Tracker) report(frame int, l *rfs.Label, box Box, existence float64) {
 		t.lastID++
 		l.ID = t.lastID
 	}
-	t.reported = append(t.reported, Track{Frame: frame, ID: l.ID, Box: box, Class: l.VotedClass(), Existence: min(existence, 1)})
+	t.reported = append(t.reported, Track{Frame: frame, ID: l.ID, Box: box, Class: l.VotedClass(), Existence: min(existence, 1), Detection: int(detection)})
 }
 
-// sorted orders the reported tracks by frame and id.
+// sorted orders a frame's reported tracks by id.
 func (t *Tracker) sorted() []Track {
 	t.order, t.tracks = t.order[:0], t.tracks[:0]
 	for i, track := range t.reported {
-		t.order = append(t.order, order.Keyed{Key: float64(track.Frame)*float64(t.lastID+1) + float64(track.ID), Index: int32(i)})
+		t.order = append(t.order, order.Keyed{Key: float64(track.ID), Index: int32(i)})
 	}
 	t.sorter.Sort(t.order)
 	for _, entry := range t.order {

@@ -56,4 +56,17 @@ type Track struct {
 	Class int
 	// Existence is the probability that the object exists.
 	Existence float64
+	// Detection says which of its frame's detections the track took. It counts from 1, so that is
+	// Frame.Detections[Detection-1], and 0 means that the box is a prediction. No two tracks of a frame have the same.
+	Detection int
+}
+
+// Doubt is a moment at which a track may have passed from one object to another.
+type Doubt struct {
+	// Frame is a frame in which the track with this ID has a box.
+	Frame, ID int
+	// OtherID is the track that it may have been confused with, or 0 if there is none.
+	OtherID int
+	// Probability is that of the identity being wrong from there on.
+	Probability float64
 }

@@ -97,7 +97,13 @@ func TestWildInputGivesSaneTracks(t *testing.T) {
 			t.Fatal(err)
 		}
 		tracks := append(feed(t, tracker, frames), tracker.Finish()...)
+		taken := map[[2]int]bool{}
 		for i, track := range tracks {
+			detection := [2]int{track.Frame, track.Detection}
+			if taken[detection] || track.Detection > len(frames[track.Frame-1].Detections) {
+				t.Fatalf("seed %d, %s: %+v has no detection of its own", seed, settings, track)
+			}
+			taken[detection] = track.Detection > 0
 			b := track.Box
 			sum := b.Left + b.Top + b.Width + b.Height
 			sane := !math.IsNaN(sum) && !math.IsInf(sum, 0) && b.Width > 0 && b.Height > 0 && track.Existence >= 0 && track.Existence <= 1

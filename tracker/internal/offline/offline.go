@@ -3,6 +3,7 @@ package offline
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
@@ -32,6 +33,15 @@ type Row struct {
 	Frame int
 	Label *rfs.Label
 	Box   geom.Box
+	// Detection is that of the measurement it rests on, or 0.
+	Detection int32
+}
+
+// Doubt says that a label may have passed to another object in a frame. Rival may be nil.
+type Doubt struct {
+	Frame        int
+	Label, Rival *rfs.Label
+	Probability  float64
 }
 
 // Recorder keeps what it needs of every frame, and in the end turns that into trajectories.
@@ -55,6 +65,7 @@ type Recorder struct {
 	// taken has the hashes of the observations that a trajectory holds.
 	taken   map[uint64]bool
 	scratch rfs.Measurement
+	doubts  []Doubt
 }
 
 // NewRecorder takes the filter's own models, so that it uses all that they have learnt by the end.
@@ -94,6 +105,25 @@ func (r *Recorder) Record(now *rfs.Context, seconds float64, camera rfs.Affine, 
 	}
 }
 
+// Frames yields the rows of each frame that has any.
+func (r *Recorder) Frames() iter.Seq[[]Row] {
+	return func(yield func([]Row) bool) {
+		for rows := r.Rows(); len(rows) > 0; {
+			n := 1
+			for n < len(rows) && rows[n].Frame == rows[0].Frame {
+				n++
+			}
+			if !yield(rows[:n]) {
+				return
+			}
+			rows = rows[n:]
+		}
+	}
+}
+
+// Doubts returns those of the rows that Frames has yielded.
+func (r *Recorder) Doubts() []Doubt { return r.doubts }
+
 // Rows returns the finished trajectories' boxes, ordered by frame.
 func (r *Recorder) Rows() []Row {
 	r.frameRate = r.meanFrameRate()
@@ -110,9 +140,23 @@ func (r *Recorder) Rows() []Row {
 			}
 		}
 		rows = r.appendSmoothed(rows, path)
+		r.doubtGaps(path)
 	}
 	slices.SortStableFunc(rows, func(a, b Row) int { return a.Frame - b.Frame })
 	return rows
+}
+
+// doubtGaps doubts each detection after a gap by how poorly the detections before the gap predict it.
+func (r *Recorder) doubtGaps(path *trajectory) {
+	for i, s := range path.observations[1:] {
+		if frame := path.observations[i].Frame; s.Frame-frame > 1+r.framesIn(flickerSeconds) {
+			state := r.stateAfter(path.observations[max(0, i+1-endObservations):i+1], false)
+			for ; frame < s.Frame; frame++ {
+				r.stepForward(&state, frame+1)
+			}
+			r.doubts = append(r.doubts, Doubt{Frame: s.Frame, Label: path.label, Probability: 1 / (1 + r.ratio(&state, r.measurementOf(s)))})
+		}
+	}
 }
 
 // meanFrameRate counts a frame as at most a second, as the filter's models do.

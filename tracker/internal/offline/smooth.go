@@ -60,7 +60,10 @@ func (r *Recorder) appendStretch(rows []Row, l *rfs.Label, observations []*rfs.O
 	states := r.smooth(observations)
 	first, last := observations[0].Frame, observations[len(observations)-1].Frame
 	for i := range states {
-		rows = append(rows, Row{first + i, l, r.motion.Box(&states[i])})
+		rows = append(rows, Row{Frame: first + i, Label: l, Box: r.motion.Box(&states[i])})
+	}
+	for _, s := range observations {
+		rows[len(rows)-1-last+s.Frame].Detection = s.Detection
 	}
 	before, after := reversed(states[0]), states[len(states)-1]
 	margin := marginSeconds
@@ -69,10 +72,10 @@ func (r *Recorder) appendStretch(rows []Row, l *rfs.Label, observations []*rfs.O
 	}
 	for k := 1; k <= r.framesIn(margin); k++ {
 		if r.stepBack(&before, first-k+1); first-k >= 1 && r.isPlaced(&before) {
-			rows = append(rows, Row{first - k, l, r.motion.Box(&before)})
+			rows = append(rows, Row{Frame: first - k, Label: l, Box: r.motion.Box(&before)})
 		}
 		if r.stepForward(&after, last+k); last+k <= r.now.Frame && r.isPlaced(&after) {
-			rows = append(rows, Row{last + k, l, r.motion.Box(&after)})
+			rows = append(rows, Row{Frame: last + k, Label: l, Box: r.motion.Box(&after)})
 		}
 	}
 	return rows

@@ -23,6 +23,8 @@ type Component struct {
 	// Quality and Touching are running means over its detections.
 	Quality, Touching float64
 	Motion            MotionMemory
+	// Detection is that of the measurement it took in the latest frame, or 0.
+	Detection int32
 	// Observations is the latest of its detections, if the settings keep them.
 	Observations *Observation
 }

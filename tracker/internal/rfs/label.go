@@ -70,6 +70,9 @@ func (l *Label) VotedClass() int {
 type Estimate struct {
 	Label *Label
 	Box   geom.Box
+	// Detection is that of the measurement it took, or 0, and Probability is how likely it is to have taken it.
+	Detection   int32
+	Probability float64
 }
 
 // Labels follows the labels from one density to the next. The zero value is ready.
@@ -94,6 +97,7 @@ func (ls *Labels) Update(now *Context, d *Density) (ended []*Label) {
 // AddBirth adds to the latest density the track t, which starts at m in the state first.
 func (ls *Labels) AddBirth(d *Density, t Track, first Component, m *Measurement) {
 	first.Weight, first.history, first.Hits, first.Quality, first.Touching = 1, numeric.Hash(m.Hash), 1, m.Quality, m.Touching
+	first.Detection = m.Detection
 	t.Label.AddVote(m.Vote)
 	d.Components = append(d.Components, first)
 	t.Mixture, t.Embedding = Since(d.Components, len(d.Components)-1), m.Embedding

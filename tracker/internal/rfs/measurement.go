@@ -17,6 +17,8 @@ type Measurement struct {
 	Vote Vote
 	// Hash tells it from every other measurement of the video.
 	Hash uint64
+	// Detection is its place among the frame's detections as they were given, from 1.
+	Detection int32
 
 	// Score is on 0 to 1, and Confidence is the probability that it shows an object.
 	// Quality is the confidence, but never far below the score.
@@ -82,11 +84,12 @@ type Observation struct {
 	Confidence      float64
 	Score, Crowding float32
 	Hash            uint64
+	Detection       int32
 }
 
 // After returns m as the observation that follows previous.
 func (m *Measurement) After(previous *Observation, frame int) *Observation {
-	return &Observation{previous, frame, m.Class, m.Box, m.Confidence, float32(m.Score), float32(m.Crowding), m.Hash}
+	return &Observation{previous, frame, m.Class, m.Box, m.Confidence, float32(m.Score), float32(m.Crowding), m.Hash, m.Detection}
 }
 
 // Centre returns the centre of b.

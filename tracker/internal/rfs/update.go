@@ -53,12 +53,12 @@ func (u *trackUpdater) addComponent(predicted *Component, j int32, weight float6
 	c := &u.posterior.Components[len(u.posterior.Components)-1]
 	c.Weight, c.history = weight, u.historyAfter(c.history, j)
 	if j == absent {
-		c.Misses, c.Hidden = c.Misses+1, c.Hidden+u.now.Seconds
+		c.Misses, c.Hidden, c.Detection = c.Misses+1, c.Hidden+u.now.Seconds, 0
 		return
 	}
 	m := &u.in.Measurements[j]
 	u.Motion.Update(c, m)
-	c.Hits, c.Misses, c.Hidden = c.Hits+1, 0, 0
+	c.Hits, c.Misses, c.Hidden, c.Detection = c.Hits+1, 0, 0, m.Detection
 	rate := max(qualityRate, youngRate/float64(c.Hits))
 	c.Quality += rate * (m.Quality - c.Quality)
 	c.Touching += rate * (m.Touching - c.Touching)
