@@ -163,10 +163,10 @@ type trackedSequence struct {
 
 func (f *trackFlags) print(cmd *cobra.Command, results []tracked) error {
 	document := trackReport{map[string]trackedSequence{}, map[string]string{}}
-	var summary report.Summary
+	var sequences []report.Sequence
 	frames := 0
 	for _, r := range results {
-		summary.Sequences = append(summary.Sequences, r.Sequence)
+		sequences = append(sequences, r.Sequence)
 		if r.Failure != "" {
 			document.Failed[r.Name] = r.Failure
 			continue
@@ -174,7 +174,7 @@ func (f *trackFlags) print(cmd *cobra.Command, results []tracked) error {
 		document.Sequences[r.Name] = trackedSequence{pipeline.TracksKey(r.Name), r.frames, dataset.Remarks{Notes: r.Notes, Warnings: r.Warnings}}
 		frames += r.frames
 	}
-	err := summary.WriteRemarks(cmd.ErrOrStderr())
+	err := report.Listed("", nil, sequences).WriteRemarks(cmd.ErrOrStderr())
 	if f.output.asJSON {
 		err = errors.Join(err, printJSON(cmd.OutOrStdout(), document))
 	} else if done := len(document.Sequences); done > 0 {

@@ -27,7 +27,7 @@ func (p *Plan) title() string { return path.Base(filepath.ToSlash(p.Dataset)) }
 
 // Summary returns the scores that a variant has so far.
 func (r *Results) Summary(variant int) report.Summary {
-	summary := report.Summary{Title: r.Plan.title(), Settings: r.Plan.Variants[variant].settingsMap()}
+	var sequences []report.Sequence
 	for _, task := range r.Plan.ByName(variant) {
 		sequence := report.Sequence{Name: r.Plan.Task(task).Sequence.Name, Pending: true}
 		if record := r.Records[task]; record != nil {
@@ -35,9 +35,9 @@ func (r *Results) Summary(variant int) report.Summary {
 			sequence.Counts, sequence.Rules, sequence.Failure = record.Counts, record.Rules, record.Error
 			sequence.Classes, sequence.Notes, sequence.Warnings = record.Classes, record.Notes, record.Warnings
 		}
-		summary.Sequences = append(summary.Sequences, sequence)
+		sequences = append(sequences, sequence)
 	}
-	return summary
+	return report.Listed(r.Plan.title(), r.Plan.Variants[variant].settingsMap(), sequences)
 }
 
 // Sweep returns the scores that every variant has so far.

@@ -175,14 +175,14 @@ func testHugeJob(t *testing.T, open opener) {
 	page.click(`#scores [data-column="FN"]`)
 	page.click(`#scores [data-column="FN"]`)
 	page.await("#scores tbody td", "clip-12345")
-	if pager := page.text(".pager"); !strings.HasPrefix(pager, "1–11 of 11") {
+	if pager := page.text(".pager"); !strings.HasPrefix(pager, "1–2 of 2") {
 		t.Errorf("the search shows %s", pager)
 	}
 }
 
 func testNothingScored(t *testing.T, open opener) {
-	failed := Summary{Sequences: []Sequence{{Name: "a", Failure: "line 3"}}}
+	failed := listed(Sequence{Name: "a", Failure: "line 3"})
 	wantAll(t, open(failed.WriteHTML, nil).text("#failures"), "line 3")
-	empty := Summary{Sequences: []Sequence{scored(t, "a", Replay{})}}
+	empty := listed(scored(t, "a", Replay{}))
 	open(empty.WriteHTML, loadSample).await(".tally", "0 tracks")
 }

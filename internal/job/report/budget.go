@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 )
 
@@ -17,49 +16,41 @@ type budget struct {
 	Rows int `json:"rows"`
 }
 
-var pageBudget = budget{Boxes: 2_000_000, Replays: 100, Rows: 50_000}
+var pageBudget = budget{Boxes: 2_000_000, Replays: 100, Rows: 2_000}
 
 // candidate is a sequence of a variant that could be replayed.
 type candidate struct {
-	run      int
-	sequence string
-	// hota is infinite and boxes is 0 without ground truth: it goes last, and its size is unknown.
-	hota  float64
-	boxes int
+	run int
+	entry
 }
 
-// candidates lists the variants' sequences, each variant's worst first.
-func candidates(variants []Variant) []candidate {
-	var list []candidate
+// candidates lists the variants' worst sequences, each variant's worst first.
+func candidates(variants []Variant) (list []candidate) {
 	for run, v := range variants {
-		for _, sequence := range v.Summary.Sequences {
-			if !sequence.missing() {
-				list = append(list, candidateOf(run, sequence))
-			}
+		for _, e := range v.Summary.digest().replayable {
+			list = append(list, candidate{run, e})
 		}
 	}
-	slices.SortStableFunc(list, func(a, b candidate) int { return cmp.Or(cmp.Compare(a.run, b.run), cmp.Compare(a.hota, b.hota)) })
 	return list
 }
 
-func candidateOf(run int, sequence Sequence) candidate {
-	if sequence.Counts == nil {
-		return candidate{run: run, sequence: sequence.Name, hota: math.Inf(1)}
-	}
-	s := sequence.Counts.Scores()
-	return candidate{run, sequence.Name, s.HOTA, 2*s.TP + s.FP + s.FN}
-}
-
-// bySequence reorders candidates so that a sequence comes with every variant at once, the worst first.
-func bySequence(list []candidate) []candidate {
+// candidatesBySequence lists every sequence with all variants at once, the worst first.
+func candidatesBySequence(variants []Variant) (list []candidate) {
 	worst := map[string]float64{}
-	for _, c := range list {
-		if hota, known := worst[c.sequence]; !known || c.hota < hota {
-			worst[c.sequence] = c.hota
+	for run, v := range variants {
+		for sequence := range v.Summary.sequences {
+			if sequence.missing() {
+				continue
+			}
+			c := candidate{run, entryOf(0, sequence)}
+			if quality, known := worst[c.name]; !known || c.quality < quality {
+				worst[c.name] = c.quality
+			}
+			list = append(list, c)
 		}
 	}
 	slices.SortStableFunc(list, func(a, b candidate) int {
-		return cmp.Or(cmp.Compare(worst[a.sequence], worst[b.sequence]), cmp.Compare(a.sequence, b.sequence))
+		return cmp.Or(cmp.Compare(worst[a.name], worst[b.name]), cmp.Compare(a.name, b.name))
 	})
 	return list
 }
@@ -75,12 +66,12 @@ func (b budget) loadReplays(list []candidate, variants []Variant, load Loader) (
 			continue
 		}
 		b.Replays--
-		replay, err := load(variants[c.run].Name, c.sequence)
+		replay, err := load(variants[c.run].Name, c.name)
 		if errors.Is(err, ErrNoReplay) {
 			continue
 		}
 		if err != nil {
-			return nil, fmt.Errorf("read %s for the report: %w", c.sequence, err)
+			return nil, fmt.Errorf("read %s for the report: %w", c.name, err)
 		}
 		boxes := len(replay.Truth) + len(replay.Results)
 		if boxes > b.Boxes {
@@ -89,31 +80,10 @@ func (b budget) loadReplays(list []candidate, variants []Variant, load Loader) (
 		b.Boxes -= boxes
 		packed, err := pack(replay)
 		if err != nil {
-			return nil, fmt.Errorf("replay %s in the report: %w", c.sequence, err)
+			return nil, fmt.Errorf("replay %s in the report: %w", c.name, err)
 		}
-		packed.Run, packed.Sequence = c.run, c.sequence
+		packed.Run, packed.Sequence = c.run, c.name
 		replays = append(replays, packed)
 	}
 	return replays, nil
-}
-
-// worstSequences returns at most limit sequences, in their given order: the
-// failed ones, and then those with the lowest HOTA.
-func worstSequences(sequences []Sequence, limit int) []Sequence {
-	if len(sequences) <= limit {
-		return sequences
-	}
-	order, hota := make([]int, len(sequences)), make([]float64, len(sequences))
-	for i, sequence := range sequences {
-		order[i], hota[i] = i, candidateOf(0, sequence).hota
-		if sequence.missing() {
-			hota[i] = -1
-		}
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(hota[a], hota[b]) })
-	kept := make([]Sequence, 0, limit)
-	for _, i := range slices.Sorted(slices.Values(order[:limit])) {
-		kept = append(kept, sequences[i])
-	}
-	return kept
 }

@@ -44,20 +44,20 @@ func TestLoaderErrors(t *testing.T) {
 }
 
 func TestLongTablesKeepTheFailedAndTheWorst(t *testing.T) {
-	kept := worstSequences(sample(t).Sequences, 2)
-	if len(kept) != 2 || kept[0].Name != formulaName || kept[1].Failure == "" {
+	kept := newPageRun(Variant{Summary: sample(t)}, 2).Sequences
+	if len(kept) != 2 || kept[0].Name != formulaName || kept[1].Status != "failed" {
 		t.Errorf("kept %+v", kept)
 	}
 }
 
 // hugeJob has 20,000 sequences, of which number 12,345 is the worst.
 func hugeJob(t testing.TB) Summary {
-	s := Summary{Title: "huge", Sequences: slices.Repeat([]Sequence{scored(t, "", walk(10, 50))}, 20_000)}
-	s.Sequences[12_345] = scored(t, "", walk(90, 50))
-	for i := range s.Sequences {
-		s.Sequences[i].Name = fmt.Sprint("clip-", i)
+	sequences := slices.Repeat([]Sequence{scored(t, "", walk(10, 50))}, 20_000)
+	sequences[12_345] = scored(t, "", walk(90, 50))
+	for i := range sequences {
+		sequences[i].Name = fmt.Sprint("clip-", i)
 	}
-	return s
+	return Listed("huge", nil, sequences)
 }
 
 func TestPageOfAHugeJobIsBounded(t *testing.T) {

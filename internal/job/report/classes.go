@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -24,16 +25,11 @@ type classScores struct {
 // classScores returns nil unless every scored sequence has classes. Where the rules do not
 // themselves score classes apart, the classes are those with a true box, and it takes two.
 func (s Summary) classScores() *classScores {
-	c, apart := &classScores{counts: map[string]metrics.Counts{}}, false
-	for _, sequence := range s.Sequences {
-		if sequence.Counts != nil && sequence.Classes == nil {
-			return nil
-		}
-		apart = apart || metrics.Rules(sequence.Rules).ClassNames() != nil
-		for name, counts := range sequence.Classes {
-			c.counts[name] = c.counts[name].Add(counts)
-		}
+	d := s.digest()
+	if d.Unclassed {
+		return nil
 	}
+	c, apart := &classScores{counts: maps.Clone(d.Classes)}, d.Apart
 	for name, counts := range c.counts {
 		if scores := counts.Scores(); !apart && scores.TP+scores.FN == 0 {
 			delete(c.counts, name)
@@ -98,9 +94,19 @@ func (c *classScores) meanRow(scores []score, labels ...string) []cell {
 
 func (c *classScores) meanLabel() string { return "MEAN of " + plural.Count(len(c.counts), "class") }
 
-func (c *classScores) table(s Summary) table {
+// table lists at most limit classes: those with the most true boxes.
+func (c *classScores) table(s Summary, limit int) table {
 	t := table{header: scoreHeader(mainScores, "class"), footer: c.meanRow(mainScores, s.label(c.meanLabel()))}
-	for _, name := range c.names {
+	names := c.names
+	if len(names) > limit {
+		size := func(name string) int {
+			scores := c.counts[name].Scores()
+			return scores.TP + scores.FN
+		}
+		names = slices.SortedStableFunc(slices.Values(names), func(a, b string) int { return cmp.Compare(size(b), size(a)) })[:limit]
+		t.caption = fmt.Sprintf("The largest %d of %d classes", limit, len(c.names))
+	}
+	for _, name := range names {
 		t.add(c.row(mainScores, name, name))
 	}
 	return t
@@ -116,28 +122,20 @@ func (c *classScores) csvRows() (rows [][]cell) {
 	return append(rows, c.meanRow(allScores, meanName))
 }
 
-type classesDocument struct {
-	Classes   map[string]scoresJSON `json:"classes,omitempty"`
-	ClassMean *meanJSON             `json:"classMean,omitempty"`
-}
-
-// meanJSON is an object of the percentages.
-type meanJSON classScores
-
-func (m *meanJSON) MarshalJSON() ([]byte, error) {
-	percentages := slices.DeleteFunc(slices.Clone(allScores), func(s score) bool { return s.IsCount })
-	return keyed(percentages, rounded((*classScores)(m).mean(percentages), storedDecimals))
-}
-
-func (c *classScores) document() classesDocument {
+// addTo adds the scores of each class, and the mean of each percentage.
+func (c *classScores) addTo(document *container) {
 	if c == nil {
-		return classesDocument{}
+		return
 	}
-	d := classesDocument{Classes: map[string]scoresJSON{}, ClassMean: (*meanJSON)(c)}
+	classes := map[string]scoresJSON{}
 	for _, name := range c.names {
-		d.Classes[name] = scoresJSON{new(c.counts[name])}
+		classes[name] = scoresJSON{new(c.counts[name])}
 	}
-	return d
+	document.add("classes", classes)
+	percentages := slices.DeleteFunc(slices.Clone(allScores), func(s score) bool { return s.IsCount })
+	mean, err := keyed(percentages, rounded(c.mean(percentages), storedDecimals))
+	document.fail(err)
+	document.add("classMean", mean)
 }
 
 // namesOf returns the classes that any of several runs has.

@@ -15,7 +15,7 @@ func classed(t testing.TB, missed int) Summary {
 	a, b := scored(t, "a", walk(0, 0)), scored(t, "b", walk(missed, 0))
 	a.Classes = map[string]metrics.Counts{tagName: *a.Counts, formulaName: *a.Counts, "stray": counts(Replay{Results: walk(0, 0).Results})}
 	b.Classes = map[string]metrics.Counts{formulaName: *b.Counts}
-	return Summary{Title: "classes", Sequences: []Sequence{a, b}}
+	return Listed("classes", nil, []Sequence{a, b})
 }
 
 func classedSweep(t testing.TB) Sweep {
@@ -37,7 +37,7 @@ func TestClassesAreSummedOverSequencesAndThenAveraged(t *testing.T) {
 	wantAll(t, written(t, s.WriteTable), "MEAN of 2 classes", "95.00")
 	wantAll(t, written(t, s.WriteCSV), "\n\"CLASS "+formulaName, "\nMEAN OF CLASSES,", ",class,\nCOMBINED,")
 
-	s.Sequences[1].Classes = nil // the classes would lack this sequence
+	s = edited(s, func(all []Sequence) { all[1].Classes = nil }) // the classes would lack this sequence
 	if text := written(t, s.WriteJSON); strings.Contains(text, "classMean") {
 		t.Errorf("got %s", text)
 	}
@@ -49,8 +49,7 @@ func TestSweepsAndComparisonsHaveClasses(t *testing.T) {
 	wantAll(t, written(t, sweep.WriteCSV), ",status,mHOTA,mMOTA,mIDF1,HOTA_", ",95,")
 	wantAll(t, written(t, sweep.WriteTable), "mMOTA", "95.00")
 
-	plain := classed(t, 0)
-	plain.Sequences[0].Classes = nil
+	plain := edited(classed(t, 0), func(all []Sequence) { all[0].Classes = nil })
 	c := Compare("classes", append(sweep.Variants, Variant{Name: "plain", Summary: plain}))
 	wantAll(t, written(t, c.WriteJSON), `"classMean"`)
 	wantAll(t, written(t, func(w io.Writer) error { return c.Write(w, Markdown) }), "| MEAN ", "**95.00**")

@@ -30,18 +30,22 @@ func Compare(title string, trackers []Variant) Comparison {
 		title: title, trackers: slices.Clone(trackers),
 		counts: make([][]metrics.Counts, len(trackers)), differences: make([][]difference, len(trackers)),
 	}
-	for i := range c.trackers {
-		c.trackers[i].Summary.Sequences = slices.Clone(trackers[i].Summary.Sequences)
+	outcomes := make([][]Sequence, len(trackers))
+	for i, t := range trackers {
+		outcomes[i] = slices.Collect(t.Summary.sequences)
 	}
-	for j, sequence := range trackers[0].Summary.Sequences {
-		if slices.ContainsFunc(trackers, func(t Variant) bool { return t.Summary.Sequences[j].Counts == nil }) {
-			c.leaveOut(j)
+	for j, sequence := range outcomes[0] {
+		if slices.ContainsFunc(outcomes, func(own []Sequence) bool { return own[j].Counts == nil }) {
+			leaveOut(outcomes, j)
 			continue
 		}
 		c.shared = append(c.shared, sequence.Name)
-		for i, t := range trackers {
-			c.counts[i] = append(c.counts[i], *t.Summary.Sequences[j].Counts)
+		for i, own := range outcomes {
+			c.counts[i] = append(c.counts[i], *own[j].Counts)
 		}
+	}
+	for i, t := range trackers {
+		c.trackers[i].Summary = Listed(t.Summary.Title, t.Summary.Settings, outcomes[i])
 	}
 	for i := 1; i < len(trackers) && len(c.shared) > 0; i++ {
 		c.differences[i] = differences(c.counts[0], c.counts[i])
@@ -49,9 +53,9 @@ func Compare(title string, trackers []Variant) Comparison {
 	return c
 }
 
-func (c Comparison) leaveOut(j int) {
-	for _, t := range c.trackers {
-		if s := &t.Summary.Sequences[j]; s.Counts != nil {
+func leaveOut(outcomes [][]Sequence, j int) {
+	for _, own := range outcomes {
+		if s := &own[j]; s.Counts != nil {
 			s.Counts, s.Classes, s.Failure = nil, nil, "left out, because another tracker's results for it could not be scored"
 		}
 	}
@@ -62,26 +66,24 @@ func (c Comparison) changesOn(i, j int) []float64 { return changes(c.counts[0], 
 
 // WriteJSON writes each tracker's summary, and how each but the first differs from the first.
 func (c Comparison) WriteJSON(w io.Writer) error {
-	type tracker struct {
-		Name string `json:"name"`
-		summaryDocument
-		Differences *differencesDocument `json:"differences,omitempty"`
-	}
-	document := struct {
-		Version    int       `json:"version"`
-		Baseline   string    `json:"baseline"`
-		Confidence float64   `json:"confidence"`
-		Resamples  int       `json:"resamples"`
-		Trackers   []tracker `json:"trackers"`
-	}{formatVersion, c.trackers[0].Name, confidence, resamplesFor(len(c.shared)), nil}
-	for i, t := range c.trackers {
-		changed, err := c.differencesDocument(i)
-		if err != nil {
-			return err
-		}
-		document.Trackers = append(document.Trackers, tracker{t.Name, t.Summary.document(), changed})
-	}
-	return writeJSON(w, document)
+	return writeDocument(w, func(document *container) {
+		document.add("version", formatVersion)
+		document.add("baseline", c.trackers[0].Name)
+		document.add("confidence", confidence)
+		document.add("resamples", resamplesFor(len(c.shared)))
+		document.nest("trackers", array, func(trackers *container) {
+			for i, t := range c.trackers {
+				trackers.nest("", object, func(tracker *container) {
+					tracker.add("name", t.Name)
+					t.Summary.addTo(tracker)
+					changed, err := c.differencesDocument(i)
+					if tracker.fail(err); changed != nil {
+						tracker.add("differences", changed)
+					}
+				})
+			}
+		})
+	})
 }
 
 type differencesDocument struct {

@@ -9,11 +9,11 @@ import (
 
 // missing returns a tracker that misses so many boxes in each sequence.
 func missing(t testing.TB, name string, misses ...int) Variant {
-	v := Variant{Name: name}
+	var sequences []Sequence
 	for i, missed := range misses {
-		v.Summary.Sequences = append(v.Summary.Sequences, scored(t, fmt.Sprint("s", i), walk(missed, 0)))
+		sequences = append(sequences, scored(t, fmt.Sprint("s", i), walk(missed, 0)))
 	}
-	return v
+	return Variant{Name: name, Summary: listed(sequences...)}
 }
 
 type comparisonJSON struct {
@@ -87,7 +87,7 @@ func TestIntervalRarelyMistakesNoiseForAGain(t *testing.T) {
 
 func TestAFailedSequenceIsLeftOutForEveryTracker(t *testing.T) {
 	good, broken := missing(t, "good", 10, 90), missing(t, "broken", 10, 90)
-	broken.Summary.Sequences[1] = Sequence{Name: "s1", Failure: "line 3"}
+	broken.Summary = edited(broken.Summary, func(all []Sequence) { all[1] = Sequence{Name: "s1", Failure: "line 3"} })
 	for _, tracker := range compared(t, good, broken).Trackers {
 		if !tracker.Partial || tracker.Combined["FN"] != 10 {
 			t.Errorf("got %+v", tracker)

@@ -115,7 +115,7 @@ func (c Comparison) WriteHTML(w io.Writer, load Loader) error {
 			}
 		}
 	}
-	return p.write(w, c.trackers, bySequence(candidates(c.trackers)), load)
+	return p.write(w, c.trackers, candidatesBySequence(c.trackers), load)
 }
 
 func newPage(kind, title string, variants []Variant) *page {
@@ -131,10 +131,10 @@ func newPage(kind, title string, variants []Variant) *page {
 
 func newPageRun(v Variant, maxRows int) pageRun {
 	shown := func(counts *metrics.Counts) []float64 { return rounded(valuesOf(allScores, counts), shownDecimals) }
-	combined := v.Summary.Combined()
+	d, combined := v.Summary.digest(), v.Summary.Combined()
 	run := pageRun{
 		Name: v.Name, Settings: v.Summary.Settings, Combined: shown(combined), Sequences: []pageSequence{},
-		Total: len(v.Summary.Sequences), Missing: v.Summary.count(Sequence.missing),
+		Total: d.Sequences, Missing: d.missing(),
 	}
 	if combined != nil {
 		for _, p := range combined.Curve() {
@@ -153,8 +153,8 @@ func newPageRun(v Variant, maxRows int) pageRun {
 			}
 		}
 	}
-	for _, sequence := range worstSequences(v.Summary.Sequences, maxRows) {
-		run.Sequences = append(run.Sequences, pageSequence{sequence.Name, sequence.status(), sequence.Rules, shown(sequence.Counts), nil})
+	for _, e := range inGivenOrder(d.worst[:min(maxRows, len(d.worst))]) {
+		run.Sequences = append(run.Sequences, pageSequence{e.name, e.status, e.rules, rounded(e.scores, shownDecimals), nil})
 	}
 	return run
 }

@@ -1,6 +1,8 @@
 package report
 
 import (
+	"fmt"
+	"io"
 	"strings"
 )
 
@@ -16,14 +18,13 @@ func markdownCell(c cell) string {
 	return markdownEscaper.Replace(c.shown())
 }
 
-func (t *table) markdown() string {
-	var out strings.Builder
+func (t *table) markdown(out io.Writer) {
 	if t.caption != "" {
-		out.WriteString(markdownCell(text(t.caption)) + "\n\n")
+		fmt.Fprint(out, markdownCell(text(t.caption))+"\n\n")
 	}
-	lines, widths := t.aligned(markdownCell)
+	lines, widths, _ := t.aligned(markdownCell)
 	for i, fields := range lines {
-		out.WriteString("| " + strings.Join(fields, " | ") + " |\n")
+		fmt.Fprint(out, "| "+strings.Join(fields, " | ")+" |\n")
 		if i > 0 {
 			continue
 		}
@@ -32,11 +33,10 @@ func (t *table) markdown() string {
 			if t.header[column].numeric {
 				end = ":"
 			}
-			out.WriteString("|" + strings.Repeat("-", n+1) + end)
+			fmt.Fprint(out, "|"+strings.Repeat("-", n+1)+end)
 		}
-		out.WriteString("|\n")
+		fmt.Fprint(out, "|\n")
 	}
-	return out.String()
 }
 
 // The braces around [ and * keep the \\ of the line before from taking them as its argument.
@@ -58,10 +58,9 @@ func latexCell(c cell) string {
 }
 
 // latex writes a tabular with the rules of the package booktabs.
-func (t *table) latex() string {
-	var out strings.Builder
+func (t *table) latex(out io.Writer) {
 	if t.caption != "" {
-		out.WriteString("% " + printable(t.caption) + "\n")
+		fmt.Fprint(out, "% "+printable(t.caption)+"\n")
 	}
 	alignment := rendered(t.header, func(c cell) string {
 		if c.numeric {
@@ -69,14 +68,13 @@ func (t *table) latex() string {
 		}
 		return "l"
 	})
-	out.WriteString(`\begin{tabular}{` + strings.Join(alignment, "") + "}\n\\toprule\n")
-	lines, _ := t.aligned(latexCell)
+	fmt.Fprint(out, `\begin{tabular}{`+strings.Join(alignment, "")+"}\n\\toprule\n")
+	lines, _, count := t.aligned(latexCell)
 	for i, fields := range lines {
-		if i == 1 || t.footer != nil && i == len(lines)-1 {
-			out.WriteString("\\midrule\n")
+		if i == 1 || t.footer != nil && i == count-1 {
+			fmt.Fprint(out, "\\midrule\n")
 		}
-		out.WriteString(strings.Join(fields, " & ") + ` \\` + "\n")
+		fmt.Fprint(out, strings.Join(fields, " & ")+` \\`+"\n")
 	}
-	out.WriteString("\\bottomrule\n\\end{tabular}\n")
-	return out.String()
+	fmt.Fprint(out, "\\bottomrule\n\\end{tabular}\n")
 }

@@ -51,14 +51,31 @@ func loadSample(_, sequence string) (Replay, error) { return sampleReplays[seque
 
 // sample has every kind of sequence, and names that are not harmless.
 func sample(t testing.TB) Summary {
-	s := Summary{Title: tagName, Settings: map[string]any{"hypotheses": 500, "note": tagName}}
+	return Listed(tagName, map[string]any{"hypotheses": 500, "note": tagName}, sampleSequences(t))
+}
+
+func sampleSequences(t testing.TB) (sequences []Sequence) {
 	for _, name := range []string{tagName, formulaName, "clean"} {
-		s.Sequences = append(s.Sequences, scored(t, name, sampleReplays[name]))
+		sequences = append(sequences, scored(t, name, sampleReplays[name]))
 	}
-	s.Sequences[0].Warnings = []string{"2 boxes were skipped"}
-	s.Sequences[2].Warnings = []string{"2 boxes were skipped"}
-	s.Sequences = append(s.Sequences, Sequence{Name: "broken\x1b[2J", Failure: "@det.txt: line 3: <i>NaN</i>"}, Sequence{Name: "test-set"})
-	return s
+	sequences[0].Warnings = []string{"2 boxes were skipped"}
+	sequences[2].Warnings = []string{"2 boxes were skipped"}
+	return append(sequences, Sequence{Name: "broken\x1b[2J", Failure: "@det.txt: line 3: <i>NaN</i>"}, Sequence{Name: "test-set"})
+}
+
+func listed(sequences ...Sequence) Summary { return Listed("", nil, sequences) }
+
+// edited returns a summary whose sequences edit has changed.
+func edited(s Summary, edit func([]Sequence)) Summary {
+	sequences := slices.Collect(s.sequences)
+	edit(sequences)
+	return Listed(s.Title, s.Settings, sequences)
+}
+
+func writeJSON(w io.Writer, document any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(document)
 }
 
 func written(t testing.TB, write func(io.Writer) error) string {
@@ -134,7 +151,7 @@ func TestEveryScoreHasItsOwnKey(t *testing.T) {
 }
 
 func TestNothingScoredGivesNoNumbers(t *testing.T) {
-	s := Summary{Sequences: []Sequence{{Name: "a"}}}
+	s := listed(Sequence{Name: "a"})
 	wantAll(t, written(t, s.WriteJSON), `"combined": {}`, `"partial": false`, `"failed": {}`)
 	if table := written(t, s.WriteTable); strings.Contains(table, combinedName) || !strings.Contains(table, "no ground truth") {
 		t.Errorf("got\n%s", table)
@@ -143,8 +160,8 @@ func TestNothingScoredGivesNoNumbers(t *testing.T) {
 
 func TestPartialIsMarkedInEveryFormat(t *testing.T) {
 	partial := sample(t)
-	complete := Summary{Sequences: partial.Sequences[:3]}
-	pending := Summary{Sequences: []Sequence{partial.Sequences[0], {Name: "later", Pending: true}}}
+	complete := listed(sampleSequences(t)[:3]...)
+	pending := listed(sampleSequences(t)[0], Sequence{Name: "later", Pending: true})
 	for _, format := range Formats {
 		wantAll(t, written(t, inFormat(partial.Write, format)), "COMBINED (partial)", "failed")
 		wantAll(t, written(t, inFormat(pending.Write, format)), "COMBINED (partial)", "pending")
@@ -163,13 +180,13 @@ func TestNamesStayText(t *testing.T) {
 	if out := written(t, s.WriteTable) + written(t, s.WriteRemarks); strings.Contains(out, "\x1b") {
 		t.Errorf("an escape code reaches the terminal: %q", out)
 	}
-	s.Sequences[2].Name = `[a_b|c] 5% \x`
+	s = edited(s, func(all []Sequence) { all[2].Name = `[a_b|c] 5% \x` })
 	wantAll(t, written(t, inFormat(s.Write, Markdown)), `&lt;/script&gt;`, `\[a\_b\|c\] 5% \\x`)
 	wantAll(t, written(t, inFormat(s.Write, LaTeX)), `\{\{data\}\}`, `{[}a\_b\textbar{}c] 5\% \textbackslash{}x`)
 }
 
 func TestNegativeScoreStaysANumberInCSV(t *testing.T) {
-	rows := records(t, Summary{Sequences: []Sequence{scored(t, "-a", Replay{Truth: walk(0, 0).Truth[:1], Results: walk(0, 0).Truth[:4]})}}.WriteCSV)
+	rows := records(t, listed(scored(t, "-a", Replay{Truth: walk(0, 0).Truth[:1], Results: walk(0, 0).Truth[:4]})).WriteCSV)
 	if mota := rows[1][slices.Index(rows[0], "MOTA")]; rows[1][0] != "'-a" || mota != "-200" {
 		t.Errorf("got %q", rows[1])
 	}
@@ -177,7 +194,7 @@ func TestNegativeScoreStaysANumberInCSV(t *testing.T) {
 
 func TestTableAlignsWideCharacters(t *testing.T) {
 	table := table{header: texts("name", "x"), rows: [][]cell{texts("渋谷駅", "1"), texts("cafe\u0301", "2")}}
-	if got, want := table.plainText(), "name    x\n渋谷駅  1\ncafe\u0301    2\n"; got != want {
+	if got, want := written(t, func(w io.Writer) error { return writeTables(w, Text, table) }), "name    x\n渋谷駅  1\ncafe\u0301    2\n"; got != want {
 		t.Errorf("got\n%swant\n%s", got, want)
 	}
 }
@@ -194,13 +211,11 @@ func TestRemarksAreSaidOnce(t *testing.T) {
 func sampleSweep(t testing.TB) Sweep {
 	sweep := Sweep{Title: "walkers", Keys: []string{"hypotheses"}}
 	for i, value := range []string{"1", "10", "100"} {
-		summary := Summary{
-			Settings:  map[string]any{"hypotheses": value},
-			Sequences: []Sequence{scored(t, "clean", walk(0, 0)), scored(t, formulaName, walk(30-10*i, 61))},
-		}
+		summary := Listed("", map[string]any{"hypotheses": value}, []Sequence{scored(t, "clean", walk(0, 0)), scored(t, formulaName, walk(30-10*i, 61))})
 		sweep.Variants = append(sweep.Variants, Variant{"hypotheses=" + value, map[string]string{"hypotheses": value}, summary})
 	}
-	sweep.Variants[2].Summary.Sequences[1] = Sequence{Name: formulaName, Failure: "out of memory"}
+	last := &sweep.Variants[2].Summary
+	*last = edited(*last, func(all []Sequence) { all[1] = Sequence{Name: formulaName, Failure: "out of memory"} })
 	return sweep
 }
 

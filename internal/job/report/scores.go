@@ -73,9 +73,22 @@ func valuesOf(scores []score, counts *metrics.Counts) []float64 {
 	if counts == nil {
 		return nil
 	}
-	all, values := counts.Scores(), make([]float64, len(scores))
+	return valuesIn(scores, new(counts.Scores()))
+}
+
+func valuesIn(scores []score, all *metrics.Scores) []float64 {
+	values := make([]float64, len(scores))
 	for i, s := range scores {
-		values[i] = s.of(&all)
+		values[i] = s.of(all)
+	}
+	return values
+}
+
+// chosen picks some scores from the values of allScores.
+func chosen(scores []score, all []float64) []float64 {
+	values := make([]float64, len(scores))
+	for i, s := range scores {
+		values[i] = all[slices.IndexFunc(allScores, func(other score) bool { return other.Key == s.Key })]
 	}
 	return values
 }

@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"io"
 	"math"
@@ -83,7 +82,7 @@ type rankedVariant struct {
 func (s Sweep) ranked() []rankedVariant {
 	ranking := make([]rankedVariant, len(s.Variants))
 	for i, v := range s.Variants {
-		ranking[i] = rankedVariant{Variant: v, combined: v.Summary.Combined(), classes: v.Summary.classScores(), missing: v.Summary.count(Sequence.missing)}
+		ranking[i] = rankedVariant{Variant: v, combined: v.Summary.Combined(), classes: v.Summary.classScores(), missing: v.Summary.digest().missing()}
 		if ranking[i].combined != nil {
 			ranking[i].hota = ranking[i].combined.Scores().HOTA
 		}
@@ -94,31 +93,38 @@ func (s Sweep) ranked() []rankedVariant {
 	return ranking
 }
 
-// MarshalJSON gives the content of sweep.json, with the best variant first.
-func (s Sweep) MarshalJSON() ([]byte, error) {
-	type variant struct {
-		Name     string         `json:"name"`
-		Rank     int            `json:"rank"`
-		Settings map[string]any `json:"settings"`
-		Combined scoresJSON     `json:"combined"`
-		classesDocument
-		Partial bool              `json:"partial"`
-		Failed  map[string]string `json:"failed"`
-	}
-	document := struct {
-		Version  int       `json:"version"`
-		Keys     []string  `json:"keys"`
-		Variants []variant `json:"variants"`
-	}{formatVersion, s.Keys, []variant{}}
-	for i, v := range s.ranked() {
-		document.Variants = append(document.Variants,
-			variant{v.Name, i + 1, v.Summary.Settings, scoresJSON{v.combined}, v.classes.document(), v.missing > 0, v.Summary.failures()})
-	}
-	return json.Marshal(document)
+// MarshalJSON gives the content of sweep.json.
+func (s Sweep) MarshalJSON() ([]byte, error) { return marshal(s.WriteJSON) }
+
+// WriteJSON writes sweep.json, with the best variant first.
+func (s Sweep) WriteJSON(w io.Writer) error {
+	return writeDocument(w, func(document *container) {
+		document.add("version", formatVersion)
+		document.add("keys", s.Keys)
+		document.nest("variants", array, func(variants *container) {
+			for i, v := range s.ranked() {
+				variants.nest("", object, func(variant *container) {
+					variant.add("name", v.Name)
+					variant.add("rank", i+1)
+					variant.add("settings", v.Summary.Settings)
+					v.Summary.addCombinedTo(variant)
+					variant.nest("failed", object, v.Summary.addFailuresTo)
+				})
+			}
+		})
+	})
 }
 
-// WriteJSON writes sweep.json.
-func (s Sweep) WriteJSON(w io.Writer) error { return writeJSON(w, s) }
+func (s Summary) addFailuresTo(failed *container) {
+	if s.digest().Failed == 0 {
+		return
+	}
+	for sequence := range s.inOrderOfName() {
+		if sequence.Failure != "" {
+			failed.add(sequence.Name, sequence.Failure)
+		}
+	}
+}
 
 // WriteCSV writes sweep.csv: each variant's swept values and combined scores, the best first.
 func (s Sweep) WriteCSV(w io.Writer) error {
@@ -132,17 +138,25 @@ func (s Sweep) WriteCSV(w io.Writer) error {
 			_, err := strconv.ParseFloat(v.value(key), 64)
 			row = append(row, cell{text: v.value(key), numeric: err == nil})
 		}
-		t.add(slices.Concat(row, scoreRow(allScores, v.combined), texts(v.Summary.status()), classes.cells(v.classes)))
+		t.add(slices.Concat(row, scoreRow(allScores, v.combined), texts(v.Summary.digest().status()), classes.cells(v.classes)))
 	}
 	return t.writeCSV(w)
 }
 
 // WriteTable writes the ranking for a terminal.
-func (s Sweep) WriteTable(w io.Writer) error {
+func (s Sweep) WriteTable(w io.Writer) error { return s.writeRanking(w, len(s.Variants)) }
+
+// WriteBrief is WriteTable cut to fit on a screen.
+func (s Sweep) WriteBrief(w io.Writer) error { return s.writeRanking(w, briefRows) }
+
+func (s Sweep) writeRanking(w io.Writer, limit int) error {
 	const widestTerminal = 8 // classes
 	ranking := s.ranked()
 	classes := classColumnsOf(ranking, widestTerminal)
 	t := table{header: append(scoreHeader(headlineScores, "rank", "variant"), classes.header()...)}
+	if len(ranking) > limit {
+		ranking, t.caption = ranking[:limit], fmt.Sprintf("The best %d of %d variants", limit, len(ranking))
+	}
 	for i, v := range ranking {
 		t.add(scoreRow(headlineScores, v.combined, strconv.Itoa(i+1), v.Summary.label(v.Name)), classes.cells(v.classes)...)
 	}

@@ -1,11 +1,12 @@
 package report
 
 import (
+	"bufio"
 	"encoding/csv"
 	"fmt"
 	"io"
+	"iter"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -85,8 +86,10 @@ func printable(s string) string {
 type table struct {
 	caption string
 	header  []cell
-	rows    [][]cell
-	footer  []cell
+	// streamed has rows that are made anew for each pass. They come before the others.
+	streamed iter.Seq[[]cell]
+	rows     [][]cell
+	footer   []cell
 }
 
 func (t *table) add(row []cell, more ...cell) { t.rows = append(t.rows, append(row, more...)) }
@@ -110,20 +113,36 @@ func (t *table) markBest(scores []score, first int) {
 	}
 }
 
-func (t *table) lines() [][]cell {
-	lines := slices.Concat([][]cell{t.header}, t.rows)
-	if t.footer != nil {
-		lines = append(lines, t.footer)
+func (t *table) lines(yield func([]cell) bool) {
+	if !yield(t.header) {
+		return
 	}
-	return lines
+	if t.streamed != nil {
+		for row := range t.streamed {
+			if !yield(row) {
+				return
+			}
+		}
+	}
+	for _, row := range t.rows {
+		if !yield(row) {
+			return
+		}
+	}
+	if t.footer != nil {
+		yield(t.footer)
+	}
 }
 
 func (t *table) writeCSV(w io.Writer) error {
-	var records [][]string
-	for _, line := range t.lines() {
-		records = append(records, rendered(line, cell.stored))
+	out := csv.NewWriter(w)
+	for line := range t.lines {
+		if err := out.Write(rendered(line, cell.stored)); err != nil {
+			return err
+		}
 	}
-	return csv.NewWriter(w).WriteAll(records)
+	out.Flush()
+	return out.Error()
 }
 
 // writeTables writes tables for people, with an empty line between them.
@@ -135,12 +154,14 @@ func writeTables(w io.Writer, format string, tables ...table) error {
 	case LaTeX:
 		render = (*table).latex
 	}
-	var parts []string
-	for _, t := range tables {
-		parts = append(parts, render(&t))
+	out := bufio.NewWriter(w) // keeps the first error for Flush
+	for i, t := range tables {
+		if i > 0 {
+			fmt.Fprintln(out)
+		}
+		render(&t, out)
 	}
-	_, err := io.WriteString(w, strings.Join(parts, "\n"))
-	return err
+	return out.Flush()
 }
 
 func rendered(line []cell, render func(cell) string) []string {
@@ -151,26 +172,32 @@ func rendered(line []cell, render func(cell) string) []string {
 	return fields
 }
 
-// aligned renders every line, with each column padded to one width.
-func (t *table) aligned(render func(cell) string) (lines [][]string, widths []int) {
+// aligned renders and numbers every line, with each column padded to one width.
+func (t *table) aligned(render func(cell) string) (lines iter.Seq2[int, []string], widths []int, count int) {
 	widths = make([]int, len(t.header))
-	for _, line := range t.lines() {
-		fields := rendered(line, render)
-		for i, field := range fields {
-			widths[i] = max(widths[i], columnsOf(field))
+	for line := range t.lines {
+		for i, c := range line {
+			widths[i] = max(widths[i], columnsOf(render(c)))
 		}
-		lines = append(lines, fields)
+		count++
 	}
-	for _, fields := range lines {
-		for i, field := range fields {
-			if padding := strings.Repeat(" ", widths[i]-columnsOf(field)); t.header[i].numeric {
-				fields[i] = padding + field
-			} else {
-				fields[i] = field + padding
+	return func(yield func(int, []string) bool) {
+		number := 0
+		for line := range t.lines {
+			fields := rendered(line, render)
+			for i, field := range fields {
+				if padding := strings.Repeat(" ", max(widths[i]-columnsOf(field), 0)); t.header[i].numeric {
+					fields[i] = padding + field
+				} else {
+					fields[i] = field + padding
+				}
 			}
+			if !yield(number, fields) {
+				return
+			}
+			number++
 		}
-	}
-	return lines, widths
+	}, widths, count
 }
 
 // columnsOf returns how wide s is in a terminal.
@@ -187,14 +214,12 @@ func columnsOf(s string) (n int) {
 	return n
 }
 
-func (t *table) plainText() string {
-	var out strings.Builder
+func (t *table) plainText(out io.Writer) {
 	if t.caption != "" {
-		out.WriteString(printable(t.caption) + "\n")
+		fmt.Fprintln(out, printable(t.caption))
 	}
-	lines, _ := t.aligned(cell.shown)
+	lines, _, _ := t.aligned(cell.shown)
 	for _, fields := range lines {
-		out.WriteString(strings.TrimRight(strings.Join(fields, "  "), " ") + "\n")
+		fmt.Fprintln(out, strings.TrimRight(strings.Join(fields, "  "), " "))
 	}
-	return out.String()
 }

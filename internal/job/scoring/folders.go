@@ -64,10 +64,9 @@ func (e *Evaluation) Close() (err error) {
 // Run scores every tracker, with a sequence on each core. A file that cannot be
 // scored fails its own sequence, so the only error is the context's.
 func (e *Evaluation) Run(ctx context.Context) ([]report.Variant, error) {
-	variants := make([]report.Variant, len(e.trackers))
-	for i, t := range e.trackers {
-		variants[i].Name = t.name
-		variants[i].Summary.Sequences = append(make([]report.Sequence, len(e.judged)), e.unscored...)
+	outcomes := make([][]report.Sequence, len(e.trackers))
+	for i := range outcomes {
+		outcomes[i] = append(make([]report.Sequence, len(e.judged)), e.unscored...)
 	}
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
@@ -75,13 +74,20 @@ func (e *Evaluation) Run(ctx context.Context) ([]report.Variant, error) {
 		group.Go(func() error {
 			if ctx.Err() == nil {
 				for i, outcome := range e.scoreSequence(j) {
-					variants[i].Summary.Sequences[j] = outcome
+					outcomes[i][j] = outcome
 				}
 			}
 			return ctx.Err()
 		})
 	}
-	return variants, group.Wait()
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	variants := make([]report.Variant, len(e.trackers))
+	for i, t := range e.trackers {
+		variants[i] = report.Variant{Name: t.name, Summary: report.Listed("", nil, outcomes[i])}
+	}
+	return variants, nil
 }
 
 // scoreSequence reads the truth once, and returns each tracker's outcome.

@@ -1,6 +1,6 @@
 // Lays the page out, and keeps the chosen run and sequence.
 
-const LISTED_REMARKS = 200, NAMED_OMISSIONS = 12;
+const NAMED_OMISSIONS = 12;
 const state = { run: 0, allScores: false, viewer: null, opening: null, folders: new Map() };
 const slots = { sequences: html('div'), classes: html('div'), replay: html('div'), settings: html('div') };
 const currentRun = () => report.runs[state.run];
@@ -23,11 +23,10 @@ function headline() {
     html('dd', {}, formatScore(key, scoreOf(run.combined, key))))));
 }
 
-function remarkList(remarks) {
-  const rest = remarks.length - LISTED_REMARKS;
+function remarkList({ listed, more }) {
   return html('ul', { class: 'remarks' },
-    remarks.slice(0, LISTED_REMARKS).map(({ where, text }) => html('li', {}, html('b', {}, where), ': ', text)),
-    rest > 0 && html('li', {}, `${thousands(rest)} more are listed in the JSON output.`));
+    listed.map(({ where, text }) => html('li', {}, html('b', {}, where), ': ', text)),
+    more > 0 && html('li', {}, `${thousands(more)} more are listed in the JSON output.`));
 }
 
 function alerts() {
@@ -37,7 +36,7 @@ function alerts() {
     : `${partial[0]?.missing} of ${plural(report.runs[0].total, 'sequence')} failed, and the combined scores`;
   return [
     partial.length > 0 && html('div', { class: 'alert failure', id: 'failures' }, html('strong', {}, `Partial: ${scope} cover only the rest.`), remarkList(failures)),
-    warnings.length > 0 && html('div', { class: 'alert warning', id: 'warnings' }, html('strong', {}, plural(warnings.length, 'warning')), remarkList(warnings)),
+    warnings.listed.length > 0 && html('div', { class: 'alert warning', id: 'warnings' }, html('strong', {}, plural(warnings.listed.length + warnings.more, 'warning')), remarkList(warnings)),
   ];
 }
 
@@ -166,7 +165,7 @@ function layOut() {
     report.kind !== 'single' && section('scores', 'Scores by sequence', slots.sequences),
     section('replay', 'Replay', slots.replay),
     report.runs.some((run) => run.settings) && section('settings', 'Settings', slots.settings),
-    notes.length > 0 && section('notes', 'How the input was read', remarkList(notes)),
+    notes.listed.length > 0 && section('notes', 'How the input was read', remarkList(notes)),
     html('footer', {}, hint('Made by rfstrack. Scores are percentages or counts; ↑ means that more is better.')),
   ]);
   selectRun(0);
