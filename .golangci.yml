@@ -205,7 +205,7 @@ linters:
           deny:
             - { pkg: go.temporal.io/server, desc: the slim build must leave the server out }
         only-storage-speaks-s3:
-          files: ["$all", "!${base-path}/storage/**"]
+          files: ["$all", "!${base-path}/storage/**", "!${base-path}/internal/dev/testenv/**"]
           list-mode: lax
           deny:
             - { pkg: github.com/minio, desc: use package storage }
