@@ -191,8 +191,14 @@ func (r *attempt) process(ctx context.Context, record *job.Record) error {
 }
 
 func (r *attempt) trackAndScore(ctx context.Context, frames *dataset.Reader, settings tracker.Settings, w io.Writer, record *job.Record) error {
+	track := func(w io.Writer) error {
+		options := pipeline.Options{Settings: settings}
+		outs := []io.Writer{w, io.Discard}[:len(options.Files())]
+		_, err := pipeline.Track(ctx, r.task.Sequence.Name, frames, options, outs, r.advance)
+		return err
+	}
 	if !r.task.Sequence.Truth.Exists() {
-		err := pipeline.Track(ctx, frames, settings, w, r.advance)
+		err := track(w)
 		record.Remarks = frames.Remarks
 		return err
 	}
@@ -203,7 +209,7 @@ func (r *attempt) trackAndScore(ctx context.Context, frames *dataset.Reader, set
 	}
 	// The rounded rows are scored, as eval would score them.
 	var written bytes.Buffer
-	if err := pipeline.Track(ctx, frames, settings, io.MultiWriter(w, &written), r.advance); err != nil {
+	if err := track(io.MultiWriter(w, &written)); err != nil {
 		return err
 	}
 	record.Remarks = frames.Remarks

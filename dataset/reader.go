@@ -37,6 +37,9 @@ type Reader struct {
 	// matched is nil unless the classes have names or are chosen. If they were renumbered, classNames has their names.
 	matched    *translation
 	classNames labels
+	// lender is the file from which ClassNames took names that the detections lack, and truth has the classes that ReadTruth found.
+	lender string
+	truth  *Truth
 
 	frame  int
 	motion tracker.Affine
@@ -160,6 +163,15 @@ func (r *Reader) Next() (frame tracker.Frame, err error) {
 	return frame, nil
 }
 
+// Positions returns, for each detection of the latest frame, its place in the input as the user saved it, from 0. Headers
+// do not count. Rows that were left out do, and so do those of other videos in the same file. It is valid as long as the frame.
+func (r *Reader) Positions() []int {
+	if r.err != nil {
+		return nil
+	}
+	return r.stream.Positions
+}
+
 func (r *Reader) finish() error {
 	if !r.stream.Done() { // the last row did not have the last frame
 		return stream.ErrStartOver
@@ -204,7 +216,7 @@ func (r *Reader) ReadTruth() (*Truth, error) {
 	if err != nil {
 		return nil, err
 	}
-	truth.trackNames = r.classNames
+	r.truth, truth.trackNames = &Truth{file: truth.file, labels: truth.labels, Protocol: truth.Protocol}, r.classNames
 	return truth, exported(r.agreesWith(truth))
 }
 

@@ -65,6 +65,9 @@ func (r *Reader) remarkOnClasses() {
 	if r.matched != nil {
 		r.matched.warnIfMischosen(r.options, r.survey.Classes.Sorted(), r.survey.File, r.log)
 	}
+	if r.lender != "" && slices.Contains(classes, 0) && slices.Max(classes) > 0 {
+		r.log.Warnf("%s has a class 0 and %s has none, so the names that the results take from there may be wrong; say what the numbers mean with --class-map, such as --class-map coco", r.survey.File, r.lender)
+	}
 	if r.classNames != nil && len(classes) > 0 {
 		r.log.Notef("the tracks number their classes as %s", strings.Join(r.classNames.described(classes[:min(len(classes), most)]), ", "))
 	}

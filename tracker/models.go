@@ -41,7 +41,7 @@ func newModels(c *config, video *rfs.Context) (m models) {
 	}
 	m.class = classModels.named(c.class)
 	m.motion = motionModels.named(c.motion.model)(c, video)
-	m.camera = cameraModels.named(c.camera)(m.motion)
+	m.camera = &camera.Measured{Model: cameraModels.named(c.camera)(m.motion)}
 	m.appearance, m.recall = appearanceModels.named(c.appearance.model)(c, m.motion)
 	m.detection = detectionModels.named(c.detection.model)(c)
 	m.survival = survivalModels.named(c.survival.model)(c.survival.Settings, m.motion)

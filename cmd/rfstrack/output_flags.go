@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/rfstrack/rfstrack/internal/job/export"
 	"github.com/rfstrack/rfstrack/storage"
 )
 
@@ -25,6 +26,12 @@ func (f *outputFlags) register(cmd *cobra.Command, defaultOut string) {
 	addJSONFlag(cmd, &f.asJSON)
 	completeDirs(cmd, "out")
 	completeWords(cmd, "jobs")
+}
+
+// addExportFlag adds --export, which may be repeated and checks its values as they are parsed.
+func addExportFlag(cmd *cobra.Command, formats *export.Formats) {
+	cmd.Flags().Var(formats, "export", "also write export/<sequence>.* in this `format`, repeatable: "+strings.Join(export.Names(), ", "))
+	completeWords(cmd, "export", export.Names()...)
 }
 
 func (f *outputFlags) check() error {

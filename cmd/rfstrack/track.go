@@ -1,11 +1,15 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"path"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -13,11 +17,12 @@ import (
 
 	"github.com/rfstrack/rfstrack/activities"
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/job/export"
+	"github.com/rfstrack/rfstrack/internal/job/health"
 	"github.com/rfstrack/rfstrack/internal/job/pipeline"
 	"github.com/rfstrack/rfstrack/internal/job/report"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/storage"
-	"github.com/rfstrack/rfstrack/tracker"
 )
 
 // framesPerUpdate makes updates of the progress display rare enough to cost no noticeable time.
@@ -27,6 +32,7 @@ type trackFlags struct {
 	dataset  datasetFlags
 	settings settingsFlags
 	output   outputFlags
+	exports  export.Formats
 }
 
 func newTrackCommand() *cobra.Command {
@@ -36,13 +42,18 @@ func newTrackCommand() *cobra.Command {
 		Short: "Only track, without scores or Temporal",
 		Long: `Track every sequence of DATASET and write DIR/tracks/<sequence>.txt, the same bytes
 that 'run' writes. DATASET is a folder of sequences, one sequence's folder or one
-file of detections, on disk or at s3://bucket/prefix.`,
+file of detections, on disk or at s3://bucket/prefix.
+
+It also writes DIR/` + pipeline.TableKey + `, with a row for each track, and with --offline
+DIR/doubts/<sequence>.csv. It prints each sequence's health, which needs no ground truth.`,
 		Example: `  rfstrack track DATA/MOT17/train --out out
-  rfstrack track detections.npy --out out --filter lmb --offline`,
+  rfstrack track detections.npy --out out --filter lmb --offline
+  rfstrack track boxes.parquet --out out --export csv --export cvat`,
 		Args: namedArgs("DATASET"),
 		RunE: func(cmd *cobra.Command, args []string) error { return flags.track(cmd, args[0]) },
 	}
 	flags.output.register(cmd, "")
+	addExportFlag(cmd, &flags.exports)
 	flags.settings.register(cmd)
 	flags.dataset.registerAll(cmd)
 	return cmd
@@ -50,8 +61,8 @@ file of detections, on disk or at s3://bucket/prefix.`,
 
 func (f *trackFlags) track(cmd *cobra.Command, datasetPath string) (err error) {
 	ctx := cmd.Context()
-	var t tracking
-	if t.settings, err = f.settings.settings(); err != nil {
+	t := tracking{options: pipeline.Options{Exports: f.exports}}
+	if t.options.Settings, err = f.settings.settings(); err != nil {
 		return err
 	}
 	if t.reading, err = f.dataset.options(); err != nil {
@@ -70,27 +81,34 @@ func (f *trackFlags) track(cmd *cobra.Command, datasetPath string) (err error) {
 	}
 	printRemarks(cmd.ErrOrStderr(), data.Remarks)
 
-	t.files, t.meter = data.FS, newMeter(cmd.ErrOrStderr(), data.Sequences, 1)
+	t.files, t.written, t.meter = data.FS, t.options.Files(), newMeter(cmd.ErrOrStderr(), data.Sequences, 1)
 	results := t.trackAll(ctx, data.Sequences, f.output.slots())
 	t.meter.close()
 	if ctx.Err() != nil {
-		return errors.New("interrupted; the finished tracks are in place. 'track' always starts over, while 'run' resumes")
+		// An earlier run's table would no longer be that of the tracks.
+		return errors.Join(errors.New("interrupted; the finished tracks are in place. 'track' always starts over, while 'run' resumes"),
+			t.out.Delete(context.WithoutCancel(ctx), pipeline.TableKey))
 	}
-	return f.print(cmd, results)
+	err = errors.Join(t.writeTable(ctx, results), t.warnOfEarlierFiles(ctx, results))
+	return errors.Join(f.print(cmd, results), err)
 }
 
 // tracking is what the sequences of one `track` share.
 type tracking struct {
-	files    fs.FS
-	reading  dataset.Options
-	settings tracker.Settings
-	out      storage.Store
-	meter    *meter
+	files   fs.FS
+	reading dataset.Options
+	options pipeline.Options
+	written pipeline.Files
+	out     storage.Store
+	meter   *meter
 }
 
 type tracked struct {
 	report.Sequence
 	frames int
+	keys   []string
+	health health.Health
+	table  []byte
 }
 
 // trackAll returns the results in the order of the sequences.
@@ -116,7 +134,7 @@ func (t *tracking) trackAll(ctx context.Context, sequences []dataset.Sequence, s
 
 func (t *tracking) trackOne(ctx context.Context, sequence dataset.Sequence) tracked {
 	started, key := time.Now(), pipeline.TracksKey(sequence.Name)
-	result := tracked{Sequence: report.Sequence{Name: sequence.Name}}
+	result := tracked{Sequence: report.Sequence{Name: sequence.Name}, keys: t.written.Keys(sequence.Name)}
 	err := pipeline.CatchPanic(func() error { return t.write(ctx, sequence, &result) })
 	if ctx.Err() != nil {
 		return result
@@ -137,32 +155,85 @@ func (t *tracking) trackOne(ctx context.Context, sequence dataset.Sequence) trac
 
 func (t *tracking) write(ctx context.Context, sequence dataset.Sequence, result *tracked) error {
 	return dataset.Stream(t.files, sequence, t.reading, func(frames *dataset.Reader) error {
-		_, err := t.out.Put(ctx, pipeline.TracksKey(sequence.Name), func(w io.Writer) error {
-			return pipeline.Track(ctx, frames, t.settings, w, func(done int) {
+		err := putAll(ctx, t.out, result.keys, func(outs []io.Writer) error {
+			made, err := pipeline.Track(ctx, sequence.Name, frames, t.options, outs, func(done int) {
 				if result.frames = done; done%framesPerUpdate == 0 {
 					t.meter.observe(activities.Event{Stage: activities.Advanced, Sequence: sequence.Name, FramesDone: done, Frames: frames.Frames})
 				}
 			})
+			result.health, result.table = made.Health, made.Table
+			return err
 		})
 		result.Notes, result.Warnings = frames.Notes, frames.Warnings
 		return err
 	})
 }
 
+func putAll(ctx context.Context, store storage.Store, keys []string, write func([]io.Writer) error) error {
+	return pipeline.PutAll(keys, func(key string, write func(io.Writer) error) error {
+		_, err := store.Put(ctx, key, write)
+		return err
+	}, write)
+}
+
+// writeTable leaves an earlier run's table alone if no tracks were replaced.
+func (t *tracking) writeTable(ctx context.Context, results []tracked) error {
+	parts := []io.Reader{strings.NewReader(pipeline.TableHeader)}
+	for i := range results {
+		if results[i].Failure == "" {
+			parts = append(parts, bytes.NewReader(results[i].table))
+		}
+	}
+	if len(parts) == 1 {
+		return nil
+	}
+	_, err := t.out.Put(ctx, pipeline.TableKey, func(w io.Writer) error {
+		_, err := io.Copy(w, io.MultiReader(parts...))
+		return err
+	})
+	return err
+}
+
+// warnOfEarlierFiles finds the doubts and exports that belong to tracks which have just been replaced. The user may have edited them, so they stay.
+func (t *tracking) warnOfEarlierFiles(ctx context.Context, results []tracked) error {
+	replaced := map[string]*tracked{}
+	for i := range results {
+		if results[i].Failure == "" {
+			replaced[results[i].Name] = &results[i]
+		}
+	}
+	for _, dir := range []string{pipeline.DoubtsDir, pipeline.ExportDir} {
+		objects, err := t.out.List(ctx, dir)
+		if err != nil {
+			return err
+		}
+		for _, object := range objects {
+			extension := path.Ext(object.Key)
+			if r := replaced[strings.TrimSuffix(path.Base(object.Key), extension)]; r != nil && !object.IsDir && !slices.Contains(r.keys, object.Key) {
+				r.Warnings = append(r.Warnings, dir+"/<sequence>"+extension+" is from an earlier run, and may not fit the new tracks; remove it, or ask for it again")
+			}
+		}
+	}
+	return nil
+}
+
 // trackReport is the output of `track --json`.
 type trackReport struct {
 	Sequences map[string]trackedSequence `json:"sequences"`
+	Tracking  map[string]health.Health   `json:"tracking"`
 	Failed    map[string]string          `json:"failed"`
 }
 
 type trackedSequence struct {
 	Tracks string `json:"tracks"`
 	Frames int    `json:"frames"`
+	// Files has the doubts and the exports.
+	Files []string `json:"files,omitempty"`
 	dataset.Remarks
 }
 
 func (f *trackFlags) print(cmd *cobra.Command, results []tracked) error {
-	document := trackReport{map[string]trackedSequence{}, map[string]string{}}
+	document := trackReport{map[string]trackedSequence{}, map[string]health.Health{}, map[string]string{}}
 	var sequences []report.Sequence
 	frames := 0
 	for _, r := range results {
@@ -171,7 +242,8 @@ func (f *trackFlags) print(cmd *cobra.Command, results []tracked) error {
 			document.Failed[r.Name] = r.Failure
 			continue
 		}
-		document.Sequences[r.Name] = trackedSequence{pipeline.TracksKey(r.Name), r.frames, dataset.Remarks{Notes: r.Notes, Warnings: r.Warnings}}
+		document.Sequences[r.Name] = trackedSequence{r.keys[0], r.frames, r.keys[1:], dataset.Remarks{Notes: r.Notes, Warnings: r.Warnings}}
+		document.Tracking[r.Name] = r.health
 		frames += r.frames
 	}
 	err := report.Listed("", nil, sequences).WriteRemarks(cmd.ErrOrStderr())

@@ -43,7 +43,7 @@ func TestTrackFinishesTheRestOfABrokenDataset(t *testing.T) {
 	if !strings.Contains(stderr, "tracks/plaza.txt is from an earlier run") || tracks() != want {
 		t.Errorf("the earlier tracks must stay, with a warning:\n%s", stderr)
 	}
-	if left, _ := os.ReadDir(out); len(left) != 1 {
+	if left, _ := os.ReadDir(out); len(left) != 2 {
 		t.Errorf("track left %v", left)
 	}
 }

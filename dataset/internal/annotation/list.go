@@ -41,8 +41,12 @@ func (l *List) All() iter.Seq2[int, *Box] {
 	}
 }
 
-// Add appends a box. It refuses a run of too many in one frame, so that such a file is not read to its end.
-func (l *List) Add(b Box) error {
+// Add is AddAt for a list that gets every entry of its file.
+func (l *List) Add(b Box) error { return l.AddAt(b, l.length) }
+
+// AddAt appends the box that has a position in its file. It refuses a run of too many in one frame, so that such a file is not read to its end.
+func (l *List) AddAt(b Box, position int) error {
+	b.Position = int32(position)
 	if l.length == 0 || l.At(l.length-1).Frame != b.Frame {
 		l.run = 0
 	}

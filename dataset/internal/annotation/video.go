@@ -24,6 +24,8 @@ type Box struct {
 	Frame, Class int32
 	// Line and Record say where the box is written. Record is 0 outside JSON.
 	Line, Record int32
+	// Position counts the file's entries before this one, of any video, with those that are not read. A List sets it.
+	Position int32
 	// HasScore is set if Score is the file's.
 	HasScore bool
 	// Region marks an area in which nothing was labelled, and Crowd a box that is such an area in ground truth alone.
@@ -134,6 +136,7 @@ func (v *Video) Detections(in *format.Input, kind string) (*format.Detections, e
 		rows.boxes = v.Boxes.Where(func(b *Box) bool { return !b.Region })
 	}
 	found := &format.Detections{Kind: kind, Boxes: rows, Frames: v.Frames, ClassNames: slices.Clone(v.ClassNames), ClassLabels: v.ClassLabels, Video: v.Video.Video}
+	found.Position = func(row int) int { return int(rows.boxes.At(row).Position) }
 	if scored != nil {
 		found.Layout.Score = table.ScoreColumn
 	}

@@ -44,6 +44,8 @@ type Detections struct {
 	Kind   string
 	Boxes  table.Table
 	Layout table.Layout
+	// Position gives a row's place among all that the file holds, from 0. It is nil if Boxes leaves out none of them.
+	Position func(row int) int
 	// Embeddings is nil unless they are apart from the boxes. It has a row for each of theirs.
 	Embeddings table.Table
 	// Frames is the length of the sequence if the file lists empty frames too, and otherwise 0.

@@ -30,6 +30,8 @@ type batch struct {
 	// perFrame has the number of detections in each of its frames.
 	perFrame   validate.FrameCounts
 	detections []tracker.Detection
+	// positions has the place of each detection in the user's file.
+	positions []int
 	// final is set in the batch that holds the last row.
 	final bool
 	// skipped counts the detections that are to be left out, and zeroEmbeddings the all-zero embeddings.
@@ -78,6 +80,7 @@ func (l *loader) load(b *batch) error {
 func (l *loader) describe(b *batch, lastFrame, rows int) {
 	b.firstFrame, b.lastFrame, b.perFrame = l.frame+1, lastFrame, l.survey.PerFrame[l.frame+1:lastFrame+1]
 	b.skipped, b.zeroEmbeddings, b.detections = 0, 0, buffer.Resized(b.detections, rows)
+	b.positions = buffer.Resized(b.positions, rows)
 	l.frame, l.row = lastFrame, l.row+rows
 	total, _ := l.Boxes.Shape()
 	b.final = l.row == total
@@ -85,6 +88,7 @@ func (l *loader) describe(b *batch, lastFrame, rows int) {
 
 func (l *loader) decodeAll(b *batch, firstRow int) error {
 	for i := range b.detections {
+		b.positions[i] = l.position(firstRow + i)
 		if err := l.decode(b, i, firstRow+i, &b.detections[i]); err != nil {
 			return err
 		}
@@ -121,6 +125,7 @@ func (l *loader) gather(b *batch) error {
 				return &input.ReadError{Name: l.survey.File, Err: errors.New("the file changed while it was being read")}
 			}
 			d := &b.detections[slot]
+			b.positions[slot] = l.position(part.First + i)
 			if err := l.decode(b, i, part.First+i, d); err != nil {
 				return err
 			}

@@ -3,7 +3,6 @@ package stream
 
 import (
 	"runtime"
-	"slices"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
@@ -20,11 +19,14 @@ const surveyBytes = 256 << 10
 type Stream struct {
 	// ZeroEmbeddings counts the all-zero embeddings so far.
 	ZeroEmbeddings int
+	// Positions has the place in the user's file of each detection of the latest frame.
+	Positions []int
 
 	loader loader
 	ahead  *readAhead
 	batch  *batch
-	unread []tracker.Detection
+	// taken counts the batch's detections that have been returned.
+	taken int
 }
 
 // New returns a stream that fills in the given survey.
@@ -69,13 +71,23 @@ func (s *Stream) Frame(frame int) (detections []tracker.Detection, err error) {
 			return nil, err
 		}
 	}
+	s.Positions = nil
 	if rows := s.batch.perFrame.At(frame - s.batch.firstFrame); rows > 0 {
-		detections, s.unread = s.unread[:rows:rows], s.unread[rows:]
+		end := s.taken + rows
+		detections, s.Positions, s.taken = s.batch.detections[s.taken:end:end], s.batch.positions[s.taken:end:end], end
 	}
-	if s.batch.skipped > 0 {
-		detections = slices.DeleteFunc(detections, func(d tracker.Detection) bool { return !validate.HasArea(d.Box) })
+	if s.batch.skipped == 0 {
+		return detections, nil
 	}
-	return detections, nil
+	kept := 0
+	for i := range detections {
+		if validate.HasArea(detections[i].Box) {
+			detections[kept], s.Positions[kept] = detections[i], s.Positions[i]
+			kept++
+		}
+	}
+	s.Positions = s.Positions[:kept]
+	return detections[:kept], nil
 }
 
 func (s *Stream) nextBatch() (err error) {
@@ -84,13 +96,13 @@ func (s *Stream) nextBatch() (err error) {
 	} else {
 		err = s.loader.load(s.batch)
 	}
-	s.unread = s.batch.detections
+	s.taken = 0
 	s.ZeroEmbeddings += s.batch.zeroEmbeddings
 	return err
 }
 
 // Done reports whether every row has been returned.
-func (s *Stream) Done() bool { return s.batch.final && len(s.unread) == 0 }
+func (s *Stream) Done() bool { return s.batch.final && s.taken == len(s.batch.detections) }
 
 // Stop returns once the files are no longer being read. It does nothing on a nil Stream.
 func (s *Stream) Stop() {
@@ -125,6 +137,13 @@ type Files struct {
 	EmbeddingsName string
 }
 
+func (d *Files) position(row int) int {
+	if d.Position == nil {
+		return row
+	}
+	return d.Position(row)
+}
+
 // keepIfRemote prepares the arrays for being read more than once, or out of order.
 func (d *Files) keepIfRemote() error {
 	for _, t := range []table.Table{d.Boxes, d.Embeddings} {
@@ -154,6 +173,6 @@ func (d *Files) blockRows(bytes int) int {
 
 // rowBytes is the memory that one detection takes in a batch.
 func (d *Files) rowBytes() int {
-	const detectionBytes = 72
+	const detectionBytes = 80
 	return detectionBytes + 4*d.EmbeddingSize
 }

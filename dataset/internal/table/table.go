@@ -10,8 +10,7 @@ import (
 	"github.com/rfstrack/rfstrack/internal/buffer"
 )
 
-// Table is a matrix of numbers, read by ranges of rows. The rows keep the order in which the user
-// saved them, so a row's index is the position of its detection in the input.
+// Table is a matrix of numbers, read by ranges of rows. The rows keep the order in which the user saved them.
 type Table interface {
 	Shape() (rows, columns int)
 	// Read fills b with count rows from first on. The content is valid until b is filled again.

@@ -34,11 +34,6 @@ type classedBox struct {
 	class int
 }
 
-// separatesClasses reports whether the settings keep each track to one class.
-func separatesClasses(settings tracker.Settings) bool {
-	return slices.ContainsFunc(settings.List(), func(s tracker.Setting) bool { return s.Key == "class.model" && s.Value == "separate" })
-}
-
 func (c *classCheck) observe(detections []tracker.Detection) {
 	if len(detections) == 0 {
 		return

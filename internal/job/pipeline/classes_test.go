@@ -55,7 +55,7 @@ func classWarnings(t *testing.T, s scene, frames int, model string) []string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := Track(t.Context(), r, settings, io.Discard, func(int) {}); err != nil {
+	if _, err := Track(t.Context(), "scene", r, Options{Settings: settings}, []io.Writer{io.Discard}, func(int) {}); err != nil {
 		t.Fatal(err)
 	}
 	return slices.DeleteFunc(r.Warnings, func(warning string) bool { return !strings.Contains(warning, "--set class.model=vote") })

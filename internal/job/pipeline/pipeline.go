@@ -1,4 +1,4 @@
-// Package pipeline takes one sequence from its detections to its rows of tracks.
+// Package pipeline takes one sequence from its detections to its tracks, their exports and their health.
 // The commands track and run and every worker go through it, and so write the same bytes.
 package pipeline
 
@@ -12,59 +12,65 @@ import (
 	"slices"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/job/health"
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
-// writeBatch is the number of tracks that are formatted at once.
-const writeBatch = 4096
+// Result is what is known of a sequence once it is tracked, beside its files.
+type Result struct {
+	Health health.Health
+	// Table has the sequence's rows of the table of tracks, which follow [TableHeader].
+	Table []byte
+	// Taken says which detections a track took and which boxes are predicted, in a bit for each. It is for [ReadDetections] and [Predicted].
+	Taken []byte
+}
 
-// Track streams a sequence through a tracker into out, and calls advance with the number of frames done.
-// It adds its own warnings to those of frames.
-func Track(ctx context.Context, frames *dataset.Reader, settings tracker.Settings, out io.Writer, advance func(done int)) error {
-	filter, err := tracker.New(settings, frames.Video)
+// Track streams a sequence through a tracker into outs, which has a writer for each of the options' [Files].
+// It calls advance with the number of frames done. It adds its own warnings, and those of the health, to those of frames.
+func Track(ctx context.Context, sequence string, frames *dataset.Reader, options Options, outs []io.Writer, advance func(done int)) (Result, error) {
+	filter, err := tracker.New(options.Settings, frames.Video)
 	if err != nil {
-		return err
+		return Result{}, err
 	}
-	var rows []byte
+	settings := options.Settings.List()
+	out, err := newOutput(sequence, frames, hasSetting(settings, "offline", true), options.Exports, outs)
+	if err != nil {
+		return Result{}, err
+	}
 	var classes classCheck
-	write := func(tracks []tracker.Track) error {
-		for batch := range slices.Chunk(tracks, writeBatch) {
-			rows = dataset.AppendTracks(rows[:0], batch)
-			if _, err := out.Write(rows); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
 	for number := 1; ctx.Err() == nil; number++ {
 		frame, err := frames.Next()
 		if errors.Is(err, io.EOF) {
-			if separatesClasses(settings) {
-				frames.Warnings = append(frames.Warnings, classes.warnings()...)
-			}
-			return write(filter.Finish())
-		}
-		if err != nil {
-			return err
+			break
+		} else if err != nil {
+			return Result{}, err
 		}
 		classes.observe(frame.Detections)
+		out.observe(frame.Detections, frames.Positions())
 		tracks, err := filter.Step(frame)
-		if err != nil {
-			return err
+		if err == nil {
+			err = out.write(tracks)
 		}
-		if err := write(tracks); err != nil {
-			return err
+		if err != nil {
+			return Result{}, err
 		}
 		advance(number)
 	}
-	return ctx.Err()
+	if ctx.Err() != nil {
+		return Result{}, ctx.Err()
+	}
+	for tracks := range filter.FinishByFrame() {
+		if err := cmp.Or(ctx.Err(), out.write(tracks)); err != nil {
+			return Result{}, err
+		}
+	}
+	if hasSetting(settings, "class.model", "separate") {
+		frames.Warnings = append(frames.Warnings, classes.warnings()...)
+	}
+	result, warnings, err := out.finish(filter)
+	frames.Warnings = append(frames.Warnings, warnings...)
+	return result, err
 }
-
-// TracksDir is the folder of tracks in an output folder.
-const TracksDir = "tracks"
-
-// TracksKey is the place of a sequence's tracks in an output folder.
-func TracksKey(sequence string) string { return TracksDir + "/" + sequence + ".txt" }
 
 // Weight estimates the cost of a sequence, in no particular unit.
 func Weight(sequence dataset.Sequence) int64 {

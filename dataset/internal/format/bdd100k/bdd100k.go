@@ -75,6 +75,8 @@ type parser struct {
 	byName  map[string]*video
 	classes *annotation.Classes
 	size    tracker.Video
+	// labels counts those that have been passed, of all videos.
+	labels int
 	// hasScores and hasAttributes tell a tracker's file from an annotator's.
 	hasScores, hasAttributes bool
 }
@@ -159,6 +161,7 @@ func (p *parser) addFrame(frame jsonstream.Value) error {
 		if err := p.addLabel(v, number, label); err != nil {
 			return fmt.Errorf("label %d of frame %d: %w", n, number, err)
 		}
+		p.labels++
 	}
 	return nil
 }
@@ -219,7 +222,7 @@ func (p *parser) addLabel(v *video, frame int32, label jsonstream.Value) error {
 	attributes := label.Get("attributes")
 	b.Crowd = annotation.IsTrue(attributes.Get("crowd", "Crowd")) || annotation.IsTrue(attributes.Get("ignored"))
 	p.hasScores, p.hasAttributes = p.hasScores || b.HasScore, p.hasAttributes || b.Crowd || attributes.Has("occluded", "Occluded")
-	return v.Boxes.Add(b)
+	return v.Boxes.AddAt(b, p.labels)
 }
 
 func (p *parser) finish(v *video) error {

@@ -36,6 +36,8 @@ type parser struct {
 	tasks   []*task
 	byID    map[string]*task
 	classes *annotation.Classes
+	// boxes counts the <box> elements so far, of all tasks.
+	boxes int
 
 	// These describe the open track. Its last box was in frame previous, or that is -1 while the object is absent.
 	task     *task
@@ -141,7 +143,7 @@ func (p *parser) openTrack(attributes []xml.Attr) (err error) {
 }
 
 func (p *parser) addBox(attributes []xml.Attr, line int) (err error) {
-	if isSet(attributes, "outside") {
+	if p.boxes++; isSet(attributes, "outside") {
 		p.previous = -1
 		return nil
 	}
@@ -166,7 +168,7 @@ func (p *parser) addBox(attributes []xml.Attr, line int) (err error) {
 		p.task.gaps++
 	}
 	p.previous = int(b.Frame)
-	return p.task.Boxes.Add(b)
+	return p.task.Boxes.AddAt(b, p.boxes-1)
 }
 
 // around returns the upright box around one that is turned about its centre.

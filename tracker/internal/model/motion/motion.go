@@ -27,6 +27,9 @@ type Model interface {
 	Placed(c *rfs.Component) bool
 	// Learn is told that the predicted c was most likely detected as m.
 	Learn(c *rfs.Component, m *rfs.Measurement)
+	// Learnt returns the usual speed of objects in box sizes a second, and the error of a sure
+	// detection's centre as a share of its size. Each is 0 if the model has not learnt it.
+	Learnt() (speed, precision float64)
 	// Shrinking reports whether c's height is falling.
 	Shrinking(c *rfs.Component) bool
 }

@@ -24,6 +24,8 @@ type Model interface {
 	Judge(m *rfs.Measurement)
 	// Learn is told which of the frame's measurements belong to tracks.
 	Learn(now *rfs.Context, measurements []rfs.Measurement, claims []rfs.Claim)
+	// Clutter returns the share of recent measurements that belong to no track, or 0 if the model does not learn it.
+	Clutter() float64
 }
 
 // confidence bounds a probability, and lowers its odds by a share. That penalty is for a detection

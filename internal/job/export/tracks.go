@@ -1,0 +1,54 @@
+package export
+
+import (
+	"bytes"
+	"errors"
+	"math"
+	"strconv"
+
+	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/tracker"
+)
+
+var errNoTrack = errors.New("expected frame,id,left,top,width,height,existence,class,-1,-1 as rfstrack writes it, with frames and ids from 1")
+
+// ParseTrack reads one line of a file in tracks/.
+func ParseTrack(line []byte) (tracker.Track, error) {
+	var values [10]float64
+	rest := bytes.TrimSpace(line)
+	for i := range values {
+		var field []byte
+		var err error
+		field, rest, _ = bytes.Cut(rest, []byte(","))
+		if values[i], err = strconv.ParseFloat(string(field), 64); err != nil || !(math.Abs(values[i]) <= math.MaxFloat32) {
+			return tracker.Track{}, errNoTrack
+		}
+	}
+	t := tracker.Track{
+		Frame: int(values[0]), ID: int(values[1]), Existence: values[6], Class: int(values[7]),
+		Box: tracker.Box{Left: values[2], Top: values[3], Width: values[4], Height: values[5]},
+	}
+	if len(rest) > 0 || t.Frame < 1 || t.ID < 1 || float64(t.Frame) != values[0] || float64(t.ID) != values[1] || float64(t.Class) != values[7] {
+		return tracker.Track{}, errNoTrack
+	}
+	return t, nil
+}
+
+// Round gives a track the box and the existence that it has in tracks/, so that every export scores the same.
+func Round(t tracker.Track) tracker.Track {
+	var room [128]byte
+	if written, err := ParseTrack(dataset.AppendTracks(room[:0], []tracker.Track{t})); err == nil {
+		t.Box, t.Existence = written.Box, written.Existence
+	}
+	return t
+}
+
+// corners returns x1, y1, x2 and y2, without the noise that adding leaves in the last digits.
+func corners(b tracker.Box) [4]float64 {
+	const scale = 1e10
+	return [4]float64{b.Left, b.Top, math.Round((b.Left+b.Width)*scale) / scale, math.Round((b.Top+b.Height)*scale) / scale}
+}
+
+func appendInt(dst []byte, n int) []byte { return strconv.AppendInt(dst, int64(n), 10) }
+
+func appendFloat(dst []byte, x float64) []byte { return strconv.AppendFloat(dst, x, 'f', -1, 64) }

@@ -1,0 +1,74 @@
+package pipeline
+
+import (
+	"io"
+	"slices"
+
+	"github.com/rfstrack/rfstrack/internal/job/export"
+	"github.com/rfstrack/rfstrack/tracker"
+)
+
+// The folders of an output folder that have a file for each sequence.
+const (
+	TracksDir = "tracks"
+	DoubtsDir = "doubts"
+	ExportDir = "export"
+)
+
+// Options say how a sequence is tracked, and what is written of it.
+type Options struct {
+	Settings tracker.Settings
+	Exports  export.Formats
+}
+
+// Files lists the kinds of file that are written for each sequence.
+type Files []struct{ Dir, Extension string }
+
+// Files has the tracks, the doubts if the tracker is offline, and then each export.
+func (o Options) Files() Files {
+	files := Files{{TracksDir, ".txt"}}
+	if hasSetting(o.Settings.List(), "offline", true) {
+		files = append(files, Files{{DoubtsDir, ".csv"}}...)
+	}
+	return append(files, ExportFiles(o.Exports)...)
+}
+
+// ExportFiles is the part of [Options.Files] that the exports make.
+func ExportFiles(formats export.Formats) (files Files) {
+	for _, format := range formats.List() {
+		files = append(files, Files{{ExportDir, format.Extension}}...)
+	}
+	return files
+}
+
+// Keys returns the places of a sequence's files in an output folder.
+func (f Files) Keys(sequence string) []string {
+	keys := make([]string, len(f))
+	for i, file := range f {
+		keys[i] = file.Dir + "/" + sequence + file.Extension
+	}
+	return keys
+}
+
+// TracksKey is the place of a sequence's tracks in an output folder.
+func TracksKey(sequence string) string { return TracksDir + "/" + sequence + ".txt" }
+
+// PutAll calls write with a writer for each key, inside a put for each. So nothing is published if write fails, and the first key is published last.
+func PutAll(keys []string, put func(key string, write func(io.Writer) error) error, write func(outs []io.Writer) error) error {
+	outs := make([]io.Writer, len(keys))
+	var putFrom func(i int) error
+	putFrom = func(i int) error {
+		if i == len(keys) {
+			return write(outs)
+		}
+		return put(keys[i], func(w io.Writer) error {
+			outs[i] = w
+			return putFrom(i + 1)
+		})
+	}
+	return putFrom(0)
+}
+
+func hasSetting(settings []tracker.Setting, key string, value any) bool {
+	return slices.ContainsFunc(settings, func(s tracker.Setting) bool { return s.Key == key && s.Value == value })
+}

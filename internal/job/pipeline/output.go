@@ -1,0 +1,116 @@
+package pipeline
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+
+	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/job/export"
+	"github.com/rfstrack/rfstrack/internal/job/health"
+	"github.com/rfstrack/rfstrack/tracker"
+)
+
+// output takes a sequence's detections and tracks to all that is made of them.
+type output struct {
+	sequence string
+	names    map[int]string
+	tracks   io.Writer
+	// doubts is nil unless the tracker is offline.
+	doubts  io.Writer
+	exports []*export.Writer
+	monitor *health.Monitor
+	held    heldDetections
+
+	text []byte
+	rows []export.Row
+}
+
+func newOutput(sequence string, frames *dataset.Reader, offline bool, formats export.Formats, outs []io.Writer) (o *output, err error) {
+	if err := formats.Check(); err != nil {
+		return nil, fmt.Errorf("--export: %w", err)
+	}
+	o = &output{sequence: sequence, tracks: outs[0], monitor: health.NewMonitor(frames.Video)}
+	if outs = outs[1:]; offline {
+		o.doubts, outs = outs[0], outs[1:]
+	}
+	if o.names, err = frames.ClassNames(false); err != nil {
+		return nil, err
+	}
+	for i, format := range formats.List() {
+		described := export.Sequence{Name: sequence, Frames: frames.Frames, Video: frames.Video, Classes: o.names}
+		if format.Detections {
+			o.held.detailed = true
+		} else if described.Classes, err = frames.ClassNames(true); err != nil {
+			return nil, err
+		}
+		o.exports = append(o.exports, format.NewWriter(outs[i], described))
+	}
+	return o, nil
+}
+
+// observe takes the next frame's detections, and their places in the input.
+func (o *output) observe(detections []tracker.Detection, positions []int) {
+	o.monitor.Observe(detections)
+	if o.doubts == nil {
+		o.held.forget()
+	}
+	o.held.add(detections, positions)
+}
+
+// write takes the tracks of one frame.
+func (o *output) write(tracks []tracker.Track) error {
+	if len(tracks) == 0 {
+		return nil
+	}
+	o.rows = o.rows[:0]
+	for i := range tracks {
+		score, source := o.held.take(&tracks[i])
+		o.monitor.Add(&tracks[i], score)
+		if len(o.exports) > 0 {
+			o.rows = append(o.rows, export.Row{Track: export.Round(tracks[i])})
+			if source != nil {
+				o.rows[i].Source = *source
+			}
+		}
+	}
+	for _, w := range o.exports {
+		if err := w.Write(o.rows); err != nil {
+			return err
+		}
+	}
+	o.text = dataset.AppendTracks(o.text[:0], tracks)
+	_, err := o.tracks.Write(o.text)
+	return err
+}
+
+func (o *output) finish(filter *tracker.Tracker) (result Result, warnings []string, err error) {
+	if o.doubts != nil {
+		if _, err := o.doubts.Write(appendDoubts(nil, filter.Doubts())); err != nil {
+			return Result{}, nil, err
+		}
+	}
+	result = Result{o.monitor.Health(filter.Learnt(), o.names), tableRows(o.sequence, o.monitor, o.names), o.held.bytes()}
+	warnings = slices.Clone(result.Health.Warnings)
+	for _, w := range o.exports {
+		more, err := w.Close()
+		if err != nil {
+			return Result{}, nil, err
+		}
+		warnings = append(warnings, more...)
+	}
+	return result, warnings, nil
+}
+
+func appendDoubts(dst []byte, doubts []tracker.Doubt) []byte {
+	dst = append(dst, "frame,id,other_id,probability\n"...)
+	for _, d := range doubts {
+		other := ""
+		if d.OtherID != 0 {
+			other = strconv.Itoa(d.OtherID)
+		}
+		dst = fmt.Appendf(dst, "%d,%d,%s,%.4f\n", d.Frame, d.ID, other, d.Probability)
+	}
+	return dst
+}

@@ -1,0 +1,46 @@
+package pipeline
+
+import (
+	"strconv"
+
+	"github.com/rfstrack/rfstrack/internal/job/export"
+	"github.com/rfstrack/rfstrack/internal/job/health"
+)
+
+const (
+	// TableKey is the place of the table of tracks in an output folder. It has a row for each track of each sequence.
+	TableKey = "track-summary.csv"
+	// TableHeader is its first line.
+	TableHeader = "sequence,id,class,class_name,first_frame,last_frame,seconds,seen,predicted,mean_score,first_x,first_y,last_x,last_y\n"
+)
+
+func tableRows(sequence string, monitor *health.Monitor, names map[int]string) (rows []byte) {
+	const digits = 6
+	addInts := func(values ...int) {
+		for _, n := range values {
+			rows = strconv.AppendInt(append(rows, ','), int64(n), 10)
+		}
+	}
+	addFloats := func(digits int, values ...float64) {
+		for _, x := range values {
+			rows = strconv.AppendFloat(append(rows, ','), x, 'g', digits, 64)
+		}
+	}
+	sequence = export.Text(sequence)
+	for _, t := range monitor.Tracks() {
+		rows = append(rows, sequence...)
+		addInts(t.ID, t.Class)
+		rows = append(append(rows, ','), export.Text(names[t.Class])...)
+		addInts(t.FirstFrame, t.LastFrame)
+		addFloats(digits, monitor.Seconds(&t))
+		addInts(t.Seen, t.Predicted)
+		if t.Seen > 0 {
+			addFloats(4, t.MeanScore())
+		} else {
+			rows = append(rows, ',')
+		}
+		addFloats(digits, t.First[0], t.First[1], t.Last[0], t.Last[1])
+		rows = append(rows, '\n')
+	}
+	return rows
+}

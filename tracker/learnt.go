@@ -1,0 +1,25 @@
+package tracker
+
+import "github.com/rfstrack/rfstrack/tracker/internal/model/camera"
+
+// Learnt is what a tracker has found out about its video. A field is 0 where the chosen models do not learn it, or have had nothing to learn from.
+type Learnt struct {
+	// Speed is the median speed of the latest objects, in box sizes a second. A box's size is the root of its area.
+	Speed float64 `json:"speed,omitempty"`
+	// Precision is the standard deviation of a sure detection's centre, as a share of its box's size.
+	Precision float64 `json:"precision,omitempty"`
+	// Clutter is the share of the latest detections that belong to no reported object.
+	Clutter float64 `json:"clutter,omitempty"`
+	// Camera is the mean speed at which the camera has moved the image, in pixels a second.
+	Camera float64 `json:"camera"`
+}
+
+// Learnt returns what the frames so far have taught. It may be called at any time, also after Finish.
+func (t *Tracker) Learnt() (l Learnt) {
+	l.Speed, l.Precision = t.filter.motion.Learnt()
+	l.Clutter = t.filter.score.Clutter()
+	if measured, ok := t.filter.camera.(*camera.Measured); ok {
+		l.Camera = measured.Speed()
+	}
+	return l
+}
