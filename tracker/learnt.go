@@ -1,7 +1,5 @@
 package tracker
 
-import "github.com/rfstrack/rfstrack/tracker/internal/model/camera"
-
 // Learnt is what a tracker has found out about its video. A field is 0 where the chosen models do not learn it, or have had nothing to learn from.
 type Learnt struct {
 	// Speed is the median speed of the latest objects, in box sizes a second. A box's size is the root of its area.
@@ -17,9 +15,6 @@ type Learnt struct {
 // Learnt returns what the frames so far have taught. It may be called at any time, also after Finish.
 func (t *Tracker) Learnt() (l Learnt) {
 	l.Speed, l.Precision = t.filter.motion.Learnt()
-	l.Clutter = t.filter.score.Clutter()
-	if measured, ok := t.filter.camera.(*camera.Measured); ok {
-		l.Camera = measured.Speed()
-	}
+	l.Clutter, l.Camera = t.filter.score.Clutter(), t.filter.camera.Speed()
 	return l
 }

@@ -26,7 +26,7 @@ type models struct {
 	class      class.Model
 	clutter    clutter.Crowding
 	motion     motion.Model
-	camera     camera.Model
+	camera     camera.Measured
 	appearance appearance.Model
 	recall     recall.Model
 	detection  detection.Model
@@ -41,7 +41,7 @@ func newModels(c *config, video *rfs.Context) (m models) {
 	}
 	m.class = classModels.named(c.class)
 	m.motion = motionModels.named(c.motion.model)(c, video)
-	m.camera = &camera.Measured{Model: cameraModels.named(c.camera)(m.motion)}
+	m.camera = camera.Measured{Model: cameraModels.named(c.camera)(m.motion)}
 	m.appearance, m.recall = appearanceModels.named(c.appearance.model)(c, m.motion)
 	m.detection = detectionModels.named(c.detection.model)(c)
 	m.survival = survivalModels.named(c.survival.model)(c.survival.Settings, m.motion)

@@ -27,7 +27,7 @@ func TestSettingsChooseAndFillTheModels(t *testing.T) {
 	const lifespanKeys = "survival.probability=0.1 survival.outside=0.2 survival.hidden_seconds=3 survival.age_rate=4 survival.size_rate=5 survival.size_knee=0.6"
 	// Only the models that a row names are compared.
 	for pairs, want := range map[string]models{
-		"":                      {score: &score.Calibrated{}, motion: scaled, camera: camera.Given{Otherwise: camera.NewEstimator(scaled)}},
+		"":                      {score: &score.Calibrated{}, motion: scaled, camera: camera.Measured{Model: camera.Given{Otherwise: camera.NewEstimator(scaled)}}},
 		"score.calibrate=false": {score: &score.Plain{}, motion: scaled},
 		"motion.learn=false":    {score: &score.Calibrated{}, motion: motion.NewScaled(false, video)},
 		`motion.model=pixels motion.process=1 motion.process_aspect=2 motion.measurement=3 motion.measurement_aspect=4 motion.birth=5
@@ -36,9 +36,9 @@ func TestSettingsChooseAndFillTheModels(t *testing.T) {
 		},
 		"class.model=vote":      {class: class.Vote{}},
 		"preset=paper":          {class: class.Separate{}, score: &score.Plain{}},
-		"camera=file":           {camera: camera.Given{Otherwise: camera.Fixed{}}},
-		"camera=estimate":       {camera: camera.NewEstimator(scaled)},
-		"camera=off":            {camera: camera.Fixed{}},
+		"camera=file":           {camera: camera.Measured{Model: camera.Given{Otherwise: camera.Fixed{}}}},
+		"camera=estimate":       {camera: camera.Measured{Model: camera.NewEstimator(scaled)}},
+		"camera=off":            {camera: camera.Measured{Model: camera.Fixed{}}},
 		"appearance.update=0.5": {appearance: calibrated, recall: recall.ByLikeness{Appearance: calibrated, Motion: scaled}},
 		"appearance.model=two-mode appearance.steady=0.1 appearance.power=2 appearance.gate=0.3 appearance.update=0.4 recall.distance=0.5": {
 			appearance: appearance.NewTwoMode(appearance.TwoModeSettings{Steady: 0.1, Power: 2, Gate: 0.3}, 0.4), recall: recall.ByDistance(0.5),
@@ -72,7 +72,7 @@ func TestSettingsChooseAndFillTheModels(t *testing.T) {
 }
 
 func (m models) list() []any {
-	return []any{m.score, m.class, m.motion, m.camera, m.appearance, m.recall, m.detection, m.survival, m.birth, m.estimator}
+	return []any{m.score, m.class, m.motion, m.camera.Model, m.appearance, m.recall, m.detection, m.survival, m.birth, m.estimator}
 }
 
 func TestSettingsReachTheStages(t *testing.T) {
