@@ -186,6 +186,7 @@ linters:
           allow:
             - $gostd
             - github.com/minio/minio-go/v7
+            - golang.org/x/sync/errgroup
             - gopkg.in/ini.v1
             - github.com/rfstrack/rfstrack/storage
             - github.com/rfstrack/rfstrack/internal/dev/testenv

@@ -10,13 +10,14 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"syscall"
 )
 
 const (
-	// draftPrefix starts the name of a file that is still being written. Listings leave these out.
+	// draftPrefix starts the name of a file that is still being written, or of a claim. Listings leave these out.
 	draftPrefix     = ".rfstrack-draft-"
 	fileBufferBytes = 64 << 10
 	createAttempts  = 10
@@ -98,7 +99,7 @@ func (d dirStore) Get(_ context.Context, key string, offset, length int64) (io.R
 	body := struct {
 		io.Reader
 		io.Closer
-	}{io.NewSectionReader(file, offset, length), file}
+	}{io.NewSectionReader(&localFile{file, info, sameContent}, offset, length), file}
 	return body, fileObject(key, info), nil
 }
 
@@ -149,10 +150,18 @@ func (d dirStore) publish(ctx context.Context, key string, write func(io.Writer)
 	if err := ctx.Err(); err != nil {
 		return Object{}, err
 	}
-	if err := commit(draft.Name(), name); err != nil {
+	written, err := os.Stat(draft.Name())
+	if err == nil {
+		err = commit(draft.Name(), name)
+	}
+	if err != nil {
 		return Object{}, diskFailure(err)
 	}
-	return d.Stat(ctx, key)
+	// Renaming changes the token. But if another writer has come since, its token is not that of these bytes.
+	if named, err := os.Stat(name); err == nil && sameContent(written, named) && os.SameFile(written, named) {
+		written = named
+	}
+	return fileObject(key, written), nil
 }
 
 // createDraft tries again if a Delete removes the folder between its two steps.
@@ -200,13 +209,15 @@ func (d dirStore) Delete(ctx context.Context, key string) error {
 	if err := os.Remove(name); err != nil && !isAbsent(err) {
 		return diskFailure(err)
 	}
-	// As in S3, a folder goes with its last object. Rmdir refuses a link and a folder that is in use.
-	for dir := path.Dir(key); dir != "."; dir = path.Dir(dir) {
-		if syscall.Rmdir(filepath.Join(d.root, filepath.FromSlash(dir))) != nil {
-			break
-		}
-	}
+	d.removeEmpty(path.Dir(key))
 	return nil
+}
+
+// removeEmpty lets a folder go with its last object, as in S3. Rmdir refuses a link and a folder that is in use.
+func (d dirStore) removeEmpty(dir string) {
+	for dir != "." && syscall.Rmdir(filepath.Join(d.root, filepath.FromSlash(dir))) == nil {
+		dir = path.Dir(dir)
+	}
 }
 
 func (d dirStore) List(ctx context.Context, dir string) ([]Object, error) {
@@ -275,15 +286,19 @@ func isAbsent(err error) bool {
 	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR)
 }
 
-// diskFailure sorts an error of the operating system into outage and refusal.
+// diskFailure sorts an error of the operating system into this package's kinds.
 func diskFailure(err error) error {
 	if _, sorted := errors.AsType[*storeError](err); sorted || err == nil {
 		return err
 	}
-	for _, passing := range []error{syscall.EIO, syscall.ENOSPC, syscall.ESTALE, syscall.EMFILE, syscall.ENFILE} {
-		if errors.Is(err, passing) {
-			return failure(ErrUnavailable, "%v", err)
-		}
+	code, _ := errors.AsType[syscall.Errno](err)
+	const windowsHandleDiskFull, windowsDiskFull, windowsQuota = 39, 112, 1295
+	switch {
+	case code == syscall.ENOSPC, code == syscall.EDQUOT,
+		runtime.GOOS == "windows" && (code == windowsHandleDiskFull || code == windowsDiskFull || code == windowsQuota):
+		return failure(ErrFull, "%v", err)
+	case code == syscall.EIO, code == syscall.ESTALE, code == syscall.EMFILE, code == syscall.ENFILE:
+		return failure(ErrUnavailable, "%v", err)
 	}
 	return failure(ErrRefused, "%v", err)
 }

@@ -1,6 +1,7 @@
 package storage_test
 
 import (
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -38,6 +39,50 @@ func TestTokenShowsAnEditThatKeepsSizeAndTime(t *testing.T) {
 		after, err := s.Stat(t.Context(), "a")
 		return err == nil && after.Token != before.Token
 	})
+}
+
+func TestEditInPlaceIsNotSpliced(t *testing.T) {
+	dir := t.TempDir()
+	s := open(t, dir)
+	putBytes(t, s, "data", noise(1000))
+	file, err := storage.FS(t.Context(), s).Open("data")
+	check(t, err)
+	defer file.Close()
+	body, _, err := s.Get(t.Context(), "data", 0, -1)
+	check(t, err)
+	defer body.Close()
+	awaitNextFileTime(t)
+	check(t, os.WriteFile(filepath.Join(dir, "data"), make([]byte, 1000), 0o666))
+	for _, r := range []io.Reader{file, io.NewSectionReader(file.(io.ReaderAt), 0, 1000), body} {
+		_, err := io.ReadFull(r, make([]byte, 10))
+		wantKind(t, err, storage.ErrChanged)
+	}
+	// Package dataset knows a local file by this.
+	if info, _ := file.Stat(); !os.SameFile(info, info) {
+		t.Error("the file's description is not that of package os")
+	}
+}
+
+func TestDeleteFolderNeverFollowsLinks(t *testing.T) {
+	dir, elsewhere := t.TempDir(), t.TempDir()
+	s := open(t, dir)
+	put(t, open(t, elsewhere), "det.txt")
+	put(t, s, "a/x", "a/.rfstrack-draft-1")
+	for _, name := range []string{"a/linked", "b"} {
+		if err := os.Symlink(elsewhere, filepath.Join(dir, name)); err != nil {
+			t.Skip(err)
+		}
+	}
+	for _, name := range []string{"a", "b"} {
+		sub, err := s.Sub(name)
+		check(t, err)
+		_, err = storage.DeleteFolder(t.Context(), sub, ".", "det.txt", "linked/det.txt")
+		check(t, err)
+	}
+	if left, err := os.ReadDir(dir); len(left) > 0 || err != nil {
+		t.Errorf("left %v: %v", left, err)
+	}
+	wantKeys(t, walk(t, open(t, elsewhere), "."), "det.txt")
 }
 
 func TestOpenRefusesBadLocations(t *testing.T) {

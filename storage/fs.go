@@ -21,12 +21,15 @@ var errBulk = errors.New("a folder below holds too many files to list ahead")
 // FS returns a read-only view of a store that also implements [fs.ReadDirFS] and [fs.StatFS].
 // Its files implement [io.Seeker] and [io.ReaderAt].
 //
+// The [Token] of an open file's Stat is that of every byte that the file gives. If the file is replaced,
+// edited or removed meanwhile, a read fails with [ErrChanged].
+//
 // A view of S3 is meant for one task. It remembers what it has listed, and lists the whole tree below
-// a folder at once; so to read one sequence of many, do not list their parent. Opening a file lists nothing.
-// A file that is replaced while it is being read fails with ErrUnavailable.
+// a folder at once; so to read one sequence of many, do not list their parent. Opening a file lists nothing,
+// and a file of up to 256 KiB is opened and read with one request.
 func FS(ctx context.Context, s Store) fs.FS {
 	if dir, ok := s.(dirStore); ok {
-		return os.DirFS(dir.root)
+		return dirView{os.DirFS(dir.root).(osFS)}
 	}
 	return &view{ctx: ctx, store: s, folders: map[string][]Object{}}
 }
@@ -48,18 +51,20 @@ type view struct {
 }
 
 func (v *view) Open(name string) (fs.File, error) {
-	object, err := v.find(name)
+	content := &windowReader{ctx: v.ctx, store: v.store}
+	object, err := v.find(name, content.fetchStart)
 	if err != nil {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: err}
 	}
 	if object.IsDir {
 		return &openFolder{view: v, object: object}, nil
 	}
-	return newRemoteFile(v.ctx, v.store, object), nil
+	content.object = object
+	return remoteFile{io.NewSectionReader(content, 0, object.Size), object}, nil
 }
 
 func (v *view) Stat(name string) (fs.FileInfo, error) {
-	object, err := v.find(name)
+	object, err := v.find(name, func(key string) (Object, error) { return v.store.Stat(v.ctx, key) })
 	if err != nil {
 		return nil, &fs.PathError{Op: "stat", Path: name, Err: err}
 	}
@@ -81,7 +86,8 @@ func (v *view) ReadDir(name string) ([]fs.DirEntry, error) {
 	return entries, nil
 }
 
-func (v *view) find(name string) (Object, error) {
+// find describes a file or a folder. It asks the store only if no listing has told.
+func (v *view) find(name string, ask func(key string) (Object, error)) (Object, error) {
 	if checkDir(name) != nil {
 		return Object{}, fs.ErrInvalid
 	}
@@ -91,7 +97,7 @@ func (v *view) find(name string) (Object, error) {
 	if object, known, err := v.recall(name); known {
 		return object, err
 	}
-	object, err := v.store.Stat(v.ctx, name)
+	object, err := ask(name)
 	if !errors.Is(err, fs.ErrNotExist) {
 		return object, err
 	}

@@ -22,15 +22,10 @@ const (
 // slow consumer cannot run into a server's idle time-out.
 type remoteFile struct {
 	*io.SectionReader
-	windows *windowReader
+	object Object
 }
 
-func newRemoteFile(ctx context.Context, store Store, object Object) remoteFile {
-	windows := &windowReader{ctx: ctx, store: store, object: object}
-	return remoteFile{io.NewSectionReader(windows, 0, object.Size), windows}
-}
-
-func (f remoteFile) Stat() (fs.FileInfo, error) { return objectInfo{f.windows.object}, nil }
+func (f remoteFile) Stat() (fs.FileInfo, error) { return objectInfo{f.object}, nil }
 func (f remoteFile) Close() error               { return nil }
 
 type window struct {
@@ -47,6 +42,19 @@ type windowReader struct {
 
 	mu      sync.Mutex
 	windows []window // the least recently used first
+}
+
+// fetchStart describes an object by the request that also brings its first window.
+func (r *windowReader) fetchStart(key string) (Object, error) {
+	body, object, err := r.store.Get(r.ctx, key, 0, minWindowBytes)
+	if err != nil {
+		return Object{}, err
+	}
+	defer body.Close()
+	data := make([]byte, min(minWindowBytes, object.Size))
+	n, _ := io.ReadFull(body, data) // ReadAt fetches what is missing, or meets the error again
+	r.windows = []window{{0, data[:n]}}
+	return object, nil
 }
 
 // ReadAt relies on the SectionReader to keep p inside the object.
@@ -94,21 +102,26 @@ func (r *windowReader) fill(w window) error {
 	done := 0
 	for attempt := 1; ; attempt++ {
 		body, object, err := r.store.Get(r.ctx, r.object.Key, w.start+int64(done), int64(len(w.data)-done))
+		if errors.Is(err, fs.ErrNotExist) {
+			return changed(r.name())
+		}
 		if err != nil {
 			return err
 		}
 		if object.Token != r.object.Token || object.Size != r.object.Size {
 			body.Close()
-			return failure(ErrUnavailable, "%s/%s changed while it was being read", r.store, r.object.Key)
+			return changed(r.name())
 		}
 		n, err := io.ReadFull(body, w.data[done:])
 		body.Close()
 		done += n
 		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-			err = failure(ErrUnavailable, "%s/%s: the server sent less than was asked for", r.store, r.object.Key)
+			err = failure(ErrUnavailable, "%s: the server sent less than was asked for", r.name())
 		}
 		if !errors.Is(err, ErrUnavailable) || attempt == requestAttempts {
 			return err
 		}
 	}
 }
+
+func (r *windowReader) name() string { return r.store.String() + "/" + r.object.Key }

@@ -18,7 +18,7 @@ import (
 const probeTimeout = 6 * time.Second
 
 type s3Store struct {
-	client *minio.Core
+	s3Clients
 	bucket string
 	prefix string // empty, or ends in a slash
 }
@@ -39,7 +39,7 @@ func openS3(ctx context.Context, location string) (Store, error) {
 			return nil, err
 		}
 	}
-	if s.client, err = newS3Client(); err != nil {
+	if s.s3Clients, err = newS3Clients(); err != nil {
 		return nil, err
 	}
 	if err := s.probe(ctx); err != nil {
@@ -128,7 +128,7 @@ func (s s3Store) Get(ctx context.Context, key string, offset, length int64) (io.
 	reader := &download{ReadCloser: body, ctx: ctx, left: info.Size, where: s.url(key)}
 	if _, total, ranged := strings.Cut(header.Get("Content-Range"), "/"); ranged {
 		info.Size, err = strconv.ParseInt(total, 10, 64)
-	} else if offset > 0 {
+	} else if offset > 0 || length > 0 && length < info.Size {
 		err = errors.New("the server ignored the byte range")
 	}
 	if err != nil {
@@ -165,7 +165,11 @@ func (s s3Store) Delete(ctx context.Context, key string) error {
 	if err != nil {
 		return err
 	}
-	err = s.explain(ctx, key, s.client.RemoveObject(ctx, s.bucket, name, minio.RemoveObjectOptions{}))
+	return s.deleteName(ctx, name)
+}
+
+func (s s3Store) deleteName(ctx context.Context, name string) error {
+	err := s.explain(ctx, strings.TrimPrefix(name, s.prefix), s.client.RemoveObject(ctx, s.bucket, name, minio.RemoveObjectOptions{}))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
@@ -189,26 +193,35 @@ func (s s3Store) Walk(ctx context.Context, dir string, visit func(Object) error)
 	return s.list(ctx, dir, true, visit)
 }
 
-// list leaves out folder markers, and keys such as "a/../b" that another program may have stored.
+// list leaves out folder markers, claims, and keys such as "a/../b" that another program may have stored.
 func (s s3Store) list(ctx context.Context, dir string, recursive bool, visit func(Object) error) error {
 	prefix, err := s.folder(dir)
 	if err != nil {
 		return err
 	}
-	options := minio.ListObjectsOptions{Prefix: prefix, Recursive: recursive, FetchOwner: new(false)}
+	return s.listRaw(ctx, dir, minio.ListObjectsOptions{Prefix: prefix, Recursive: recursive}, func(info minio.ObjectInfo) error {
+		key, isDir := strings.CutSuffix(strings.TrimPrefix(info.Key, s.prefix), "/")
+		switch {
+		case info.Key == prefix, isDir && recursive, CheckKey(key) != nil, strings.HasPrefix(path.Base(key), draftPrefix):
+			return nil
+		case isDir:
+			return visit(Object{Key: key, IsDir: true})
+		}
+		return visit(s3Object(key, info))
+	})
+}
+
+// listRaw visits all that the bucket has under a prefix. Its errors name key.
+func (s s3Store) listRaw(ctx context.Context, key string, options minio.ListObjectsOptions, visit func(minio.ObjectInfo) error) error {
+	options.FetchOwner = new(false)
 	for info := range s.client.ListObjectsIter(ctx, s.bucket, options) {
 		if info.Err != nil {
-			return s.explain(ctx, dir, info.Err)
+			return s.explain(ctx, key, info.Err)
 		}
-		key, isDir := strings.CutSuffix(strings.TrimPrefix(info.Key, s.prefix), "/")
-		if !strings.HasPrefix(info.Key, prefix) || info.Key == prefix || isDir && recursive || CheckKey(key) != nil {
+		if !strings.HasPrefix(info.Key, options.Prefix) {
 			continue
 		}
-		object := Object{Key: key, IsDir: true}
-		if !isDir {
-			object = s3Object(key, info)
-		}
-		if err := visit(object); err != nil {
+		if err := visit(info); err != nil {
 			return err
 		}
 	}
@@ -217,9 +230,12 @@ func (s s3Store) list(ctx context.Context, dir string, recursive bool, visit fun
 
 func s3Object(key string, info minio.ObjectInfo) Object {
 	// Listings give milliseconds, and headers only seconds.
-	object := Object{Key: key, Size: info.Size, Modified: info.LastModified.Truncate(time.Second).UTC(), Token: info.ETag}
+	object := Object{Key: key, Size: info.Size, Modified: info.LastModified.Truncate(time.Second).UTC(), Token: etagToken(info.ETag)}
 	if object.Token == "" { // a file put straight into a gateway's directory
 		object.Token = timeToken(object.Size, object.Modified)
 	}
 	return object
 }
+
+// etagToken drops the mark of a weak ETag, which a proxy may add to a header but not to a listing.
+func etagToken(etag string) string { return strings.Trim(strings.TrimPrefix(etag, "W/"), `"`) }

@@ -3,14 +3,11 @@ package storage
 import (
 	"cmp"
 	"crypto/x509"
-	"errors"
-	"io/fs"
 	"net"
 	"net/http"
 	"net/url"
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"time"
 
@@ -27,34 +24,45 @@ const (
 	stallTimeout    = 30 * time.Second
 )
 
-// newS3Client configures a client from the environment and the AWS profile. It makes no request.
-func newS3Client() (*minio.Core, error) {
-	profile := awsProfile()
+// s3Clients are two clients that share connections and credentials.
+type s3Clients struct {
+	client *minio.Core
+	// once never repeats a request.
+	once *minio.Core
+}
+
+// newS3Clients configures the clients from the environment and the AWS profile. It makes no request to S3.
+func newS3Clients() (clients s3Clients, err error) {
+	profile := configSection(ini.LoadOptions{})
 	endpoint, err := parseEndpoint(cmp.Or(
 		os.Getenv("AWS_ENDPOINT_URL_S3"), os.Getenv("AWS_ENDPOINT_URL"), profile["endpoint_url"], awsEndpoint))
 	if err != nil {
-		return nil, err
+		return clients, err
 	}
-	creds, err := awsCredentials()
+	source, err := awsCredentials()
 	if err != nil {
-		return nil, err
+		return clients, err
 	}
 	secure := endpoint.Scheme == "https"
 	transport, err := newTransport(secure, cmp.Or(os.Getenv("AWS_CA_BUNDLE"), profile["ca_bundle"]))
 	if err != nil {
-		return nil, err
+		return clients, err
 	}
-	client, err := minio.NewCore(endpoint.Host, &minio.Options{
-		Creds:      creds,
+	options := minio.Options{
+		Creds:      credentials.New(source),
 		Secure:     secure,
-		Transport:  stallGuard{transport, stallTimeout},
+		Transport:  refusalWatch{stallGuard{transport, stallTimeout}, source},
 		Region:     cmp.Or(os.Getenv("AWS_REGION"), os.Getenv("AWS_DEFAULT_REGION"), profile["region"]),
 		MaxRetries: requestAttempts,
-	})
-	if err != nil {
-		return nil, failure(ErrRefused, "S3 endpoint %s: %v", endpoint.Host, err)
 	}
-	return client, nil
+	if clients.client, err = minio.NewCore(endpoint.Host, &options); err == nil {
+		options.MaxRetries = 1
+		clients.once, err = minio.NewCore(endpoint.Host, &options)
+	}
+	if err != nil {
+		return clients, failure(ErrRefused, "S3 endpoint %s: %v", endpoint.Host, err)
+	}
+	return clients, nil
 }
 
 // parseEndpoint does not quote a bad value, which might hold a password.
@@ -67,54 +75,28 @@ func parseEndpoint(text string) (*url.URL, error) {
 	return endpoint, nil
 }
 
-// awsProfile returns the selected profile of the AWS config file, of which minio-go reads only the
-// credentials. A file that is missing or broken counts as empty here; awsCredentials reports it.
-func awsProfile() map[string]string {
+// awsFile returns the path of the config or the credentials file, which the variable may give.
+func awsFile(variable, name string) string {
 	home, _ := os.UserHomeDir()
-	file, err := ini.Load(cmp.Or(os.Getenv("AWS_CONFIG_FILE"), filepath.Join(home, ".aws", "config")))
+	return cmp.Or(os.Getenv(variable), filepath.Join(home, ".aws", name))
+}
+
+func configFile() string      { return awsFile("AWS_CONFIG_FILE", "config") }
+func credentialsFile() string { return awsFile("AWS_SHARED_CREDENTIALS_FILE", "credentials") }
+func profileName() string     { return cmp.Or(os.Getenv("AWS_PROFILE"), "default") }
+
+// configSection returns the selected profile of the AWS config file, of which minio-go reads only the
+// credentials. A file that is missing or broken counts as empty here; awsCredentials reports it.
+func configSection(options ini.LoadOptions) map[string]string {
+	file, err := ini.LoadSources(options, configFile())
 	if err != nil {
-		return nil
+		return map[string]string{}
 	}
-	name := cmp.Or(os.Getenv("AWS_PROFILE"), "default")
+	name := profileName()
 	if name == "default" && !file.HasSection("profile default") {
 		return file.Section(name).KeysHash()
 	}
 	return file.Section("profile " + name).KeysHash()
-}
-
-// awsCredentials picks the source itself, since minio-go's chain hides errors and goes on unsigned.
-func awsCredentials() (*credentials.Credentials, error) {
-	id, secret := os.Getenv("AWS_ACCESS_KEY_ID"), os.Getenv("AWS_SECRET_ACCESS_KEY")
-	if id != "" && secret != "" {
-		return credentials.NewEnvAWS(), nil
-	}
-	if id != "" || secret != "" {
-		return nil, failure(ErrRefused, "only one of AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY is set")
-	}
-	if useRole, _ := strconv.ParseBool(os.Getenv("RFSTRACK_S3_IAM")); useRole {
-		return credentials.NewIAM(""), nil
-	}
-	fromProfile := credentials.NewFileAWSCredentials("", "")
-	value, err := fromProfile.GetWithContext(nil)
-	if err == nil && value.AccessKeyID != "" {
-		return fromProfile, nil
-	}
-	if name := os.Getenv("AWS_PROFILE"); name != "" {
-		return nil, failure(ErrRefused, "AWS profile %q gives no credentials: %s", name, profileProblem(err))
-	}
-	return nil, failure(ErrRefused, "no S3 credentials: set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, "+
-		"or AWS_PROFILE, or RFSTRACK_S3_IAM=true for the machine's role")
-}
-
-// profileProblem leaves out the INI parser's messages, which quote the line and so perhaps a key.
-func profileProblem(err error) string {
-	switch {
-	case err == nil:
-		return "it has no keys"
-	case errors.Is(err, fs.ErrNotExist), strings.Contains(err.Error(), "SSO"), strings.HasSuffix(err.Error(), "does not exist"):
-		return err.Error()
-	}
-	return "check it with `aws configure list`"
 }
 
 func newTransport(secure bool, caBundle string) (*http.Transport, error) {
@@ -123,6 +105,7 @@ func newTransport(secure bool, caBundle string) (*http.Transport, error) {
 		return nil, failure(ErrRefused, "S3 transport: %v", err)
 	}
 	transport.DialContext = (&net.Dialer{Timeout: dialTimeout}).DialContext
+	transport.MaxIdleConnsPerHost = transport.MaxIdleConns // or a worker with many slots would keep connecting anew
 	if !secure || caBundle == "" {
 		return transport, nil
 	}

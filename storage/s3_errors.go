@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"net/http"
 	"net/url"
+	"strings"
 
 	"github.com/minio/minio-go/v7"
 )
@@ -19,11 +20,17 @@ func (s s3Store) explain(ctx context.Context, key string, err error) error {
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
+	if sorted, ok := errors.AsType[*storeError](err); ok {
+		return sorted
+	}
 	reply, replied := errors.AsType[minio.ErrorResponse](err)
 	if !replied {
 		return s.explainSilence(err)
 	}
 	where := s.url(key)
+	if isFull(reply) {
+		return failure(ErrFull, "%s: S3 at %s is full or over its quota (%s): %.200s", where, s.host(), reply.Code, reply.Message)
+	}
 	switch reply.Code {
 	case minio.NoSuchKey:
 		return failure(fs.ErrNotExist, "%s does not exist", where)
@@ -31,11 +38,17 @@ func (s s3Store) explain(ctx context.Context, key string, err error) error {
 		return failure(fs.ErrExist, "%s exists already", where)
 	case minio.NoSuchBucket:
 		return failure(ErrRefused, "bucket %q does not exist at %s", s.bucket, s.host())
-	case "InvalidAccessKeyId", "SignatureDoesNotMatch", "InvalidToken", "ExpiredToken", "XAdminUserNotFound":
+	case "InvalidRange":
+		return changed(where) // it has shrunk
+	case "ExpiredToken", "ExpiredTokenException", "TokenRefreshRequired":
+		return failure(ErrRefused, "S3 at %s rejected the credentials (%s): they have expired, so renew them", s.host(), reply.Code)
+	case "InvalidAccessKeyId", "SignatureDoesNotMatch", "InvalidToken", "InvalidTokenId", "XAdminUserNotFound":
 		return failure(ErrRefused, "S3 at %s rejected the credentials (%s): check AWS_ACCESS_KEY_ID and "+
 			"AWS_SECRET_ACCESS_KEY, or the profile", s.host(), reply.Code)
-	case minio.AccessDenied:
-		return failure(ErrRefused, "%s: access denied: check the credentials and the bucket's policy", where)
+	case minio.AccessDenied: // AWS's message names the action that the policy lacks
+		return failure(ErrRefused, "%s: access denied: check the credentials and the bucket's policy (%.400s)", where, reply.Message)
+	case "400 Bad Request": // the reply to HEAD has no body
+		return failure(ErrRefused, "%s: S3 at %s answered %s: the credentials may have expired", where, s.host(), reply.Code)
 	}
 	if reply.StatusCode == http.StatusMovedPermanently && reply.Region != "" {
 		return failure(ErrRefused, "bucket %q is in another region: set AWS_REGION=%s", s.bucket, reply.Region)
@@ -46,11 +59,16 @@ func (s s3Store) explain(ctx context.Context, key string, err error) error {
 	return failure(ErrRefused, "%s: S3 at %s answered %s: %.200s", where, s.host(), reply.Code, reply.Message)
 }
 
+func isFull(reply minio.ErrorResponse) bool {
+	return reply.StatusCode == http.StatusInsufficientStorage || reply.Code == "XMinioStorageFull" ||
+		strings.HasSuffix(reply.Code, "QuotaExceeded") && reply.StatusCode != http.StatusTooManyRequests ||
+		strings.Contains(strings.ToLower(reply.Message), "storage cap exceeded") // Backblaze B2
+}
+
 func isPassing(reply minio.ErrorResponse) bool {
 	switch reply.Code {
-	case "InternalError", "SlowDown", "RequestTimeout", "IncompleteBody", "OperationAborted",
-		"ConditionalRequestConflict", "XAmzContentSHA256Mismatch", "NoSuchUpload",
-		"InvalidRange": // the object shrank while it was being read
+	case "InternalError", "SlowDown", "RequestTimeout", "IncompleteBody", "OperationAborted", "KMS.ThrottlingException",
+		"ConditionalRequestConflict", "XAmzContentSHA256Mismatch", "BadDigest", "NoSuchUpload":
 		return true
 	}
 	status := reply.StatusCode

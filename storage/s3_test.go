@@ -151,20 +151,6 @@ func TestShortDownloadIsNeverAnEndOfFile(t *testing.T) {
 	}
 }
 
-func TestReplacedFileIsNotSpliced(t *testing.T) {
-	testenv.Setenv(t, testenv.StartS3(t).Env()...)
-	s := open(t, bucket)
-	check(t, storage.WriteFile(t.Context(), s, "data", noise(1<<20)))
-	file, err := storage.FS(t.Context(), s).Open("data")
-	check(t, err)
-	defer file.Close()
-	_, err = file.Read(make([]byte, 10))
-	check(t, err)
-	check(t, storage.WriteFile(t.Context(), s, "data", make([]byte, 1<<20)))
-	_, err = io.ReadAll(file)
-	wantKind(t, err, storage.ErrUnavailable)
-}
-
 func TestViewMakesFewRequests(t *testing.T) {
 	server := testenv.StartS3(t)
 	var requests atomic.Int32
@@ -184,6 +170,7 @@ func TestViewMakesFewRequests(t *testing.T) {
 	for i := range 3500 {
 		write(fmt.Sprintf("images/seq/img1/%d.jpg", i), nil)
 	}
+	write("small", noise(256<<10))
 	write("images/seq/seqinfo.ini", noise(20<<20))
 
 	within := func(limit int32, what string, do func(fs.FS) error) {
@@ -207,7 +194,12 @@ func TestViewMakesFewRequests(t *testing.T) {
 		}
 		return err
 	})
-	within(6, "reading 20 MiB in small pieces", func(view fs.FS) error {
+	within(1, "opening and reading a small file", func(view fs.FS) error {
+		_, err := fs.ReadFile(view, "small")
+		return err
+	})
+	within(1, "storing a full part", func(fs.FS) error { return storage.WriteFile(t.Context(), s, "part", noise(8<<20)) })
+	within(5, "reading 20 MiB in small pieces", func(view fs.FS) error {
 		file, err := view.Open("images/seq/seqinfo.ini")
 		check(t, err)
 		defer file.Close()

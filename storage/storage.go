@@ -19,7 +19,8 @@ type Object struct {
 	Key      string
 	Size     int64
 	Modified time.Time
-	// Token changes when the content does. It is not a checksum, and means nothing in another store.
+	// Token changes when the content does, and is the same from every method. It is not a checksum,
+	// and means nothing in another store.
 	Token string
 	IsDir bool
 }
@@ -40,7 +41,8 @@ type Store interface {
 	Put(ctx context.Context, key string, write func(io.Writer) error) (Object, error)
 
 	// Create stores a small object unless the key is taken, which is fs.ErrExist.
-	// Of several concurrent calls exactly one succeeds.
+	// Of several concurrent calls exactly one succeeds, also where S3 has no conditional put.
+	// It takes up to seven requests. After ErrUnavailable the object may have been stored.
 	Create(ctx context.Context, key string, data []byte) error
 
 	// Delete removes an object. Removing an absent one is no error.

@@ -32,6 +32,9 @@ var acceptance = map[string]func(*testing.T, storage.Store){
 	"listing":         testListing,
 	"bad keys":        testBadKeys,
 	"file system":     testFileSystem,
+	"one version":     testOneVersion,
+	"delete keys":     testDeleteKeys,
+	"delete folder":   testDeleteFolder,
 	"cancelled":       testCancelled,
 }
 
@@ -74,6 +77,46 @@ func put(t *testing.T, s storage.Store, keys ...string) {
 	t.Helper()
 	for _, key := range keys {
 		check(t, storage.WriteFile(t.Context(), s, key, []byte(key)))
+	}
+}
+
+func putBytes(t *testing.T, s storage.Store, key string, data []byte) storage.Object {
+	t.Helper()
+	object, err := s.Put(t.Context(), key, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+	check(t, err)
+	return object
+}
+
+// wantToken asks for the token of an object at the top in every way there is.
+func wantToken(t *testing.T, s storage.Store, key, want string) {
+	t.Helper()
+	stated, err := s.Stat(t.Context(), key)
+	check(t, err)
+	body, got, err := s.Get(t.Context(), key, 0, 1)
+	check(t, err)
+	defer body.Close()
+	file, err := storage.FS(t.Context(), s).Open(key)
+	check(t, err)
+	defer file.Close()
+	info, err := file.Stat()
+	check(t, err)
+	objects, err := s.List(t.Context(), ".")
+	check(t, err)
+	check(t, s.Walk(t.Context(), ".", func(o storage.Object) error {
+		objects = append(objects, o)
+		return nil
+	}))
+	tokens := []string{stated.Token, got.Token, storage.Token(info)}
+	for _, o := range objects {
+		if o.Key == key {
+			tokens = append(tokens, o.Token)
+		}
+	}
+	if want == "" || !slices.Equal(tokens, slices.Repeat([]string{want}, 5)) {
+		t.Errorf("Stat, Get, Open, List and Walk give the tokens %q, want %q", tokens, want)
 	}
 }
 
@@ -133,6 +176,7 @@ func testRoundTrip(t *testing.T, s storage.Store) {
 		if written.Token != stated.Token || stated != listed[len(listed)-1] || stated.Size != int64(len(content)) {
 			t.Errorf("Put says %+v, Stat %+v and List %+v", written, stated, listed[len(listed)-1])
 		}
+		wantToken(t, s, "x", written.Token)
 		if slices.Contains(tokens, stated.Token) {
 			t.Errorf("the token %q did not change with the content", stated.Token)
 		}
@@ -176,7 +220,7 @@ func testRanges(t *testing.T, s storage.Store) {
 func testLargeObject(t *testing.T, s storage.Store) {
 	for _, size := range []int{8 << 20, 16 << 20, 17<<20 + 3} { // a full part, two, and a short third
 		data := noise(size)
-		check(t, storage.WriteFile(t.Context(), s, "large", data))
+		wantToken(t, s, "large", putBytes(t, s, "large", data).Token)
 		wantContent(t, s, "large", data)
 	}
 	data := noise(17<<20 + 3)
@@ -249,6 +293,7 @@ func testCreate(t *testing.T, s storage.Store) {
 		t.Fatalf("%d calls created one key", wins.Load())
 	}
 	wantKind(t, s.Create(t.Context(), "jobs/id", []byte("late")), fs.ErrExist)
+	wantKind(t, s.Create(t.Context(), "jobs/id", winner.Load().([]byte)), fs.ErrExist)
 	wantContent(t, s, "jobs/id", winner.Load().([]byte))
 }
 
@@ -330,4 +375,85 @@ func testCancelled(t *testing.T, s storage.Store) {
 	wantKind(t, err, context.Canceled)
 	wantKind(t, storage.WriteFile(ctx, s, "b", nil), context.Canceled)
 	wantKeys(t, walk(t, s, "."), "a")
+}
+
+func testOneVersion(t *testing.T, s storage.Store) {
+	for name, change := range map[string]func() error{
+		"replaced": func() error { return storage.WriteFile(t.Context(), s, "data", make([]byte, 1<<20)) },
+		"shrunk":   func() error { return storage.WriteFile(t.Context(), s, "data", make([]byte, 10)) },
+		"removed":  func() error { return s.Delete(t.Context(), "data") },
+	} {
+		old := putBytes(t, s, "data", noise(1<<20))
+		file, err := storage.FS(t.Context(), s).Open("data")
+		check(t, err)
+		defer file.Close()
+		awaitNextFileTime(t)
+		check(t, change())
+		got, err := io.ReadAll(file)
+		info, _ := file.Stat()
+		if !bytes.HasPrefix(noise(1<<20), got) || storage.Token(info) != old.Token {
+			t.Errorf("%s: read other bytes than those of the token %q", name, storage.Token(info))
+		}
+		if errors.Is(err, fs.ErrNotExist) {
+			t.Errorf("%s: %v looks as if the file had never been there", name, err)
+		}
+		// A directory may go on giving the whole old file.
+		if err != nil || len(got) != 1<<20 {
+			wantKind(t, err, storage.ErrChanged)
+			wantKind(t, err, storage.ErrUnavailable)
+		}
+	}
+}
+
+// awaitNextFileTime waits for the kernel's clock for files, which ticks only every few milliseconds.
+func awaitNextFileTime(t *testing.T) {
+	t.Helper()
+	s := open(t, t.TempDir())
+	first := putBytes(t, s, "clock", nil)
+	testenv.Eventually(t, "the next tick", func() bool {
+		now, err := s.Stat(t.Context(), putBytes(t, s, "clock", nil).Key)
+		return err == nil && now.Token != first.Token
+	})
+}
+
+// wrapped is a caller's type that embeds a store.
+type wrapped struct{ storage.Store }
+
+// foreign is a store of another package, whose parts are its own too.
+type foreign struct{ storage.Store }
+
+func (f foreign) Sub(dir string) (storage.Store, error) {
+	sub, err := f.Store.Sub(dir)
+	return foreign{sub}, err
+}
+
+func testDeleteKeys(t *testing.T, s storage.Store) {
+	put(t, s, "a/<b> & c", "a/ d ", "e", "kept")
+	check(t, storage.DeleteKeys(t.Context(), wrapped{s}, []string{"a/<b> & c", "a/ d ", "never", "e", "e"}))
+	check(t, storage.DeleteKeys(t.Context(), s, nil))
+	wantKind(t, storage.DeleteKeys(t.Context(), s, []string{"never", "a/../kept"}), fs.ErrInvalid)
+	wantKeys(t, walk(t, s, "."), "kept")
+}
+
+func testDeleteFolder(t *testing.T, s storage.Store) {
+	put(t, s, "jobs/a.txt", "jobs/ab/x")
+	for _, s := range []storage.Store{foreign{s}, wrapped{s}} {
+		put(t, s, "jobs/a/.state/spec", "jobs/a/x", "jobs/a/y/z")
+		job, err := s.Sub("jobs/a")
+		check(t, err)
+		deleted, err := storage.DeleteFolder(t.Context(), job, ".", "absent", ".state/spec")
+		check(t, err)
+		_, own := s.(wrapped) // only there can an empty folder be removed
+		if left, _ := s.List(t.Context(), "jobs"); deleted != 3 || own && len(left) != 2 {
+			t.Errorf("deleted %d objects, and left %+v", deleted, left)
+		}
+		for _, dir := range []string{"jobs/a", "jobs/a.txt"} {
+			if deleted, err := storage.DeleteFolder(t.Context(), s, dir); deleted != 0 || err != nil {
+				t.Errorf("deleted %d objects in %s, which is no folder: %v", deleted, dir, err)
+			}
+		}
+		_, err = storage.DeleteFolder(t.Context(), s, "")
+		wantKind(t, err, fs.ErrInvalid)
+		wantKeys(t, walk(t, s, "."), "jobs/a.txt", "jobs/ab/x")
+	}
 }
