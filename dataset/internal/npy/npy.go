@@ -16,9 +16,12 @@ type Array struct {
 	File *input.Source
 }
 
-// Open reads the array's header.
+// Open reads the array's header. It copies a remote array in Fortran order, since each range of its rows is spread over the whole file.
 func Open(s *input.Source) (*Array, error) {
 	header, err := ReadHeader(s.Reader(), s.Size, s.Name, "")
+	if err == nil && header.ByColumn {
+		err = s.CopyIfRemote()
+	}
 	return &Array{header, s}, err
 }
 

@@ -26,7 +26,7 @@ var Format = format.Format{
 }
 
 func read(in *format.Input) (*format.Detections, error) {
-	if err := in.Source.KeepIfRemote(); err != nil {
+	if err := in.Source.CopyIfRemote(); err != nil {
 		return nil, err
 	}
 	boxes, err := readBoxes(in.Source)
