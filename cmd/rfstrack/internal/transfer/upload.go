@@ -3,6 +3,8 @@ package transfer
 import (
 	"cmp"
 	"context"
+	"crypto/md5"
+	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -17,6 +19,7 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/job"
@@ -27,9 +30,12 @@ import (
 const (
 	cacheKey    = job.StateDir + "/upload.json"
 	cacheFormat = 1
-	// uploadsAtOnce also bounds memory, at one part of a multipart upload each.
-	uploadsAtOnce = 8
-	cacheTimeout  = 5 * time.Second
+	// A file takes one of the uploadSlots for each MiB, up to a whole part of a multipart upload. So many
+	// small files hide the store's latency, while memory stays bounded.
+	uploadSlots  = 64
+	slotBytes    = 1 << 20
+	partSlots    = 8
+	cacheTimeout = 5 * time.Second
 )
 
 // inputPlace matches the places that a reader looks at. Upload never removes a file from any other.
@@ -39,7 +45,7 @@ var inputPlace = regexp.MustCompile(`^(\.shared/[^/]+|[^/]+/(seqinfo\.ini|rfstra
 const sharedDir, linksFile = ".shared", "rfstrack.json"
 
 // checksumCache remembers the checksum behind each object's token, which spares downloading it to compare.
-// It is only a cache: without it, every file is sent again.
+// It leaves out the objects whose token is their MD5, which on most S3 servers is every small one.
 type checksumCache struct {
 	Format int                   `json:"format"`
 	Files  map[string]cacheEntry `json:"files"`
@@ -71,16 +77,29 @@ type UploadResult struct {
 type uploading struct {
 	Upload
 	tally
-	stored map[string]storage.Object
+	stored map[string]storedFile
 
 	mu            sync.Mutex
 	checksumCache checksumCache
+	cacheChanged  bool
+}
+
+// storedFile is the little that is kept of each object, as there may be millions.
+type storedFile struct {
+	size  int64
+	token string
+}
+
+// sums identifies a file's content. Only a file that fits into one put has an MD5.
+type sums struct {
+	checksum.Sum
+	md5 string
 }
 
 // Run copies the files that differ. Then it removes the inputs that the sequences no longer have,
 // since an old det.npy would be read in place of a new det.txt.
 func (u Upload) Run(ctx context.Context) (UploadResult, error) {
-	run := &uploading{Upload: u, tally: tally{progress: u.Progress}, stored: map[string]storage.Object{}}
+	run := &uploading{Upload: u, tally: tally{progress: u.Progress}, stored: map[string]storedFile{}}
 	inputs, err := run.prepare(ctx)
 	if err != nil {
 		return UploadResult{}, err
@@ -91,7 +110,7 @@ func (u Upload) Run(ctx context.Context) (UploadResult, error) {
 		stale, kept, err = run.leftovers(ctx, inputs)
 	}
 	if err == nil {
-		err = job.Folder{Store: u.To}.DeleteAll(ctx, stale)
+		err = storage.DeleteKeys(ctx, u.To, stale)
 	}
 	// Also after a failure, so that the next upload goes on from here.
 	err = cmp.Or(err, run.saveCache(ctx, stale))
@@ -112,7 +131,7 @@ func (u *uploading) prepare(ctx context.Context) (inputs []dataset.Input, err er
 	slices.SortStableFunc(inputs, func(a, b dataset.Input) int { return cmp.Compare(b.Size, a.Size) })
 	err = u.To.Walk(ctx, ".", func(object storage.Object) error {
 		if inputPlace.MatchString(object.Key) {
-			u.stored[object.Key] = object
+			u.stored[object.Key] = storedFile{object.Size, object.Token}
 		}
 		return nil
 	})
@@ -126,54 +145,102 @@ func (u *uploading) prepare(ctx context.Context) (inputs []dataset.Input, err er
 	if json.Unmarshal(text, &u.checksumCache) != nil || u.checksumCache.Format != cacheFormat || u.checksumCache.Files == nil {
 		u.checksumCache = checksumCache{cacheFormat, map[string]cacheEntry{}}
 	}
+	maps.DeleteFunc(u.checksumCache.Files, func(key string, entry cacheEntry) bool { return u.stored[key].token != entry.Token })
 	return inputs, nil
 }
 
 func (u *uploading) sendAll(ctx context.Context, inputs []dataset.Input) error {
 	group, groupCtx := errgroup.WithContext(ctx)
-	group.SetLimit(uploadsAtOnce)
+	slots := semaphore.NewWeighted(uploadSlots)
 	for _, input := range inputs {
-		group.Go(func() error { return u.send(groupCtx, input) })
+		taken := min(1+input.Size/slotBytes, partSlots)
+		if input.Pattern != "" { // packing opens many files at once
+			taken = partSlots
+		}
+		if slots.Acquire(groupCtx, taken) != nil {
+			break
+		}
+		group.Go(func() error {
+			defer slots.Release(taken)
+			return u.send(groupCtx, input)
+		})
 	}
-	return group.Wait()
+	return cmp.Or(group.Wait(), ctx.Err())
 }
 
 func (u *uploading) send(ctx context.Context, input dataset.Input) error {
-	if err := ctx.Err(); err != nil {
+	if u.isStored(ctx, input) {
+		u.skip(input.Size)
+		return nil
+	}
+	var sent sums
+	object, err := u.put(ctx, u.To, input.Standard, func(w io.Writer) (err error) {
+		sent, err = u.read(ctx, input, w)
 		return err
+	})
+	if err == nil {
+		u.remember(input.Standard, object.Token, sent)
+	}
+	return err
+}
+
+// isStored reports whether the store has the input's bytes. If nothing else tells, it downloads them, because
+// sending them again could change their token, and so disturb a running job. It leaves errors for the sending to meet.
+func (u *uploading) isStored(ctx context.Context, input dataset.Input) bool {
+	stored, exists := u.stored[input.Standard]
+	if !exists || stored.size != input.Size && input.Pattern == "" {
+		return false
+	}
+	own, err := u.read(ctx, input, io.Discard)
+	if err != nil || own.Size != stored.size {
+		return false
 	}
 	u.mu.Lock()
 	entry, known := u.checksumCache.Files[input.Standard]
 	u.mu.Unlock()
-	if object := u.stored[input.Standard]; known && object.Token == entry.Token && (object.Size == input.Size || input.Pattern != "") {
-		if sum, err := u.read(ctx, input, io.Discard); err == nil && sum == entry.SHA256 {
-			u.skip(input.Size)
-			return nil
-		}
+	switch {
+	case known:
+		return entry.SHA256 == own.SHA256
+	case own.md5 != "" && own.md5 == stored.token:
+		return true
 	}
-	object, err := u.put(ctx, u.To, input.Standard, func(w io.Writer) (err error) {
-		entry.SHA256, err = u.read(ctx, input, w)
-		return err
-	})
+	body, object, err := u.To.Get(ctx, input.Standard, 0, -1)
 	if err != nil {
-		return err
+		return false
 	}
-	entry.Token = object.Token
-	u.mu.Lock()
-	defer u.mu.Unlock()
-	u.checksumCache.Files[input.Standard] = entry
-	return nil
+	defer body.Close()
+	summed := checksum.NewWriter()
+	if _, err := io.Copy(interruptible{ctx, summed}, body); err != nil || summed.Sum() != own.Sum {
+		return false
+	}
+	u.remember(input.Standard, object.Token, own)
+	return true
 }
 
-// read copies an input to w, and returns its checksum.
-func (u *uploading) read(ctx context.Context, input dataset.Input, w io.Writer) (string, error) {
-	summed := checksum.NewWriter()
-	err := input.Copy(io.MultiWriter(interruptible{ctx, w}, summed), u.From)
-	sum := summed.Sum()
-	if err == nil && sum.Size != input.Size && input.Pattern == "" { // a pack adds the files' names
-		err = fmt.Errorf("%s changed during the upload: it had %d bytes, and then %d", input.Path, input.Size, sum.Size)
+func (u *uploading) remember(key, token string, content sums) {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	if token != content.md5 { // an older entry does no harm, as its token is no longer the object's
+		u.checksumCache.Files[key], u.cacheChanged = cacheEntry{content.SHA256, token}, true
 	}
-	return sum.SHA256, err
+}
+
+// read copies an input to w, and returns its sums.
+func (u *uploading) read(ctx context.Context, input dataset.Input, w io.Writer) (sums, error) {
+	summed, etag, small := checksum.NewWriter(), md5.New(), input.Size <= partSlots*slotBytes
+	to := io.MultiWriter(interruptible{ctx, w}, summed)
+	if small {
+		to = io.MultiWriter(to, etag)
+	}
+	err := input.Copy(to, u.From)
+	content := sums{Sum: summed.Sum()}
+	if small {
+		content.md5 = hex.EncodeToString(etag.Sum(nil))
+	}
+	if err == nil && content.Size != input.Size && input.Pattern == "" { // a pack adds the files' names
+		err = fmt.Errorf("%s changed during the upload: it had %d bytes, and then %d", input.Path, input.Size, content.Size)
+	}
+	return content, err
 }
 
 // interruptible lets Ctrl-C end the copy of a large file.
@@ -217,26 +284,41 @@ func (u *uploading) leftovers(ctx context.Context, inputs []dataset.Input) (stal
 
 // unused returns the shared files that none of the sequences names.
 func (u *uploading) unused(ctx context.Context, shared, sequences []string) ([]string, error) {
+	var mu sync.Mutex
+	group, groupCtx := errgroup.WithContext(ctx)
+	group.SetLimit(uploadSlots)
 	for _, sequence := range sequences {
+		mu.Lock()
+		settled := len(shared) == 0
+		mu.Unlock()
+		if settled || groupCtx.Err() != nil {
+			break
+		}
 		key := sequence + "/" + linksFile
-		if _, ok := u.stored[key]; !ok || len(shared) == 0 {
+		if _, ok := u.stored[key]; !ok {
 			continue
 		}
-		links, err := storage.ReadFile(ctx, u.To, key)
-		if err != nil {
-			return nil, err
-		}
-		shared = slices.DeleteFunc(shared, func(key string) bool { return strings.Contains(string(links), path.Base(key)) })
+		group.Go(func() error {
+			links, err := storage.ReadFile(groupCtx, u.To, key)
+			mu.Lock()
+			defer mu.Unlock()
+			shared = slices.DeleteFunc(shared, func(key string) bool { return strings.Contains(string(links), path.Base(key)) })
+			return err
+		})
 	}
-	return shared, nil
+	err := cmp.Or(group.Wait(), ctx.Err())
+	return shared, err
 }
 
 func (u *uploading) saveCache(ctx context.Context, removed []string) error {
-	if u.copied.Load() == 0 && len(removed) == 0 {
-		return nil
-	}
 	for _, key := range removed {
-		delete(u.checksumCache.Files, key)
+		if _, known := u.checksumCache.Files[key]; known {
+			delete(u.checksumCache.Files, key)
+			u.cacheChanged = true
+		}
+	}
+	if !u.cacheChanged {
+		return nil
 	}
 	if ctx.Err() != nil {
 		var cancel context.CancelFunc
