@@ -69,6 +69,11 @@ func newNoiseScales() (n noiseScales) {
 
 // residual is an innovation in deviations, with large ones drawn in as the Student distribution weights them.
 func (e *innovation) residual(axis int) float64 {
+	// Learning goes by signs, and that of a rounding error would make a box's tracks depend on whether it came as corners or as a size.
+	const roundingPixels = 1e-9
+	if math.Abs(e.value[axis]) < roundingPixels {
+		return 0
+	}
 	return e.value[axis] * math.Sqrt((degrees+1)/(degrees*e.variance[axis]+numeric.Square(e.value[axis])))
 }
 
