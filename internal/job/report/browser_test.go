@@ -22,7 +22,8 @@ func TestPageInABrowser(t *testing.T) {
 	for name, test := range map[string]func(*testing.T, opener){
 		"names and failures": testNamesAndFailures, "sorting": testSorting, "player": testPlayer, "switches": testSwitches,
 		"images": testImages, "sweep": testSweep, "comparison": testComparison, "huge job": testHugeJob, "nothing scored": testNothingScored,
-		"classes": testClasses,
+		"classes": testClasses, "health": testHealth, "tracks without truth": testTracksWithoutTruth, "doubts": testDoubts,
+		"settings": testSettings, "video": testVideo, "video of a higher rate": testVideoOfAHigherRate,
 	} {
 		t.Run(name, func(t *testing.T) {
 			test(t, func(write func(io.Writer, Loader) error, load Loader) tab { return open(t, browser, write, load) })
@@ -83,7 +84,7 @@ func testPlayer(t *testing.T, open opener) {
 
 func testSwitches(t *testing.T, open opener) {
 	page := open(sample(t).WriteHTML, loadSample)
-	wantAll(t, page.text(".switch"), "object 1", "9007199254740993")
+	wantAll(t, page.text(".switch"), "61", "9007199254740993")
 	timeline := page.MustElement("#timeline").MustScrollIntoView()
 	for _, jump := range []func(){
 		func() { page.click(".switch") },
@@ -124,7 +125,7 @@ func testImages(t *testing.T, open opener) {
 	}
 	page := open(sample(t).WriteHTML, loadSample)
 	page.MustElement("#images").MustSetFiles(folder)
-	page.await("#image-note", "3 images")
+	page.await("#image-note > span", "3 images for 100 frames")
 	page.MustElement("#stage").MustScrollIntoView()
 	page.Keyboard.MustType(input.ArrowRight)
 	page.await("#frame", "2")

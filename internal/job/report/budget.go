@@ -9,14 +9,19 @@ import (
 
 // budget bounds a page, and so the memory that writing it takes, whatever the size of the job.
 type budget struct {
-	// Boxes counts true and tracked boxes over all replays; each takes about 4 bytes of the page.
+	// Boxes counts true boxes, tracked ones and unexplained detections over all replays; each takes about 4 bytes of the page.
 	Boxes   int `json:"boxes"`
 	Replays int `json:"replays"`
+	// Detections counts the other detections, which take twice that. A replay has all of its own or none.
+	Detections int `json:"-"`
 	// Rows counts the lines of the tables of sequences, over all variants.
 	Rows int `json:"rows"`
 }
 
-var pageBudget = budget{Boxes: 2_000_000, Replays: 100, Rows: 2_000}
+// MaxDetections is the most detections that a page has room for, besides the unexplained ones.
+const MaxDetections = 500_000
+
+var pageBudget = budget{Boxes: 2_000_000, Replays: 100, Detections: MaxDetections, Rows: 2_000}
 
 // candidate is a sequence of a variant that could be replayed.
 type candidate struct {
@@ -25,10 +30,21 @@ type candidate struct {
 }
 
 // candidates lists the variants' worst sequences, each variant's worst first.
+// Every fourth place goes to a sequence with a probable doubt, so that those can be played in a large job too.
 func candidates(variants []Variant) (list []candidate) {
+	const worstPerDoubtful = 3
 	for run, v := range variants {
-		for _, e := range v.Summary.digest().replayable {
-			list = append(list, candidate{run, e})
+		d, listed := v.Summary.digest().share(len(variants)), map[int]bool{}
+		add := func(e entry) {
+			if !listed[e.position] {
+				list, listed[e.position] = append(list, candidate{run, e}), true
+			}
+		}
+		for i, e := range d.replayable {
+			add(e)
+			if next := i / worstPerDoubtful; (i+1)%worstPerDoubtful == 0 && next < len(d.doubtful) {
+				add(d.doubtful[next])
+			}
 		}
 	}
 	return list
@@ -56,6 +72,7 @@ func candidatesBySequence(variants []Variant) (list []candidate) {
 }
 
 // loadReplays loads the candidates one at a time, in order, and skips those that no longer fit.
+// It returns each variant's worst first.
 func (b budget) loadReplays(list []candidate, variants []Variant, load Loader) ([]packedReplay, error) {
 	replays := []packedReplay{}
 	for _, c := range list {
@@ -73,17 +90,26 @@ func (b budget) loadReplays(list []candidate, variants []Variant, load Loader) (
 		if err != nil {
 			return nil, fmt.Errorf("read %s for the report: %w", c.name, err)
 		}
-		boxes := len(replay.Truth) + len(replay.Results)
+		unexplained := slices.DeleteFunc(slices.Clone(replay.Detections), func(d Detection) bool { return d.Fate != Unexplained })
+		boxes := len(replay.Truth) + len(replay.Results) + len(unexplained)
 		if boxes > b.Boxes {
 			continue
 		}
 		b.Boxes -= boxes
+		if others := len(replay.Detections) - len(unexplained); others <= b.Detections {
+			b.Detections -= others
+		} else {
+			replay.Detections, replay.OnlyUnexplained = unexplained, true
+		}
 		packed, err := pack(replay)
 		if err != nil {
 			return nil, fmt.Errorf("replay %s in the report: %w", c.name, err)
 		}
-		packed.Run, packed.Sequence = c.run, c.name
+		packed.Run, packed.Sequence, packed.quality = c.run, c.name, c.quality
 		replays = append(replays, packed)
 	}
+	slices.SortStableFunc(replays, func(a, b packedReplay) int {
+		return cmp.Or(cmp.Compare(a.Run, b.Run), cmp.Compare(a.quality, b.quality))
+	})
 	return replays, nil
 }

@@ -44,7 +44,7 @@ func TestLoaderErrors(t *testing.T) {
 }
 
 func TestLongTablesKeepTheFailedAndTheWorst(t *testing.T) {
-	kept := newPageRun(Variant{Summary: sample(t)}, 2).Sequences
+	kept := newPageRun(Variant{Summary: sample(t)}, sample(t).digest().share(pageBudget.Rows/2)).Sequences
 	if len(kept) != 2 || kept[0].Name != formulaName || kept[1].Status != "failed" {
 		t.Errorf("kept %+v", kept)
 	}

@@ -71,7 +71,7 @@ func open(t *testing.T, browser *rod.Browser, write func(io.Writer, Loader) erro
 			}
 		},
 		func(e *proto.NetworkRequestWillBeSent) {
-			if e.Request.URL != address && !strings.HasPrefix(e.Request.URL, "data:") {
+			if e.Request.URL != address && !strings.HasPrefix(e.Request.URL, "data:") && !strings.HasPrefix(e.Request.URL, "blob:") {
 				t.Errorf("request for %s", e.Request.URL)
 			}
 		},

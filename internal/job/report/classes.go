@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/rfstrack/rfstrack/internal/jsonwrite"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/metrics"
 )
@@ -123,7 +124,7 @@ func (c *classScores) csvRows() (rows [][]cell) {
 }
 
 // addTo adds the scores of each class, and the mean of each percentage.
-func (c *classScores) addTo(document *container) {
+func (c *classScores) addTo(document *jsonwrite.Container) {
 	if c == nil {
 		return
 	}
@@ -131,11 +132,11 @@ func (c *classScores) addTo(document *container) {
 	for _, name := range c.names {
 		classes[name] = scoresJSON{new(c.counts[name])}
 	}
-	document.add("classes", classes)
+	document.Add("classes", classes)
 	percentages := slices.DeleteFunc(slices.Clone(allScores), func(s score) bool { return s.IsCount })
 	mean, err := keyed(percentages, rounded(c.mean(percentages), storedDecimals))
-	document.fail(err)
-	document.add("classMean", mean)
+	document.Fail(err)
+	document.Add("classMean", mean)
 }
 
 // namesOf returns the classes that any of several runs has.

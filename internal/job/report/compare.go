@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/rfstrack/rfstrack/internal/jsonwrite"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/metrics"
 )
@@ -66,19 +67,19 @@ func (c Comparison) changesOn(i, j int) []float64 { return changes(c.counts[0], 
 
 // WriteJSON writes each tracker's summary, and how each but the first differs from the first.
 func (c Comparison) WriteJSON(w io.Writer) error {
-	return writeDocument(w, func(document *container) {
-		document.add("version", formatVersion)
-		document.add("baseline", c.trackers[0].Name)
-		document.add("confidence", confidence)
-		document.add("resamples", resamplesFor(len(c.shared)))
-		document.nest("trackers", array, func(trackers *container) {
+	return jsonwrite.Document(w, func(document *jsonwrite.Container) {
+		document.Add("version", formatVersion)
+		document.Add("baseline", c.trackers[0].Name)
+		document.Add("confidence", confidence)
+		document.Add("resamples", resamplesFor(len(c.shared)))
+		document.Nest("trackers", jsonwrite.Array, func(trackers *jsonwrite.Container) {
 			for i, t := range c.trackers {
-				trackers.nest("", object, func(tracker *container) {
-					tracker.add("name", t.Name)
+				trackers.Nest("", jsonwrite.Object, func(tracker *jsonwrite.Container) {
+					tracker.Add("name", t.Name)
 					t.Summary.addTo(tracker)
 					changed, err := c.differencesDocument(i)
-					if tracker.fail(err); changed != nil {
-						tracker.add("differences", changed)
+					if tracker.Fail(err); changed != nil {
+						tracker.Add("differences", changed)
 					}
 				})
 			}

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"html"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
@@ -17,15 +18,19 @@ import (
 var pageFiles embed.FS
 
 // scripts are joined in this order into the page's one script.
-var scripts = []string{"dom.js", "table.js", "plot.js", "charts.js", "sweep.js", "replay.js", "timeline.js", "player.js", "viewer.js", "main.js"}
+var scripts = []string{
+	"dom.js", "table.js", "plot.js", "charts.js", "health.js", "sweep.js", "replay.js", "counts.js", "timeline.js",
+	"timing.js", "media.js", "player.js", "paths.js", "lists.js", "viewer.js", "main.js",
+}
 
 // page is the data that the scripts draw.
 type page struct {
-	Kind     string   `json:"kind"`
-	Title    string   `json:"title"`
-	Scores   []score  `json:"scores"`
-	Main     []string `json:"main"`
-	Headline []string `json:"headline"`
+	Kind     string    `json:"kind"`
+	Title    string    `json:"title"`
+	Scores   []score   `json:"scores"`
+	Measures []measure `json:"measures"`
+	Main     []string  `json:"main"`
+	Headline []string  `json:"headline"`
 	// Varied names the settings that differ between runs, and Sweep the axes to plot, in the user's order.
 	Varied  []string       `json:"varied"`
 	Sweep   []sweptKey     `json:"sweep"`
@@ -42,9 +47,15 @@ type sweptKey struct {
 
 // pageRun is a Variant. Its scores are in the order of page.Scores.
 type pageRun struct {
-	Name      string         `json:"name"`
-	Values    []string       `json:"values"`
-	Settings  map[string]any `json:"settings"`
+	Name     string         `json:"name"`
+	Values   []string       `json:"values"`
+	Settings map[string]any `json:"settings"`
+	// PresetValues has the preset's value of the settings that differ, and is nil if the preset is not known.
+	PresetValues map[string]any `json:"presetValues"`
+	// Of Total sequences, ScoreRows belong in the table of scores, Tracked have health, and Unhealthy a warning about it.
+	ScoreRows int            `json:"scoreRows"`
+	Tracked   int            `json:"tracked"`
+	Unhealthy int            `json:"unhealthy"`
 	Total     int            `json:"total"`
 	Missing   int            `json:"missing"`
 	Combined  []float64      `json:"combined"`
@@ -55,6 +66,25 @@ type pageRun struct {
 	ClassMean   []*float64   `json:"classMean,omitempty"`
 	MeanOf      int          `json:"meanOf,omitempty"`
 	Differences []difference `json:"differences"`
+	// Health is in the order of page.Measures, with null for what is not known.
+	Health       []*float64   `json:"health,omitempty"`
+	TrackClasses string       `json:"trackClasses,omitempty"`
+	HealthRows   []pageHealth `json:"healthRows"`
+	Doubts       *doubtSums   `json:"doubts,omitempty"`
+	Doubtful     []pageDoubts `json:"doubtful"`
+}
+
+type pageHealth struct {
+	Name    string     `json:"name"`
+	Status  string     `json:"status"`
+	Health  []*float64 `json:"health"`
+	Classes string     `json:"classes,omitempty"`
+	Warned  bool       `json:"warned,omitempty"`
+}
+
+type pageDoubts struct {
+	Name   string  `json:"name"`
+	Doubts []Doubt `json:"doubts"`
 }
 
 type pageClass struct {
@@ -120,21 +150,21 @@ func (c Comparison) WriteHTML(w io.Writer, load Loader) error {
 
 func newPage(kind, title string, variants []Variant) *page {
 	p := &page{
-		Kind: kind, Title: title, Scores: allScores, Main: keysOf(mainScores), Headline: keysOf(headlineScores),
+		Kind: kind, Title: title, Scores: allScores, Measures: measures, Main: keysOf(mainScores), Headline: keysOf(headlineScores),
 		Remarks: remarksOf(variants), Budget: pageBudget,
 	}
 	for _, v := range variants {
-		p.Runs = append(p.Runs, newPageRun(v, max(p.Budget.Rows/len(variants), 1)))
+		p.Runs = append(p.Runs, newPageRun(v, v.Summary.digest().share(len(variants))))
 	}
 	return p
 }
 
-func newPageRun(v Variant, maxRows int) pageRun {
+func newPageRun(v Variant, d *digest) pageRun {
 	shown := func(counts *metrics.Counts) []float64 { return rounded(valuesOf(allScores, counts), shownDecimals) }
-	d, combined := v.Summary.digest(), v.Summary.Combined()
+	combined := v.Summary.Combined()
 	run := pageRun{
 		Name: v.Name, Settings: v.Summary.Settings, Combined: shown(combined), Sequences: []pageSequence{},
-		Total: d.Sequences, Missing: d.missing(),
+		Total: d.Sequences, Missing: d.missing(), ScoreRows: d.Sequences - d.OnlyHealth, PresetValues: presetValues(v.Summary.Settings),
 	}
 	if combined != nil {
 		for _, p := range combined.Curve() {
@@ -153,10 +183,36 @@ func newPageRun(v Variant, maxRows int) pageRun {
 			}
 		}
 	}
-	for _, e := range inGivenOrder(d.worst[:min(maxRows, len(d.worst))]) {
+	for _, e := range inGivenOrder(d.worst) {
 		run.Sequences = append(run.Sequences, pageSequence{e.name, e.status, e.rules, rounded(e.scores, shownDecimals), nil})
 	}
+	run.addHealth(d)
 	return run
+}
+
+// addHealth adds what needs no ground truth.
+func (run *pageRun) addHealth(d *digest) {
+	shown := func(view healthView) (values []*float64) {
+		for _, m := range measures {
+			if value := view.value(m); math.IsNaN(value) {
+				values = append(values, nil)
+			} else {
+				values = append(values, new(round(value, m.Decimals)))
+			}
+		}
+		return values
+	}
+	run.Tracked, run.Unhealthy, run.Doubts, run.HealthRows, run.Doubtful = d.Health.Sequences, d.Health.Warned, d.Doubts, []pageHealth{}, []pageDoubts{}
+	if run.Tracked > 0 {
+		run.Health, run.TrackClasses = shown(d.Health.view()), d.Health.view().classes(shownClasses)
+	}
+	for _, e := range d.unhealthy {
+		view := healthView{Health: e.health}
+		run.HealthRows = append(run.HealthRows, pageHealth{e.name, e.status, shown(view), view.classes(shownClasses), len(e.health.Warnings) > 0})
+	}
+	for _, e := range d.doubtful {
+		run.Doubtful = append(run.Doubtful, pageDoubts{e.name, e.doubts.Top})
+	}
 }
 
 func (p *page) write(w io.Writer, variants []Variant, wanted []candidate, load Loader) (err error) {

@@ -26,7 +26,44 @@ type Replay struct {
 	// The rest is zero where unknown.
 	Frames                   int
 	Width, Height, FrameRate float64
+	// Predicted has the results without a detection, and Classes the name of each track's class.
+	Predicted map[BoxKey]bool
+	Classes   map[int64]string
+	// Detections are in order of frame. With OnlyUnexplained, the others have been left out.
+	Detections      []Detection
+	OnlyUnexplained bool
+	Doubts          []Doubt
 }
+
+// BoxKey names the box of one track in one frame.
+type BoxKey struct {
+	Frame int
+	ID    int64
+}
+
+// Detection is a box from the detector, and what became of it.
+type Detection struct {
+	Frame int
+	Box   metrics.Box
+	Score float64
+	Fate  Fate
+}
+
+// Fate is what became of a detection. page/replay.js has the same numbers.
+type Fate uint8
+
+// A detection that no track took is unexplained if it is confident, and otherwise weak.
+const (
+	Weak Fate = iota
+	Taken
+	Unexplained
+)
+
+// The flags in the mark of a result.
+const matchedMark, predictedMark = 1, 2
+
+// doubtsPerReplay is how many of a sequence's doubts a page has room for.
+const doubtsPerReplay = 300
 
 // Loader reads one sequence of one variant, which is "" in a Summary. The page
 // keeps only a compressed form of what it returns.
@@ -47,14 +84,24 @@ type packedReplay struct {
 	// Step is the size in pixels of one unit of the packed coordinates.
 	Step float64 `json:"step"`
 	// IDs are text because JavaScript's numbers cannot hold every int64.
-	TruthIDs  []string `json:"truthIds"`
-	ResultIDs []string `json:"resultIds"`
+	TruthIDs      []string `json:"truthIds"`
+	ResultIDs     []string `json:"resultIds"`
+	ResultClasses []string `json:"resultClasses,omitempty"`
+	// Doubts has the most probable of DoubtCount, in that order.
+	Doubts          []Doubt `json:"doubts,omitempty"`
+	DoubtCount      int     `json:"doubtCount,omitempty"`
+	HasPredicted    bool    `json:"hasPredicted,omitempty"`
+	HasDetections   bool    `json:"hasDetections,omitempty"`
+	OnlyUnexplained bool    `json:"onlyUnexplained,omitempty"`
 	// Boxes is a zlib stream of signed varints: the true tracks, then the result
 	// tracks. A track is its length and then, for each box, the change in frame,
 	// left, top, width, height and mark. A true box's mark is 0 for a miss, and
 	// otherwise twice the number of the track that follows it (from 1), plus 1 at
-	// a switch. A result's mark is 1 if it is matched.
+	// a switch. A result's mark has the flags above. The detections come last, as
+	// one track in which the mark is the fate, and is followed by the score in hundredths.
 	Boxes []byte `json:"boxes"`
+
+	quality float64
 }
 
 func pack(r Replay) (packedReplay, error) {
@@ -74,13 +121,26 @@ func pack(r Replay) (packedReplay, error) {
 	}
 	truthMarks, resultMarks := make([]int64, len(r.Truth)), make([]int64, len(r.Results))
 	for _, pair := range pairs {
-		truthMarks[pair.Truth], resultMarks[pair.Result] = 2*number[pair.Result], 1
+		truthMarks[pair.Truth], resultMarks[pair.Result] = 2*number[pair.Result], matchedMark
 		if pair.Switch {
 			truthMarks[pair.Truth]++
 		}
 	}
+	for i, row := range r.Results {
+		if r.Predicted[BoxKey{row.Frame, row.ID}] {
+			resultMarks[i] |= predictedMark
+		}
+	}
+	if r.Classes != nil {
+		for _, track := range results {
+			p.ResultClasses = append(p.ResultClasses, r.Classes[r.Results[track[0]].ID])
+		}
+	}
+	p.Doubts, p.DoubtCount = mostProbable(r.Doubts, doubtsPerReplay), len(r.Doubts)
+	p.HasPredicted, p.HasDetections, p.OnlyUnexplained = len(r.Predicted) > 0, r.Detections != nil, r.OnlyUnexplained
 	raw := appendTracks(nil, r.Truth, truth, truthMarks, p.Step)
 	raw = appendTracks(raw, r.Results, results, resultMarks, p.Step)
+	raw = appendDetections(raw, r.Detections, p.Step)
 
 	var packed bytes.Buffer
 	compressor, _ := zlib.NewWriterLevel(&packed, zlib.HuffmanOnly) // the level is valid; small changes seldom repeat
@@ -129,11 +189,17 @@ func (r Replay) match() ([]metrics.Pair, error) {
 func (r Replay) bounds() packedReplay {
 	p := packedReplay{First: 1, Last: max(r.Frames, 1), Width: r.Width, Height: r.Height, FrameRate: r.FrameRate}
 	var right, bottom float64
+	cover := func(frame int, box metrics.Box) {
+		p.First, p.Last = min(p.First, frame), max(p.Last, frame)
+		right, bottom = max(right, box.Left+box.Width), max(bottom, box.Top+box.Height)
+	}
 	for _, rows := range [][]metrics.Row{r.Truth, r.Results} {
 		for _, row := range rows {
-			p.First, p.Last = min(p.First, row.Frame), max(p.Last, row.Frame)
-			right, bottom = max(right, row.Box.Left+row.Box.Width), max(bottom, row.Box.Top+row.Box.Height)
+			cover(row.Frame, row.Box)
 		}
+	}
+	for _, d := range r.Detections {
+		cover(d.Frame, d.Box)
 	}
 	if p.Width <= 0 || p.Height <= 0 {
 		p.Width, p.Height = cmp.Or(right, 1), cmp.Or(bottom, 1)
@@ -173,20 +239,45 @@ func idsOf(rows []metrics.Row, tracks [][]int32) []string {
 }
 
 func appendTracks(out []byte, rows []metrics.Row, tracks [][]int32, marks []int64, step float64) []byte {
-	units := func(pixels float64) int64 {
-		return int64(min(max(math.Round(pixels/step), math.MinInt32), math.MaxInt32))
-	}
 	for _, track := range tracks {
 		out = binary.AppendVarint(out, int64(len(track)))
-		var previous [6]int64
+		var previous packedBox
 		for _, i := range track {
-			box := rows[i].Box
-			values := [6]int64{int64(rows[i].Frame), units(box.Left), units(box.Top), units(box.Width), units(box.Height), marks[i]}
-			for k, value := range values {
-				out = binary.AppendVarint(out, value-previous[k])
-			}
-			previous = values
+			out = previous.appendChange(out, packBox(rows[i].Frame, rows[i].Box, step, marks[i]), len(previous)-1)
 		}
 	}
+	return out
+}
+
+func appendDetections(out []byte, detections []Detection, step float64) []byte {
+	out = binary.AppendVarint(out, int64(len(detections)))
+	var previous packedBox
+	for _, d := range detections {
+		box := packBox(d.Frame, d.Box, step, int64(d.Fate))
+		if d.Fate == Unexplained { // no other score is shown
+			box[len(box)-1] = whole(100 * d.Score)
+		}
+		out = previous.appendChange(out, box, len(box))
+	}
+	return out
+}
+
+// packedBox is a frame, the four numbers of a box, a mark and a score.
+type packedBox [7]int64
+
+func packBox(frame int, box metrics.Box, step float64, mark int64) packedBox {
+	return packedBox{int64(frame), whole(box.Left / step), whole(box.Top / step), whole(box.Width / step), whole(box.Height / step), mark}
+}
+
+func whole(value float64) int64 {
+	return int64(min(max(math.Round(value), math.MinInt32), math.MaxInt32))
+}
+
+// appendChange appends how the first fields of next differ from b, which then becomes next.
+func (b *packedBox) appendChange(out []byte, next packedBox, fields int) []byte {
+	for k := range fields {
+		out = binary.AppendVarint(out, next[k]-b[k])
+	}
+	*b = next
 	return out
 }

@@ -159,7 +159,10 @@ func valueRow(scores []score, values []float64, labels ...string) []cell {
 }
 
 func (s score) cell(value float64) cell {
-	return cell{numeric: true, known: true, value: value, whole: s.IsCount}
+	if s.IsCount {
+		return cell{numeric: true, known: true, value: value}
+	}
+	return cell{numeric: true, known: true, value: value, decimals: shownDecimals}
 }
 
 // change is the cell of a difference, which is shown with its sign.

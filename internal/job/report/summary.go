@@ -4,15 +4,20 @@
 package report
 
 import (
+	"bytes"
 	"cmp"
-	"fmt"
 	"io"
 	"iter"
 	"slices"
 	"sync"
 
+	"github.com/rfstrack/rfstrack/internal/job/health"
+	"github.com/rfstrack/rfstrack/internal/jsonwrite"
 	"github.com/rfstrack/rfstrack/metrics"
 )
+
+// formatVersion is the version of every JSON document written here.
+const formatVersion = 1
 
 // Sequence is the outcome for one sequence.
 type Sequence struct {
@@ -24,6 +29,9 @@ type Sequence struct {
 	Classes map[string]metrics.Counts `json:"classes,omitzero"`
 	// Rules names the scoring rules that were applied.
 	Rules string `json:"rules,omitempty"`
+	// Health is nil for another tracker's results, and Doubts unless the sequence was tracked offline.
+	Health *health.Health `json:"health,omitempty"`
+	Doubts *Doubts        `json:"doubts,omitempty"`
 	// Notes say how the input was read, and Warnings what may be wrong with it.
 	Notes    []string `json:"notes,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
@@ -82,6 +90,13 @@ func Summed(title string, settings map[string]any, sums Sums) Summary {
 	return s
 }
 
+// ForSweep makes the shared pass, and returns a summary that keeps only what a sweep of so many variants shows of each.
+func (s Summary) ForSweep(variants int) Summary {
+	d := s.digest().share(variants)
+	s.digest = func() *digest { return d }
+	return s
+}
+
 func (s Summary) inOrderOfName() iter.Seq[Sequence] {
 	if s.byName != nil {
 		return s.byName
@@ -111,137 +126,68 @@ func (s Summary) label(name string) string {
 // MarshalJSON gives the content of summary.json.
 func (s Summary) MarshalJSON() ([]byte, error) { return marshal(s.WriteJSON) }
 
+func marshal(write func(io.Writer) error) ([]byte, error) {
+	var document bytes.Buffer
+	err := write(&document)
+	return document.Bytes(), err
+}
+
 // WriteJSON writes summary.json.
 func (s Summary) WriteJSON(w io.Writer) error {
-	return writeDocument(w, func(document *container) {
-		document.add("version", formatVersion)
+	return jsonwrite.Document(w, func(document *jsonwrite.Container) {
+		document.Add("version", formatVersion)
 		s.addTo(document)
 	})
 }
 
-func (s Summary) addTo(document *container) {
-	failed, rules, warnings, notes := document.deferred(object), document.deferred(object), document.deferred(object), document.deferred(object)
-	pending, unscored := document.deferred(array), document.deferred(array)
-	document.nest("sequences", object, func(scores *container) {
+func (s Summary) addTo(document *jsonwrite.Container) {
+	failed, rules, warnings, notes := document.Defer(jsonwrite.Object), document.Defer(jsonwrite.Object), document.Defer(jsonwrite.Object), document.Defer(jsonwrite.Object)
+	pending, unscored, tracking := document.Defer(jsonwrite.Array), document.Defer(jsonwrite.Array), document.Defer(jsonwrite.Object)
+	document.Nest("sequences", jsonwrite.Object, func(scores *jsonwrite.Container) {
 		for sequence := range s.inOrderOfName() {
 			name := sequence.Name
 			switch {
-			case document.failed():
+			case document.Failed():
 				return
 			case sequence.Counts != nil:
-				scores.add(name, scoresJSON{sequence.Counts})
-				rules.add(name, sequence.Rules)
+				scores.Add(name, scoresJSON{sequence.Counts})
+				rules.Add(name, sequence.Rules)
 			case sequence.Pending:
-				pending.add("", name)
+				pending.Add("", name)
 			case sequence.Failure == "":
-				unscored.add("", name)
+				unscored.Add("", name)
 			}
 			if sequence.Failure != "" {
-				failed.add(name, sequence.Failure)
+				failed.Add(name, sequence.Failure)
+			}
+			if sequence.Health != nil {
+				tracking.Add(name, sequence.Health)
 			}
 			if len(sequence.Warnings) > 0 {
-				warnings.add(name, sequence.Warnings)
+				warnings.Add(name, sequence.Warnings)
 			}
 			if len(sequence.Notes) > 0 {
-				notes.add(name, sequence.Notes)
+				notes.Add(name, sequence.Notes)
 			}
 		}
 	})
 	s.addCombinedTo(document)
-	document.attach("failed", failed)
-	document.attachUnlessEmpty("pending", pending)
-	document.attachUnlessEmpty("unscored", unscored)
-	document.attachUnlessEmpty("rules", rules)
-	document.attachUnlessEmpty("warnings", warnings)
-	document.attachUnlessEmpty("notes", notes)
+	document.Attach("failed", failed)
+	document.AttachUnlessEmpty("pending", pending)
+	document.AttachUnlessEmpty("unscored", unscored)
+	document.AttachUnlessEmpty("tracking", tracking)
+	if doubts := s.digest().Doubts; doubts != nil {
+		document.Add("doubts", doubts)
+	}
+	document.AttachUnlessEmpty("rules", rules)
+	document.AttachUnlessEmpty("warnings", warnings)
+	document.AttachUnlessEmpty("notes", notes)
 }
 
-func (s Summary) addCombinedTo(document *container) {
-	document.add("combined", scoresJSON{s.Combined()})
+func (s Summary) addCombinedTo(document *jsonwrite.Container) {
+	document.Add("combined", scoresJSON{s.Combined()})
 	s.classScores().addTo(document)
-	document.add("partial", s.Partial())
-}
-
-// WriteCSV writes summary.csv: every score of every sequence, of every class, and then the combined ones.
-func (s Summary) WriteCSV(w io.Writer) error {
-	t := table{header: append(scoreHeader(allScores, "sequence"), text("rules"), text("status"), text("error"))}
-	t.streamed = s.rows(func(sequence Sequence) []cell {
-		return append(scoreRow(allScores, sequence.Counts, sequence.Name), text(sequence.Rules), text(sequence.status()), text(sequence.Failure))
-	})
-	for _, row := range s.classScores().csvRows() {
-		t.add(row, text(""), text(classStatus), text(""))
-	}
-	if combined := s.Combined(); combined != nil {
-		t.add(scoreRow(allScores, combined, s.label(combinedName)), text(""), text(s.digest().status()), text(""))
-	}
-	return t.writeCSV(w)
-}
-
-func (s Summary) rows(row func(Sequence) []cell) iter.Seq[[]cell] {
-	return func(yield func([]cell) bool) {
-		for sequence := range s.sequences {
-			if !yield(row(sequence)) {
-				return
-			}
-		}
-	}
-}
-
-// WriteTable writes the main scores for a terminal. WriteRemarks has the causes of failures.
-func (s Summary) WriteTable(w io.Writer) error { return s.Write(w, Text) }
-
-// Write writes the scores in any format.
-func (s Summary) Write(w io.Writer, format string) error {
-	if format == CSV {
-		return s.WriteCSV(w)
-	}
-	t := s.scoreTable()
-	t.streamed = s.rows(func(sequence Sequence) []cell { return entryOf(0, sequence).scoreRow() })
-	if classes := s.classScores(); classes != nil {
-		return writeTables(w, format, t, classes.table(s, len(classes.names)))
-	}
-	return writeTables(w, format, t)
-}
-
-// scoreTable returns a table that lacks only the rows of the sequences.
-func (s Summary) scoreTable() table {
-	t := table{header: append(scoreHeader(mainScores, "sequence"), text("rules"))}
-	if combined := s.Combined(); combined != nil {
-		t.footer = append(scoreRow(mainScores, combined, s.label(combinedName)), text(""))
-	}
-	return t
-}
-
-func (e entry) scoreRow() []cell {
-	if e.scores == nil {
-		return append(valueRow(mainScores, nil, e.name), text(e.status))
-	}
-	return append(valueRow(mainScores, chosen(mainScores, e.scores), e.name), text(e.rules))
-}
-
-// A brief table has every row up to briefRows. With more, it has the worst briefWorst sequences and the largest briefClasses classes.
-const briefRows, briefWorst, briefClasses = 20, 10, 12
-
-// WriteBrief is WriteTable cut to fit on a screen.
-func (s Summary) WriteBrief(w io.Writer) error {
-	d, t := s.digest(), s.scoreTable()
-	entries := inGivenOrder(d.worst)
-	if len(entries) > briefRows {
-		entries, t.caption = d.worst[:briefWorst], fmt.Sprintf("The worst %d of %d sequences", briefWorst, d.Sequences)
-	}
-	for _, e := range entries {
-		t.add(e.scoreRow())
-	}
-	if len(entries) == 0 {
-		if t.footer == nil {
-			return nil
-		}
-		t.header, t.footer = t.header[:len(t.header)-1], t.footer[:len(t.footer)-1] // no row has rules
-	}
-	if classes := s.classScores(); classes != nil {
-		return writeTables(w, Text, t, classes.table(s, briefClasses))
-	}
-	return writeTables(w, Text, t)
+	document.Add("partial", s.Partial())
 }
 
 // WriteRemarks writes the notes, the warnings and the causes of failures, for standard error.

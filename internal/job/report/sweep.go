@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/rfstrack/rfstrack/internal/jsonwrite"
 	"github.com/rfstrack/rfstrack/metrics"
 )
 
@@ -77,6 +78,15 @@ type rankedVariant struct {
 	missing  int
 }
 
+// byHealth reports whether health takes the place of scores. It says too little of accuracy to rank by.
+func (s Sweep) byHealth() bool {
+	return s.any(func(d *digest) bool { return d.byHealth() }) && !s.any(func(d *digest) bool { return d.Scored > 0 })
+}
+
+func (s Sweep) any(holds func(*digest) bool) bool {
+	return slices.ContainsFunc(s.Variants, func(v Variant) bool { return holds(v.Summary.digest()) })
+}
+
 // ranked sorts by HOTA. A variant that lacks sequences comes after those that
 // have them, since leaving out a hard sequence would raise its score.
 func (s Sweep) ranked() []rankedVariant {
@@ -98,30 +108,30 @@ func (s Sweep) MarshalJSON() ([]byte, error) { return marshal(s.WriteJSON) }
 
 // WriteJSON writes sweep.json, with the best variant first.
 func (s Sweep) WriteJSON(w io.Writer) error {
-	return writeDocument(w, func(document *container) {
-		document.add("version", formatVersion)
-		document.add("keys", s.Keys)
-		document.nest("variants", array, func(variants *container) {
+	return jsonwrite.Document(w, func(document *jsonwrite.Container) {
+		document.Add("version", formatVersion)
+		document.Add("keys", s.Keys)
+		document.Nest("variants", jsonwrite.Array, func(variants *jsonwrite.Container) {
 			for i, v := range s.ranked() {
-				variants.nest("", object, func(variant *container) {
-					variant.add("name", v.Name)
-					variant.add("rank", i+1)
-					variant.add("settings", v.Summary.Settings)
+				variants.Nest("", jsonwrite.Object, func(variant *jsonwrite.Container) {
+					variant.Add("name", v.Name)
+					variant.Add("rank", i+1)
+					variant.Add("settings", v.Summary.Settings)
 					v.Summary.addCombinedTo(variant)
-					variant.nest("failed", object, v.Summary.addFailuresTo)
+					variant.Nest("failed", jsonwrite.Object, v.Summary.addFailuresTo)
 				})
 			}
 		})
 	})
 }
 
-func (s Summary) addFailuresTo(failed *container) {
+func (s Summary) addFailuresTo(failed *jsonwrite.Container) {
 	if s.digest().Failed == 0 {
 		return
 	}
 	for sequence := range s.inOrderOfName() {
 		if sequence.Failure != "" {
-			failed.add(sequence.Name, sequence.Failure)
+			failed.Add(sequence.Name, sequence.Failure)
 		}
 	}
 }
@@ -132,13 +142,21 @@ func (s Sweep) WriteCSV(w io.Writer) error {
 	ranking := s.ranked()
 	classes := classColumnsOf(ranking, math.MaxInt)
 	t.header = append(t.header, classes.header()...)
+	hasHealth := s.any(func(d *digest) bool { return d.Health.Sequences > 0 })
+	if hasHealth {
+		t.header = append(t.header, csvHealthHeader(pooledMeasures)...)
+	}
 	for i, v := range ranking {
 		row := texts(strconv.Itoa(i+1), v.Name)
 		for _, key := range s.Keys {
 			_, err := strconv.ParseFloat(v.value(key), 64)
 			row = append(row, cell{text: v.value(key), numeric: err == nil})
 		}
-		t.add(slices.Concat(row, scoreRow(allScores, v.combined), texts(v.Summary.digest().status()), classes.cells(v.classes)))
+		row = slices.Concat(row, scoreRow(allScores, v.combined), texts(v.Summary.digest().status()), classes.cells(v.classes))
+		if hasHealth {
+			row = append(row, v.Summary.digest().Health.view().csvCells(pooledMeasures)...)
+		}
+		t.add(row)
 	}
 	return t.writeCSV(w)
 }
@@ -151,6 +169,9 @@ func (s Sweep) WriteBrief(w io.Writer) error { return s.writeRanking(w, briefRow
 
 func (s Sweep) writeRanking(w io.Writer, limit int) error {
 	const widestTerminal = 8 // classes
+	if s.byHealth() {
+		return s.writeHealth(w, limit)
+	}
 	ranking := s.ranked()
 	classes := classColumnsOf(ranking, widestTerminal)
 	t := table{header: append(scoreHeader(headlineScores, "rank", "variant"), classes.header()...)}
@@ -159,6 +180,20 @@ func (s Sweep) writeRanking(w io.Writer, limit int) error {
 	}
 	for i, v := range ranking {
 		t.add(scoreRow(headlineScores, v.combined, strconv.Itoa(i+1), v.Summary.label(v.Name)), classes.cells(v.classes)...)
+	}
+	return writeTables(w, Text, t)
+}
+
+func (s Sweep) writeHealth(w io.Writer, limit int) error {
+	t := table{caption: "Without ground truth, the variants are not ranked", header: append(texts("variant"), measureHeader(pooledMeasures)...)}
+	t.header = append(t.header, cell{text: "unhealthy", numeric: true})
+	if len(s.Variants) > limit {
+		t.caption += fmt.Sprintf("; these are the first %d of %d", limit, len(s.Variants))
+	}
+	for _, v := range s.Variants[:min(limit, len(s.Variants))] {
+		sums := &v.Summary.digest().Health
+		warned := cell{text: fmt.Sprintf("%d of %d", sums.Warned, sums.Sequences), numeric: true}
+		t.add(append(texts(v.Summary.label(v.Name)), sums.view().cells(pooledMeasures)...), warned)
 	}
 	return writeTables(w, Text, t)
 }

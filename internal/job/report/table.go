@@ -27,11 +27,12 @@ var Formats = []string{Text, CSV, Markdown, LaTeX}
 
 // cell is a text or a number. Only texts are escaped, so a negative score stays a number.
 type cell struct {
-	text                 string
-	value                float64
-	numeric              bool // aligned right
-	known, whole, signed bool // of a number
-	best                 bool // bold, where the format can
+	text          string
+	value         float64
+	numeric       bool // aligned right
+	known, signed bool // of a number
+	decimals      int  // that people see of it
+	best          bool // bold, where the format can
 }
 
 // blank stands for a number that does not exist.
@@ -46,17 +47,13 @@ func texts(all ...string) (cells []cell) {
 	return cells
 }
 
-// shown is the cell for people: two decimals, and no control characters.
+// shown is the cell for people, without control characters.
 func (c cell) shown() string {
-	decimals := shownDecimals
-	if c.whole {
-		decimals = 0
-	}
-	switch value := round(c.value, decimals); {
+	switch value := round(c.value, c.decimals); {
 	case c.known && c.signed && value != 0:
-		return fmt.Sprintf("%+.*f", decimals, value)
+		return fmt.Sprintf("%+.*f", c.decimals, value)
 	case c.known:
-		return fmt.Sprintf("%.*f", decimals, value)
+		return fmt.Sprintf("%.*f", c.decimals, value)
 	case c == blank:
 		return "-"
 	}

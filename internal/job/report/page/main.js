@@ -1,26 +1,31 @@
 // Lays the page out, and keeps the chosen run and sequence.
 
 const NAMED_OMISSIONS = 12;
-const state = { run: 0, allScores: false, viewer: null, opening: null, folders: new Map() };
-const slots = { sequences: html('div'), classes: html('div'), replay: html('div'), settings: html('div') };
+const state = { run: 0, allScores: false, viewer: null, opening: null, backdrops: new Map() };
+const slots = { sequences: html('div'), health: html('div'), doubts: html('div'), classes: html('div'), replay: html('div'), settings: html('div') };
 const currentRun = () => report.runs[state.run];
-const replayOf = (name) => report.replays.find((replay) => replay.run === state.run && replay.sequence === name);
+const ownReplays = () => report.replays.filter(({ run }) => run === state.run);
+const replayOf = (name) => ownReplays().find(({ sequence }) => sequence === name);
 
 function header() {
   const [run] = report.runs, several = report.kind !== 'single';
   const kind = { single: 'Tracking report', sweep: 'Sweep', comparison: 'Comparison' }[report.kind];
   const facts = [kind, several && plural(report.runs.length, runNoun), plural(run.total, 'sequence')];
   const { filter, preset, offline } = (!several && run.settings) || {};
-  facts.push(filter && `${filter.toUpperCase()} filter`, preset && `preset ${preset}`, offline === true && 'offline');
+  facts.push(filter && `${filter.toUpperCase()} filter`, preset && `preset ${preset}`, offline === true && 'offline', byHealth && 'no ground truth');
   return html('header', {}, html('h1', {}, report.title), hint(facts.filter(Boolean).join(' · ')));
 }
 
 function headline() {
   const [run] = report.runs;
-  if (report.kind !== 'single' || !run.combined) return null;
-  return html('dl', { class: 'headline' }, report.headline.map((key) => html('div', { title: scoreNamed(key).meaning },
-    html('dt', {}, key + ARROWS[scoreNamed(key).better], run.missing > 0 && html('em', {}, ' partial')),
-    html('dd', {}, formatScore(key, scoreOf(run.combined, key))))));
+  if (report.kind !== 'single' || !totalsOf(run)) return null;
+  const term = (title) => html('dt', {}, title, run.missing > 0 && html('em', {}, ' partial'));
+  if (byHealth) {
+    return html('dl', { class: 'headline explained' },
+      healthTiles(run).map(([title, value, meaning]) => html('div', {}, term(title), html('dd', {}, value, html('small', {}, meaning)))));
+  }
+  return html('dl', { class: 'headline' }, report.headline.map((key) =>
+    html('div', { title: scoreNamed(key).meaning }, term(scoreTitle(key)), html('dd', {}, formatScore(key, scoreOf(run.combined, key))))));
 }
 
 function remarkList({ listed, more }) {
@@ -32,8 +37,8 @@ function remarkList({ listed, more }) {
 function alerts() {
   const { failures, warnings } = report.remarks, partial = report.runs.filter((run) => run.missing);
   const scope = report.kind === 'sweep'
-    ? `${partial.length} of ${plural(report.runs.length, 'variant')} lack sequences, and their combined scores`
-    : `${partial[0]?.missing} of ${plural(report.runs[0].total, 'sequence')} failed, and the combined scores`;
+    ? `${partial.length} of ${plural(report.runs.length, 'variant')} lack sequences, and their combined ${byHealth ? 'figures' : 'scores'}`
+    : `${partial[0]?.missing} of ${plural(report.runs[0].total, 'sequence')} failed, and the combined ${byHealth ? 'figures' : 'scores'}`;
   return [
     partial.length > 0 && html('div', { class: 'alert failure', id: 'failures' }, html('strong', {}, `Partial: ${scope} cover only the rest.`), remarkList(failures)),
     warnings.listed.length > 0 && html('div', { class: 'alert warning', id: 'warnings' }, html('strong', {}, plural(warnings.listed.length + warnings.more, 'warning')), remarkList(warnings)),
@@ -44,14 +49,18 @@ function runChooser() {
   return report.kind !== 'single' && dropdown(runNoun === 'variant' ? 'Variant' : 'Tracker', report.runs.map(runLabel), state.run, selectRun);
 }
 
+const chooserBar = () => report.kind !== 'single' && html('div', { class: 'bar' }, runChooser());
+
+// revealReplay opens a replay, and plays the doubt at a position, if one is given.
+async function revealReplay(packed, position) {
+  if (state.viewer?.packed !== packed) await openReplay(packed);
+  slots.replay.parentElement.scrollIntoView();
+  if (position != null && state.viewer?.packed === packed) state.viewer.jump(state.viewer.replay.doubts[position]);
+}
+
 function sequenceName(row) {
   const replay = row.status && replayOf(row.name);
-  if (!replay) return row.name;
-  const open = async () => {
-    await openReplay(replay);
-    slots.replay.parentElement.scrollIntoView();
-  };
-  return html('button', { class: 'link', title: 'Replay', onclick: open }, row.name);
+  return replay ? html('button', { class: 'link', title: 'Replay', onclick: () => revealReplay(replay) }, row.name) : row.name;
 }
 
 const shownKeys = () => (state.allScores ? report.scores.map(({ key }) => key) : report.main);
@@ -75,73 +84,93 @@ function showSequences() {
   };
   slots.sequences.replaceChildren(html('div', {},
     html('div', { class: 'bar' }, runChooser(), checkbox('All scores', state.allScores, showAll)), table.element,
-    run.sequences.length < run.total && hint(`The ${thousands(run.sequences.length)} worst of ${plural(run.total, 'sequence')}; summary.csv has them all.`)));
+    run.sequences.length < run.scoreRows && hint(`The ${thousands(run.sequences.length)} worst of ${plural(run.scoreRows, 'sequence')}; summary.csv has them all.`)));
+}
+
+function showHealth() {
+  const run = currentRun(), listed = run.healthRows.length;
+  slots.health.replaceChildren(html('div', {}, chooserBar(),
+    hint(listed < run.tracked ? `The ${thousands(listed)} least healthy of ${plural(run.tracked, 'sequence')}; summary.csv has them all. ` : 'The least healthy come first. ',
+      'Health shows whether the tracks fit the detections, and not whether they are right.'),
+    healthTable(run, sequenceName), healthGlossary()));
+}
+
+function showDoubts() {
+  const run = currentRun(), { doubts } = run;
+  slots.doubts.replaceChildren(html('div', {}, chooserBar(), doubts ? [
+    hint(`${plural(doubts.count, 'moment')} at which a track may have passed to another object.`,
+      doubts.count > 0 && ` Their probabilities add up to ${plural(Math.round(doubts.expected), 'error')}. Click a frame to play that moment.`),
+    doubts.count > 0 && doubtTable(run, ownReplays(), revealReplay), doubts.judged && calibration(doubts.judged),
+  ] : hint(`This ${runNoun} was not tracked offline.`)));
 }
 
 function showClasses() {
-  const run = currentRun(), bar = report.kind !== 'single' && html('div', { class: 'bar' }, runChooser());
+  const run = currentRun();
   const table = run.classes && new Table({
     rows: run.classes,
     footer: { name: `Mean of ${plural(run.meanOf, 'class', 'classes')}${run.missing ? ' (partial)' : ''}`, scores: run.classMean },
     columns: [{ title: 'Class', value: (row) => row.name }, ...shownKeys().map((key) => scoreColumn(key, (row) => row.scores))],
   });
-  slots.classes.replaceChildren(html('div', {}, bar, table ? table.element : hint(`This ${runNoun} has no scores by class.`),
+  slots.classes.replaceChildren(html('div', {}, chooserBar(), table ? table.element : hint(`This ${runNoun} has no scores by class.`),
     run.meanOf > run.classes?.length && hint('A class without any box is not listed, and counts as 0 in the mean.')));
 }
 
 function omissions() {
   const run = currentRun(), { boxes, replays } = report.budget;
-  const own = new Set(report.replays.filter((replay) => replay.run === state.run).map((replay) => replay.sequence));
-  const count = run.total - run.missing - own.size;
-  const budget = `A report holds replays of up to ${thousands(boxes)} boxes in ${replays} sequences, the lowest HOTA first` +
-    `${report.kind === 'sweep' ? ' and from the best variant down' : ''}.`;
-  if (!count) return html('p', { class: 'hint', id: 'omissions' }, `${budget} Nothing was left out${report.kind === 'single' ? '' : ` for this ${runNoun}`}.`);
-  const names = run.sequences.filter(({ name, status }) => status !== 'failed' && !own.has(name)).slice(0, NAMED_OMISSIONS).map(({ name }) => name);
-  return html('p', { class: 'hint', id: 'omissions' }, `${budget} Left out: ${names.join(', ')}`,
-    count > names.length && ` and ${thousands(count - names.length)} more`,
-    '. To replay one, run ', html('code', {}, 'rfstrack eval DATASET RESULTS --sequences NAME --report FILE'), '.');
-}
-
-function keyHelp() {
-  const key = (name) => html('kbd', {}, name);
-  return hint('Click a switch, or anywhere on the timeline, to go there. ', key('Space'), ' plays, ', key('←'), ' ', key('→'),
-    ' step (by 10 with ', key('Shift'), '), ', key('N'), ' and ', key('P'), ' go to the next and previous switch.');
+  const own = new Set(ownReplays().map((replay) => replay.sequence));
+  const count = run.total - run.missing - own.size, paragraph = (...text) => html('p', { class: 'hint', id: 'omissions' }, text);
+  const thinned = state.viewer?.replay.onlyUnexplained && 'There was room for only the unexplained detections of this sequence. ';
+  if (!count) return paragraph(thinned);
+  const rows = [...run.sequences, ...run.healthRows].filter(({ name, status }) => status !== 'failed' && !own.has(name));
+  const names = [...new Set(rows.map(({ name }) => name))].slice(0, NAMED_OMISSIONS);
+  return paragraph(thinned, `A report holds replays of up to ${thousands(boxes)} boxes in ${replays} sequences, the ${byHealth ? 'least healthy' : 'lowest HOTA'} first`,
+    report.kind === 'sweep' && (byHealth ? ' and from the first variant on' : ' and from the best variant down'),
+    `. Left out: ${names.join(', ')}`, count > names.length && ` and ${thousands(count - names.length)} more`, '. To replay one, ',
+    run.health ? ['run the job again with ', html('code', {}, '--sequences NAME')] : ['run ', html('code', {}, 'rfstrack eval DATASET RESULTS --sequences NAME --report FILE')], '.');
 }
 
 // openReplay stays on the same frame when only the run changes.
 async function openReplay(packed) {
   const opening = (state.opening = Symbol('opening')), replay = packed && (await unpack(packed));
   if (opening !== state.opening) return;
-  const previous = state.viewer, own = report.replays.filter(({ run }) => run === state.run);
+  const previous = state.viewer, own = ownReplays(), run = currentRun();
   previous?.close();
-  state.viewer = replay && new Viewer(replay, state.folders, previous?.replay.sequence === replay.sequence ? previous.frame : null);
-  const scores = new Map(currentRun().sequences.map(({ name, scores }) => [name, scoreOf(scores, 'HOTA')]));
-  const label = ({ sequence }) => sequence + (scores.get(sequence) == null ? '' : ` (HOTA ${scores.get(sequence).toFixed(2)})`);
+  state.viewer = replay && Object.assign(new Viewer(replay, state.backdrops, previous?.replay.sequence === replay.sequence ? previous.frame : null), { packed });
+  const label = ({ sequence }) => {
+    const named = ({ name }) => name === sequence;
+    const hota = scoreOf(run.sequences.find(named)?.scores, 'HOTA'), explained = scoreOf(run.healthRows.find(named)?.health, 'explained');
+    return sequence + (hota != null ? ` (HOTA ${hota.toFixed(2)})` : explained != null ? ` (${explained.toFixed(1)}% explained)` : '');
+  };
   slots.replay.replaceChildren(html('div', {},
     html('div', { class: 'bar' }, runChooser(), replay && dropdown('Sequence', own.map(label), own.indexOf(packed), (i) => openReplay(own[i]))),
-    replay && [state.viewer.element, keyHelp()], omissions()));
+    state.viewer?.element, omissions()));
 }
 
+// showSettings folds away the settings that have the preset's value, and are not swept.
 function showSettings() {
-  const swept = new Set(report.varied);
-  const entry = ([key, value]) => html('div', { class: swept.has(key) && 'swept' }, html('dt', {}, key), html('dd', {}, String(value)));
-  slots.settings.replaceChildren(html('div', {}, report.kind === 'sweep' && hint(`Of variant ${currentRun().name}.`),
-    html('dl', { class: 'settings' }, Object.entries(currentRun().settings ?? {}).map(entry))));
+  const { name, settings, presetValues } = currentRun(), swept = new Set(report.varied), all = Object.entries(settings ?? {});
+  const entry = ([key, value]) => html('div', { class: swept.has(key) && 'swept' }, html('dt', {}, key),
+    html('dd', {}, String(value), presetValues?.[key] != null && html('small', {}, ` (preset: ${presetValues[key]})`)));
+  const list = (entries) => entries.length > 0 && html('dl', { class: 'settings' }, entries.map(entry));
+  const stands = ([key]) => !presetValues || Object.hasOwn(presetValues, key) || swept.has(key), rest = all.filter((setting) => !stands(setting));
+  const differing = Object.keys(presetValues ?? {}).length;
+  slots.settings.replaceChildren(html('div', {},
+    hint(report.kind === 'sweep' && `Of variant ${name}. `, presetValues &&
+      `${differing ? plural(differing, 'setting differs', 'settings differ') : 'No setting differs'} from preset ${settings.preset} with the ${settings.filter.toUpperCase()} filter.`),
+    list(all.filter(stands)), rest.length > 0 && html('details', {}, html('summary', {}, `${plural(rest.length, 'setting')} as in the preset`), list(rest))));
 }
 
 function selectRun(index) {
   state.run = index;
-  showSequences();
-  showClasses();
-  showSettings();
-  openReplay(replayOf(state.viewer?.replay.sequence) ?? report.replays.find(({ run }) => run === index));
+  for (const show of [showSequences, showHealth, showDoubts, showClasses, showSettings]) show();
+  openReplay(replayOf(state.viewer?.replay.sequence) ?? ownReplays()[0]);
 }
 
 // Keys go to the player while it is in view, unless a field or another button wants them.
 function routeKey(event) {
   const { viewer } = state, { target } = event;
   if (!viewer || event.ctrlKey || event.metaKey || event.altKey || target.matches('select, input:not([type=range])')) return;
-  if (event.key === ' ' && target.matches('button:not(.switch)')) return;
+  if (event.key === ' ' && target.matches('summary, button:not(.place)')) return;
   const { top, bottom } = viewer.element.getBoundingClientRect();
   if (bottom > 0 && top < window.innerHeight && viewer.press(event)) event.preventDefault();
 }
@@ -150,23 +179,28 @@ function layOut() {
   const figures = accuracyFigures(), { notes } = report.remarks;
   const reveal = (index) => {
     selectRun(index);
-    slots.sequences.parentElement.scrollIntoView();
+    (byHealth ? slots.health : slots.sequences).parentElement.scrollIntoView();
   };
+  const health = report.runs.some((run) => run.health) && section('health', 'Health', slots.health);
   fill(document.querySelector('main'), {}, [
     header(), alerts(), headline(),
-    report.kind !== 'single' && section('ranking', report.kind === 'sweep' ? 'Ranking' : 'Combined scores', rankingTable(reveal)),
-    report.kind === 'sweep' && figures && section('sweep', 'Scores against settings',
+    report.kind !== 'single' && section('ranking', report.kind !== 'sweep' ? 'Combined scores' : anyScored ? 'Ranking' : 'Variants',
+      byHealth && hint('Without ground truth, the variants are not ranked.'), rankingTable(reveal)),
+    report.kind === 'sweep' && (anyScored || byHealth) && section('sweep', `${byHealth ? 'Health' : 'Scores'} against settings`,
       report.runs.some((run) => run.missing) && hint('A hollow point is a partial score.'), settingFigures()),
     report.runs.some((run) => run.differences) && section('differences', 'Differences', differenceTables(),
       hint('The intervals come from resampling the sequences. A difference whose interval includes zero may be noise.')),
-    report.kind === 'single' && section('scores', 'Scores', slots.sequences),
+    report.kind === 'single' && !byHealth && section('scores', 'Scores', slots.sequences),
     report.runs.some((run) => run.classes) && section('classes', 'Scores by class', slots.classes),
     figures && section('accuracy', 'Detection and association', figures),
-    report.kind !== 'single' && section('scores', 'Scores by sequence', slots.sequences),
+    report.kind !== 'single' && !byHealth && section('scores', 'Scores by sequence', slots.sequences),
+    byHealth && health,
+    report.runs.some((run) => run.doubts) && section('doubts', 'Doubts', slots.doubts),
     section('replay', 'Replay', slots.replay),
+    !byHealth && health,
     report.runs.some((run) => run.settings) && section('settings', 'Settings', slots.settings),
     notes.listed.length > 0 && section('notes', 'How the input was read', remarkList(notes)),
-    html('footer', {}, hint('Made by rfstrack. Scores are percentages or counts; ↑ means that more is better.')),
+    html('footer', {}, hint('Made by rfstrack. ', !byHealth && 'Scores are percentages or counts. ', '↑ means that more is better.')),
   ]);
   selectRun(0);
   document.addEventListener('keydown', routeKey);

@@ -2,6 +2,15 @@
 
 // The fields of a box within a track's array.
 const FRAME = 0, LEFT = 1, TOP = 2, WIDTH = 3, HEIGHT = 4, MARK = 5, FIELDS = 6;
+// A detection has a score too. Its mark says what became of it, and a tracked box's mark has two flags.
+const SCORE = 6, DETECTION_FIELDS = 7, WEAK = 0, TAKEN = 1, UNEXPLAINED = 2, MATCHED = 1, PREDICTED = 2;
+const DEFAULT_FRAME_RATE = 30;
+
+const frameRateOf = (replay) => replay.frameRate || DEFAULT_FRAME_RATE;
+const trackName = ({ id, kind }) => (kind ? `${id} ${kind}` : id);
+const durationOf = ({ first, last }, replay) =>
+  (replay.frameRate ? `${((last - first + 1) / replay.frameRate).toFixed(1)} s` : plural(last - first + 1, 'frame'));
+const describeTrack = (track, replay) => `track ${trackName(track)}, ${durationOf(track, replay)} from frame ${track.first}`;
 
 async function inflate(base64) {
   const text = atob(base64), bytes = new Uint8Array(text.length);
@@ -23,33 +32,53 @@ function varintReader(bytes) {
   };
 }
 
+function readBoxes(next, fields) {
+  const boxes = new Int32Array(next() * fields);
+  for (let i = 0; i < boxes.length; i++) boxes[i] = next() + (i < fields ? 0 : boxes[i - fields]);
+  return boxes;
+}
+
 function readTracks(next, ids) {
   return ids.map((id, index) => {
-    const boxes = new Int32Array(next() * FIELDS);
-    for (let i = 0; i < boxes.length; i++) boxes[i] = next() + (i < FIELDS ? 0 : boxes[i - FIELDS]);
-    return { id, index, boxes };
+    const boxes = readBoxes(next, FIELDS);
+    return { id, index, boxes, first: boxes[FRAME], last: boxes.at(-FIELDS) };
   });
 }
 
 // followerOf returns the index of the result track in a true box's mark, or -1 for a miss.
 const followerOf = (mark) => (mark >> 1) - 1;
 
-// trackColour steps by the golden angle, so that tracks born together differ, and leaves red to the errors.
+// trackColour steps by the golden angle, so that tracks born together differ, and leaves red and orange to the errors.
 function trackColour(index) {
-  const hue = 55 + ((index * 0.618034 + 0.7) % 1) * 285;
+  const hue = 85 + ((index * 0.618034 + 0.66) % 1) * 255;
   return `oklch(${[0.58, 0.69, 0.48][index % 3]} 0.12 ${hue.toFixed(0)})`;
 }
 
+const TWO_TRACKS = `linear-gradient(90deg,${trackColour(0)} 50%,${trackColour(1)} 50%)`;
+
 // boxAt returns a track's fields in a frame, or null.
-function boxAt({ boxes }, frame) {
-  let low = 0, high = boxes.length / FIELDS;
-  if (frame < boxes[FRAME] || frame > boxes[boxes.length - FIELDS]) return null;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (boxes[middle * FIELDS] < frame) low = middle + 1;
-    else high = middle;
+function boxAt({ boxes, first, last }, frame) {
+  if (frame < first || frame > last) return null;
+  const at = FIELDS * firstWhere(boxes.length / FIELDS, (i) => boxes[i * FIELDS] >= frame);
+  return boxes[at] === frame ? boxes.subarray(at, at + FIELDS) : null;
+}
+
+function detectionsAt({ detections }, frame) {
+  const found = [], boxes = detections?.boxes ?? [];
+  let at = DETECTION_FIELDS * firstWhere(boxes.length / DETECTION_FIELDS, (i) => boxes[i * DETECTION_FIELDS] >= frame);
+  while (boxes[at] === frame) found.push(boxes.subarray(at, (at += DETECTION_FIELDS)));
+  return found;
+}
+
+// spansOf cuts a track into spans of frames in which it was seen, or predicted.
+function spansOf({ boxes }) {
+  const spans = [];
+  for (let i = 0; i < boxes.length; i += FIELDS) {
+    const frame = boxes[i], predicted = boxes[i + MARK] & PREDICTED, last = spans.at(-1);
+    if (last?.predicted === predicted && last.to === frame - 1) last.to = frame;
+    else spans.push({ from: frame, to: frame, predicted });
   }
-  return boxes[low * FIELDS] === frame ? boxes.subarray(low * FIELDS, (low + 1) * FIELDS) : null;
+  return spans;
 }
 
 // trace cuts a true object's life into spans with one follower, and lists its switches.
@@ -60,7 +89,7 @@ function trace(object, results) {
     const frame = object.boxes[i], mark = object.boxes[i + MARK], follower = results[followerOf(mark)], last = spans.at(-1);
     if (last && last.follower === follower && last.to === frame - 1) last.to = frame;
     else spans.push({ from: frame, to: frame, follower });
-    if (mark & 1) switches.push({ frame, object, from: previous, to: follower });
+    if (mark & 1) switches.push({ frame, focus: [object], from: previous, to: follower });
     previous = follower ?? previous;
   }
   return { spans, switches };
@@ -69,8 +98,12 @@ function trace(object, results) {
 async function unpack(packed) {
   const next = varintReader(await inflate(packed.boxes));
   const truth = readTracks(next, packed.truthIds), results = readTracks(next, packed.resultIds);
-  for (const track of results) track.colour = trackColour(track.index);
+  const detections = packed.hasDetections && { boxes: readBoxes(next, DETECTION_FIELDS) };
+  for (const track of results) Object.assign(track, { colour: trackColour(track.index), kind: packed.resultClasses?.[track.index] });
+  // The rules may have removed a track that a doubt names.
+  const byId = new Map(results.map((track) => [track.id, track]));
+  const doubts = (packed.doubts ?? []).map((doubt) => ({ ...doubt, focus: idsOf(doubt).map((id) => byId.get(id)).filter(Boolean) }));
   for (const object of truth) Object.assign(object, trace(object, results));
   const switches = truth.flatMap((object) => object.switches).sort((a, b) => a.frame - b.frame);
-  return { ...packed, truth, results, switches };
+  return { ...packed, truth, results, switches, detections, doubts };
 }

@@ -1,6 +1,9 @@
 // What several runs add: their ranking, each score against each setting, and differences from a baseline.
 
 const SWEEP_SCORES = ['HOTA', 'MOTA', 'IDF1', 'AssA', 'IDSW', 'OSPA2'];
+// Without any ground truth, runs are shown by their health.
+const anyScored = report.runs.some((run) => run.combined), byHealth = !anyScored && report.runs.some((run) => run.health);
+const totalsOf = (run) => (byHealth ? run.health : run.combined);
 // A numeric setting whose values span this factor gets a logarithmic axis.
 const LOG_AXIS_RATIO = 16;
 // So many characters fit along the axis of a small figure.
@@ -12,13 +15,14 @@ function rankingTable(select) {
   const name = (run) => html('button', { class: 'link', title: 'Show its sequences', onclick: () => select(run.index) }, breakable(runLabel(run)));
   const columns = [
     { title: runNoun === 'variant' ? 'Variant' : 'Tracker', value: (run) => run.name, show: name },
-    ...report.main.map((key) => scoreColumn(key, (run) => run.combined, complete.length ? complete : rows)),
+    ...(byHealth ? HEALTH_HEADLINE.map((key) => healthColumn(key, rows)).filter(Boolean)
+      : report.main.map((key) => scoreColumn(key, totalsOf, complete.length ? complete : rows))),
   ];
   if (rows.some((run) => run.classMean)) {
     const column = scoreColumn('HOTA', (run) => run.classMean, complete.length ? complete : rows);
     columns.push({ ...column, key: 'classMean', title: `Class mean ${column.title}`, meaning: 'The mean of HOTA over the classes' });
   }
-  if (report.kind === 'sweep') {
+  if (report.kind === 'sweep' && anyScored) {
     columns.splice(1, 0, { title: 'Rank', numeric: true, value: (run) => run.index, show: (run) => String(run.index + 1) });
   }
   return new Table({ columns, rows }).element;
@@ -53,7 +57,7 @@ function settingAxis({ key, values }) {
 // seriesAlong groups the variants that differ in key k alone. If there are more than colours, the best come first.
 function seriesAlong(k) {
   const groups = new Map();
-  for (const run of report.runs.filter((variant) => variant.combined)) {
+  for (const run of report.runs.filter(totalsOf)) {
     const name = report.sweep.map(({ key }, i) => (report.varied.includes(key) ? `${key}=` : '') + run.values[i])
       .filter((_, i) => i !== k).join(', ');
     groups.set(name, [...(groups.get(name) ?? []), run]);
@@ -63,10 +67,11 @@ function seriesAlong(k) {
 }
 
 function settingFigure(key, k, axis, series, legend) {
-  const value = (run) => scoreOf(run.combined, key);
-  const { isCount, better, meaning } = scoreNamed(key);
+  const value = (run) => scoreOf(totalsOf(run), key);
+  const { isCount, better, meaning, title } = scoreNamed(key);
+  if (series.some(({ runs }) => runs.some((run) => value(run) == null))) return null;
   const y = roundScale(series.flatMap(({ runs }) => runs.map(value)), isCount ? 5 : 0.5);
-  const plot = new Plot({ width: 340, height: 220, x: axis, y: { ...y, title: key + (isCount ? '' : ' (%)') + ARROWS[better] }, legend });
+  const plot = new Plot({ width: 340, height: 220, x: axis, y: { ...y, title: (title ?? key + (isCount ? '' : ' (%)')) + ARROWS[better] }, legend });
   for (const { runs, colour } of [...series].reverse()) {
     const points = runs.map((run) => [axis.place(run.values[k]), value(run), run]).sort((a, b) => a[0] - b[0]);
     plot.line(points, colour, { 'stroke-width': axis.numeric ? 2 : 1.2, 'stroke-dasharray': axis.numeric ? null : '3 3' });
@@ -87,12 +92,10 @@ function settingFigures() {
       html('h3', {}, 'Against ', html('code', {}, swept.key)),
       !inside && html('p', { class: 'legend' }, named.map(({ name, colour }) => legendEntry(`background:${colour}`, name)),
         series.length > named.length && legendEntry(`background:${OTHER_SERIES}`, `${series.length - named.length} more`)),
-      html('div', { class: 'figures small' }, SWEEP_SCORES.map((key) => settingFigure(key, k, axis, series, inside ? named : []))),
+      html('div', { class: 'figures small' }, (byHealth ? HEALTH_HEADLINE : SWEEP_SCORES).map((key) => settingFigure(key, k, axis, series, inside ? named : []))),
     ];
   });
 }
-
-const legendEntry = (style, name) => html('span', {}, html('i', { style }), name);
 
 // intervalBar draws an interval around a line at zero, on its own scale.
 function intervalBar({ difference, low, high, verdict }) {

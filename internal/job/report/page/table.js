@@ -4,12 +4,12 @@ const ROWS_PER_PAGE = 50;
 const byName = new Intl.Collator('en', { numeric: true }).compare;
 
 class Table {
-  constructor({ columns, rows, footer, rowClass = () => null }) {
-    Object.assign(this, { columns, rows: [...rows], footer, rowClass, page: 0, filter: '', sorted: null });
+  constructor({ columns, rows, footer, rowClass = () => null, pageSize = ROWS_PER_PAGE }) {
+    Object.assign(this, { columns, rows: [...rows], footer, rowClass, pageSize, page: 0, filter: '', sorted: null });
     this.table = html('table');
     this.pager = html('span', { class: 'pager' });
     this.element = html('div', {}, html('div', { class: 'scroll' }, this.table),
-      rows.length > ROWS_PER_PAGE && html('div', { class: 'bar' }, this.searchBox(), this.pager));
+      rows.length > pageSize && html('div', { class: 'bar' }, this.searchBox(), this.pager));
     this.render();
   }
 
@@ -41,7 +41,7 @@ class Table {
 
   render() {
     const rows = this.rows.filter((row) => row.name.toLowerCase().includes(this.filter));
-    const start = this.page * ROWS_PER_PAGE, end = Math.min(start + ROWS_PER_PAGE, rows.length);
+    const start = this.page * this.pageSize, end = Math.min(start + this.pageSize, rows.length);
     this.table.replaceChildren(
       html('thead', {}, html('tr', {}, this.columns.map((column) => this.heading(column)))),
       html('tbody', {}, rows.slice(start, end).map((row) => this.line(row))),
@@ -63,15 +63,13 @@ class Table {
   }
 }
 
-const ARROWS = { 1: ' ↑', 0: '', '-1': ' ↓' };
-
 // scoreColumn shows one score of valuesOf(row); the best among rivals is bold.
 function scoreColumn(key, valuesOf, rivals = []) {
   const { better, meaning } = scoreNamed(key);
   const value = (row) => scoreOf(valuesOf(row), key);
   const best = Math.max(...rivals.map((row) => better * (value(row) ?? NaN)).filter(Number.isFinite));
   const show = (row) => html(better && better * value(row) === best ? 'b' : 'span', {}, formatScore(key, value(row)));
-  return { key, title: key + ARROWS[better], meaning, numeric: true, better, value, show };
+  return { key, title: scoreTitle(key), meaning, numeric: true, better, value, show };
 }
 
 function changeText(key, change) {

@@ -1,0 +1,113 @@
+// The paths of all tracks on one picture, each from a ring to an arrowhead.
+
+// A click this many pixels from a path means that track.
+const PATH_SNAP = 10;
+const MAX_PATHS_HEIGHT = 600, PATHS_MARGIN = 50;
+
+class Paths {
+  constructor(replay, jump) {
+    Object.assign(this, { replay, focus: [], image: null, kind: null, lines: [] });
+    this.canvas = html('canvas', { id: 'paths', role: 'img', 'aria-label': 'The paths of the tracks', onclick: (event) => jump(this.hit(event)),
+      onmousemove: (event) => { this.canvas.title = this.hit(event).focus.map((track) => describeTrack(track, replay)).join(); } });
+    const kinds = [...new Set(replay.results.map((track) => track.kind))].filter(Boolean).sort(byName);
+    this.cut = html('span', { hidden: true }, ' The picture is cut to the height of the paths.');
+    const choose = (i) => {
+      this.kind = kinds[i - 1];
+      this.draw();
+    };
+    this.element = html('div', {},
+      html('div', { class: 'bar heading' }, html('h3', {}, 'Paths'), kinds.length > 1 && dropdown('Class', ['all', ...kinds], 0, choose),
+        hint('The centre of each track, from a ring to an arrowhead. Click one to go there.', this.cut)), this.canvas);
+    this.close = watchWidth(this.element, () => this.draw());
+  }
+
+  // setImage keeps a copy, since the player's image will be closed.
+  async setImage(image) {
+    const copy = image && (await createImageBitmap(image).catch(() => null));
+    this.image?.close();
+    this.image = copy;
+    this.draw();
+  }
+
+  highlight(focus) {
+    this.focus = focus;
+    this.draw();
+  }
+
+  draw() {
+    const { replay, image } = this, scene = sceneOf(replay, image), room = this.element.clientWidth;
+    const fit = Math.min(room / scene.width, MAX_PATHS_HEIGHT / scene.height), width = scene.width * fit, height = scene.height * fit;
+    if (this.unit !== replay.step * fit) this.lines = replay.results.map((track) => ({ track, points: pathOf(track, replay.step * fit) }));
+    this.unit = replay.step * fit;
+    const [top, bottom] = image ? [0, height] : this.band(height), context = surface(this.canvas, width, bottom - top);
+    this.top = top;
+    this.cut.hidden = bottom - top === height;
+    this.canvas.style.width = `${width}px`;
+    context.translate(0, -top);
+    context.fillStyle = WASH;
+    context.fillRect(0, 0, width, height);
+    context.globalAlpha = 0.45;
+    if (image) context.drawImage(image, 0, 0, width, height);
+    context.lineJoin = 'round';
+    const chosen = this.lines.filter(({ track }) => this.focus.includes(track)), shown = this.shown();
+    context.globalAlpha = (chosen.length ? 0.35 : 1) * clamp(12 / Math.sqrt(shown.length), 0.3, 0.9);
+    for (const line of shown) this.drawPath(context, line, width < 500 ? 0.9 : 1.3);
+    context.globalAlpha = 1;
+    for (const line of chosen) this.drawPath(context, line, 2.6);
+  }
+
+  // band returns the top and the bottom of what to show. A camera on a road sees all paths in a narrow band.
+  band(height) {
+    let top = height, bottom = 0;
+    for (const { points } of this.lines) for (const { y } of points) [top, bottom] = [Math.min(top, y), Math.max(bottom, y)];
+    [top, bottom] = [Math.max(Math.floor(top) - PATHS_MARGIN, 0), Math.min(Math.ceil(bottom) + PATHS_MARGIN, height)];
+    return bottom > top && bottom - top < 0.6 * height ? [top, bottom] : [0, height];
+  }
+
+  shown() {
+    return this.lines.filter(({ track }) => !this.kind || track.kind === this.kind);
+  }
+
+  drawPath(context, { track, points }, thickness) {
+    const [start] = points, end = points.at(-1), size = 1.5 + 2.2 * thickness;
+    context.strokeStyle = context.fillStyle = track.colour;
+    context.lineWidth = thickness;
+    context.beginPath();
+    for (const { x, y } of points) context.lineTo(x, y);
+    context.stroke();
+    context.beginPath();
+    context.arc(start.x, start.y, 0.6 * size, 0, 2 * Math.PI);
+    context.stroke();
+    const before = points.findLast(({ x, y }) => Math.hypot(x - end.x, y - end.y) > 1.5 * size);
+    if (!before) return;
+    const angle = Math.atan2(end.y - before.y, end.x - before.x);
+    context.beginPath();
+    for (const turn of [0, 2.5, -2.5]) context.lineTo(end.x + size * Math.cos(angle + turn), end.y + size * Math.sin(angle + turn));
+    context.fill();
+  }
+
+  // hit returns the track whose path is nearest, and the frame in which it was there.
+  hit(event) {
+    const { offsetX } = event, offsetY = event.offsetY + this.top;
+    let best = { distance: PATH_SNAP, focus: [] };
+    for (const { track, points } of this.shown()) {
+      points.forEach((to, i) => {
+        const from = points[i - 1] ?? to, dx = to.x - from.x, dy = to.y - from.y;
+        const along = clamp(((offsetX - from.x) * dx + (offsetY - from.y) * dy) / (dx * dx + dy * dy) || 0, 0, 1);
+        const distance = Math.hypot(from.x + along * dx - offsetX, from.y + along * dy - offsetY);
+        if (distance < best.distance) best = { distance, frame: (along < 0.5 ? from : to).frame, focus: [track] };
+      });
+    }
+    return best;
+  }
+}
+
+// pathOf returns the centres of a track in pixels, without those that lie on the one before.
+function pathOf({ boxes }, unit) {
+  const points = [];
+  for (let i = 0; i < boxes.length; i += FIELDS) {
+    const x = (boxes[i + LEFT] + boxes[i + WIDTH] / 2) * unit, y = (boxes[i + TOP] + boxes[i + HEIGHT] / 2) * unit, last = points.at(-1);
+    if (!last || Math.hypot(x - last.x, y - last.y) > 2) points.push({ x, y, frame: boxes[i] });
+  }
+  return points;
+}

@@ -1,0 +1,109 @@
+package scoring
+
+import (
+	"cmp"
+	"io/fs"
+	"strconv"
+
+	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/job/health"
+	"github.com/rfstrack/rfstrack/internal/job/pipeline"
+	"github.com/rfstrack/rfstrack/internal/job/report"
+	"github.com/rfstrack/rfstrack/metrics"
+)
+
+// Output is what tracking one sequence left. Only Tracks and Frames are needed.
+type Output struct {
+	// Tracks and Doubts are the contents of those files.
+	Tracks, Doubts []byte
+	Frames         int
+	// Health and Taken are those of the pipeline's result.
+	Health *health.Health
+	Taken  []byte
+}
+
+// LoadReplay reads a sequence again, and joins it with its output for a report's player.
+func LoadReplay(fsys fs.FS, sequence dataset.Sequence, options dataset.Options, out Output) (report.Replay, error) {
+	written, err := (&dataset.Truth{Rules: metrics.MOT15, Frames: out.Frames}).ReadTracks(out.Tracks)
+	if err != nil {
+		return report.Replay{}, err
+	}
+	replay := report.Replay{Results: written.Rows, Frames: out.Frames, Predicted: predictedBoxes(written.Rows, out.Taken)}
+	if replay.Doubts, err = parseDoubts(out.Doubts); err != nil {
+		return report.Replay{}, err
+	}
+	if out.Health != nil && out.Taken != nil {
+		if err := addDetections(&replay, fsys, sequence, options, out); err != nil {
+			return report.Replay{}, err
+		}
+	}
+	if sequence.Truth.Exists() {
+		err = addTruth(&replay, fsys, sequence, options, out.Tracks)
+	}
+	return replay, err
+}
+
+func predictedBoxes(rows []metrics.Row, taken []byte) map[report.BoxKey]bool {
+	flags := pipeline.Predicted(taken)
+	if len(flags) != len(rows) {
+		return nil
+	}
+	boxes := map[report.BoxKey]bool{}
+	for i, predicted := range flags {
+		if predicted {
+			boxes[report.BoxKey{Frame: rows[i].Frame, ID: rows[i].ID}] = true
+		}
+	}
+	return boxes
+}
+
+// addDetections also adds what the detections' files say about the video and the classes.
+func addDetections(replay *report.Replay, fsys fs.FS, sequence dataset.Sequence, options dataset.Options, out Output) error {
+	replay.Detections, replay.OnlyUnexplained = []report.Detection{}, out.Health.Detections > report.MaxDetections
+	input, err := pipeline.ReadDetections(fsys, sequence, options, out.Taken, func(d health.Detection) {
+		fate := report.Weak
+		if d.Taken {
+			fate = report.Taken
+		} else if float64(health.Score(d.Score)) >= out.Health.ConfidentScore {
+			fate = report.Unexplained
+		}
+		if fate == report.Unexplained || !replay.OnlyUnexplained {
+			replay.Detections = append(replay.Detections, report.Detection{Frame: d.Frame, Box: d.Box, Score: d.Score, Fate: fate})
+		}
+	})
+	replay.Width, replay.Height, replay.FrameRate = input.Video.Width, input.Video.Height, input.Video.FrameRate
+	if out.Health.Classes != nil {
+		classes := map[int64]int{}
+		for _, row := range replay.Results {
+			classes[row.ID] = row.Class
+		}
+		replay.Classes = map[int64]string{}
+		for id, class := range classes {
+			replay.Classes[id] = cmp.Or(input.ClassNames[class], "class "+strconv.Itoa(class))
+		}
+	}
+	return err
+}
+
+// addTruth leaves the results that are scored.
+func addTruth(replay *report.Replay, fsys fs.FS, sequence dataset.Sequence, options dataset.Options, tracks []byte) error {
+	replay.Results = nil // they need not stay in memory beside their replacement
+	truth, err := dataset.ReadTruth(fsys, sequence, options)
+	if err != nil {
+		return err
+	}
+	results, err := truth.ReadTracks(tracks)
+	if err != nil {
+		return err
+	}
+	if len(replay.Doubts) > 0 {
+		judge(replay.Doubts, lastingErrors(truth, results.Rows))
+	}
+	judged, err := Replay(truth, results)
+	replay.Truth, replay.Results, replay.Apart = judged.Truth, judged.Results, judged.Apart
+	replay.Frames, replay.FrameRate = max(replay.Frames, judged.Frames), cmp.Or(replay.FrameRate, judged.FrameRate)
+	if replay.Width == 0 {
+		replay.Width, replay.Height = judged.Width, judged.Height
+	}
+	return err
+}
