@@ -67,18 +67,22 @@ func (t *Track) MeanScore() float64 { return t.scores / float64(t.Seen) }
 // Monitor is shown a sequence's detections and tracks. It keeps a little for each track, and nothing for each box.
 type Monitor struct {
 	video      tracker.Video
+	preset     string
 	all, taken histogram
 	tracks     []Track
-	// busyFrames counts the frames that have detections.
-	busyFrames int
+	order      orderCheck
 }
 
-// NewMonitor returns a monitor for one video.
-func NewMonitor(video tracker.Video) *Monitor { return &Monitor{video: video} }
+// NewMonitor returns a monitor for one video, which is tracked with the named preset.
+func NewMonitor(video tracker.Video, preset string) *Monitor {
+	return &Monitor{video: video, preset: preset}
+}
 
 // Observe takes the detections of the next frame.
 func (m *Monitor) Observe(detections []tracker.Detection) {
-	m.busyFrames += min(1, len(detections))
+	if len(detections) > 0 {
+		m.order.observe(detections)
+	}
 	for i := range detections {
 		m.all.add(Score(detections[i].Score))
 	}

@@ -7,37 +7,62 @@ import (
 )
 
 const (
-	// leastEvidence is how many detections or boxes a share must rest on to draw a warning.
-	leastEvidence = 30
+	// leastEvidence is how many detections a share must rest on to draw a warning.
+	leastEvidence = 15
 	// A healthy sequence has at least leastExplained, and at most mostFragments.
-	leastExplained, mostFragments = 0.4, 0.7
+	leastExplained, mostFragments = 0.5, 0.7
+	// Tracks that explain this share have found an order that the frames alone do not show, as on a fast belt of like parcels.
+	convincing = 0.97
 	// lowTop is the highest score of a detector that is sure of nothing.
-	lowTop = 0.35
+	lowTop = 0.5
 )
 
 // fragmentBoxes is the most detections that a very short track has. In a video of a few frames, no track can have many.
-func (m *Monitor) fragmentBoxes() int { return min(3, m.busyFrames/4) }
+func (m *Monitor) fragmentBoxes() int { return min(3, m.order.frames/4) }
 
+// warnings has at most one, since the symptoms of one cause come together.
 func (m *Monitor) warnings(h *Health) []string {
 	var symptom string
 	switch {
 	case h.Detections == 0:
 		return []string{"there are no detections, so nothing was tracked; if the video shows objects, check the detector's output and --classes"}
 	case h.Tracks == 0:
-		symptom = fmt.Sprintf("no track came of %s", plural.Count(h.Detections, "detection"))
+		symptom = "no track came of " + plural.Count(h.Detections, "detection")
 	case h.Confident >= leastEvidence && h.Explained < leastExplained:
-		symptom = fmt.Sprintf("only %.0f%% of the %d confident detections ended in a track", 100*h.Explained, h.Confident)
-	case m.taken.count >= leastEvidence && h.Fragments > mostFragments:
-		symptom = fmt.Sprintf("the tracks are mostly fragments: %.0f%% of their detections lie in tracks of at most %d", 100*h.Fragments, m.fragmentBoxes())
+		symptom = fmt.Sprintf("only %d%% of the %d confident detections ended in a track", int(100*h.Explained), h.Confident)
+	case h.Confident >= leastEvidence && h.Fragments > mostFragments:
+		symptom = fmt.Sprintf("the tracks are mostly fragments, as %.0f%% of their detections lie in tracks of at most %d", 100*h.Fragments, m.fragmentBoxes())
+	case m.order.isUnordered() && (h.Explained < convincing || h.Detections == m.order.frames):
+		symptom = "the tracks may be chains of unrelated boxes"
 	default:
 		return nil
 	}
-	return []string{symptom + "; " + m.cause()}
+	return []string{symptom + "; " + m.cause(h)}
 }
 
-func (m *Monitor) cause() string {
-	if top := m.all.top(); top > 0 && top < lowTop {
-		return fmt.Sprintf("the scores hardly pass %.2g, so either the scene is empty or the detector is too unsure; if these are objects, multiply the scores so that sure ones lie near 1", top)
+// cause says what is likeliest to be wrong, and what to try.
+func (m *Monitor) cause(h *Health) string {
+	rate := "check that --frame-rate is the rate of the frames that the detector saw"
+	if m.video.FrameRate == 0 {
+		rate = "give the rate of the frames that the detector saw with --frame-rate, as 30 was assumed"
 	}
-	return "the boxes do not follow on from frame to frame, so they may be false detections, or the frames out of order or far apart; check the detector's boxes and the column of frames, and give the true rate with --frame-rate"
+	switch top := m.all.top(); {
+	case top >= 0 && top < lowTop:
+		return "the scores stay low, so either the scene is empty or the detector is unsure of it; if these are objects, multiply the scores so that sure ones lie near 1"
+	case m.order.frames == 1:
+		return "only one frame has any; check that the column of frames is the right one, and name it in a header or with --columns"
+	case h.Tracks == 0 && h.Detections < leastEvidence:
+		return "they are too few to tell an object from clutter; if the video shows objects, let the detector keep its boxes down to a score of 0.1"
+	case m.order.isUnordered() && h.Detections == m.order.frames:
+		return "each frame has one box, unrelated to that of the frame before, so the boxes may be false or the column of frames may number the rows; check the detector's boxes, and that column"
+	case m.order.isUnordered():
+		return "a frame is no more like the previous one than like any other, so the boxes may be false detections, or the frames shuffled or seconds apart; " +
+			"draw the boxes on a few frames, and check the order and the numbers of the frames"
+	case m.preset == "paper":
+		return "the preset paper is made for upright people at about 30 frames a second, and leaves out wide boxes; try --preset default"
+	case m.order.isLoose():
+		return "most boxes are far from any of the previous frame, so many may be false, or the objects may move far between frames; " + rate + ", or detect in more of the frames"
+	}
+	return "the boxes do follow on from frame to frame, so the detector may give an object several, or the settings may not suit it; " +
+		"apply non-maximum suppression, try the default settings, and " + rate
 }

@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"io"
-	"slices"
 
 	"github.com/rfstrack/rfstrack/internal/job/export"
 	"github.com/rfstrack/rfstrack/tracker"
@@ -27,7 +26,7 @@ type Files []struct{ Dir, Extension string }
 // Files has the tracks, the doubts if the tracker is offline, and then each export.
 func (o Options) Files() Files {
 	files := Files{{TracksDir, ".txt"}}
-	if hasSetting(o.Settings.List(), "offline", true) {
+	if o.choices().offline {
 		files = append(files, Files{{DoubtsDir, ".csv"}}...)
 	}
 	return append(files, ExportFiles(o.Exports)...)
@@ -69,6 +68,22 @@ func PutAll(keys []string, put func(key string, write func(io.Writer) error) err
 	return putFrom(0)
 }
 
-func hasSetting(settings []tracker.Setting, key string, value any) bool {
-	return slices.ContainsFunc(settings, func(s tracker.Setting) bool { return s.Key == key && s.Value == value })
+// choices are the settings that matter outside the tracker.
+type choices struct {
+	preset                   string
+	offline, separateClasses bool
+}
+
+func (o Options) choices() (c choices) {
+	for _, s := range o.Settings.List() {
+		switch s.Key {
+		case "preset":
+			c.preset, _ = s.Value.(string)
+		case "offline":
+			c.offline = s.Value == true
+		case "class.model":
+			c.separateClasses = s.Value == "separate"
+		}
+	}
+	return c
 }

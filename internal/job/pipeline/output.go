@@ -27,12 +27,12 @@ type output struct {
 	rows []export.Row
 }
 
-func newOutput(sequence string, frames *dataset.Reader, offline bool, formats export.Formats, outs []io.Writer) (o *output, err error) {
+func newOutput(sequence string, frames *dataset.Reader, chosen choices, formats export.Formats, outs []io.Writer) (o *output, err error) {
 	if err := formats.Check(); err != nil {
 		return nil, fmt.Errorf("--export: %w", err)
 	}
-	o = &output{sequence: sequence, tracks: outs[0], monitor: health.NewMonitor(frames.Video)}
-	if outs = outs[1:]; offline {
+	o = &output{sequence: sequence, tracks: outs[0], monitor: health.NewMonitor(frames.Video, chosen.preset)}
+	if outs = outs[1:]; chosen.offline {
 		o.doubts, outs = outs[0], outs[1:]
 	}
 	if o.names, err = frames.ClassNames(false); err != nil {

@@ -32,8 +32,8 @@ func Track(ctx context.Context, sequence string, frames *dataset.Reader, options
 	if err != nil {
 		return Result{}, err
 	}
-	settings := options.Settings.List()
-	out, err := newOutput(sequence, frames, hasSetting(settings, "offline", true), options.Exports, outs)
+	chosen := options.choices()
+	out, err := newOutput(sequence, frames, chosen, options.Exports, outs)
 	if err != nil {
 		return Result{}, err
 	}
@@ -64,7 +64,7 @@ func Track(ctx context.Context, sequence string, frames *dataset.Reader, options
 			return Result{}, err
 		}
 	}
-	if hasSetting(settings, "class.model", "separate") {
+	if chosen.separateClasses {
 		frames.Warnings = append(frames.Warnings, classes.warnings()...)
 	}
 	result, warnings, err := out.finish(filter)

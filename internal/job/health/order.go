@@ -1,0 +1,94 @@
+package health
+
+import (
+	"math"
+
+	"github.com/rfstrack/rfstrack/tracker"
+)
+
+const (
+	// lag is how many frames with detections the earlier frame lies back, once there are so many.
+	lag = 8
+	// After the first denseFrames, only every lag-th frame is examined, and of each at most sampledBoxes.
+	denseFrames, sampledBoxes = 128, 8
+	// A box that is further than this share of its size from every box of a frame has no counterpart there.
+	near = 0.15
+)
+
+// orderCheck tests whether the frames are a video at all, which the tracks cannot show: among many random boxes a tracker finds some in a line.
+//
+// In a video, a box is nearer to the boxes of the previous frame than to those of an earlier one. Among random boxes or shuffled
+// frames, either is nearer equally often. So it is among objects that stand still, but their boxes have counterparts in both.
+type orderCheck struct {
+	// recent has the stronger boxes of the latest frames, as centre and size.
+	recent [lag + 1][][4]float64
+	frames int
+	// Of the examined boxes, moved lack a counterpart in one of the two frames, and ordered of those are nearer to the previous.
+	// loose lack one in the previous.
+	examined, moved, ordered, loose int
+}
+
+// observe takes a frame that has detections.
+func (c *orderCheck) observe(detections []tracker.Detection) {
+	frame := c.frames
+	c.frames++
+	isExamined := frame < denseFrames || frame%lag == 0
+	if !isExamined && frame%lag != lag-1 {
+		return
+	}
+	best := detections[0].Score
+	for i := range detections {
+		best = max(best, detections[i].Score)
+	}
+	boxes := c.recent[frame%len(c.recent)][:0]
+	for i := range detections {
+		if d := &detections[i]; d.Score >= best-math.Abs(best)/2 {
+			boxes = append(boxes, [4]float64{d.Box.Left + d.Box.Width/2, d.Box.Top + d.Box.Height/2, d.Box.Width, d.Box.Height})
+		}
+	}
+	if c.recent[frame%len(c.recent)] = boxes; !isExamined || frame == 0 {
+		return
+	}
+	step := (len(boxes) + sampledBoxes - 1) / sampledBoxes
+	for i := frame / lag % step; i < len(boxes); i += step {
+		c.examine(&boxes[i], c.recent[(frame-1)%len(c.recent)], c.recent[max(0, frame-lag)%len(c.recent)])
+	}
+}
+
+func (c *orderCheck) examine(box *[4]float64, previous, earlier [][4]float64) {
+	toPrevious, toEarlier, limit := squaredDistance(box, previous), squaredDistance(box, earlier), near*near*box[2]*box[3]
+	c.examined++
+	if toPrevious > limit {
+		c.loose++
+	}
+	if max(toPrevious, toEarlier) > limit && toPrevious != toEarlier {
+		if c.moved++; toPrevious < toEarlier {
+			c.ordered++
+		}
+	}
+}
+
+// squaredDistance is that from a box to the nearest of some others.
+func squaredDistance(b *[4]float64, others [][4]float64) float64 {
+	least := math.Inf(1)
+	for i := range others {
+		o := &others[i]
+		x, y, w, h := b[0]-o[0], b[1]-o[1], b[2]-o[2], b[3]-o[3]
+		// The conversions keep a fused multiply-add from giving other bytes on other processors.
+		if d := float64(x*x) + float64(y*y) + float64(w*w) + float64(h*h); d < least {
+			least = d
+		}
+	}
+	return least
+}
+
+// isLoose reports whether most boxes have no counterpart in the previous frame.
+func (c *orderCheck) isLoose() bool { return 2*c.loose > c.examined }
+
+// isUnordered reports whether the previous frame is, beyond chance, no nearer than any other.
+func (c *orderCheck) isUnordered() bool {
+	// The share that is ordered is 0.5 without order. It is over 0.7 in videos of dashcams at 5 frames a second.
+	const mostBias, videoBias = 0.14, 0.2
+	n := float64(c.moved)
+	return c.isLoose() && math.Abs(float64(c.ordered)/n-0.5) < min(mostBias, videoBias-1/math.Sqrt(n))
+}
