@@ -13,6 +13,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/text"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/classname"
 )
 
 // labels are the names of classes, by number.
@@ -51,15 +52,23 @@ func (l labels) index() nameIndex {
 	index := nameIndex{}
 	for _, class := range slices.Backward(l.classes()) {
 		index[fold(l[class])] = class
+		if word := classname.OneWord(fold(l[class])); word != fold(l[class]) {
+			index[asWord+word] = class
+		}
 	}
 	return index
 }
 
-// find looks for a name, and then for a synonym that is not itself among the rivals.
+// asWord marks the keys of a nameIndex that spell a name as one word, as KITTI's rows must.
+const asWord = "\x00"
+
+// find looks for a name, then for what an export had to spell as that, and then for a synonym that is not itself among the rivals.
 func (x nameIndex) find(name string, rivals nameIndex) (int, bool) {
 	name = fold(name)
-	if class, found := x[name]; found {
-		return class, true
+	for _, key := range [...]string{name, strings.TrimPrefix(name, "'"), strings.TrimPrefix(name, "_"), asWord + name} {
+		if class, found := x[key]; found {
+			return class, true
+		}
 	}
 	for _, group := range synonyms {
 		for _, other := range group {

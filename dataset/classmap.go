@@ -166,7 +166,7 @@ func (t *translation) choose(o Options, file string, log *input.Log) (validate.C
 	}
 	for _, word := range o.Classes {
 		number, err := strconv.Atoi(strings.TrimSpace(word))
-		if err != nil {
+		if err != nil || t.madeUp && !t.closed {
 			word = o.classMap().apply(word)
 		}
 		target, isTarget := names.find(word, own)

@@ -8,6 +8,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/classname"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/metrics"
 )
@@ -27,13 +28,39 @@ type resultClasses struct {
 }
 
 func (t *Truth) classesOf(f *validate.Tracks) *resultClasses {
-	c := &resultClasses{truth: t, file: f, matched: translate(f.ClassNames, f.ClassLabels, t.options.classMap(), t.labels, t.classes)}
+	m, onlyWords := t.options.classMap(), f.ClassNames != nil && f.Rules != metrics.VisDrone
+	if onlyWords { // the file has no numbers that the map could mean
+		m.numbers, m.coco = labels{}, false
+	}
+	c := &resultClasses{truth: t, file: f, matched: translate(f.ClassNames, f.ClassLabels, m, t.labels, t.classes)}
 	// Results for a benchmark with classes have no world coordinates, whatever follows the class.
 	c.present = (!f.HasWorldCoordinates || t.Protocol.Apart) && f.Classes() != nil
 	if f.Rules != metrics.VisDrone { // whose files have numbers
 		c.words = labelsOf(f.ClassNames, f.ClassLabels)
 	}
+	if onlyWords && c.present {
+		c.restoreNumbers(m)
+	}
 	return c
+}
+
+// restoreNumbers takes the names that an export gave to classes without one for what they stand for, unless the truth or the map has them.
+func (c *resultClasses) restoreNumbers(m classMap) {
+	classes, known := c.file.Classes(), c.truth.labels.index()
+	for _, own := range classes {
+		name := fold(c.words[own])
+		number, isNumber := classname.Number(name)
+		if _, isKnown := known[name]; !isNumber || isKnown || m.words[name] != "" {
+			continue
+		}
+		if number == table.NoClass {
+			c.present = len(classes) > 1
+			continue
+		}
+		if c.matched.to[own] = number; c.truth.labels[number] == "" {
+			delete(c.matched.names, number)
+		}
+	}
 }
 
 // keepChosen applies --classes.
@@ -66,7 +93,7 @@ func (c *resultClasses) match(log *input.Log) (map[int]string, error) {
 	t, f, o := c.truth, c.file, c.truth.options
 	// With both flags, the user has said that the two sides number their classes differently.
 	bothFlags := len(o.Classes) > 0 && len(o.TruthClasses) > 0
-	if len(o.ClassMap) > 0 && len(f.Rows) > 0 && (!c.present || t.classes == nil && len(t.Rows) > 0) {
+	if len(o.ClassMap) > 0 && o.classMap().numbers[table.NoClass] == "" && len(f.Rows) > 0 && (!c.present || t.classes == nil && len(t.Rows) > 0) {
 		log.Warnf("--class-map has no effect, as it needs classes both in %s and in %s", f.Name, t.file)
 	}
 	switch {

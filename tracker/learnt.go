@@ -4,7 +4,8 @@ package tracker
 type Learnt struct {
 	// Speed is the median speed of the latest objects, in box sizes a second. A box's size is the root of its area.
 	Speed float64 `json:"speed,omitempty"`
-	// Precision is the standard deviation of a sure detection's centre, as a share of its box's size.
+	// Precision is the standard deviation that the filter allows a sure detection's centre, as a share of its box's size.
+	// It errs on the high side: for errors that are independent from frame to frame, by a factor of about 1.7.
 	Precision float64 `json:"precision,omitempty"`
 	// Clutter is the share of the latest detections that belong to no reported object.
 	Clutter float64 `json:"clutter,omitempty"`

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -252,8 +253,12 @@ func (f *trackFlags) print(cmd *cobra.Command, results []tracked) error {
 	} else if done := len(document.Sequences); done > 0 {
 		fmt.Fprintf(cmd.OutOrStdout(), "Tracked %s, %s, into %s\n", plural.Count(done, "sequence"), plural.Count(frames, "frame"), f.output.place(pipeline.TracksDir))
 	}
-	if err == nil && len(document.Failed) > 0 {
-		err = fmt.Errorf("%d of %s failed", len(document.Failed), plural.Count(len(results), "sequence"))
+	return cmp.Or(err, someFailed(len(document.Failed), len(results)))
+}
+
+func someFailed(failed, sequences int) error {
+	if failed == 0 {
+		return nil
 	}
-	return err
+	return fmt.Errorf("%d of %s failed", failed, plural.Count(sequences, "sequence"))
 }

@@ -68,5 +68,9 @@ func (n *Numbers) As(kind string, layout table.Layout) *Detections {
 		n.in.Log.Warnf("%s is float16, which rounds frames above 2048 and boxes to a pixel or more; save it as float32", n.in.Name)
 	}
 	n.Sample = table.Sample{} // it may hold megabytes of embeddings
-	return &Detections{Kind: kind, Boxes: n.Table, Layout: layout}
+	found := &Detections{Kind: kind, Boxes: n.Table, Layout: layout}
+	if parsed, ok := n.Table.(*table.Memory); ok && parsed.Gaps != nil {
+		found.Position = parsed.Gaps.Position
+	}
+	return found
 }

@@ -65,6 +65,8 @@ func BytesOf(values []float32) []byte {
 type Memory struct {
 	all   Block
 	lines []int32
+	// Gaps is for the parser to fill.
+	Gaps Gaps
 }
 
 // released passes the memory of one sequence's boxes to the next, as fresh pages cost more than the parsing.

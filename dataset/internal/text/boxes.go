@@ -71,9 +71,11 @@ func ReadDetections(s *input.Source, offset int, log *input.Log) (t *table.Memor
 		case value+float64(offset) >= 0 && !seen.Add(int(value)+offset):
 			rows.Reject(validate.Crowded(value))
 		default:
-			if n, _ := t.Shape(); n == 0 {
+			n, _ := t.Shape()
+			if n == 0 {
 				t.Reserve(rows.ExpectedRows(8*len(rows.Box)), len(rows.Box), true, len(rows.Box) > table.MOTColumns)
 			}
+			t.Gaps.Note(n, rows.EmptyRows)
 			t.Append(rows.Box, rows.Number)
 		}
 	}

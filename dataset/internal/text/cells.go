@@ -22,7 +22,9 @@ type CellScanner struct {
 	// Cells has the present row, which starts on Line.
 	Cells [][]byte
 	Line  int
-	Err   error
+	// EmptyRows counts the rows of empty cells so far, below the header.
+	EmptyRows int
+	Err       error
 
 	lines *Lines
 	// width is that of the first row.
@@ -148,7 +150,9 @@ func (r *CellScanner) split(raw []byte) bool {
 		if len(whole) == len(r.Header) && isNameWithHash(whole[0]) && (r.startsWithWords || r.width == 0) && !isTitle(whole) {
 			return true
 		}
-		r.comments.add(raw, r.Line, len(r.Header))
+		if r.comments.add(raw, r.Line, len(r.Header)); isEmptyRow(raw) {
+			r.EmptyRows++
+		}
 		return false
 	}
 	r.Cells = splitCells(r.Cells[:0], clean, r.Separator)

@@ -25,6 +25,11 @@ func CleanLine(line []byte) []byte {
 	return line
 }
 
+// isEmptyRow tells, among the lines that CleanLine drops, a row of empty cells from a blank line or a comment.
+func isEmptyRow(line []byte) bool {
+	return bytes.ContainsAny(line, ",;|\t") && bytes.IndexByte(line, '#') < 0
+}
+
 // FindSeparator returns the separator of a clean line; ' ' stands for any run of white space.
 func FindSeparator(line []byte) byte {
 	line = bytes.TrimRight(line, ",;|\t ")

@@ -28,7 +28,9 @@ type Scanner struct {
 	log  *input.Log
 	size int64
 	// Row holds the numbers of the present line. Its length is set by the first row.
-	Row       []float64
+	Row []float64
+	// EmptyRows counts the rows of empty cells so far, below any titles.
+	EmptyRows int
 	firstLine int
 	separator byte
 	// header is the last line of words above the table, on headerLine.
@@ -68,9 +70,13 @@ func (s *Scanner) Scan() bool {
 		}
 		clean := CleanLine(line)
 		if clean == nil {
-			s.comments.add(line, s.Number, len(s.Row))
+			if s.comments.add(line, s.Number, len(s.Row)); isEmptyRow(line) {
+				s.EmptyRows++
+			}
+			continue
 		}
-		if clean == nil || s.Row == nil && s.skipTitle(clean) {
+		if s.Row == nil && s.skipTitle(clean) {
+			s.EmptyRows = 0
 			continue
 		}
 		if err = s.parse(clean); err == nil {

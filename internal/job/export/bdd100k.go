@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"encoding/json"
 	"fmt"
+	"strings"
 
 	"github.com/rfstrack/rfstrack/metrics"
 )
@@ -49,6 +50,9 @@ func newBDD100K(out *bufio.Writer, s *Sequence) encoder {
 	_ = out.WriteByte('[')
 	return &bdd100kEncoder{out: out, sequence: s, labels: []scalabelLabel{}, names: &classNames{spell: func(class int) string {
 		name, _ := bdd100kClasses.find(s.label(class))
+		if strings.EqualFold(name, "van") || strings.EqualFold(name, "caravan") { // readers of this format would take it for a car
+			return "_" + name
+		}
 		return name
 	}}}
 }

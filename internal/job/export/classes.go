@@ -1,11 +1,14 @@
 package export
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/rfstrack/rfstrack/internal/classname"
 )
 
 // classNames spells the name of each class once.
@@ -28,15 +31,9 @@ func (c *classNames) of(class int) string {
 // used returns the classes that have been spelled, in order.
 func (c *classNames) used() []int { return slices.Sorted(maps.Keys(c.spelled)) }
 
-// label is for formats in which every class needs a name. The readers take class_3 for the class 3 again.
+// label is for formats in which every class needs a name.
 func (s *Sequence) label(class int) string {
-	switch name := strings.TrimSpace(s.Classes[class]); {
-	case name != "":
-		return name
-	case class < 0:
-		return "object"
-	}
-	return "class_" + strconv.Itoa(class)
+	return cmp.Or(strings.TrimSpace(s.Classes[class]), classname.Of(class))
 }
 
 // vocabulary is a benchmark's classes.
@@ -77,6 +74,6 @@ func (v *vocabulary) warnings(s *Sequence, classes []int) []string {
 	if len(unknown) > listed {
 		unknown = append(unknown[:listed], "and others")
 	}
-	return []string{fmt.Sprintf("%s has no class %s, so its tools may refuse the export; say which of its classes is meant, as in --class-map=%q, or choose classes with --classes",
-		v.benchmark, strings.Join(unknown, ", "), example+"=car")}
+	return []string{fmt.Sprintf("%s has no class %s, so its tools may refuse the export; choose classes with --classes, or name them as in --class-map %q, with one of %s",
+		v.benchmark, strings.Join(unknown, ", "), example+"=NAME", strings.Join(v.names, ", "))}
 }

@@ -18,16 +18,18 @@ type Format struct {
 	Extension string
 	// Detections is set if the format says which detection each box took. The others need a name for every class.
 	Detections bool
+	// Length is set if the format depends on the number of frames.
+	Length bool
 
 	open func(*bufio.Writer, *Sequence) encoder
 }
 
 var formats = []Format{
-	{"csv", ".csv", true, newCSV},
-	{"parquet", ".parquet", true, newParquet},
-	{"cvat", ".xml", false, newCVAT},
-	{"kitti", ".txt", false, newKITTI},
-	{"bdd100k", ".json", false, newBDD100K},
+	{Name: "csv", Extension: ".csv", Detections: true, open: newCSV},
+	{Name: "parquet", Extension: ".parquet", Detections: true, open: newParquet},
+	{Name: "cvat", Extension: ".xml", Length: true, open: newCVAT},
+	{Name: "kitti", Extension: ".txt", open: newKITTI},
+	{Name: "bdd100k", Extension: ".json", Length: true, open: newBDD100K},
 }
 
 // Names returns the name of every format.
@@ -117,7 +119,7 @@ func (f Format) NewWriter(w io.Writer, sequence Sequence) *Writer {
 	return &Writer{out, f.open(out, &sequence)}
 }
 
-// Write adds rows, which must come in order of frame and be as [Round] or [ParseTrack] leave them.
+// Write adds rows, which must come in order of frame and be as [Round] or [ReadTracks] leave them.
 func (w *Writer) Write(rows []Row) error {
 	for i := range rows {
 		if err := w.encoder.add(&rows[i]); err != nil {

@@ -2,8 +2,8 @@ package export
 
 import (
 	"bufio"
-	"strings"
-	"unicode"
+
+	"github.com/rfstrack/rfstrack/internal/classname"
 )
 
 // KITTI's own "Person" is one who sits, whereas a detector means any.
@@ -21,23 +21,10 @@ type kittiEncoder struct {
 }
 
 func newKITTI(out *bufio.Writer, s *Sequence) encoder {
-	return &kittiEncoder{out: out, sequence: s, names: &classNames{spell: func(class int) string { return kittiType(s.label(class)) }}}
-}
-
-// kittiType makes one word of a name. It must not read as a number, or as the mark of an ignored region.
-func kittiType(name string) string {
-	name, _ = kittiClasses.find(name)
-	word := strings.Map(func(r rune) rune {
-		if unicode.In(r, unicode.Letter, unicode.Mark, unicode.Digit) || r == '-' {
-			return r
-		}
-		return '_'
-	}, name)
-	switch lower := strings.ToLower(word); {
-	case strings.IndexAny(word, "-0123456789") == 0, lower == "dontcare", lower == "nan", lower == "inf", lower == "infinity":
-		return "_" + word
-	}
-	return word
+	return &kittiEncoder{out: out, sequence: s, names: &classNames{spell: func(class int) string {
+		name, _ := kittiClasses.find(s.label(class))
+		return classname.OneWord(name)
+	}}}
 }
 
 // add gives the values of KITTI's development kit for what a tracker in the image does not know.

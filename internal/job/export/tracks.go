@@ -1,19 +1,55 @@
 package export
 
 import (
+	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
+	"fmt"
+	"io"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/textfile"
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
-var errNoTrack = errors.New("expected frame,id,left,top,width,height,existence,class,-1,-1 as rfstrack writes it, with frames and ids from 1")
+var errNoTrack = errors.New("expected frame,id,left,top,width,height,existence,class,-1,-1 as rfstrack writes it, with frames from 1")
 
-// ParseTrack reads one line of a file in tracks/.
-func ParseTrack(line []byte) (tracker.Track, error) {
+// maxFrames is the readers' limit. A stray number beyond it would make BDD100K's list of frames fill the disk.
+const maxFrames = 10_000_000
+
+// ReadTracks reads a file of tracks/, and returns its rows in order of frame and id.
+func ReadTracks(r io.Reader) (rows []Row, err error) {
+	if r, err = textfile.NewReader(r); err != nil {
+		return nil, err
+	}
+	lines := bufio.NewScanner(r)
+	for number := 1; lines.Scan(); number++ {
+		if len(bytes.TrimSpace(lines.Bytes())) == 0 {
+			continue
+		}
+		track, err := parseTrack(lines.Bytes())
+		if err != nil {
+			return nil, cmp.Or(lines.Err(), fmt.Errorf("line %d: %w", number, err))
+		}
+		rows = append(rows, Row{Track: track})
+	}
+	if errors.Is(lines.Err(), bufio.ErrTooLong) {
+		return nil, errNoTrack
+	}
+	slices.SortFunc(rows, func(a, b Row) int { return cmp.Or(a.Frame-b.Frame, a.ID-b.ID) })
+	for i := 1; i < len(rows) && err == nil; i++ {
+		if a, b := &rows[i-1], &rows[i]; a.Frame == b.Frame && a.ID == b.ID {
+			err = fmt.Errorf("frame %d has the id %d twice; remove one of the rows", a.Frame, a.ID)
+		}
+	}
+	return rows, cmp.Or(lines.Err(), err)
+}
+
+func parseTrack(line []byte) (tracker.Track, error) {
 	var values [10]float64
 	rest := bytes.TrimSpace(line)
 	for i := range values {
@@ -28,7 +64,7 @@ func ParseTrack(line []byte) (tracker.Track, error) {
 		Frame: int(values[0]), ID: int(values[1]), Existence: values[6], Class: int(values[7]),
 		Box: tracker.Box{Left: values[2], Top: values[3], Width: values[4], Height: values[5]},
 	}
-	if len(rest) > 0 || t.Frame < 1 || t.ID < 1 || float64(t.Frame) != values[0] || float64(t.ID) != values[1] || float64(t.Class) != values[7] {
+	if len(rest) > 0 || t.Frame < 1 || t.Frame > maxFrames || t.ID < 0 || float64(t.Frame) != values[0] || float64(t.ID) != values[1] || float64(t.Class) != values[7] {
 		return tracker.Track{}, errNoTrack
 	}
 	return t, nil
@@ -37,7 +73,7 @@ func ParseTrack(line []byte) (tracker.Track, error) {
 // Round gives a track the box and the existence that it has in tracks/, so that every export scores the same.
 func Round(t tracker.Track) tracker.Track {
 	var room [128]byte
-	if written, err := ParseTrack(dataset.AppendTracks(room[:0], []tracker.Track{t})); err == nil {
+	if written, err := parseTrack(dataset.AppendTracks(room[:0], []tracker.Track{t})); err == nil {
 		t.Box, t.Existence = written.Box, written.Existence
 	}
 	return t

@@ -1,7 +1,12 @@
 package pipeline
 
 import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
 	"strconv"
+	"strings"
 
 	"github.com/rfstrack/rfstrack/internal/job/export"
 	"github.com/rfstrack/rfstrack/internal/job/health"
@@ -43,4 +48,34 @@ func tableRows(sequence string, monitor *health.Monitor, names map[int]string) (
 		rows = append(rows, '\n')
 	}
 	return rows
+}
+
+// TableNames reads a table of tracks, and returns for each sequence the names of its classes.
+func TableNames(table io.Reader) (map[string]map[int]string, error) {
+	const sequenceColumn, classColumn, nameColumn = 0, 2, 3
+	rows := csv.NewReader(table)
+	rows.ReuseRecord = true
+	if header, err := rows.Read(); err != nil || !strings.HasPrefix(strings.Join(header, ","), "sequence,id,class,class_name,") {
+		return nil, errors.Join(errors.New("the header is not as rfstrack writes it"), err)
+	}
+	names := map[string]map[int]string{}
+	for {
+		row, err := rows.Read()
+		if errors.Is(err, io.EOF) {
+			return names, nil
+		} else if err != nil {
+			return nil, err
+		}
+		class, err := strconv.Atoi(row[classColumn])
+		if err != nil {
+			line, _ := rows.FieldPos(classColumn)
+			return nil, fmt.Errorf("line %d: the class %.40q is no whole number", line, row[classColumn])
+		}
+		if sequence := export.Untext(row[sequenceColumn]); row[nameColumn] != "" {
+			if names[sequence] == nil {
+				names[sequence] = map[int]string{}
+			}
+			names[sequence][class] = export.Untext(row[nameColumn])
+		}
+	}
 }

@@ -146,6 +146,7 @@ func (s *sheet) readText(source *input.Source, enough func() bool) error {
 			s.faults = append(s.faults, input.Errorf(s.name, input.Line(rows.Line), "%v", err))
 		}
 		lines.add(int32(rows.Line))
+		s.gaps.Note(s.rows, rows.EmptyRows)
 		_ = s.endRow()
 	}
 	s.warnings = rows.Warnings()

@@ -55,7 +55,7 @@ func readDetections(in *format.Input) (*format.Detections, error) {
 		return nil, err
 	}
 	d := &format.Detections{Kind: p.kind + " table", Boxes: boxes, ClassNames: p.classes.names, ClassLabels: p.classes.labels}
-	d.Position = func(row int) int { return int(p.own[row]) }
+	d.Position = func(row int) int { return p.gaps.Position(int(p.own[row])) }
 	if d.Video, err = p.scale(); err != nil {
 		return nil, err
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
 	"github.com/rfstrack/rfstrack/dataset/internal/text"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
 )
@@ -95,6 +96,7 @@ type sheet struct {
 	byName     map[string]*column
 	rows       int
 	place      func(row int) string
+	gaps       table.Gaps
 	// positions stands in for a column of frames where the file has a list for each. listed counts these lists.
 	positions *column
 	listed    int

@@ -1,0 +1,117 @@
+package health
+
+import (
+	"math"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/rfstrack/rfstrack/tracker"
+)
+
+// show gives a monitor a still object for each pattern, which has a letter for each frame:
+// t for a confident detection in a track, w for a weak one, p for a predicted box, and u for a confident detection without a track.
+func show(m *Monitor, patterns ...string) {
+	for frame := range patterns[0] {
+		var detections []tracker.Detection
+		for i, pattern := range patterns {
+			letter := pattern[frame]
+			d := tracker.Detection{Box: tracker.Box{Left: float64(100 * i), Width: 10, Height: 20}, Score: map[byte]float64{'t': 0.875, 'u': 0.5, 'w': 0.25}[letter]}
+			box := tracker.Track{Frame: frame + 1, ID: i + 1, Box: d.Box, Class: i % 2}
+			if d.Score > 0 {
+				detections = append(detections, d)
+				box.Detection = len(detections)
+			}
+			if strings.IndexByte("twp", letter) >= 0 {
+				m.Add(&box, Score(d.Score))
+			}
+		}
+		m.Observe(detections)
+	}
+}
+
+func TestHealthOfASmallScene(t *testing.T) {
+	m := NewMonitor(tracker.Video{FrameRate: 4}, "default")
+	show(m,
+		"tttttttttttt",
+		"uuttwwpp..tt",
+		"uuuuuu......",
+		"........ttp.")
+	got := m.Health(tracker.Learnt{Speed: 1.23456, Camera: math.Inf(1)}, map[int]string{0: "car"})
+	want := Health{
+		Tracks: 3, Classes: map[string]int{"car": 1, "1": 2}, MedianSeconds: 2.5, Boxes: 23, Predicted: 0.1304, Fragments: 0.1,
+		Detections: 28, Confident: 26, ConfidentScore: 0.5, Explained: 0.6923, Learnt: tracker.Learnt{Speed: 1.235}, Rating: 0.8115,
+	}
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("got  %+v\nwant %+v", got, want)
+	}
+	if second := m.Tracks()[1]; second.FirstFrame != 3 || second.LastFrame != 12 || second.Seen != 6 || second.Predicted != 2 || second.MeanScore() != 4.0/6 || second.Last != [2]float64{105, 10} {
+		t.Errorf("the second track is %+v", second)
+	}
+}
+
+func TestWhereWarningsBegin(t *testing.T) {
+	repeat := strings.Repeat
+	fragments := func(long int) []string {
+		patterns := []string{repeat("t", long) + repeat(".", 24-long)}
+		for i := range 8 {
+			patterns = append(patterns, repeat(".", 3*i)+"ttt"+repeat(".", 21-3*i))
+		}
+		return patterns
+	}
+	for name, c := range map[string]struct {
+		patterns []string
+		preset   string
+		want     []string
+	}{
+		"half explained":    {[]string{repeat("t", 10) + repeat("u", 10)}, "", nil},
+		"under half":        {[]string{repeat("t", 10) + repeat("u", 11)}, "", []string{"only 47% of the 21 confident", "do follow on", "as 30 was assumed"}},
+		"with the paper's":  {[]string{repeat("t", 10) + repeat("u", 11)}, "paper", []string{"--preset default"}},
+		"too few to tell":   {[]string{"tt" + repeat("u", 12)}, "", nil},
+		"69% in fragments":  {fragments(11), "", nil},
+		"71% in fragments":  {fragments(10), "", []string{"mostly fragments", "71%"}},
+		"a video of three":  {[]string{"ttt", "ttt", "ttt", "ttt", "ttt", "ttt"}, "", nil},
+		"no track of a few": {[]string{"uuu"}, "", []string{"no track came of 3 detections", "too few"}},
+		"nothing":           {[]string{"..."}, "", []string{"no detections"}},
+	} {
+		m := NewMonitor(tracker.Video{}, c.preset)
+		show(m, c.patterns...)
+		h := m.Health(tracker.Learnt{}, nil)
+		if len(h.Warnings) != min(1, len(c.want)) || (h.Rating < 0.5) != (c.want != nil) {
+			t.Errorf("%s: %+v", name, h)
+			continue
+		}
+		for _, part := range c.want {
+			if !strings.Contains(h.Warnings[0], part) {
+				t.Errorf("%s: %q lacks %q", name, h.Warnings[0], part)
+			}
+		}
+	}
+}
+
+func TestConfidentScoresOnAnyScale(t *testing.T) {
+	for name, c := range map[string]struct{ low, high, want float64 }{
+		"probabilities": {0, 1, 0.5},
+		"low ones":      {0, 0.25, 0.140625}, // 0.6 of the top, at the edge of a bin
+		"percentages":   {0, 100, 46},
+		"logits":        {-8, 8, 3.5},
+		"negative":      {-4, -2, -3},
+		"all 1":         {1, 1, 0.5},
+		"all 0":         {0, 0, 0},
+		"all -1":        {-1, -1, -1},
+	} {
+		var h histogram
+		const n = 1 << 12
+		want := 0
+		for i := range n + 1 {
+			score := c.low + (c.high-c.low)*float64(i)/n
+			if h.add(Score(score)); score >= c.want {
+				want++
+			}
+		}
+		h.add(Score(-1e300)) // a stray
+		if got := h.confidentScore(); got != c.want || h.atLeast(got) != want {
+			t.Errorf("%s: %d from %g, want %d from %g", name, h.atLeast(got), got, want, c.want)
+		}
+	}
+}
