@@ -51,7 +51,7 @@ tracked with, the files are those that --export would have written at the time.`
 	flags.output.register(cmd, "")
 	cmd.Flag("out").Usage = "write export/ into this `folder` or s3://bucket/prefix (default: RESULTS)"
 	cmd.Flag("jobs").Usage = "export `N` sequences at once (default: one for each core)"
-	cmd.Flags().StringVar(&flags.datasetPath, "dataset", "", "the `dataset` that was tracked, for each video's length, size and classes")
+	cmd.Flags().StringVar(&flags.datasetPath, "dataset", "", "the `path` of the dataset that was tracked, for each video's length, size and classes")
 	flags.dataset.registerAll(cmd)
 	return cmd
 }

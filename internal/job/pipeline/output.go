@@ -21,7 +21,9 @@ type output struct {
 	doubts  io.Writer
 	exports []*export.Writer
 	monitor *health.Monitor
-	held    heldDetections
+	held    heldScores
+	// sources is nil unless an export names the detections.
+	sources *sources
 
 	text []byte
 	rows []export.Row
@@ -41,7 +43,7 @@ func newOutput(sequence string, frames *dataset.Reader, chosen choices, formats 
 	for i, format := range formats.List() {
 		described := export.Sequence{Name: sequence, Frames: frames.Frames, Video: frames.Video, Classes: o.names}
 		if format.Detections {
-			o.held.detailed = true
+			o.sources = &sources{offline: chosen.offline}
 		} else if described.Classes, err = frames.ClassNames(true); err != nil {
 			return nil, err
 		}
@@ -50,13 +52,22 @@ func newOutput(sequence string, frames *dataset.Reader, chosen choices, formats 
 	return o, nil
 }
 
+func (o *output) close() {
+	if o.sources != nil {
+		_ = o.sources.waiting.Close() // it is only a temporary file
+	}
+}
+
 // observe takes the next frame's detections, and their places in the input.
-func (o *output) observe(detections []tracker.Detection, positions []int) {
+func (o *output) observe(detections []tracker.Detection, positions []int) error {
 	o.monitor.Observe(detections)
 	if o.doubts == nil {
 		o.held.forget()
 	}
-	o.held.add(detections, positions)
+	if o.held.add(detections); o.sources == nil {
+		return nil
+	}
+	return o.sources.add(detections, positions)
 }
 
 // write takes the tracks of one frame.
@@ -64,25 +75,37 @@ func (o *output) write(tracks []tracker.Track) error {
 	if len(tracks) == 0 {
 		return nil
 	}
-	o.rows = o.rows[:0]
 	for i := range tracks {
-		score, source := o.held.take(&tracks[i])
-		o.monitor.Add(&tracks[i], score)
-		if len(o.exports) > 0 {
-			o.rows = append(o.rows, export.Row{Track: export.Round(tracks[i])})
-			if source != nil {
-				o.rows[i].Source = *source
-			}
+		o.monitor.Add(&tracks[i], o.held.take(&tracks[i]))
+	}
+	o.text = dataset.AppendTracks(o.text[:0], tracks)
+	if _, err := o.tracks.Write(o.text); err != nil || len(o.exports) == 0 {
+		return err
+	}
+	return o.export(tracks)
+}
+
+func (o *output) export(tracks []tracker.Track) (err error) {
+	var detections []export.Detection
+	if o.sources != nil {
+		if detections, err = o.sources.of(tracks[0].Frame); err != nil {
+			return fmt.Errorf("cannot read a temporary file: %w", err)
 		}
+	}
+	o.rows = o.rows[:0]
+	for _, track := range tracks {
+		row := export.Row{Track: export.Round(track)}
+		if o.sources != nil && track.Detection != 0 {
+			row.Source = detections[track.Detection-1]
+		}
+		o.rows = append(o.rows, row)
 	}
 	for _, w := range o.exports {
 		if err := w.Write(o.rows); err != nil {
 			return err
 		}
 	}
-	o.text = dataset.AppendTracks(o.text[:0], tracks)
-	_, err := o.tracks.Write(o.text)
-	return err
+	return nil
 }
 
 func (o *output) finish(filter *tracker.Tracker) (result Result, warnings []string, err error) {

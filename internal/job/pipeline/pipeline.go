@@ -37,6 +37,7 @@ func Track(ctx context.Context, sequence string, frames *dataset.Reader, options
 	if err != nil {
 		return Result{}, err
 	}
+	defer out.close()
 	var classes classCheck
 	for number := 1; ctx.Err() == nil; number++ {
 		frame, err := frames.Next()
@@ -46,12 +47,11 @@ func Track(ctx context.Context, sequence string, frames *dataset.Reader, options
 			return Result{}, err
 		}
 		classes.observe(frame.Detections)
-		out.observe(frame.Detections, frames.Positions())
 		tracks, err := filter.Step(frame)
-		if err == nil {
-			err = out.write(tracks)
-		}
 		if err != nil {
+			return Result{}, err
+		}
+		if err := cmp.Or(out.observe(frame.Detections, frames.Positions()), out.write(tracks)); err != nil {
 			return Result{}, err
 		}
 		advance(number)
