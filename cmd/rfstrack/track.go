@@ -108,7 +108,6 @@ type tracked struct {
 	report.Sequence
 	frames int
 	keys   []string
-	health health.Health
 	table  []byte
 }
 
@@ -142,7 +141,7 @@ func (t *tracking) trackOne(ctx context.Context, sequence dataset.Sequence) trac
 	}
 	event := activities.Event{Stage: activities.Succeeded, Sequence: sequence.Name, FramesDone: result.frames, Elapsed: time.Since(started)}
 	if err != nil {
-		event.Stage, result.Failure = activities.Failed, err.Error()
+		event.Stage, result.Failure, result.Health = activities.Failed, err.Error(), nil
 		if panicked, ok := errors.AsType[*pipeline.Panic](err); ok {
 			t.meter.Printf("%s", panicked.Stack)
 		}
@@ -162,7 +161,7 @@ func (t *tracking) write(ctx context.Context, sequence dataset.Sequence, result 
 					t.meter.observe(activities.Event{Stage: activities.Advanced, Sequence: sequence.Name, FramesDone: done, Frames: frames.Frames})
 				}
 			})
-			result.health, result.table = made.Health, made.Table
+			result.Health, result.table = &made.Health, made.Table
 			return err
 		})
 		result.Notes, result.Warnings = frames.Notes, frames.Warnings
@@ -244,14 +243,16 @@ func (f *trackFlags) print(cmd *cobra.Command, results []tracked) error {
 			continue
 		}
 		document.Sequences[r.Name] = trackedSequence{r.keys[0], r.frames, r.keys[1:], dataset.Remarks{Notes: r.Notes, Warnings: r.Warnings}}
-		document.Tracking[r.Name] = r.health
+		document.Tracking[r.Name] = *r.Health
 		frames += r.frames
 	}
-	err := report.Listed("", nil, sequences).WriteRemarks(cmd.ErrOrStderr())
+	summary := report.Listed("", nil, sequences)
+	err := summary.WriteRemarks(cmd.ErrOrStderr())
 	if f.output.asJSON {
 		err = errors.Join(err, printJSON(cmd.OutOrStdout(), document))
 	} else if done := len(document.Sequences); done > 0 {
-		fmt.Fprintf(cmd.OutOrStdout(), "Tracked %s, %s, into %s\n", plural.Count(done, "sequence"), plural.Count(frames, "frame"), f.output.place(pipeline.TracksDir))
+		err = errors.Join(err, summary.WriteBrief(cmd.OutOrStdout()))
+		fmt.Fprintf(cmd.OutOrStdout(), "\nTracked %s, %s, into %s\n", plural.Count(done, "sequence"), plural.Count(frames, "frame"), f.output.place(pipeline.TracksDir))
 	}
 	return cmp.Or(err, someFailed(len(document.Failed), len(results)))
 }
