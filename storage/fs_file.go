@@ -52,7 +52,10 @@ func (r *windowReader) fetchStart(key string) (Object, error) {
 	}
 	defer body.Close()
 	data := make([]byte, min(minWindowBytes, object.Size))
-	n, _ := io.ReadFull(body, data) // ReadAt fetches what is missing, or meets the error again
+	n, err := io.ReadFull(body, data)
+	if errors.Is(err, ErrChanged) { // after any other error, ReadAt fetches what is missing
+		return Object{}, err
+	}
 	r.windows = []window{{0, data[:n]}}
 	return object, nil
 }
@@ -118,7 +121,7 @@ func (r *windowReader) fill(w window) error {
 		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 			err = failure(ErrUnavailable, "%s: the server sent less than was asked for", r.name())
 		}
-		if !errors.Is(err, ErrUnavailable) || attempt == requestAttempts {
+		if !errors.Is(err, ErrUnavailable) || errors.Is(err, ErrChanged) || attempt == requestAttempts {
 			return err
 		}
 	}

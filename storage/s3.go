@@ -4,10 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"path"
-	"strconv"
 	"strings"
 	"time"
 
@@ -101,63 +99,6 @@ func (s s3Store) Stat(ctx context.Context, key string) (Object, error) {
 		return Object{}, s.explain(ctx, key, err)
 	}
 	return s3Object(key, info), nil
-}
-
-func (s s3Store) Get(ctx context.Context, key string, offset, length int64) (io.ReadCloser, Object, error) {
-	name, err := s.name(key)
-	if err != nil {
-		return nil, Object{}, err
-	}
-	if length == 0 { // HTTP has no empty range
-		object, err := s.Stat(ctx, key)
-		return io.NopCloser(strings.NewReader("")), object, err
-	}
-	var options minio.GetObjectOptions
-	if length > 0 {
-		options.Set("Range", fmt.Sprintf("bytes=%d-%d", offset, offset+length-1))
-	} else if offset > 0 {
-		options.Set("Range", fmt.Sprintf("bytes=%d-", offset))
-	}
-	body, info, header, err := s.client.GetObject(ctx, s.bucket, name, options)
-	if err != nil {
-		if offset == 0 && length > 0 && minio.ToErrorResponse(err).Code == "InvalidRange" {
-			return s.Get(ctx, key, 0, -1) // no range fits an empty object
-		}
-		return nil, Object{}, s.explain(ctx, key, err)
-	}
-	reader := &download{ReadCloser: body, ctx: ctx, left: info.Size, where: s.url(key)}
-	if _, total, ranged := strings.Cut(header.Get("Content-Range"), "/"); ranged {
-		info.Size, err = strconv.ParseInt(total, 10, 64)
-	} else if offset > 0 || length > 0 && length < info.Size {
-		err = errors.New("the server ignored the byte range")
-	}
-	if err != nil {
-		reader.Close()
-		return nil, Object{}, failure(ErrRefused, "%s: %v", s.url(key), err)
-	}
-	return reader, s3Object(key, info), nil
-}
-
-// download is the body of a GET, whose early end is an outage.
-type download struct {
-	io.ReadCloser
-	ctx   context.Context
-	left  int64
-	where string
-}
-
-func (d *download) Read(p []byte) (int, error) {
-	n, err := d.ReadCloser.Read(p)
-	d.left -= int64(n)
-	switch {
-	case err == nil:
-		return n, nil
-	case errors.Is(err, io.EOF) && d.left <= 0:
-		return n, io.EOF
-	case d.ctx.Err() != nil:
-		return n, d.ctx.Err()
-	}
-	return n, failure(ErrUnavailable, "%s: the download was cut short: %v", d.where, err)
 }
 
 func (s s3Store) Delete(ctx context.Context, key string) error {

@@ -249,6 +249,49 @@ func TestResumedDownloadIsNotSpliced(t *testing.T) {
 	wantKind(t, err, storage.ErrChanged)
 }
 
+// versitygw does this by itself to about one in 200 puts of an object that is being read without pause.
+func TestNewBytesWithTheOldETagAreNoticed(t *testing.T) {
+	s, proxy := behindProxy(t, testenv.StartS3(t), "pool")
+	gets := testenv.Match{Method: http.MethodGet, Key: "data"}
+	for requests, size := range map[int]int{1: 1000, 2: 1 << 20} {
+		replaceAtTheLast := func() {
+			old := putBytes(t, s, "data", noise(size))
+			proxy.Reset()
+			proxy.Next(requests, gets, func(e testenv.Exchange) {
+				if proxy.Count(gets) == requests {
+					_ = storage.WriteFile(t.Context(), s, "data", make([]byte, size))
+					e.Reply = withETag{e.Reply, old.Token}
+				}
+				e.Pass()
+			})
+		}
+		replaceAtTheLast()
+		_, err := fs.ReadFile(storage.FS(t.Context(), s), "data")
+		wantKind(t, err, storage.ErrChanged)
+		if requests == 1 {
+			replaceAtTheLast()
+			wantContent(t, s, "data", make([]byte, size))
+		}
+	}
+
+	put(t, s, "small")
+	proxy.Reset()
+	wantContent(t, s, "small", []byte("small"))
+	if n := proxy.Count(all); n != 1 {
+		t.Errorf("a small object took %d requests", n)
+	}
+}
+
+type withETag struct {
+	http.ResponseWriter
+	etag string
+}
+
+func (w withETag) WriteHeader(status int) {
+	w.Header().Set("ETag", w.etag)
+	w.ResponseWriter.WriteHeader(status)
+}
+
 func TestDeleteFolderTakesFewRequests(t *testing.T) {
 	server := testenv.StartS3(t)
 	s, proxy := behindProxy(t, server, "pool")

@@ -6,6 +6,7 @@ package storage
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -33,7 +34,8 @@ type Store interface {
 
 	// Get reads length bytes from offset, or up to the end if length is negative or reaches past it.
 	// The offset must be 0 or lie inside the object. A transfer that is cut short fails with
-	// ErrUnavailable, never with io.EOF or io.ErrUnexpectedEOF.
+	// ErrUnavailable, never with io.EOF or io.ErrUnexpectedEOF. One whose bytes prove not to be those
+	// of the token fails with ErrChanged.
 	Get(ctx context.Context, key string, offset, length int64) (io.ReadCloser, Object, error)
 
 	// Put stores what write writes, in bounded memory; the writer is buffered. Readers see the old
@@ -85,8 +87,17 @@ func Open(ctx context.Context, location string) (Store, error) {
 // IsS3 reports whether Open takes location for a bucket.
 func IsS3(location string) bool { return strings.HasPrefix(location, s3Scheme) }
 
-// ReadFile returns a whole object, in one request.
-func ReadFile(ctx context.Context, s Store, key string) ([]byte, error) {
+// ReadFile returns a whole object, in one request unless the object changes meanwhile.
+func ReadFile(ctx context.Context, s Store, key string) (data []byte, err error) {
+	for range requestAttempts {
+		if data, err = readOnce(ctx, s, key); !errors.Is(err, ErrChanged) {
+			break
+		}
+	}
+	return data, err
+}
+
+func readOnce(ctx context.Context, s Store, key string) ([]byte, error) {
 	body, _, err := s.Get(ctx, key, 0, -1)
 	if err != nil {
 		return nil, err
