@@ -230,13 +230,17 @@ func (f *finder) findGroups(dir *folder, depth int) ([]group, error) {
 			if children[i], err = dir.child(name); err == nil {
 				described[i], err = f.describe(children[i])
 			}
+			if len(described[i].Inputs()) > 0 { // its listings would take five times the memory of the sequence
+				children[i] = nil
+				dir.children.Delete(name)
+			}
 			return err
 		})
 	}
 	if err := listings.Wait(); err != nil {
 		return nil, err
 	}
-	found := group{path: dir.path, unreadable: dir.unreadable}
+	found := group{path: dir.path, sequences: described[:0], unreadable: dir.unreadable}
 	for i, sequence := range described {
 		if child := children[i]; len(sequence.Inputs()) > 0 || child.dir("img1") != "" || child.dir("det") != "" {
 			found.sequences = append(found.sequences, sequence)

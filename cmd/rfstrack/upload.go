@@ -103,13 +103,14 @@ func (f *uploadFlags) upload(cmd *cobra.Command, dir, name string) error {
 		report.print(cmd.OutOrStdout())
 	}
 	if err == nil && len(failed) > 0 {
-		err = fmt.Errorf("%d of %d sequences were not uploaded", len(failed), len(found.Sequences))
+		err = fmt.Errorf("%d of %d sequences were not uploaded", len(failed), len(failed)+len(complete))
 	}
 	return err
 }
 
+// splitIncomplete reuses the memory of sequences, which may be a million.
 func splitIncomplete(stderr io.Writer, sequences []dataset.Sequence) (complete []dataset.Sequence, failed map[string]string) {
-	failed = map[string]string{}
+	complete, failed = sequences[:0], map[string]string{}
 	for _, sequence := range sequences {
 		if sequence.Problem == "" {
 			complete = append(complete, sequence)
