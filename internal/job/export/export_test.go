@@ -6,13 +6,17 @@ import (
 	"encoding/json"
 	"encoding/xml"
 	"errors"
+	"fmt"
 	"io"
+	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/parquet-go/parquet-go"
 
+	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
@@ -202,6 +206,23 @@ func TestFormatsAsAFlag(t *testing.T) {
 	}
 	if len(extensions) != len(formats) {
 		t.Error("two formats would write the same file")
+	}
+}
+
+func TestRoundGivesWhatTheTracksHave(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	value := func() float64 {
+		if random.IntN(2) == 0 { // half way between two hundredths
+			return float64(random.IntN(100000)) / 200
+		}
+		return math.Pow(10, 14*random.Float64()-4)
+	}
+	for range 20000 {
+		track := tracker.Track{Frame: 1, ID: 1, Box: tracker.Box{Left: value(), Top: -value(), Width: value(), Height: value()}, Existence: float64(random.IntN(20001)) / 20000}
+		// As text, so that -0 is not 0.
+		if want, err := parseTrack(dataset.AppendTracks(nil, []tracker.Track{track})); err != nil || fmt.Sprint(Round(track)) != fmt.Sprint(want) {
+			t.Fatalf("%v is rounded to %v, and written as %v: %v", track, Round(track), want, err)
+		}
 	}
 }
 
