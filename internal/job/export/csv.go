@@ -60,8 +60,9 @@ func (e *csvEncoder) add(r *Row) error {
 			line = strconv.AppendFloat(append(line, ','), float64(value), 'f', -1, 32)
 		}
 	}
-	e.line = append(line, '\n')
-	_, _ = e.out.Write(e.line)
+	line = append(line, '\n')
+	e.line = line
+	_, _ = e.out.Write(line)
 	return nil
 }
 
