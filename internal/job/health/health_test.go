@@ -2,6 +2,7 @@ package health
 
 import (
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"strings"
 	"testing"
@@ -85,6 +86,36 @@ func TestWhereWarningsBegin(t *testing.T) {
 			if !strings.Contains(h.Warnings[0], part) {
 				t.Errorf("%s: %q lacks %q", name, h.Warnings[0], part)
 			}
+		}
+	}
+}
+
+func TestFramesWithoutOrder(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	anywhere := func(int, int) float64 { return 5000 * random.Float64() }
+	for name, c := range map[string]struct {
+		left    func(frame, object int) float64
+		tracked int // of 50 objects
+		warned  bool
+	}{
+		"random boxes":                  {anywhere, 48, true},
+		"those that tracks all explain": {anywhere, 49, false},
+		"objects that move fast":        {func(frame, object int) float64 { return float64(1000*object + 10*frame) }, 48, false},
+		"still ones that come and go":   {func(_, object int) float64 { return float64(100*(object+50*(random.IntN(8)/7))) + random.Float64() }, 48, false},
+	} {
+		m := NewMonitor(tracker.Video{}, "default")
+		for frame := range 100 {
+			var detections []tracker.Detection
+			for object := range 50 {
+				detections = append(detections, tracker.Detection{Box: tracker.Box{Left: c.left(frame, object), Width: 20, Height: 20}, Score: 1})
+				if object < c.tracked {
+					m.Add(&tracker.Track{Frame: frame + 1, ID: object + 1, Detection: object + 1}, 1)
+				}
+			}
+			m.Observe(detections)
+		}
+		if h := m.Health(tracker.Learnt{}, nil); (h.Warnings != nil) != c.warned {
+			t.Errorf("%s: %+v", name, h)
 		}
 	}
 }
