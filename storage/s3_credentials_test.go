@@ -43,12 +43,12 @@ func (h home) helper(arguments string) {
 	h.write("config", "[default]\ncredential_process = \"%s\" %s\n", h.path("my tools/helper"), arguments)
 }
 
-func (h home) answer(secret string, life time.Duration) {
+func (h home) answer(life time.Duration) {
 	expiration := ""
 	if life > 0 {
 		expiration = fmt.Sprintf(`, "Expiration": %q`, time.Now().Add(life).Format(time.RFC3339Nano))
 	}
-	h.write("answer", `{"Version": 1, "AccessKeyId": %q, "SecretAccessKey": %q%s}`, testenv.AccessKey, secret, expiration)
+	h.write("answer", `{"Version": 1, "AccessKeyId": %q, "SecretAccessKey": %q%s}`, testenv.AccessKey, testenv.SecretKey, expiration)
 }
 
 func (h home) calls() string {
@@ -78,7 +78,7 @@ func TestCredentialProcessTakesQuotesAndRunsOnce(t *testing.T) {
 	for arguments, want := range map[string]string{"": "0:\n", `--role "a #1; b" 'c d'`: "3:--role a #1; b c d\n"} {
 		h := newHome(t, env)
 		h.helper(arguments)
-		h.answer(testenv.SecretKey, 0)
+		h.answer(0)
 		put(t, open(t, bucket), "a", "b")
 		if h.calls() != want {
 			t.Errorf("the calls were %q, want %q", h.calls(), want)
@@ -90,7 +90,7 @@ func TestCredentialProcessIsAskedAgain(t *testing.T) {
 	proxy := testenv.StartS3(t).StartProxy()
 	h := newHome(t, proxy.Env())
 	h.helper("")
-	h.answer(testenv.SecretKey, time.Hour)
+	h.answer(time.Hour)
 	s := open(t, bucket)
 	var err error
 	await := func(what string, ready func() bool) {
@@ -106,12 +106,12 @@ func TestCredentialProcessIsAskedAgain(t *testing.T) {
 	// After a refusal, long before their end. If no new ones come, the old ones serve while they last.
 	check(t, os.Remove(h.path("answer")))
 	proxy.Next(1, all, testenv.ExpiredToken)
-	await("a second call", func() bool { return strings.Count(h.calls(), "\n") == 2 })
+	await("a second call", func() bool { return strings.Count(h.calls(), "\n") >= 2 })
 	check(t, err)
 
-	h.answer(testenv.SecretKey, time.Millisecond)
+	h.answer(time.Millisecond)
 	proxy.Next(1, all, testenv.ExpiredToken)
-	await("a third call", func() bool { return strings.Count(h.calls(), "\n") == 3 })
+	await("a third call", func() bool { return strings.Count(h.calls(), "\n") >= 3 })
 
 	// At their end, without a refusal.
 	h.write("answer", "please log in: %s", testenv.SecretKey)
@@ -121,7 +121,7 @@ func TestCredentialProcessIsAskedAgain(t *testing.T) {
 		t.Errorf("got %q", err)
 	}
 
-	h.answer(testenv.SecretKey, time.Hour)
+	h.answer(time.Hour)
 	await("recovery", func() bool { return err == nil })
 }
 

@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/rfstrack/rfstrack/internal/dev/testenv"
@@ -51,6 +52,31 @@ func TestReusedIDHarmsNoJobOnAnyStore(t *testing.T) {
 		wantFiles(t, readTree(t, p.jobDir(id)), finished)
 		wantTracks(t, p.fetch(id), want)
 	}
+}
+
+func TestWorkerTakesUpARenewedCredentialsFile(t *testing.T) {
+	t.Parallel()
+	p := newPool(t)
+	file := filepath.Join(t.TempDir(), "credentials")
+	var session atomic.Value
+	renew := func(token string) {
+		writeFile(t, file, fmt.Sprintf("[default]\naws_access_key_id = a\naws_secret_access_key = b\naws_session_token = %s\n", token))
+		session.Store(token)
+	}
+	proxy := p.s3.StartProxy()
+	proxy.Always(testenv.Match{}, func(e testenv.Exchange) {
+		if e.Request.Header.Get("X-Amz-Security-Token") == session.Load() {
+			e.PassWithout("X-Amz-Security-Token")
+		} else {
+			testenv.ExpiredToken(e)
+		}
+	})
+	renew("first")
+	p.with(proxy.Env()...).with("AWS_ACCESS_KEY_ID=", "AWS_SECRET_ACCESS_KEY=", "AWS_SHARED_CREDENTIALS_FILE="+file).
+		start("worker").AwaitLog("worker started")
+	renew("second")
+	p.run("submit", "walkers", "--job", "j")
+	p.wantFinished()
 }
 
 // fortranArray returns a .npy file of float32 in Fortran order.
