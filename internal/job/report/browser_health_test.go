@@ -19,7 +19,7 @@ func testHealth(t *testing.T, open opener) {
 	wantAll(t, page.text(".headline"), "72.5%", "1\nof 2 sequences drew a warning")
 	wantAll(t, page.text("#health tbody"), tagName)
 	page.await("#health tbody tr:nth-child(1) td", "lostfailed")
-	page.await("#health tbody tr:nth-child(2) td", "poorwarning")
+	wantAll(t, page.text("#health tbody tr:nth-child(2) td"), "poor", "warning")
 	if page.MustHas("#scores") || page.MustHas("img") || !page.MustHas(`.viewer[data-sequence="poor"]`) {
 		t.Error("there are scores, a name became an element, or the least healthy sequence is not open")
 	}
@@ -201,4 +201,22 @@ func testVideoOfAHigherRate(t *testing.T, open opener) {
 	page.wantPicture(11, 20)
 	page.MustElement("#start").MustSelectAllText().MustInput("8")
 	page.wantPicture(12, 29)
+}
+
+func testLongVideo(t *testing.T, open opener) {
+	replay := yard()
+	replay.Frames = 50_000
+	page := open(withoutTruth().WriteHTML, func(_, _ string) (Replay, error) { return replay, nil })
+	page.await("#frame", "1")
+	page.MustElementR("label", "Show").MustElement("select").MustSelect("200 frames")
+	page.clickAt("#timeline", page.timelineX(90.5), 8)
+	if page.await("#frame", "90"); page.focus() != "1" || page.timelineX(90) < 400 {
+		t.Errorf("chose track %q at %v", page.focus(), page.timelineX(90))
+	}
+	page.MustElement("#stage").MustClick()
+	page.Keyboard.MustType(input.End)
+	page.await("#frame", "50000")
+	if x := page.timelineX(49_900); x < 400 || x > 700 {
+		t.Errorf("the timeline did not follow the player: frame 49,900 is at %v", x)
+	}
 }

@@ -23,7 +23,7 @@ func TestPageInABrowser(t *testing.T) {
 		"names and failures": testNamesAndFailures, "sorting": testSorting, "player": testPlayer, "switches": testSwitches,
 		"images": testImages, "sweep": testSweep, "comparison": testComparison, "huge job": testHugeJob, "nothing scored": testNothingScored,
 		"classes": testClasses, "health": testHealth, "tracks without truth": testTracksWithoutTruth, "doubts": testDoubts,
-		"settings": testSettings, "video": testVideo, "video of a higher rate": testVideoOfAHigherRate,
+		"settings": testSettings, "long video": testLongVideo, "video": testVideo, "video of a higher rate": testVideoOfAHigherRate,
 	} {
 		t.Run(name, func(t *testing.T) {
 			test(t, func(write func(io.Writer, Loader) error, load Loader) tab { return open(t, browser, write, load) })

@@ -72,7 +72,7 @@ func (s *shortlist) offer(e entry) {
 	if s.full && s.compare(e, s.entries[s.limit-1]) > 0 {
 		return
 	}
-	if s.entries = append(s.entries, e); len(s.entries) == 2*s.limit {
+	if s.entries = append(s.entries, e); len(s.entries) > s.limit+s.limit/4 {
 		s.entries, s.full = s.sorted(), true
 	}
 }

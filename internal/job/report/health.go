@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/rfstrack/rfstrack/internal/job/health"
@@ -146,7 +147,11 @@ func (v healthView) classes(limit int) string {
 	})
 	var parts []string
 	for _, name := range names[:min(limit, len(names))] {
-		parts = append(parts, fmt.Sprintf("%s: %d", name, v.Classes[name]))
+		part := fmt.Sprintf("%s: %d", name, v.Classes[name])
+		if _, err := strconv.Atoi(name); err == nil {
+			part = "class " + part
+		}
+		parts = append(parts, part)
 	}
 	if len(names) > limit {
 		parts = append(parts, fmt.Sprintf("%d more", len(names)-limit))

@@ -3,6 +3,7 @@ package scoring
 import (
 	"cmp"
 	"io/fs"
+	"slices"
 	"strconv"
 
 	"github.com/rfstrack/rfstrack/dataset"
@@ -23,24 +24,38 @@ type Output struct {
 }
 
 // LoadReplay reads a sequence again, and joins it with its output for a report's player.
-func LoadReplay(fsys fs.FS, sequence dataset.Sequence, options dataset.Options, out Output) (report.Replay, error) {
+// The files are read one after another, so that it takes the memory of the largest.
+func LoadReplay(fsys fs.FS, sequence dataset.Sequence, options dataset.Options, out Output) (replay report.Replay, err error) {
+	var input pipeline.Input
+	if out.Health != nil && out.Taken != nil {
+		if input, err = addDetections(&replay, fsys, sequence, options, out); err != nil {
+			return report.Replay{}, err
+		}
+	}
+	replay.Frames, replay.Width, replay.Height, replay.FrameRate = out.Frames, input.Video.Width, input.Video.Height, input.Video.FrameRate
 	written, err := (&dataset.Truth{Rules: metrics.MOT15, Frames: out.Frames}).ReadTracks(out.Tracks)
 	if err != nil {
 		return report.Replay{}, err
 	}
-	replay := report.Replay{Results: written.Rows, Frames: out.Frames, Predicted: predictedBoxes(written.Rows, out.Taken)}
-	if replay.Doubts, err = parseDoubts(out.Doubts); err != nil {
-		return report.Replay{}, err
+	replay.Results, replay.Predicted = written.Rows, predictedBoxes(written.Rows, out.Taken)
+	if out.Health != nil && out.Health.Classes != nil {
+		replay.Classes = classesOf(written.Rows, input.ClassNames)
 	}
-	if out.Health != nil && out.Taken != nil {
-		if err := addDetections(&replay, fsys, sequence, options, out); err != nil {
-			return report.Replay{}, err
-		}
-	}
-	if sequence.Truth.Exists() {
+	if replay.Doubts, err = parseDoubts(out.Doubts); err == nil && sequence.Truth.Exists() {
 		err = addTruth(&replay, fsys, sequence, options, out.Tracks)
 	}
 	return replay, err
+}
+
+// classesOf names the class of each track's last box.
+func classesOf(rows []metrics.Row, names map[int]string) map[int64]string {
+	classes := map[int64]string{}
+	for _, row := range slices.Backward(rows) {
+		if classes[row.ID] == "" {
+			classes[row.ID] = cmp.Or(names[row.Class], "class "+strconv.Itoa(row.Class))
+		}
+	}
+	return classes
 }
 
 func predictedBoxes(rows []metrics.Row, taken []byte) map[report.BoxKey]bool {
@@ -57,10 +72,9 @@ func predictedBoxes(rows []metrics.Row, taken []byte) map[report.BoxKey]bool {
 	return boxes
 }
 
-// addDetections also adds what the detections' files say about the video and the classes.
-func addDetections(replay *report.Replay, fsys fs.FS, sequence dataset.Sequence, options dataset.Options, out Output) error {
+func addDetections(replay *report.Replay, fsys fs.FS, sequence dataset.Sequence, options dataset.Options, out Output) (pipeline.Input, error) {
 	replay.Detections, replay.OnlyUnexplained = []report.Detection{}, out.Health.Detections > report.MaxDetections
-	input, err := pipeline.ReadDetections(fsys, sequence, options, out.Taken, func(d health.Detection) {
+	return pipeline.ReadDetections(fsys, sequence, options, out.Taken, func(d health.Detection) {
 		fate := report.Weak
 		if d.Taken {
 			fate = report.Taken
@@ -71,18 +85,6 @@ func addDetections(replay *report.Replay, fsys fs.FS, sequence dataset.Sequence,
 			replay.Detections = append(replay.Detections, report.Detection{Frame: d.Frame, Box: d.Box, Score: d.Score, Fate: fate})
 		}
 	})
-	replay.Width, replay.Height, replay.FrameRate = input.Video.Width, input.Video.Height, input.Video.FrameRate
-	if out.Health.Classes != nil {
-		classes := map[int64]int{}
-		for _, row := range replay.Results {
-			classes[row.ID] = row.Class
-		}
-		replay.Classes = map[int64]string{}
-		for id, class := range classes {
-			replay.Classes[id] = cmp.Or(input.ClassNames[class], "class "+strconv.Itoa(class))
-		}
-	}
-	return err
 }
 
 // addTruth leaves the results that are scored.

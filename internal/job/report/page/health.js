@@ -15,7 +15,7 @@ function healthTiles(run) {
 }
 
 // shareBar is a measure in percent, with a bar of that length.
-const shareBar = (key, value) => [value != null && html('i', { class: 'share', style: `--share:${value}%` }), formatScore(key, value)];
+const shareBar = (key, value) => [value != null && html('i', { class: 'share', style: `--share:${value}%` }), html('span', {}, formatScore(key, value))];
 
 function healthColumn(key, rows) {
   const column = scoreColumn(key, (row) => row.health);
@@ -24,13 +24,14 @@ function healthColumn(key, rows) {
 
 function healthTable(run, nameOf) {
   const rows = [...(run.combined ? [] : run.sequences), ...run.healthRows];
-  const name = (row) => [nameOf(row), row.warned && html('span', { class: 'badge' }, 'warning'), row.status === 'failed' && html('span', { class: 'badge' }, 'failed')];
+  const badge = (text) => html('span', { class: 'badge' }, text);
+  const name = (row) => [nameOf(row), row.warned && badge('warning'), row.status === 'failed' && badge('failed'),
+    row.classes && html('span', { class: 'classes', title: `Tracks by class: ${row.classes}` }, row.classes)];
   return new Table({
     rows, pageSize: rows.length > 15 ? 10 : 15, footer: rows.length > 1 && { name: run.missing ? 'Combined (partial)' : 'Combined', health: run.health, classes: run.trackClasses },
     rowClass: (row) => row.status === 'failed' && 'failed',
     columns: [
       { title: 'Sequence', value: (row) => row.name, show: name }, ...report.measures.map(({ key }) => healthColumn(key, rows)),
-      run.trackClasses && { title: 'Tracks by class', value: (row) => row.classes },
     ].filter(Boolean),
   }).element;
 }
@@ -43,7 +44,7 @@ function healthGlossary() {
 const idsOf = ({ id, other }) => (other ? [id, other] : [id]).map(String);
 
 const describeDoubt = (doubt) =>
-  `${percent(doubt.probability)} that ${doubt.other ? `tracks ${doubt.id} and ${doubt.other} were confused` : `track ${doubt.id} passed to another object`}`;
+  `${doubt.other ? `did tracks ${doubt.id} and ${doubt.other} swap` : `did track ${doubt.id} change objects`}? ${percent(doubt.probability)}`;
 
 // doubtTable lists the doubts of a run. play is called with a replay and the position of a doubt in it.
 function doubtTable(run, replays, play) {

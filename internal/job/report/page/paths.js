@@ -3,6 +3,8 @@
 // A click this many pixels from a path means that track.
 const PATH_SNAP = 10;
 const MAX_PATHS_HEIGHT = 600, PATHS_MARGIN = 50;
+// More paths than this would hide each other.
+const MAX_PATHS = 400;
 
 class Paths {
   constructor(replay, jump) {
@@ -10,14 +12,14 @@ class Paths {
     this.canvas = html('canvas', { id: 'paths', role: 'img', 'aria-label': 'The paths of the tracks', onclick: (event) => jump(this.hit(event)),
       onmousemove: (event) => { this.canvas.title = this.hit(event).focus.map((track) => describeTrack(track, replay)).join(); } });
     const kinds = [...new Set(replay.results.map((track) => track.kind))].filter(Boolean).sort(byName);
-    this.cut = html('span', { hidden: true }, ' The picture is cut to the height of the paths.');
+    this.note = html('span');
     const choose = (i) => {
       this.kind = kinds[i - 1];
       this.draw();
     };
     this.element = html('div', {},
       html('div', { class: 'bar heading' }, html('h3', {}, 'Paths'), kinds.length > 1 && dropdown('Class', ['all', ...kinds], 0, choose),
-        hint('The centre of each track, from a ring to an arrowhead. Click one to go there.', this.cut)), this.canvas);
+        hint('The centre of each track, from a ring to an arrowhead. Click one to go there.', this.note)), this.canvas);
     this.close = watchWidth(this.element, () => this.draw());
   }
 
@@ -37,11 +39,12 @@ class Paths {
   draw() {
     const { replay, image } = this, scene = sceneOf(replay, image), room = this.element.clientWidth;
     const fit = Math.min(room / scene.width, MAX_PATHS_HEIGHT / scene.height), width = scene.width * fit, height = scene.height * fit;
-    if (this.unit !== replay.step * fit) this.lines = replay.results.map((track) => ({ track, points: pathOf(track, replay.step * fit) }));
-    this.unit = replay.step * fit;
-    const [top, bottom] = image ? [0, height] : this.band(height), context = surface(this.canvas, width, bottom - top);
+    const tracks = replay.results.filter((track) => !this.kind || track.kind === this.kind), stride = Math.ceil(tracks.length / MAX_PATHS);
+    this.lines = [...new Set([...tracks.filter((_, i) => i % stride === 0), ...this.focus.filter((track) => track.colour)])]
+      .map((track) => ({ track, points: pathOf(track, replay.step * fit) }));
+    const [top, bottom] = image ? [0, height] : this.band(height, replay.step * fit), context = surface(this.canvas, width, bottom - top);
     this.top = top;
-    this.cut.hidden = bottom - top === height;
+    this.note.textContent = (stride > 1 ? ` One track in ${stride} is drawn.` : '') + (bottom - top < height ? ' The picture is cut to the height of the paths.' : '');
     this.canvas.style.width = `${width}px`;
     context.translate(0, -top);
     context.fillStyle = WASH;
@@ -49,23 +52,18 @@ class Paths {
     context.globalAlpha = 0.45;
     if (image) context.drawImage(image, 0, 0, width, height);
     context.lineJoin = 'round';
-    const chosen = this.lines.filter(({ track }) => this.focus.includes(track)), shown = this.shown();
-    context.globalAlpha = (chosen.length ? 0.35 : 1) * clamp(12 / Math.sqrt(shown.length), 0.3, 0.9);
-    for (const line of shown) this.drawPath(context, line, width < 500 ? 0.9 : 1.3);
+    const chosen = this.lines.filter(({ track }) => this.focus.includes(track));
+    context.globalAlpha = (chosen.length ? 0.35 : 1) * clamp(12 / Math.sqrt(this.lines.length), 0.3, 0.9);
+    for (const line of this.lines) this.drawPath(context, line, width < 500 ? 0.9 : 1.3);
     context.globalAlpha = 1;
     for (const line of chosen) this.drawPath(context, line, 2.6);
   }
 
   // band returns the top and the bottom of what to show. A camera on a road sees all paths in a narrow band.
-  band(height) {
-    let top = height, bottom = 0;
-    for (const { points } of this.lines) for (const { y } of points) [top, bottom] = [Math.min(top, y), Math.max(bottom, y)];
-    [top, bottom] = [Math.max(Math.floor(top) - PATHS_MARGIN, 0), Math.min(Math.ceil(bottom) + PATHS_MARGIN, height)];
+  band(height, unit) {
+    const [highest, lowest] = (this.extent ??= extentOf(this.replay.results));
+    const top = Math.max(Math.floor(highest * unit) - PATHS_MARGIN, 0), bottom = Math.min(Math.ceil(lowest * unit) + PATHS_MARGIN, height);
     return bottom > top && bottom - top < 0.6 * height ? [top, bottom] : [0, height];
-  }
-
-  shown() {
-    return this.lines.filter(({ track }) => !this.kind || track.kind === this.kind);
   }
 
   drawPath(context, { track, points }, thickness) {
@@ -90,7 +88,7 @@ class Paths {
   hit(event) {
     const { offsetX } = event, offsetY = event.offsetY + this.top;
     let best = { distance: PATH_SNAP, focus: [] };
-    for (const { track, points } of this.shown()) {
+    for (const { track, points } of this.lines) {
       points.forEach((to, i) => {
         const from = points[i - 1] ?? to, dx = to.x - from.x, dy = to.y - from.y;
         const along = clamp(((offsetX - from.x) * dx + (offsetY - from.y) * dy) / (dx * dx + dy * dy) || 0, 0, 1);
@@ -110,4 +108,17 @@ function pathOf({ boxes }, unit) {
     if (!last || Math.hypot(x - last.x, y - last.y) > 2) points.push({ x, y, frame: boxes[i] });
   }
   return points;
+}
+
+// extentOf returns the highest and the lowest centre of any box.
+function extentOf(tracks) {
+  let highest = Infinity, lowest = -Infinity;
+  for (const { boxes } of tracks) {
+    for (let i = 0; i < boxes.length; i += FIELDS) {
+      const y = boxes[i + TOP] + boxes[i + HEIGHT] / 2;
+      highest = Math.min(highest, y);
+      lowest = Math.max(lowest, y);
+    }
+  }
+  return [highest, lowest];
 }

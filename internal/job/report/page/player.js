@@ -31,7 +31,7 @@ class Player {
     return [
       legendEntry(`border:2px solid ${trackColour(0)}`, 'track'), hasPredicted && legendEntry(`border:2px dotted ${trackColour(0)}`, 'predicted'),
       truth.length > 0 && [legendEntry(`border:1px dashed ${MUTED}`, 'true box'), html('span', {}, html('b', { class: 'loss' }, '×'), 'false positive')],
-      detections && legendEntry(`border:2px solid ${UNEXPLAINED_COLOUR};background:${UNEXPLAINED_COLOUR}44`, 'unexplained: confident, and in no track'),
+      detections && legendEntry(`border:2px solid ${UNEXPLAINED_COLOUR};background:${UNEXPLAINED_COLOUR}44`, truth.length ? 'unexplained' : 'unexplained: confident, and in no track'),
       detections && !onlyUnexplained && legendEntry('border:1px solid #8a94a1', 'other detection'),
     ];
   }
@@ -128,7 +128,7 @@ class Player {
     context.fillStyle = `${UNEXPLAINED_COLOUR}44`;
     context.fillRect(...rectangle);
     this.outline(context, rectangle, UNEXPLAINED_COLOUR, 2);
-    if (Math.max(width, height) >= TAG_HEIGHT && this.inView(box)) this.tag(context, `? ${(box[SCORE] / 100).toFixed(2)}`, left - 1, top + height, UNEXPLAINED_COLOUR);
+    if (Math.sqrt(width * height) >= 2 * TAG_HEIGHT && this.inView(box)) this.tag(context, `? ${(box[SCORE] / 100).toFixed(2)}`, left - 1, top + height, UNEXPLAINED_COLOUR);
   }
 
   drawChosen(context, track, box) {

@@ -11,7 +11,7 @@ const SNAP = 7;
 class Timeline {
   // jump is called with what was clicked: a mark, or a frame and the members to focus on.
   constructor(replay, rows, label, jump) {
-    Object.assign(this, { replay, rows, focus: [], counts: countsOverTime(replay) });
+    Object.assign(this, { replay, rows, focus: [], counts: countsOverTime(replay), first: replay.first, last: replay.last });
     this.rowHeight = clamp(Math.floor(TIMELINE_HEIGHT / rows.length), MIN_ROW, MAX_ROW);
     this.axis = html('canvas');
     this.chart = html('canvas', {
@@ -32,18 +32,27 @@ class Timeline {
     this.close = watchWidth(this.element, () => this.draw());
   }
 
+  // zoom shows so many frames around one, and no more than there are.
+  zoom(frames, around = this.frame) {
+    const { first, last } = this.replay, length = Math.min(frames, last - first + 1);
+    this.first = clamp(around - Math.floor(length / 2), first, last - length + 1);
+    this.last = this.first + length - 1;
+    this.draw();
+  }
+
   x(frame) {
-    const { first, last } = this.replay;
+    const { first, last } = this;
     return GUTTER + ((frame - first) / (last - first + 1)) * (this.window.clientWidth - GUTTER - 4);
   }
 
   frameAt(x) {
-    const { first, last } = this.replay;
+    const { first, last } = this;
     return clamp(first + Math.floor((x - GUTTER) / (this.x(first + 1) - GUTTER)), first, last);
   }
 
   draw() {
-    drawCounts(surface(this.chart, this.element.clientWidth, COUNT_HEIGHT), this.counts, GUTTER, this.x(this.replay.last + 1), COUNT_HEIGHT);
+    const inView = (series) => ({ ...series, values: series.values.subarray(this.first - this.replay.first, this.last - this.replay.first + 1) });
+    drawCounts(surface(this.chart, this.element.clientWidth, COUNT_HEIGHT), this.counts.map(inView), GUTTER, this.x(this.last + 1), COUNT_HEIGHT);
     this.drawAxis();
     this.drawRows();
     this.mark(this.frame);
@@ -56,12 +65,26 @@ class Timeline {
     const from = Math.floor(scroll / this.rowHeight), top = (i) => (from + i) * this.rowHeight - scroll;
     const visible = this.rows.slice(from, from + Math.ceil(this.height / this.rowHeight) + 1);
     visible.forEach((row, i) => this.drawRow(context, row, top(i)));
-    visible.forEach((row, i) => row.marks.forEach((mark) => this.drawMark(context, mark, top(i) + this.rowHeight / 2)));
+    visible.forEach((row, i) => row.marks.filter(({ frame }) => this.inView(frame, frame)).forEach((mark) => this.drawMark(context, mark, top(i) + this.rowHeight / 2)));
   }
 
-  // drawBar fills the frames from and to, inclusive, in the row at top.
+  inView(from, to) {
+    return to >= this.first && from <= this.last;
+  }
+
+  // stretch returns the left edge and the width of what is in view of the frames from and to, inclusive.
+  stretch(from, to) {
+    const left = this.x(Math.max(from, this.first));
+    return [left, Math.max(this.x(Math.min(to, this.last) + 1) - left, 0.75)];
+  }
+
+  drawLine(context, from, to, top, thickness) {
+    const [left, width] = this.stretch(from, to);
+    context.fillRect(left, top + (this.rowHeight - thickness) / 2, width, thickness);
+  }
+
   drawBar(context, from, to, top, colour) {
-    const gap = this.rowHeight > 8 ? 1.5 : 0.5, left = this.x(from), bar = [left, top + gap, Math.max(this.x(to + 1) - left, 0.75), this.rowHeight - 2 * gap];
+    const gap = this.rowHeight > 8 ? 1.5 : 0.5, [left, width] = this.stretch(from, to), bar = [left, top + gap, width, this.rowHeight - 2 * gap];
     context.fillStyle = colour;
     context.fillRect(...bar);
     return bar;
@@ -76,7 +99,7 @@ class Timeline {
   }
 
   drawAxis() {
-    const { first, last } = this.replay, context = surface(this.axis, this.element.clientWidth, AXIS_HEIGHT);
+    const { first, last } = this, context = surface(this.axis, this.element.clientWidth, AXIS_HEIGHT);
     context.font = `11px ${FONT}`;
     context.fillStyle = MUTED;
     context.fillText('frame', 4, 13);
@@ -96,6 +119,7 @@ class Timeline {
 
   mark(frame) {
     this.frame = frame;
+    if (!this.inView(frame, frame)) this.zoom(this.last - this.first + 1);
     this.cursor.style.left = `${this.x(frame + 0.5)}px`;
   }
 
@@ -130,9 +154,10 @@ class ObjectTimeline extends Timeline {
       context.fillText(object.id, GUTTER - 7, Math.max(middle, 5), GUTTER - 8);
     }
     for (const { from, to, follower } of object.spans) {
+      if (!this.inView(from, to)) continue;
       context.fillStyle = MISS;
       if (follower) this.drawName(context, this.drawBar(context, from, to, top, follower.colour), 7, follower.id);
-      else context.fillRect(this.x(from), middle - 0.6, Math.max(this.x(to + 1) - this.x(from), 0.75), 1.2);
+      else this.drawLine(context, from, to, top, 1.2);
     }
   }
 
@@ -160,7 +185,7 @@ class ObjectTimeline extends Timeline {
 
 // lanesOf puts each track into the first row that is free, so that there are about as many rows as objects at one time.
 function lanesOf({ results, doubts, first, last }) {
-  const lanes = [], laneOf = new Map(), gap = (last - first) / 250;
+  const MAX_GAP = 10, lanes = [], laneOf = new Map(), gap = Math.min((last - first) / 250, MAX_GAP);
   for (const track of results) {
     let lane = lanes.find(({ members }) => members.at(-1).last + 1 + gap <= track.first);
     if (!lane) lanes.push((lane = { members: [], marks: [] }));
@@ -188,20 +213,29 @@ class TrackTimeline extends Timeline {
 
   drawRow(context, { members }, top) {
     for (const track of members) {
-      const left = this.x(track.first), width = this.x(track.last + 1) - left, spans = (track.spans ??= spansOf(track));
-      const strength = this.focus.some((other) => other.colour) && !this.focus.includes(track) ? 0.35 : 1;
-      context.globalAlpha = strength;
+      if (!this.inView(track.first, track.last)) continue;
+      // A long track on a few pixels has no room for its spans.
+      const spans = track.last - track.first > 20 && this.x(track.last + 1) - this.x(track.first) < 4 ? [{ from: track.first, to: track.last }] : (track.spans ??= spansOf(track));
       context.fillStyle = track.colour;
-      context.fillRect(left, top + this.rowHeight / 2 - 0.5, width, 1);
+      this.drawLine(context, track.first, track.last, top, 1);
       let widest = [0, 0, 0, 0];
       for (const { from, to, predicted } of spans) {
-        context.globalAlpha = predicted ? 0.4 * strength : strength;
+        if (!this.inView(from, to)) continue;
+        context.globalAlpha = predicted ? 0.4 : 1;
         const bar = this.drawBar(context, from, to, top, track.colour);
         if (!predicted && bar[2] > widest[2]) widest = bar;
       }
       context.globalAlpha = 1;
+      if (this.focus.includes(track)) this.drawOutline(context, track, top);
       this.drawName(context, widest, 3, trackName(track), track.id);
     }
+  }
+
+  drawOutline(context, track, top) {
+    const [left, width] = this.stretch(track.first, track.last);
+    context.strokeStyle = INK;
+    context.lineWidth = 2;
+    context.strokeRect(left - 1, top + 1, width + 2, this.rowHeight - 2);
   }
 
   drawMark(context, { frame, probability }, y) {

@@ -1,6 +1,6 @@
 // Joins the player, its controls, the lists, the timeline and the paths of one sequence.
 
-const SPEEDS = [0.25, 0.5, 1, 2, 4];
+const SPEEDS = [0.25, 0.5, 1, 2, 4], TIMELINE_FRAMES = [Infinity, 100000, 10000, 1000, 200];
 // A doubt is played from this many seconds before it to as many after.
 const DOUBT_SECONDS = 1;
 
@@ -55,13 +55,14 @@ class Viewer {
   }
 
   useTimeline(Kind) {
-    const kinds = [ObjectTimeline, TrackTimeline];
+    const kinds = [ObjectTimeline, TrackTimeline], lengths = TIMELINE_FRAMES.filter((n) => n === Infinity || 1.5 * n < this.replay.last - this.replay.first);
     this.timeline?.close();
     const timeline = (this.timeline = new Kind(this.replay, (place) => this.jump(place, true)));
     Object.assign(timeline, { focus: this.player.focus, frame: this.frame });
     this.overTime.replaceChildren(
       html('div', { class: 'bar heading' }, html('h3', {}, 'Objects over time'),
         this.judged && dropdown('Timeline of', ['true objects', 'tracks'], kinds.indexOf(Kind), (i) => this.useTimeline(kinds[i])),
+        lengths.length > 1 && dropdown('Show', lengths.map((n) => `${n === Infinity ? 'all' : thousands(n)} frames`), 0, (i) => timeline.zoom(lengths[i])),
         html('p', { class: 'legend' }, countsLegend(timeline.counts))),
       timeline.element, html('p', { class: 'legend' }, timeline.legend(), html('span', {}, 'Click anywhere to go there.')));
   }
