@@ -38,13 +38,13 @@ var measures = []measure{
 		func(h *health.Health) float64 { return given(h.Boxes > 0, 100*h.Fragments) }, true},
 	{"predicted", "Predicted %", 0, false, 1, "The share of the tracks' boxes that have no detection",
 		func(h *health.Health) float64 { return given(h.Boxes > 0, 100*h.Predicted) }, true},
-	{"speed", "Speed", 0, false, 2, "How fast the tracker found the objects to move, in box sizes a second",
+	{"speed", "Speed", 0, false, 2, "The median speed of the latest objects, in box sizes a second",
 		func(h *health.Health) float64 { return given(h.Learnt.Speed > 0, h.Learnt.Speed) }, false},
-	{"precision", "Precision %", 0, false, 1, "The error that it found in the centre of a sure detection, as a share of its size",
+	{"precision", "Precision %", 0, false, 1, "The error that the filter allows the centre of a sure detection, as a share of its size",
 		func(h *health.Health) float64 { return given(h.Learnt.Precision > 0, 100*h.Learnt.Precision) }, false},
-	{"clutter", "Clutter %", 0, false, 1, "The share of all detections that it took to belong to no object",
+	{"clutter", "Clutter %", 0, false, 1, "The share of the latest detections, weak ones too, that belong to no object",
 		func(h *health.Health) float64 { return given(h.Learnt.Clutter > 0, 100*h.Learnt.Clutter) }, false},
-	{"camera", "Camera", 0, false, 1, "How fast it found the whole image to move, in pixels a second",
+	{"camera", "Camera", 0, false, 1, "The mean motion of the image, in pixels a second",
 		func(h *health.Health) float64 { return h.Learnt.Camera }, false},
 }
 

@@ -80,10 +80,10 @@ type rankedVariant struct {
 
 // byHealth reports whether health takes the place of scores. It says too little of accuracy to rank by.
 func (s Sweep) byHealth() bool {
-	return s.any(func(d *digest) bool { return d.byHealth() }) && !s.any(func(d *digest) bool { return d.Scored > 0 })
+	return s.anyVariant(func(d *digest) bool { return d.byHealth() }) && !s.anyVariant(func(d *digest) bool { return d.Scored > 0 })
 }
 
-func (s Sweep) any(holds func(*digest) bool) bool {
+func (s Sweep) anyVariant(holds func(*digest) bool) bool {
 	return slices.ContainsFunc(s.Variants, func(v Variant) bool { return holds(v.Summary.digest()) })
 }
 
@@ -142,7 +142,7 @@ func (s Sweep) WriteCSV(w io.Writer) error {
 	ranking := s.ranked()
 	classes := classColumnsOf(ranking, math.MaxInt)
 	t.header = append(t.header, classes.header()...)
-	hasHealth := s.any(func(d *digest) bool { return d.Health.Sequences > 0 })
+	hasHealth := s.anyVariant(func(d *digest) bool { return d.Health.Sequences > 0 })
 	if hasHealth {
 		t.header = append(t.header, csvHealthHeader(pooledMeasures)...)
 	}
