@@ -82,7 +82,14 @@ func (f *datasetFlags) registerNumbering(cmd *cobra.Command) {
 
 // registerDescription adds the flags that say what the files leave out.
 func (f *datasetFlags) registerDescription(cmd *cobra.Command) {
-	cmd.Flags().Func("image-size", "the images' size in pixels, as `WxH`, in place of what seqinfo.ini says", func(text string) error {
+	f.registerVideo(cmd, ", in place of what seqinfo.ini says")
+	cmd.Flags().StringSliceVar(&f.reading.Columns, "columns", nil, "name a table's `columns`, such as frame=t,score=p,video=camera")
+	completeWords(cmd, "columns")
+}
+
+// registerVideo adds the flags that describe the video. The remark ends their help.
+func (f *datasetFlags) registerVideo(cmd *cobra.Command, remark string) {
+	cmd.Flags().Func("image-size", "the images' size in pixels, as `WxH`"+remark, func(text string) error {
 		sides := imageSize.FindStringSubmatch(text)
 		if sides == nil {
 			return errors.New("expected the width and the height in pixels, such as 1920x1080")
@@ -91,14 +98,12 @@ func (f *datasetFlags) registerDescription(cmd *cobra.Command) {
 		f.reading.Height, _ = strconv.Atoi(sides[2])
 		return nil
 	})
-	cmd.Flags().Func("frame-rate", "`N` frames a second, such as 25, 0.5 or 30000/1001, in place of what seqinfo.ini says", func(text string) (err error) {
+	cmd.Flags().Func("frame-rate", "`N` frames a second, such as 25, 0.5 or 30000/1001"+remark, func(text string) (err error) {
 		f.reading.FrameRate, err = parseFrameRate(text)
 		return err
 	})
-	cmd.Flags().StringSliceVar(&f.reading.Columns, "columns", nil, "name a table's `columns`, such as frame=t,score=p,video=camera")
-	for _, name := range []string{"image-size", "frame-rate", "columns"} {
-		completeWords(cmd, name)
-	}
+	completeWords(cmd, "image-size")
+	completeWords(cmd, "frame-rate")
 }
 
 var imageSize = regexp.MustCompile(`^\s*([1-9]\d{0,8})\s*[xX×,]\s*([1-9]\d{0,8})\s*$`)

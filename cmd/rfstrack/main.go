@@ -22,6 +22,13 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first signal asks the command to stop; a second one ends the process.
 	context.AfterFunc(ctx, stop)
+	// The Python package sets this, and holds the pipe open, so that a command ends even if Python is killed.
+	if os.Getenv("RFSTRACK_ENDS_WITH_INPUT") == "1" {
+		go func() {
+			_, _ = io.Copy(io.Discard, os.Stdin)
+			os.Exit(exitFailed)
+		}()
+	}
 	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }
 

@@ -29,8 +29,8 @@ on this machine, or as a job on a pool of workers.`,
 	}
 	root.SetVersionTemplate("rfstrack {{describeBuild}}\n")
 	root.SetFlagErrorFunc(suggestFlag)
-	addGroup(root, "On this machine:", newDemoCommand(), newRunCommand(), newTrackCommand(), newExportCommand(),
-		newEvalCommand(), newCompareCommand(), newCheckCommand(), newConfigCommand())
+	addGroup(root, "On this machine:", newDemoCommand(), newRunCommand(), newTrackCommand(), newStreamCommand(),
+		newExportCommand(), newEvalCommand(), newCompareCommand(), newCheckCommand(), newConfigCommand())
 	addGroup(root, "On a pool of workers:", newServerCommand(), newWorkerCommand(), newUploadCommand(), newSubmitCommand(),
 		newStatusCommand(), newListCommand(), newRetryCommand(), newCancelCommand(), newFetchCommand())
 	adaptBuiltinCommands(root)

@@ -1,0 +1,244 @@
+package stream
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/buffer"
+	"github.com/rfstrack/rfstrack/tracker"
+)
+
+const (
+	// The marks let the reader notice a damaged frame, and find the next one.
+	startMark, endMark = "rfstrack", "endframe"
+	headerBytes        = 48
+	// readBytes is the size of the input's buffer. A frame of any size passes through it in parts.
+	readBytes = 256 << 10
+)
+
+// The flags of a frame.
+const (
+	flagScores = 1 << iota
+	flagClasses
+	flagCamera
+	flagSkipped
+	flagNumbered
+	knownFlags = 1<<iota - 1
+)
+
+var le = binary.LittleEndian
+
+// header is what stands before a frame's arrays.
+type header struct {
+	version, flags       uint32
+	boxes, embeddingSize uint32
+	// length counts the bytes between the header and the end mark.
+	length  uint64
+	number  int64
+	elapsed float64
+}
+
+func parseHeader(b []byte) header {
+	return header{
+		version: le.Uint32(b[8:]), flags: le.Uint32(b[12:]), boxes: le.Uint32(b[16:]), embeddingSize: le.Uint32(b[20:]),
+		length: le.Uint64(b[24:]), number: int64(le.Uint64(b[32:])), elapsed: math.Float64frombits(le.Uint64(b[40:])),
+	}
+}
+
+func (h *header) has(flag uint32) bool { return h.flags&flag != 0 }
+
+// count is n if the flag is set, and otherwise 0.
+func (h *header) count(flag uint32, n int) int {
+	if h.has(flag) {
+		return n
+	}
+	return 0
+}
+
+func (h *header) check() error {
+	switch {
+	case h.version != Version:
+		return refusef("the frame is of version %d of the protocol, and this program speaks version %d", h.version, Version)
+	case h.flags&^knownFlags != 0:
+		return refusef("unknown flags %#x", h.flags&^knownFlags)
+	case h.boxes > dataset.MaxBoxesInFrame:
+		return refusef("%d boxes are past the limit of %d in one frame; apply non-maximum suppression", h.boxes, dataset.MaxBoxesInFrame)
+	case h.embeddingSize > dataset.MaxEmbeddingSize:
+		return refusef("%d values are past the limit of %d for an embedding", h.embeddingSize, dataset.MaxEmbeddingSize)
+	}
+	n := int(h.boxes)
+	doubles := 4*n + h.count(flagScores, n) + h.count(flagClasses, n) + h.count(flagCamera, len(tracker.Affine{}))
+	if want := 8*doubles + 4*n*int(h.embeddingSize); h.length != uint64(want) {
+		return refusef("the header gives a length of %d bytes, but its counts and flags need %d", h.length, want)
+	}
+	return nil
+}
+
+type binaryCodec struct {
+	in     *bufio.Reader
+	out    io.Writer
+	buffer []byte
+	// messages counts the requests. After a refused one, lost is set until the next start mark.
+	messages int
+	lost     bool
+}
+
+// Binary returns the compact form of the protocol.
+func Binary(in io.Reader, out io.Writer) Codec {
+	return &binaryCodec{in: bufio.NewReaderSize(in, readBytes), out: out}
+}
+
+func (c *binaryCodec) place() string { return fmt.Sprintf("message %d", c.messages) }
+
+func (c *binaryCodec) greet() error { return c.write(&answer{}) }
+
+func (c *binaryCodec) read(r *request) error {
+	if c.lost {
+		if err := c.findStart(); err != nil {
+			return err
+		}
+	}
+	if _, err := c.in.Peek(1); err != nil {
+		return err
+	}
+	c.messages++
+	err := c.readFrame(r)
+	c.lost = err != nil
+	if errors.Is(err, io.EOF) {
+		_, _ = c.in.Discard(c.in.Buffered())
+		return refusef("the input ends inside the frame")
+	}
+	return err
+}
+
+// findStart drops everything before the next start mark. It trusts no length, which may be the very fault.
+func (c *binaryCodec) findStart() error {
+	for {
+		ahead, err := c.in.Peek(max(len(startMark), c.in.Buffered()))
+		if at := bytes.Index(ahead, []byte(startMark)); at >= 0 {
+			_, err = c.in.Discard(at)
+			return err
+		}
+		if err != nil {
+			return err
+		}
+		_, _ = c.in.Discard(len(ahead) - len(startMark) + 1)
+	}
+}
+
+func (c *binaryCodec) readFrame(r *request) error {
+	if ok, err := c.startsWith(startMark); err != nil {
+		return err
+	} else if !ok {
+		return refusef("expected a frame, which starts with the bytes %q", startMark)
+	}
+	ahead, err := c.in.Peek(headerBytes)
+	if err != nil {
+		return err
+	}
+	h := parseHeader(ahead)
+	if err := h.check(); err != nil {
+		_, _ = c.in.Discard(len(startMark)) // a header that was cut short may hold the next frame's start
+		return err
+	}
+	_, _ = c.in.Discard(headerBytes)
+	if err := c.readArrays(&h, r); err != nil {
+		return err
+	}
+	if ok, err := c.startsWith(endMark); err != nil {
+		return err
+	} else if !ok {
+		return refusef("the frame does not end with the bytes %q after the length that its header gives", endMark)
+	}
+	_, err = c.in.Discard(len(endMark))
+	return err
+}
+
+// startsWith waits for no more bytes than it needs to tell.
+func (c *binaryCodec) startsWith(mark string) (bool, error) {
+	for n := 1; ; n++ {
+		ahead, err := c.in.Peek(n)
+		if err != nil || ahead[n-1] != mark[n-1] || n == len(mark) {
+			return string(ahead) == mark, err
+		}
+	}
+}
+
+func (c *binaryCodec) readArrays(h *header, r *request) (err error) {
+	n, size := int(h.boxes), int(h.embeddingSize)
+	r.hasScores, r.hasClasses, r.hasCamera, r.hasEmbeddings = h.has(flagScores), h.has(flagClasses), h.has(flagCamera), size > 0
+	r.skipped, r.numbered, r.number, r.elapsed = h.has(flagSkipped), h.has(flagNumbered), float64(h.number), h.elapsed
+	r.boxes = buffer.Resized(r.boxes, 4*n)
+	r.scores = buffer.Resized(r.scores, h.count(flagScores, n))
+	r.classes = buffer.Resized(r.classes, h.count(flagClasses, n))
+	r.camera = buffer.Resized(r.camera, h.count(flagCamera, len(tracker.Affine{})))
+	for _, values := range [...][]float64{r.boxes, r.scores, r.classes, r.camera} {
+		if err := readValues(c.in, values, 8, decodeDoubles); err != nil {
+			return err
+		}
+	}
+	for i := range n {
+		r.ends = append(r.ends, (i+1)*size)
+	}
+	r.embeddings = buffer.Resized(r.embeddings, n*size)
+	return readValues(c.in, r.embeddings, 4, decodeSingles)
+}
+
+// readValues fills values with numbers of the given width in bytes, straight from the reader's buffer.
+func readValues[T any](in *bufio.Reader, values []T, width int, decode func([]T, []byte)) error {
+	for len(values) > 0 {
+		n := min(len(values), max(1, in.Buffered()/width))
+		data, err := in.Peek(n * width)
+		if err != nil {
+			return err
+		}
+		decode(values[:n], data)
+		values = values[n:]
+		_, _ = in.Discard(len(data))
+	}
+	return nil
+}
+
+func decodeDoubles(values []float64, data []byte) {
+	for i := range values {
+		values[i] = math.Float64frombits(le.Uint64(data[8*i:]))
+	}
+}
+
+func decodeSingles(values []float32, data []byte) {
+	for i := range values {
+		values[i] = math.Float32frombits(le.Uint32(data[4*i:]))
+	}
+}
+
+func (c *binaryCodec) write(a *answer) error {
+	text, status := strings.Join(a.warnings, "\n"), uint32(0)
+	if a.refusal != "" {
+		text, status = a.refusal, 1
+	}
+	b := append(c.buffer[:0], startMark...)
+	for _, value := range [...]uint32{Version, status, uint32(len(a.tracks)), uint32(len(text))} {
+		b = le.AppendUint32(b, value)
+	}
+	b = le.AppendUint64(b, uint64(a.frame))
+	for _, track := range a.tracks {
+		for _, value := range [...]int{track.ID, track.Detection, track.Class} {
+			b = le.AppendUint64(b, uint64(value))
+		}
+		for _, value := range corners(track.Box) {
+			b = le.AppendUint64(b, math.Float64bits(value))
+		}
+		b = le.AppendUint64(b, math.Float64bits(track.Existence))
+	}
+	b = append(b, text...)
+	c.buffer = b
+	_, err := c.out.Write(b)
+	return err
+}

@@ -1,0 +1,74 @@
+package stream
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"io"
+)
+
+type jsonCodec struct {
+	lines  lines
+	parser parser
+	out    *json.Encoder
+	tracks []jsonTrack
+}
+
+// JSON returns the form of the protocol with a line of JSON for each frame.
+func JSON(in io.Reader, out io.Writer) Codec {
+	encoder := json.NewEncoder(out)
+	encoder.SetEscapeHTML(false)
+	return &jsonCodec{lines: lines{in: bufio.NewReaderSize(in, readBytes)}, out: encoder, tracks: []jsonTrack{}}
+}
+
+func (c *jsonCodec) place() string { return fmt.Sprintf("line %d", c.lines.number) }
+
+// greet writes nothing, so that the answers pair with the frames line by line.
+func (c *jsonCodec) greet() error { return nil }
+
+func (c *jsonCodec) read(r *request) error {
+	line, err := c.lines.next()
+	if err != nil {
+		return err
+	}
+	if err := c.parser.parse(line, r); err != nil {
+		return refusal{err}
+	}
+	return nil
+}
+
+type jsonAnswer struct {
+	Version  int         `json:"version"`
+	Frame    int         `json:"frame"`
+	Tracks   []jsonTrack `json:"tracks"`
+	Warnings []string    `json:"warnings,omitempty"`
+}
+
+type jsonTrack struct {
+	ID        int        `json:"id"`
+	Corners   [4]float64 `json:"xyxy"`
+	Class     int        `json:"class"`
+	Existence float64    `json:"existence"`
+	Detection *int       `json:"detection"`
+}
+
+type jsonRefusal struct {
+	Version int    `json:"version"`
+	Error   string `json:"error"`
+}
+
+func (c *jsonCodec) write(a *answer) error {
+	if a.refusal != "" {
+		return c.out.Encode(jsonRefusal{Version, a.refusal})
+	}
+	c.tracks = c.tracks[:0]
+	for i := range a.tracks {
+		track := &a.tracks[i]
+		written := jsonTrack{ID: track.ID, Corners: corners(track.Box), Class: track.Class, Existence: track.Existence}
+		if track.Detection != noDetection {
+			written.Detection = &track.Detection
+		}
+		c.tracks = append(c.tracks, written)
+	}
+	return c.out.Encode(jsonAnswer{Version, a.frame, c.tracks, a.warnings})
+}

@@ -1,0 +1,130 @@
+package dataset
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/plural"
+	"github.com/rfstrack/rfstrack/tracker"
+)
+
+// The limits of one frame, in a file or in a [Feed].
+const (
+	MaxBoxesInFrame  = input.MaxBoxesInFrame
+	MaxEmbeddingSize = input.MaxEmbeddingSize
+)
+
+// Feed does to frames that come one at a time what a [Reader] does to those of a file, so that a tracker
+// gives the same tracks for both. It checks them, leaves out boxes without area, and recognises a detector
+// that runs on only every few frames. The zero value is ready for a video's first frame.
+type Feed struct {
+	frame         int
+	stride        stride
+	embeddingSize int
+
+	kept      []tracker.Detection
+	positions []int
+
+	// fractions counts the boxes that lie within 0 to 1, until one does not.
+	fractions            int
+	inPixels, toldNoArea bool
+}
+
+// Prepared is a frame as the tracker is to see it. It is valid until the next call of Prepare.
+type Prepared struct {
+	tracker.Frame
+	// Positions has the index that each detection had in the given frame.
+	Positions []int
+	// Warnings has the doubts that this frame is the first to raise.
+	Warnings []string
+}
+
+// Check returns the error for which Prepare would refuse the frame.
+func (f *Feed) Check(frame tracker.Frame) error {
+	switch {
+	case len(frame.Detections) > MaxBoxesInFrame:
+		return fmt.Errorf("%d boxes are past the limit of %d in one frame", len(frame.Detections), MaxBoxesInFrame)
+	case frame.Skipped && len(frame.Detections) > 0:
+		return errors.New("the frame is marked as skipped by the detector, but has boxes")
+	case frame.Camera != nil:
+		if err := validate.Motion(*frame.Camera); err != nil {
+			return err
+		}
+	}
+	size := f.embeddingSize
+	for i := range frame.Detections {
+		if err := checkDetection(&frame.Detections[i], &size); err != nil {
+			return fmt.Errorf("detection [%d]: %w", i, err)
+		}
+	}
+	return nil
+}
+
+// checkDetection sets embeddingSize if it is 0 and d has an embedding.
+func checkDetection(d *tracker.Detection, embeddingSize *int) error {
+	size := len(d.Embedding)
+	switch {
+	case !validate.Within(d.Box, input.MaxCoordinate):
+		return fmt.Errorf("the box %+v is not finite, or reaches past the limit of %g pixels", d.Box, input.MaxCoordinate)
+	case math.IsNaN(d.Score) || math.IsInf(d.Score, 0):
+		return fmt.Errorf("the score is %v; values must be finite", d.Score)
+	case d.Class <= -table.LargestClass || d.Class >= table.LargestClass:
+		return fmt.Errorf("the class %d is not a small whole number", d.Class)
+	case size == 0 || !validate.HasArea(d.Box):
+		return nil
+	case size > MaxEmbeddingSize:
+		return fmt.Errorf("%d values are past the limit of %d for an embedding", size, MaxEmbeddingSize)
+	case *embeddingSize != 0 && size != *embeddingSize:
+		return fmt.Errorf("the embedding has %s, and earlier ones have %d", plural.Count(size, "value"), *embeddingSize)
+	case !validate.AllFinite(d.Embedding):
+		return errors.New("the embedding is not finite, or too large for a float32; give zeros where appearance is unknown")
+	}
+	*embeddingSize = size
+	return nil
+}
+
+// Prepare takes the next frame, empty or not, and does not change it. A refused frame leaves the feed as it was.
+func (f *Feed) Prepare(frame tracker.Frame) (Prepared, error) {
+	if err := f.Check(frame); err != nil {
+		return Prepared{}, err
+	}
+	var warnings []string
+	f.kept, f.positions = f.kept[:0], f.positions[:0]
+	for i, d := range frame.Detections {
+		if !validate.HasArea(d.Box) {
+			if !f.toldNoArea {
+				warnings = append(warnings, fmt.Sprintf("detection [%d] has a zero or negative size, and such boxes are skipped; if there are many, check the order of a box's four numbers", i))
+			}
+			f.toldNoArea = true
+			continue
+		}
+		f.embeddingSize = max(f.embeddingSize, len(d.Embedding))
+		if !slices.ContainsFunc(d.Embedding, func(value float32) bool { return value != 0 }) {
+			d.Embedding = nil
+		}
+		if f.provesFractions(d.Box) {
+			warnings = append(warnings, "every box so far lies within 0 to 1, so they seem to be fractions of the image; multiply them by its size in pixels")
+		}
+		f.kept, f.positions = append(f.kept, d), append(f.positions, i)
+	}
+	f.frame++
+	frame.Detections = f.kept
+	frame.Skipped = f.stride.skipped(f.frame, len(f.kept) == 0) || frame.Skipped
+	return Prepared{frame, f.positions, warnings}, nil
+}
+
+// provesFractions is true for at most one box of a video.
+func (f *Feed) provesFractions(box tracker.Box) bool {
+	const enoughBoxes = 10
+	f.inPixels = f.inPixels || max(box.Left+box.Width, box.Top+box.Height) > validate.FractionLimit
+	if f.inPixels {
+		return false
+	}
+	f.fractions++
+	return f.fractions == enoughBoxes
+}
