@@ -1,0 +1,23 @@
+"""Multi-object tracking with GLMB and LMB filters.
+
+The tracking is done by the program `rfstrack`, which comes with this package and runs as a child process.
+"""
+
+from ._errors import Error, FrameError, InputWarning
+from ._program import find_program
+from ._tables import TrackedTable, evaluate, track
+from ._tracker import Tracker, Tracks
+from ._writer import SequenceWriter
+
+__all__ = [
+    "Error",
+    "FrameError",
+    "InputWarning",
+    "SequenceWriter",
+    "TrackedTable",
+    "Tracker",
+    "Tracks",
+    "evaluate",
+    "find_program",
+    "track",
+]

@@ -1,0 +1,203 @@
+"""Whole videos at once. Tables go to the program as files, so that it reads them as it reads any other."""
+
+from __future__ import annotations
+
+import csv
+import json
+import os
+import re
+import tempfile
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._child import run
+from ._errors import Error, InputWarning
+from ._frame import from_device
+from ._program import PathLike, flags, settings_flags, video_flags
+
+_ROW_COLUMNS: dict[str, type] = {
+    "frame": int,
+    "id": int,
+    "left": float,
+    "top": float,
+    "width": float,
+    "height": float,
+    "class": int,
+    "class_name": str,
+    "existence": float,
+    "detection": int,
+    "score": float,
+}
+_DOUBT_COLUMNS: dict[str, type] = {"frame": int, "id": int, "other_id": int, "probability": float}
+
+
+@dataclass(eq=False)
+class TrackedTable:
+    """The tracks of whole videos, as columns that `pandas.DataFrame` takes. Ids count from 1 in each video."""
+
+    rows: dict[str, NDArray[Any]]
+    """video, frame, id, left, top, width, height, class, class_name, existence, detection and score.
+
+    `detection` is the row of the input that the track took, from 0. For a predicted box it is -1, and `score` is NaN.
+    """
+    doubts: dict[str, NDArray[Any]]
+    """Where an identity may be wrong: video, frame, id, other_id (-1 for none) and probability. Empty unless offline."""
+    videos: list[str]
+    """Every video's name, also of those without tracks."""
+
+
+def track(
+    detections: object,
+    frame_rate: float | None = None,
+    image_size: tuple[int, int] | None = None,
+    *,
+    offline: bool = True,
+    settings: Mapping[str, object] | PathLike | None = None,
+    frame_offset: int | None = None,
+    **options: object,
+) -> TrackedTable:
+    """Track a whole table, as `rfstrack track` does.
+
+    Args:
+        detections: A row for each box: a DataFrame, a dict of columns or a list of records, with names such as
+            frame, x1, y1, x2, y2, score, class, video and embedding; an array of MOTChallenge's rows; or a path.
+        frame_rate: Frames a second.
+        image_size: The width and height in pixels.
+        offline: Use later frames too, which joins tracks across gaps and smooths them.
+        settings: As for `Tracker`.
+        frame_offset: 1 if the frames count from 0. It is taken off again in the result.
+        options: Any other flag of the command, such as columns={"frame": "step"} or classes=[0, 2].
+    """
+    with tempfile.TemporaryDirectory(prefix="rfstrack-") as name:
+        work, out = Path(name), Path(name, "out")
+        arguments = video_flags(frame_rate, image_size) + settings_flags(settings) + flags(frame_offset=frame_offset, **options)
+        arguments += [f"--offline={str(bool(offline)).lower()}", "--export=csv", f"--out={out}"]
+        videos = sorted(_call("track", arguments, [_place(detections, work / "table")], work)["sequences"])
+        rows = _read_columns(out / "export", videos, _ROW_COLUMNS)
+        doubts = _read_columns(out / "doubts", videos if offline else [], _DOUBT_COLUMNS)
+    for table in rows, doubts:
+        table["frame"] -= frame_offset or 0
+    return TrackedTable(rows, doubts, videos)
+
+
+def evaluate(truth: object, results: object, **options: object) -> dict[str, Any]:
+    """Score results against ground truth, and return the document of `rfstrack eval --json`.
+
+    Args:
+        truth: A path, or a table as for `track` with a column of ids.
+        results: The same, or what `track` returned.
+        options: Any flag of the command, such as rules="mot20" or image_size=(1920, 1080).
+    """
+    with tempfile.TemporaryDirectory(prefix="rfstrack-") as name:
+        work = Path(name)
+        places = [_place(truth, work / "truth"), _place(results, work / "results")]
+        return _call("eval", flags(**options), places, work)
+
+
+def _call(command: str, arguments: list[str], places: list[str], work: Path) -> dict[str, Any]:
+    def tidy(text: str) -> str:
+        return text.replace(f"{work.as_posix()}/", "")
+
+    try:
+        output, log = run([command, "--json", *arguments, "--", *places])
+    except Error as error:
+        raise Error(tidy(str(error))) from None
+    for line in log.splitlines():
+        if line.startswith("warning: "):
+            warnings.warn(tidy(line.removeprefix("warning: ")), InputWarning, stacklevel=3)
+    document: dict[str, Any] = json.loads(output)
+    return document
+
+
+def _place(table: Any, stem: Path) -> str:
+    """Return the path of a table, which is saved under stem unless it is a path already."""
+    if isinstance(table, (str, os.PathLike)):
+        return str(os.fspath(table))
+    if isinstance(table, TrackedTable):
+        return _save_videos(table, stem)
+    if isinstance(table, np.ndarray) and table.dtype.names:
+        table = {name: table[name] for name in table.dtype.names}
+    if isinstance(table, Mapping) or hasattr(table, "columns"):
+        return _save_records(_records(table), stem)
+    if isinstance(table, Sequence) and all(isinstance(record, Mapping) for record in table):
+        return _save_records(table, stem)
+    array = np.asarray(from_device(table))
+    if array.ndim != 2 or array.dtype.kind not in "fiu":
+        raise TypeError(f"expected a path, named columns, records or rows of numbers; got a {type(table).__name__} of {array.dtype} in the shape {array.shape}")
+    np.save(f"{stem}.npy", array)
+    return f"{stem}.npy"
+
+
+def _records(table: Any) -> Iterable[Mapping[str, Any]]:
+    names = list(table if isinstance(table, Mapping) else getattr(table, "column_names", table.columns))
+    if len(set(names)) < len(names):
+        raise ValueError(f"two columns have the same name, among {names}")
+    columns = {str(name): _cells(table[name]) for name in names}
+    if len({len(cells) for cells in columns.values()}) > 1:
+        raise ValueError("the columns differ in length: " + ", ".join(f"{name} has {len(cells)}" for name, cells in columns.items()))
+    return (dict(zip(columns, row)) for row in zip(*columns.values()))
+
+
+def _cells(column: Any) -> Any:
+    if isinstance(column, (list, tuple)):
+        return column
+    array = np.asarray(from_device(column))
+    if array.ndim == 0:
+        raise ValueError(f"a column is {column!r}; expected a value for each row")
+    return array.tolist() if array.ndim == 1 and array.dtype.kind != "M" else array
+
+
+def _save_records(records: Iterable[Mapping[str, Any]], stem: Path) -> str:
+    encode = json.JSONEncoder(separators=(",", ":"), default=_plain).encode
+    with open(f"{stem}.jsonl", "w", encoding="ascii") as file:
+        file.writelines(encode(record) + "\n" for record in records)
+    return file.name
+
+
+def _plain(value: Any) -> Any:
+    """Turn a cell into what JSON has."""
+    value = from_device(value)
+    if isinstance(value, np.ndarray) and value.squeeze().ndim > 1:  # a mask or an image, which tracking does not use
+        return None
+    if isinstance(value, (np.ndarray, np.number, np.bool_)):
+        return value.squeeze().tolist()
+    return None if type(value).__name__ in ("NAType", "NaTType") else str(value)
+
+
+def _save_videos(table: TrackedTable, folder: Path) -> str:
+    """Save a file for each video, as a video without tracks would be missing from one table."""
+    folder.mkdir()
+    names = ["frame", "id", "left", "top", "width", "height"]
+    if (table.rows["class"] != -1).any():
+        names += ["class", "class_name"] if (table.rows["class_name"] != "").any() else ["class"]
+    for video in table.videos:
+        own = table.rows["video"] == video
+        path = _save_records(_records({name: table.rows[name][own] for name in names}), folder / video)
+    return path if len(table.videos) == 1 else str(folder)
+
+
+def _read_columns(folder: Path, videos: list[str], types: dict[str, type]) -> dict[str, NDArray[Any]]:
+    parts: dict[str, list[NDArray[Any]]] = {"video": [np.empty(0, str)], **{name: [np.empty(0, kind)] for name, kind in types.items()}}
+    for video in videos:
+        with open(folder / f"{video}.csv", newline="", encoding="utf-8") as file:
+            header, *rows = csv.reader(file)
+        parts["video"].append(np.full(len(rows), video))
+        for name, kind in types.items():
+            at = header.index(name)
+            parts[name].append(_parse([row[at] for row in rows], kind))
+    return {name: np.concatenate(arrays) for name, arrays in parts.items()}
+
+
+def _parse(cells: list[str], kind: type) -> NDArray[Any]:
+    if kind is str:
+        # The program puts an apostrophe before what a spreadsheet would run as a formula.
+        texts = {cell: re.sub(r"^'(?= *[-=+@\t\r\n])", "", cell) for cell in set(cells)}
+        return np.array([texts[cell] for cell in cells], str)
+    missing = -1 if kind is int else np.nan
+    return np.array([kind(cell) if cell else missing for cell in cells], kind)
