@@ -24,6 +24,11 @@ def pid_of(tracker):
     return tracker._stream.child._process.pid
 
 
+def stop(tracker):
+    os.kill(pid_of(tracker), signal.SIGSTOP)
+    os.waitpid(pid_of(tracker), os.WUNTRACED)
+
+
 @contextlib.contextmanager
 def python(script):
     """Run a script, which has `tracker` and `pid`, in a process group of its own."""
@@ -139,7 +144,7 @@ def test_interrupted_call_leaves_no_stale_answer(embedding, exception):
         want = [undisturbed.update(**frame) for frame in frames]
         for frame in frames[:5]:
             tracker.update(**frame)
-        os.kill(pid_of(tracker), signal.SIGSTOP)
+        stop(tracker)
         with pytest.raises(exception), alarm(interrupt, 0.5):
             tracker.update(**frames[5])
         frames[5]["embeddings"][:] = np.nan  # the caller may use its buffers again
@@ -179,7 +184,7 @@ def test_tracker_outlives_the_thread_that_made_it():
 
 def test_close_frees_a_thread_that_waits():
     tracker = rfstrack.Tracker()
-    os.kill(pid_of(tracker), signal.SIGSTOP)
+    stop(tracker)
     threading.Timer(0.2, tracker.close).start()
     with pytest.raises(rfstrack.Error):
         tracker.update([])
@@ -187,7 +192,7 @@ def test_close_frees_a_thread_that_waits():
 
 def test_close_by_a_signal_handler():
     with rfstrack.Tracker() as tracker:
-        os.kill(pid_of(tracker), signal.SIGSTOP)
+        stop(tracker)
         with pytest.raises(rfstrack.Error, match="closed"), alarm(lambda *_: tracker.close(), 0.2):
             tracker.update([])
 

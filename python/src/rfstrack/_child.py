@@ -29,6 +29,8 @@ _ASIDE = re.compile(r"\[\d+/\d+\] |note: |See 'rfstrack ")
 _children: weakref.WeakSet[Child] = weakref.WeakSet()
 # A fork in another thread waits for this, so that it knows every pipe that it inherits.
 _starting = threading.RLock()
+# This differs between a process and its fork, and costs less to read than os.getpid().
+forks = 0
 
 
 class Child:
@@ -134,7 +136,8 @@ def _end(process: subprocess.Popen[bytes], log: IO[bytes]) -> None:
 
 
 def _after_fork() -> None:
-    global _starting
+    global _starting, forks
+    forks += 1
     _starting = threading.RLock()
     for child in list(_children):
         child._disown()

@@ -96,7 +96,10 @@ def read_embeddings(values: Any, n: int) -> NDArray[np.float32] | None:
 
 def to_array(values: Any, dtype: np.dtype[Any], name: str) -> NDArray[Any]:
     """Return a contiguous array, which may share the caller's memory."""
-    if type(values) is not np.ndarray:
+    if type(values) is np.ndarray:
+        if values.dtype == dtype and values.flags.c_contiguous:
+            return values
+    else:
         if hasattr(values, "recordmask") and values.mask.any():  # numpy.ma, which is slow to import
             raise FrameError(f"{name} has masked values; leave those boxes out")
         try:

@@ -47,8 +47,8 @@ class Stream:
     """Sends a request and reads its answer, and stays in step when an exception such as KeyboardInterrupt comes between."""
 
     def __init__(self, arguments: list[str]) -> None:
-        # The tracker uses one thread, and Go's idle ones would cost a tenth more.
-        self.child = Child(["stream", "--binary", *arguments], {"GOMAXPROCS": "1"})
+        # The tracker uses one thread. With a second to spare, Go need not hand work over whenever the first waits for a frame.
+        self.child = Child(["stream", "--binary", *arguments], {"GOMAXPROCS": "2"})
         # The request under way, the sizes of the writes so far, and the parts of the answer so far.
         self._pending: tuple[bytes, list[int], list[bytes]] | None = None
         self._failure = ""

@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 import copy
-import os
 import threading
 import warnings
 from collections.abc import Mapping
@@ -11,6 +10,7 @@ from typing import Any, NoReturn, Protocol, TypeVar, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _child
 from ._errors import Error, FrameError, InputWarning
 from ._frame import DOUBLE, Frame, is_supervision, read_frame, to_array
 from ._program import PathLike, settings_flags, video_flags
@@ -72,7 +72,7 @@ class Tracker:
     ) -> None:
         self._flags = video_flags(frame_rate, image_size) + settings_flags(settings)
         self._size_is_given = image_size is not None
-        self._pid = os.getpid()
+        self._forks = _child.forks
         self._lock = threading.RLock()
         self._stream: Stream | None = None
         self._start(None)
@@ -162,8 +162,8 @@ class Tracker:
         return Tracks(number, rows["id"].copy(), rows["xyxy"].copy(), rows["detection"].copy(), rows["class"].copy(), rows["existence"].copy())
 
     def _own_lock(self) -> threading.RLock:
-        if self._pid != os.getpid():  # a thread that did not survive the fork may hold it
-            self._lock, self._pid = threading.RLock(), os.getpid()
+        if self._forks != _child.forks:  # a thread that did not survive the fork may hold it
+            self._lock, self._forks = threading.RLock(), _child.forks
         return self._lock
 
     def _stream_for(self, image_size: tuple[int, int] | None) -> Stream:
