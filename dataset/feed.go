@@ -13,12 +13,6 @@ import (
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
-// The limits of one frame, in a file or in a [Feed].
-const (
-	MaxBoxesInFrame  = input.MaxBoxesInFrame
-	MaxEmbeddingSize = input.MaxEmbeddingSize
-)
-
 // Feed does to frames that come one at a time what a [Reader] does to those of a file, so that a tracker
 // gives the same tracks for both. It checks them, leaves out boxes without area, and recognises a detector
 // that runs on only every few frames. The zero value is ready for a video's first frame.
@@ -47,8 +41,8 @@ type Prepared struct {
 // Check returns the error for which Prepare would refuse the frame.
 func (f *Feed) Check(frame tracker.Frame) error {
 	switch {
-	case len(frame.Detections) > MaxBoxesInFrame:
-		return fmt.Errorf("%d boxes are past the limit of %d in one frame", len(frame.Detections), MaxBoxesInFrame)
+	case len(frame.Detections) > input.MaxBoxesInFrame:
+		return fmt.Errorf("%d boxes are past the limit of %d in one frame", len(frame.Detections), input.MaxBoxesInFrame)
 	case frame.Skipped && len(frame.Detections) > 0:
 		return errors.New("the frame is marked as skipped by the detector, but has boxes")
 	case frame.Camera != nil:
@@ -77,8 +71,8 @@ func checkDetection(d *tracker.Detection, embeddingSize *int) error {
 		return fmt.Errorf("the class %d is not a small whole number", d.Class)
 	case size == 0 || !validate.HasArea(d.Box):
 		return nil
-	case size > MaxEmbeddingSize:
-		return fmt.Errorf("%d values are past the limit of %d for an embedding", size, MaxEmbeddingSize)
+	case size > input.MaxEmbeddingSize:
+		return fmt.Errorf("%d values are past the limit of %d for an embedding", size, input.MaxEmbeddingSize)
 	case *embeddingSize != 0 && size != *embeddingSize:
 		return fmt.Errorf("the embedding has %s, and earlier ones have %d", plural.Count(size, "value"), *embeddingSize)
 	case !validate.AllFinite(d.Embedding):

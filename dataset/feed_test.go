@@ -30,7 +30,7 @@ func TestRefusedFrameDoesNotFixTheEmbeddingSize(t *testing.T) {
 		_, err := feed.Prepare(frame)
 		return err
 	}
-	if sized(2, 3) == nil || sized(dataset.MaxEmbeddingSize+1) == nil || sized(0, 4) != nil || sized(0) != nil || sized(2) == nil {
+	if sized(2, 3) == nil || sized(4097) == nil || sized(0, 4) != nil || sized(0) != nil || sized(2) == nil {
 		t.Error("the size must be that of the first embedding that was accepted")
 	}
 }

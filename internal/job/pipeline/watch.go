@@ -10,7 +10,7 @@ type ClassWatch struct {
 
 // WatchClasses returns a watch that warns only if the settings keep each track to one class.
 func WatchClasses(settings tracker.Settings) ClassWatch {
-	return ClassWatch{quiet: !hasSetting(settings.List(), "class.model", "separate")}
+	return ClassWatch{quiet: !Options{Settings: settings}.choices().separateClasses}
 }
 
 // Observe takes the next frame's detections. It returns warnings as soon as there are any, and never again.

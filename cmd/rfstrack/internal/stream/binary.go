@@ -10,7 +10,6 @@ import (
 	"math"
 	"strings"
 
-	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/tracker"
 )
@@ -68,10 +67,10 @@ func (h *header) check() error {
 		return refusef("the frame is of version %d of the protocol, and this program speaks version %d", h.version, Version)
 	case h.flags&^knownFlags != 0:
 		return refusef("unknown flags %#x", h.flags&^knownFlags)
-	case h.boxes > dataset.MaxBoxesInFrame:
-		return refusef("%d boxes are past the limit of %d in one frame; apply non-maximum suppression", h.boxes, dataset.MaxBoxesInFrame)
-	case h.embeddingSize > dataset.MaxEmbeddingSize:
-		return refusef("%d values are past the limit of %d for an embedding", h.embeddingSize, dataset.MaxEmbeddingSize)
+	case h.boxes > maxBoxes:
+		return refusef("%d boxes are past the limit of %d in one frame; apply non-maximum suppression", h.boxes, maxBoxes)
+	case h.embeddingSize > maxEmbeddingSize:
+		return refusef("%d values are past the limit of %d for an embedding", h.embeddingSize, maxEmbeddingSize)
 	}
 	n := int(h.boxes)
 	doubles := 4*n + h.count(flagScores, n) + h.count(flagClasses, n) + h.count(flagCamera, len(tracker.Affine{}))

@@ -11,7 +11,6 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
-	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/internal/suggest"
 	"github.com/rfstrack/rfstrack/tracker"
@@ -97,16 +96,16 @@ func (p *parser) value(key string, r *request) (err error) {
 			return errors.New("the frame has both xyxy and ltwh; expected one of them")
 		}
 		p.hasBoxes, r.sized = true, key == "ltwh"
-		return p.list(dataset.MaxBoxesInFrame, func() error { return p.box(r) })
+		return p.list(maxBoxes, func() error { return p.box(r) })
 	case "scores":
 		r.hasScores = true
-		return p.numbers(&r.scores, dataset.MaxBoxesInFrame)
+		return p.numbers(&r.scores, maxBoxes)
 	case "classes":
 		r.hasClasses = true
-		return p.numbers(&r.classes, dataset.MaxBoxesInFrame)
+		return p.numbers(&r.classes, maxBoxes)
 	case "embeddings":
 		r.hasEmbeddings = true
-		return p.list(dataset.MaxBoxesInFrame, func() error { return p.embedding(r) })
+		return p.list(maxBoxes, func() error { return p.embedding(r) })
 	case "camera":
 		r.hasCamera = true
 		return p.numbers(&r.camera, len(tracker.Affine{}))
@@ -142,7 +141,7 @@ func (p *parser) embedding(r *request) (err error) {
 	if p.tokens.PeekKind() == 'n' {
 		_, err = p.tokens.ReadToken()
 	} else {
-		err = p.list(dataset.MaxEmbeddingSize, func() error {
+		err = p.list(maxEmbeddingSize, func() error {
 			value, err := p.number()
 			r.embeddings = append(r.embeddings, float32(value))
 			return err

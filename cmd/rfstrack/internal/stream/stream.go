@@ -17,6 +17,8 @@ import (
 const Version = 1
 
 const (
+	// The limits of a frame are those of a file. They are checked while reading, so that a huge frame is never held.
+	maxBoxes, maxEmbeddingSize = 10_000, 4096
 	// maxGap bounds the work that one frame's number can ask for.
 	maxGap = 100_000
 	// maxNumber is where JSON's numbers stop holding every integer.
