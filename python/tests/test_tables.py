@@ -83,6 +83,8 @@ def test_errors_and_warnings_are_the_programs():
         rfstrack.track(table, clases=[1])
     with pytest.raises(ValueError, match="differ in length"):
         rfstrack.track({**table, "frame": [1]})
+    with pytest.raises(TypeError, match="keeps no files"):
+        rfstrack.track(table, export="cvat")
     with pytest.raises(TypeError, match="expected a path"):
         rfstrack.track(None)
     table["x2"][0] = 0
@@ -94,6 +96,13 @@ def test_scores_worked_out_by_hand():
     truth = {"frame": [1, 2, 3, 4], "id": [7] * 4, "xyxy": [[10, 10, 50, 90]] * 4}
     scores = rfstrack.evaluate(truth, {**truth, "id": [1, 1, 2, 2]})["combined"]
     assert (scores["MOTA"], scores["IDF1"], scores["IDSW"]) == (75, 50, 1)
+
+
+def test_arrays_are_scored_as_motchallenge_rows():
+    truth = np.array([[frame, 7, 10.25, 10, 40, 80, 1, 1, 1] for frame in (1, 2, 3, 4)])
+    results = [[frame, 1 + frame // 3, 10.25, 10, 40, 80, 0.9, -1, -1, -1] for frame in (1, 2, 3, 4)]
+    scores = rfstrack.evaluate(truth, results)["combined"]
+    assert (scores["MOTA"], scores["IDF1"], scores["IDSW"], scores["MOTP"]) == (75, 50, 1, 100)
 
 
 @pytest.mark.parametrize("first", [0, 1])
@@ -139,6 +148,9 @@ def test_writer_refuses_what_would_spoil_the_sequence(program, tmp_path):
     assert json.loads(subprocess.check_output([program, "check", tmp_path, "--json"]))["sequences"][0]["frames"] == 2
     with pytest.raises(FileExistsError):
         rfstrack.SequenceWriter(tmp_path / "street")
+    for rate in 0, np.nan:
+        with pytest.raises(rfstrack.Error, match="frame_rate is"):
+            rfstrack.SequenceWriter(tmp_path / "other", rate)
 
 
 def test_video_that_was_cut_short_is_kept_but_is_no_sequence(tmp_path):

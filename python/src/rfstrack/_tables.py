@@ -8,7 +8,7 @@ import os
 import re
 import tempfile
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -74,11 +74,13 @@ def track(
         frame_offset: 1 if the frames count from 0. It is taken off again in the result.
         options: Any other flag of the command, such as columns={"frame": "step"} or classes=[0, 2].
     """
+    if lost := sorted({"out", "export"} & options.keys()):
+        raise TypeError(f"track() returns the tracks and keeps no files, so it takes no {lost[0]}; for files, run `rfstrack track`")
     with tempfile.TemporaryDirectory(prefix="rfstrack-") as name:
         work, out = Path(name), Path(name, "out")
         arguments = video_flags(frame_rate, image_size) + settings_flags(settings) + flags(frame_offset=frame_offset, **options)
         arguments += [f"--offline={str(bool(offline)).lower()}", "--export=csv", f"--out={out}"]
-        videos = sorted(_call("track", arguments, [_place(detections, work / "table")], work)["sequences"])
+        videos = sorted(_call("track", arguments, [_place(detections, work / "table", _save_array)], work)["sequences"])
         rows = _read_columns(out / "export", videos, _ROW_COLUMNS)
         doubts = _read_columns(out / "doubts", videos if offline else [], _DOUBT_COLUMNS)
     for table in rows, doubts:
@@ -96,7 +98,7 @@ def evaluate(truth: object, results: object, **options: object) -> dict[str, Any
     """
     with tempfile.TemporaryDirectory(prefix="rfstrack-") as name:
         work = Path(name)
-        places = [_place(truth, work / "truth"), _place(results, work / "results")]
+        places = [_place(truth, work / "truth", _save_text), _place(results, work / "results", _save_text)]
         return _call("eval", flags(**options), places, work)
 
 
@@ -115,7 +117,7 @@ def _call(command: str, arguments: list[str], places: list[str], work: Path) -> 
     return document
 
 
-def _place(table: Any, stem: Path) -> str:
+def _place(table: Any, stem: Path, save_numbers: Callable[[NDArray[Any], Path], str]) -> str:
     """Return the path of a table, which is saved under stem unless it is a path already."""
     if isinstance(table, (str, os.PathLike)):
         return str(os.fspath(table))
@@ -130,8 +132,18 @@ def _place(table: Any, stem: Path) -> str:
     array = np.asarray(from_device(table))
     if array.ndim != 2 or array.dtype.kind not in "fiu":
         raise TypeError(f"expected a path, named columns, records or rows of numbers; got a {type(table).__name__} of {array.dtype} in the shape {array.shape}")
+    return save_numbers(array, stem)
+
+
+def _save_array(array: NDArray[Any], stem: Path) -> str:
     np.save(f"{stem}.npy", array)
     return f"{stem}.npy"
+
+
+def _save_text(array: NDArray[Any], stem: Path) -> str:
+    """The program reads tracks from text, and not from arrays."""
+    np.savetxt(f"{stem}.txt", array, fmt="%.17g", delimiter=",")
+    return f"{stem}.txt"
 
 
 def _records(table: Any) -> Iterable[Mapping[str, Any]]:

@@ -222,7 +222,8 @@ func (c *binaryCodec) write(a *answer) error {
 	if a.refusal != "" {
 		text, status = a.refusal, 1
 	}
-	b := append(c.buffer[:0], startMark...)
+	b := c.buffer[:0]
+	b = append(b, startMark...)
 	for _, value := range [...]uint32{Version, status, uint32(len(a.tracks)), uint32(len(text))} {
 		b = le.AppendUint32(b, value)
 	}

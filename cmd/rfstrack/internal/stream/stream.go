@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/rfstrack/rfstrack/dataset"
@@ -128,7 +129,7 @@ func (s *session) track(r *request, a *answer) error {
 		return err
 	}
 	s.last, s.started = number, true
-	a.frame, a.warnings = number, append(prepared.Warnings, s.classes.Observe(prepared.Detections)...)
+	a.frame, a.warnings = number, slices.Concat(prepared.Warnings, s.classes.Observe(prepared.Detections))
 	for _, track := range tracks {
 		if taken := track.Detection; taken > 0 {
 			track.Detection = prepared.Positions[taken-1]
