@@ -192,7 +192,7 @@ func testVideo(t *testing.T, open opener) {
 	page.MustWait(`() => Math.abs(frame.textContent - 50) < 3`)
 }
 
-func testVideoOfAHigherRate(t *testing.T, open opener) {
+func testVideoOfAHigherRate(_ *testing.T, open opener) {
 	page := open(withoutTruth().WriteHTML, func(_, _ string) (Replay, error) {
 		return Replay{Frames: 40, Width: 640, Height: 480, FrameRate: 5}, nil
 	})
