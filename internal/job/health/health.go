@@ -59,6 +59,7 @@ type Track struct {
 	First, Last [2]float64
 
 	scores float64
+	course course
 }
 
 // MeanScore is that of the track's detections, or NaN if it has none.
@@ -109,6 +110,7 @@ func (m *Monitor) Add(box *tracker.Track, score float32) {
 	}
 	t.Seen, t.scores = t.Seen+1, t.scores+float64(score)
 	m.taken.add(score)
+	m.order.follow(&t.course, t.Seen, box.Frame, t.Last)
 }
 
 // Tracks returns the tracks by id. No box may be added afterwards.

@@ -91,25 +91,32 @@ func TestWhereWarningsBegin(t *testing.T) {
 }
 
 func TestFramesWithoutOrder(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
+	var random *rand.Rand
 	anywhere := func(int, int) float64 { return 5000 * random.Float64() }
+	// Each object has its own speed, which is too high for its box to be near the one before.
+	racing := func(frame, object int) float64 { return math.Mod(float64(frame+500)*(100+7.31*float64(object)), 5000) }
 	for name, c := range map[string]struct {
-		left    func(frame, object int) float64
-		tracked int // of 50 objects
-		warned  bool
+		left            func(frame, object int) float64
+		frames, tracked int // of 50 objects
+		warned          bool
 	}{
-		"random boxes":                  {anywhere, 48, true},
-		"those that tracks all explain": {anywhere, 49, false},
-		"objects that move fast":        {func(frame, object int) float64 { return float64(1000*object + 10*frame) }, 48, false},
-		"still ones that come and go":   {func(_, object int) float64 { return float64(100*(object+50*(random.IntN(8)/7))) + random.Float64() }, 48, false},
+		"random boxes":                {anywhere, 100, 39, true},
+		"those, all in tracks":        {anywhere, 100, 50, true},
+		"a short clip of them":        {anywhere, 6, 50, true},
+		"smooth tracks of most boxes": {racing, 100, 40, false},
+		"smooth tracks of fewer":      {racing, 100, 39, true},
+		"objects that move fast":      {func(frame, object int) float64 { return float64(1000*object + 10*frame) }, 100, 39, false},
+		"still ones that come and go": {func(_, object int) float64 { return float64(100*(object+50*(random.IntN(8)/7))) + random.Float64() }, 100, 39, false},
 	} {
+		random = rand.New(rand.NewPCG(1, 2))
 		m := NewMonitor(tracker.Video{}, "default")
-		for frame := range 100 {
+		for frame := range c.frames {
 			var detections []tracker.Detection
 			for object := range 50 {
-				detections = append(detections, tracker.Detection{Box: tracker.Box{Left: c.left(frame, object), Width: 20, Height: 20}, Score: 1})
+				box := tracker.Box{Left: c.left(frame, object), Width: 20, Height: 20}
+				detections = append(detections, tracker.Detection{Box: box, Score: 1})
 				if object < c.tracked {
-					m.Add(&tracker.Track{Frame: frame + 1, ID: object + 1, Detection: object + 1}, 1)
+					m.Add(&tracker.Track{Frame: frame + 1, ID: object + 1, Box: box, Detection: object + 1}, 1)
 				}
 			}
 			m.Observe(detections)

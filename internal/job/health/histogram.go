@@ -11,7 +11,7 @@ const (
 	binsOfSign     = 32 << (23 - droppedBits)
 )
 
-// histogram counts scores. Its bins are in order of score.
+// histogram counts scores, or distances. Its bins are in order of value.
 type histogram struct {
 	bins  [2 * binsOfSign]int
 	count int
@@ -67,6 +67,8 @@ func (h *histogram) reachedBy(n int) float64 {
 	return 0
 }
 
+func (h *histogram) median() float64 { return h.reachedBy(h.count / 2) }
+
 // top returns how high the scores go, apart from a few strays.
 func (h *histogram) top() float64 {
 	const strays = 50
@@ -85,7 +87,7 @@ func (h *histogram) confidentScore() float64 {
 	case high > 0:
 		score = likely * high
 	default:
-		score = h.reachedBy(h.count / 2)
+		score = h.median()
 	}
 	return lowEdge(binOf(float32(score)))
 }

@@ -11,6 +11,8 @@ const (
 	lag = 8
 	// After the first denseFrames, only every lag-th frame is examined, and of each at most sampledBoxes.
 	denseFrames, sampledBoxes = 128, 8
+	// Until earlyBoxes have been examined, a frame gives up to earlySample, so that a short clip can be judged.
+	earlyBoxes, earlySample = 256, 32
 	// A box that is further than this share of its size from every box of a frame has no counterpart there.
 	near = 0.15
 )
@@ -26,6 +28,33 @@ type orderCheck struct {
 	// Of the examined boxes, moved lack a counterpart in one of the two frames, and ordered of those are nearer to the previous.
 	// loose lack one in the previous.
 	examined, moved, ordered, loose int
+	// gaps has the distances from the examined boxes to the nearest of the previous frame, and
+	// swerves those from the tracks' boxes to where a constant velocity would have taken them.
+	gaps, swerves histogram
+}
+
+// course is the centre and the velocity of a track at its latest detection.
+type course struct {
+	frame            int
+	centre, velocity [2]float64
+}
+
+// follow moves a track's course on to its nth detection, from 1.
+func (c *orderCheck) follow(track *course, n, frame int, centre [2]float64) {
+	frames := float64(frame - track.frame)
+	velocity := [2]float64{(centre[0] - track.centre[0]) / frames, (centre[1] - track.centre[1]) / frames}
+	if x, y := velocity[0]-track.velocity[0], velocity[1]-track.velocity[1]; n > 2 {
+		c.swerves.add(Score(frames * math.Sqrt(float64(x*x)+float64(y*y))))
+	}
+	*track = course{frame, centre, velocity}
+}
+
+// hasSmoothTracks reports whether the tracks keep their course better than chance allows.
+// Among random boxes, the one nearest to a track's course is about as far from it as from any other point.
+func (c *orderCheck) hasSmoothTracks() bool {
+	// The ratio is over 1.3 where tracks explain most of some random boxes, and under 0.5 on belts.
+	const ofGap = 0.7
+	return c.swerves.count > 0 && c.swerves.median() < ofGap*c.gaps.median()
 }
 
 // observe takes a frame that has detections.
@@ -49,7 +78,11 @@ func (c *orderCheck) observe(detections []tracker.Detection) {
 	if c.recent[frame%len(c.recent)] = boxes; !isExamined || frame == 0 {
 		return
 	}
-	step := (len(boxes) + sampledBoxes - 1) / sampledBoxes
+	sample := sampledBoxes
+	if c.examined < earlyBoxes {
+		sample = earlySample
+	}
+	step := (len(boxes) + sample - 1) / sample
 	for i := frame / lag % step; i < len(boxes); i += step {
 		c.examine(&boxes[i], c.recent[(frame-1)%len(c.recent)], c.recent[max(0, frame-lag)%len(c.recent)])
 	}
@@ -58,6 +91,7 @@ func (c *orderCheck) observe(detections []tracker.Detection) {
 func (c *orderCheck) examine(box *[4]float64, previous, earlier [][4]float64) {
 	toPrevious, toEarlier, limit := squaredDistance(box, previous), squaredDistance(box, earlier), near*near*box[2]*box[3]
 	c.examined++
+	c.gaps.add(Score(math.Sqrt(toPrevious)))
 	if toPrevious > limit {
 		c.loose++
 	}
