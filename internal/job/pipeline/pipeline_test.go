@@ -217,6 +217,21 @@ func TestTheTableSumsUpTheBoxes(t *testing.T) {
 	}
 }
 
+func TestHealthHasWhatTheTrackerLearnt(t *testing.T) {
+	// The walkers' median speed is 3 pixels a frame, their size is 77 pixels, and one detection in twenty is clutter.
+	learnt := trackRows(t, walkers(rand.New(rand.NewPCG(2, 2))), optionsOf("")).Health.Learnt
+	if math.Abs(learnt.Speed-3*30/77.0) > 0.4 || learnt.Precision <= 0 || learnt.Clutter < 0.02 || learnt.Clutter > 0.1 {
+		t.Errorf("learnt %+v", learnt)
+	}
+}
+
+func TestAnExportsWarningReachesTheUser(t *testing.T) {
+	m := trackRows(t, walkers(rand.New(rand.NewPCG(2, 2))), optionsOf("", "kitti"))
+	if all := strings.Join(m.warnings, "\n"); !strings.Contains(all, `KITTI has no class "=fish"`) || m.Health.Warnings != nil {
+		t.Errorf("the warnings are %q, and those of the health %q", all, m.Health.Warnings)
+	}
+}
+
 func TestFilesOfASequence(t *testing.T) {
 	if got := optionsOf("offline=true", "kitti", "csv").Files().Keys("a.b"); !slices.Equal(got, []string{"tracks/a.b.txt", "doubts/a.b.csv", "export/a.b.csv", "export/a.b.txt"}) {
 		t.Errorf("the keys are %q", got)
