@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"io"
+	"iter"
 	"strings"
 
 	"github.com/rfstrack/rfstrack/internal/spool"
@@ -86,6 +87,17 @@ func (c *Container) Nest(key string, kind Kind, fill func(*Container)) {
 	inner := &Container{w: c.w, kind: kind, depth: c.depth + 1, err: c.err}
 	fill(inner)
 	inner.close()
+}
+
+// AddAll adds an array of items to c.
+func AddAll[T any](c *Container, key string, items iter.Seq[T]) {
+	c.Nest(key, Array, func(array *Container) {
+		for item := range items {
+			if array.Add("", item); array.Failed() {
+				return
+			}
+		}
+	})
 }
 
 func (c *Container) write(s string) {

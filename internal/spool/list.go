@@ -1,5 +1,7 @@
 package spool
 
+import "encoding/json"
+
 // List is a spool of numbered items. It takes 8 bytes of memory for each. The zero value is empty.
 type List struct {
 	spool Spool
@@ -33,4 +35,22 @@ func (l *List) Item(index int) ([]byte, error) {
 func (l *List) Close() error {
 	l.ends = nil
 	return l.spool.Close()
+}
+
+// AppendJSON adds a value as an item.
+func (l *List) AppendJSON(value any) error {
+	item, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	return l.Append(item)
+}
+
+// ItemJSON decodes an item into value.
+func (l *List) ItemJSON(index int, value any) error {
+	item, err := l.Item(index)
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(item, value)
 }
