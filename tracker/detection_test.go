@@ -15,7 +15,7 @@ func TestTracksNameTheirDetections(t *testing.T) {
 		for _, mode := range []string{"", "preset=paper", "offline=true", "preset=paper offline=true", "class.model=vote", "class.model=vote offline=true"} {
 			frames, random := film(60, walkers...), rand.New(rand.NewPCG(1, 1))
 			for i := range frames {
-				all := append(frames[i].Detections, Detection{Box: person(10), Score: 0.01})
+				all := append(slices.Clone(frames[i].Detections), Detection{Box: person(10), Score: 0.01})
 				if mode == "class.model=vote" || mode == "class.model=vote offline=true" {
 					all = append(all, Detection{Box: all[0].Box, Score: 0.7, Class: 1})
 				}
