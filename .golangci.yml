@@ -199,7 +199,9 @@ linters:
             - go.temporal.io/sdk
             - github.com/rfstrack/rfstrack/activities
             - github.com/rfstrack/rfstrack/internal/buildinfo
+            - github.com/rfstrack/rfstrack/internal/job$
             - github.com/rfstrack/rfstrack/internal/job/history
+            - github.com/rfstrack/rfstrack/storage
         only-embedded-has-the-server:
           files: ["$all", "!${base-path}/cmd/rfstrack/internal/embedded/**"]
           list-mode: lax

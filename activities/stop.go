@@ -27,5 +27,5 @@ func (a *Activities) Stop(ctx context.Context, in StopInput) error {
 	if err == nil {
 		err = folder.WriteOutcome(ctx, outcome)
 	}
-	return classifyError(ctx, err)
+	return a.classify(ctx, err)
 }

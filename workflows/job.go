@@ -1,12 +1,11 @@
 // Package workflows orchestrates a job on Temporal: plan, one activity for each task, aggregate.
+// A large job is split into shards, each a child workflow.
 //
 // A history holds the job's id, task numbers and short errors. Everything else is in the store.
 package workflows
 
 import (
-	"cmp"
 	"errors"
-	"time"
 
 	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/workflow"
@@ -15,34 +14,25 @@ import (
 	"github.com/rfstrack/rfstrack/internal/job/history"
 )
 
-// Running jobs replay against these values, so changing one needs workflow.GetVersion.
-const (
-	// defaultWindow stays well below the 2,000 pending activities at which Temporal stalls a workflow.
-	defaultWindow = 256
-	// defaultPage keeps a history, at 6 events a task, below the 10,240 at which Temporal warns. It ends one at 51,200.
-	defaultPage = 1500
-
-	// A job starts over when it meets a worker of another build, so that it survives an upgrade of the pool.
-	maxRestarts  = 5
-	restartPause = 20 * time.Second
-)
-
 // JobInput starts a job whose spec is in the store. The workflow's id is the job's.
 type JobInput struct {
 	Job string `json:"job"`
-	// Window is the number of tasks that are scheduled at once, up to 256. Zero means 256.
+	// Window is the number of tasks that are scheduled at once, up to 256. Zero means as many as the pool takes.
 	Window int `json:"window,omitempty"`
-	// Page is the number of tasks in one history. Zero means 1,500.
+	// Page is the number of tasks in a shard, and so in one history, up to 1,000. Zero means 1,000.
 	Page int `json:"page,omitempty"`
 
-	// Carried is what one history hands to the next. Leave it zero.
+	// Carried is what one history hands to another. Leave it zero.
 	Carried carried `json:"carried,omitzero"`
 }
 
 type carried struct {
-	Plan     *activities.PlanResult `json:"plan,omitempty"`
-	NextTask int                    `json:"nextTask,omitempty"`
-	Restarts int                    `json:"restarts,omitempty"`
+	Plan *activities.PlanResult `json:"plan,omitempty"`
+	// Shard makes the workflow a child, which runs that shard of Plan.
+	Shard *int `json:"shard,omitempty"`
+	// NextTask and Restarts are pagedJob's.
+	NextTask int `json:"nextTask,omitempty"`
+	Restarts int `json:"restarts,omitempty"`
 }
 
 // steps only names the activities; a worker has the real value.
@@ -50,87 +40,62 @@ var steps *activities.Activities
 
 // Job runs the tasks of a job that have no valid result, and aggregates all results.
 // Failed tasks do not fail the workflow: they make the job partial.
-func Job(ctx workflow.Context, in JobInput) (activities.AggregateResult, error) {
+func Job(ctx workflow.Context, in JobInput) (result activities.AggregateResult, err error) {
 	ctx = workflow.WithActivityOptions(ctx, activityOptions())
-	result, err := runJob(ctx, in)
-	if hasType(err, activities.OtherBuild) && in.Carried.Restarts < maxRestarts {
-		err = startOver(ctx, in)
+	if isPaged(ctx) {
+		return pagedJob(ctx, in)
 	}
-	if err != nil && !workflow.IsContinueAsNewError(err) {
+	// A shard is of this workflow's type, so that a worker has only one to register.
+	if in.Carried.Shard != nil {
+		return result, runChild(ctx, in)
+	}
+	if result, err = runJob(ctx, in); err != nil {
 		recordStop(ctx, in.Job, err)
 	}
 	return result, err
 }
 
 func runJob(ctx workflow.Context, in JobInput) (result activities.AggregateResult, err error) {
-	if in.Carried.Plan == nil {
-		err := workflow.ExecuteActivity(ctx, steps.Plan, activities.PlanInput{Job: in.Job}).Get(ctx, &in.Carried.Plan)
-		if err != nil {
-			return result, err
-		}
-	}
-	plan := in.Carried.Plan
-
-	page, next := nextPage(plan, in.Carried.NextTask, cmp.Or(in.Page, defaultPage))
-	if err := runTasks(ctx, in, page); err != nil {
+	var plan activities.PlanResult
+	planning := activities.PlanInput{Job: in.Job, Started: workflow.Now(ctx), ShardTasks: in.Page}
+	if err := execute(ctx, &plan, steps.Plan, planning); err != nil {
 		return result, err
 	}
-	if in.Carried.NextTask = next; next < plan.Tasks {
-		return result, workflow.NewContinueAsNewError(ctx, Job, in)
+	in.Carried = carried{Plan: &plan}
+	if plan.Tasks <= plan.ShardTasks {
+		err = runShard(ctx, in, 0, func(pace) {})
+	} else {
+		err = runShards(ctx, in)
 	}
-
-	err = workflow.ExecuteActivity(ctx, steps.Aggregate, activities.AggregateInput{Job: in.Job, Plan: plan.ID}).Get(ctx, &result)
+	if err != nil {
+		return result, err
+	}
+	err = execute(ctx, &result, steps.Aggregate, activities.AggregateInput{Job: in.Job, Plan: plan.ID})
 	return result, err
 }
 
-// nextPage returns up to size tasks that have no result yet, and the task at which to go on.
-func nextPage(plan *activities.PlanResult, from, size int) (page []int, next int) {
-	for next = from; next < plan.Tasks && len(page) < size; next++ {
-		if !plan.IsDone(next) {
-			page = append(page, next)
+// moveTo returns the workflow that takes a job where it starts, and hands it to the workers of one build for good.
+func moveTo(queue string) func(workflow.Context, JobInput) (activities.AggregateResult, error) {
+	return func(ctx workflow.Context, in JobInput) (result activities.AggregateResult, err error) {
+		ctx = workflow.WithWorkflowTaskQueue(workflow.WithActivityOptions(ctx, activityOptions()), queue)
+		if isPaged(ctx) {
+			return pagedJob(ctx, in)
+		}
+		if ctx.Err() != nil { // the next history would not know of it
+			recordStop(workflow.WithTaskQueue(ctx, queue), in.Job, ctx.Err())
+			return result, ctx.Err()
+		}
+		return result, workflow.NewContinueAsNewError(ctx, Job, JobInput{Job: in.Job, Window: in.Window, Page: in.Page})
+	}
+}
+
+// execute runs an activity. The attempts on workers that the store refuses do not use it up, for each of those steps aside.
+func execute(ctx workflow.Context, result, activity, input any) error {
+	for {
+		if err := workflow.ExecuteActivity(ctx, activity, input).Get(ctx, result); !hasType(err, history.Refused) || ctx.Err() != nil {
+			return err
 		}
 	}
-	return page, next
-}
-
-// runTasks slides a window over the tasks. After an error that ends the job it starts no more of them.
-func runTasks(ctx workflow.Context, in JobInput, tasks []int) (firstErr error) {
-	lanes := workflow.NewWaitGroup(ctx)
-	for range min(cmp.Or(in.Window, defaultWindow), defaultWindow, len(tasks)) {
-		lanes.Add(1)
-		workflow.Go(ctx, func(ctx workflow.Context) {
-			defer lanes.Done()
-			for len(tasks) > 0 && firstErr == nil && ctx.Err() == nil {
-				task := activities.TrackInput{Job: in.Job, Plan: in.Carried.Plan.ID, Task: tasks[0]}
-				tasks = tasks[1:]
-				if err := runTask(ctx, task); firstErr == nil {
-					firstErr = err
-				}
-			}
-		})
-	}
-	lanes.Wait(ctx)
-	return cmp.Or(ctx.Err(), firstErr)
-}
-
-// runTask returns nil once the task has a record, be it one of failure.
-func runTask(ctx workflow.Context, task activities.TrackInput) error {
-	options := activityOptions()
-	options.ActivityID = history.ActivityID(task.Task)
-	err := workflow.ExecuteActivity(workflow.WithActivityOptions(ctx, options), steps.Track, task).Get(ctx, nil)
-	if err == nil || ctx.Err() != nil || hasType(err, activities.OtherBuild) || hasType(err, activities.Fatal) {
-		return err
-	}
-	giveUp := activities.GiveUpInput{TrackInput: task, Attempts: maxAttempts, Error: history.Explain(err)}
-	return workflow.ExecuteActivity(ctx, steps.GiveUp, giveUp).Get(ctx, nil)
-}
-
-func startOver(ctx workflow.Context, in JobInput) error {
-	in.Carried = carried{Restarts: in.Carried.Restarts + 1}
-	if err := workflow.Sleep(ctx, time.Duration(in.Carried.Restarts)*restartPause); err != nil {
-		return err
-	}
-	return workflow.NewContinueAsNewError(ctx, Job, in)
 }
 
 // recordStop tells the store why the job ended early, for the time when Temporal has forgotten it.

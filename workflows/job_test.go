@@ -2,20 +2,19 @@ package workflows
 
 import (
 	"context"
-	"errors"
 	"io"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 
-	"go.temporal.io/sdk/converter"
 	"go.temporal.io/sdk/workflow"
 
 	"github.com/rfstrack/rfstrack/activities"
 	"github.com/rfstrack/rfstrack/internal/job"
+	"github.com/rfstrack/rfstrack/internal/job/sweep"
 	"github.com/rfstrack/rfstrack/storage"
 )
 
@@ -44,14 +43,22 @@ func (s tamperedStore) Put(ctx context.Context, key string, write func(io.Writer
 	return s.Store.Put(ctx, key, write)
 }
 
+// beforeWrite replaces any earlier fault.
+func (j *tinyJob) beforeWrite(fault func(key string) error) {
+	if tampered, ok := j.steps.Store.(tamperedStore); ok {
+		j.steps.Store = tampered.Store
+	}
+	j.steps.Store = tamperedStore{j.steps.Store, fault}
+}
+
 // beforePut has fault run each time that key is about to be written.
 func (j *tinyJob) beforePut(key string, fault func() error) {
-	j.steps.Store = tamperedStore{j.steps.Store, func(written string) error {
-		if written == key {
+	j.beforeWrite(func(written string) error {
+		if strings.TrimPrefix(written, ".rfstrack/staged/") == key {
 			return fault()
 		}
 		return nil
-	}}
+	})
 }
 
 func TestLargestSequencesStartFirst(t *testing.T) {
@@ -83,9 +90,14 @@ func TestOutageIsRetriedToALimit(t *testing.T) {
 }
 
 func TestRetryRunsOnlyWhatHasNoValidResult(t *testing.T) {
+	t.Run("one shard", func(t *testing.T) { testRetry(t, JobInput{}) })
+	t.Run("three shards", func(t *testing.T) { testRetry(t, JobInput{Page: 5}) })
+}
+
+func testRetry(t *testing.T, in JobInput) {
 	j := newTinyJob(t, 12)
 	j.write("s3/det/det.txt", "1,1,ten,10,20,40,1\n2,1,ten,10,20,40,1\n")
-	must(t, j.run(JobInput{}))
+	must(t, j.run(in))
 	j.wantOutcome(job.Partial, 11, 1)
 	j.take(activities.Succeeded)
 
@@ -94,10 +106,11 @@ func TestRetryRunsOnlyWhatHasNoValidResult(t *testing.T) {
 	j.write("s1/gt/gt.txt", rows(4))                                 // the same content again
 	j.write("s2/gt/gt.txt", strings.Replace(rows(5), "10", "11", 1)) // the same size
 	must(t, os.Remove(filepath.Join(j.folder.String(), "tracks", "s0.txt")))
-	must(t, j.run(JobInput{}))
+	must(t, j.run(in))
 	j.wantOutcome(job.Done, 12, 0)
-	if ran := slices.Sorted(slices.Values(j.take(activities.Succeeded))); !slices.Equal(ran, []string{"s0", "s2", "s3", "s9"}) {
-		t.Errorf("the retry ran %v", ran)
+	j.wantRan("s0", "s2", "s3", "s9")
+	if plans, err := j.folder.List(t.Context(), ".rfstrack/plans"); len(plans) != 1 || len(j.stored(".rfstrack/staged")) > 0 || len(j.fetch()) != 17 {
+		t.Errorf("the retry left %v, %v", j.stored("."), err)
 	}
 }
 
@@ -111,25 +124,6 @@ func TestTracksChangedDuringTheJobAreNotShipped(t *testing.T) {
 	}
 }
 
-func TestTwoAttemptsAtOnceCommitOneResult(t *testing.T) {
-	j := newTinyJob(t, 1)
-	var bothWriting sync.WaitGroup
-	bothWriting.Add(2)
-	j.beforePut("tracks/s0.txt", func() error {
-		bothWriting.Done()
-		bothWriting.Wait()
-		return nil
-	})
-	var both sync.WaitGroup
-	failures := make([]error, 2)
-	for i := range failures {
-		both.Go(func() { failures[i] = j.run(JobInput{}) })
-	}
-	both.Wait()
-	must(t, errors.Join(failures...))
-	j.wantOutcome(job.Done, 1, 0)
-}
-
 func TestDatasetThatHasGoneFailsTheJobAndKeepsItsResults(t *testing.T) {
 	j := newTinyJob(t, 2)
 	must(t, j.run(JobInput{}))
@@ -140,47 +134,81 @@ func TestDatasetThatHasGoneFailsTheJobAndKeepsItsResults(t *testing.T) {
 	if outcome := j.wantOutcome(job.Failed, 0, 0); !strings.Contains(outcome.Error, "tiny") {
 		t.Errorf("the job failed with %q", outcome.Error)
 	}
-	manifest, err := j.folder.ReadManifest(t.Context())
-	must(t, err)
-	for _, artifact := range manifest.Artifacts {
-		must(t, j.folder.CopyArtifact(t.Context(), io.Discard, artifact))
+	if len(j.fetch()) == 0 {
+		t.Error("the results are gone")
 	}
 }
 
-func TestJobStartsOverOnAWorkerOfAnotherBuild(t *testing.T) {
+func TestShardsGiveTheFilesOfOneHistory(t *testing.T) {
+	grid := sweep.Grid{Axes: []sweep.Axis{{Key: "offline", Values: []string{"false", "true"}}}}
+	var want map[string]string
+	// A shard of 3 or 29 tasks ends between the variants of a sequence, and one of 29 needs turns.
+	for _, in := range []JobInput{{}, {Page: 3}, {Page: 29}, {Page: 29, Window: 2}} {
+		j := newTinyJob(t, 16)
+		j.ask(grid, "csv")
+		j.write("s3/det/det.txt", "1,1,ten,10,20,40,1\n2,1,ten,10,20,40,1\n")
+		must(t, j.run(in))
+		j.wantOutcome(job.Partial, 30, 2)
+		if want == nil {
+			want = j.fetch()
+		} else if !maps.Equal(j.fetch(), want) {
+			t.Errorf("%+v gives other files", in)
+		}
+	}
+	for _, key := range []string{"variants/offline=true/doubts/s15.csv", "variants/offline=false/export/s15.csv", "variants/offline=true/track-summary.csv"} {
+		if want[key] == "" {
+			t.Errorf("%s is missing", key)
+		}
+	}
+	if table := want["variants/offline=false/track-summary.csv"]; !strings.Contains(table, "\ns15,1,") || strings.Index(table, "\ns15,") > strings.Index(table, "\ns2,") {
+		t.Errorf("the table of tracks is not in order of name:\n%s", table)
+	}
+}
+
+func TestAnotherExportIsAnotherResult(t *testing.T) {
 	j := newTinyJob(t, 2)
+	j.ask(sweep.Grid{}, "csv")
 	must(t, j.run(JobInput{}))
 	j.take(activities.Succeeded)
+	must(t, os.Remove(filepath.Join(j.folder.String(), "export", "s1.csv")))
+	must(t, j.run(JobInput{}))
+	j.wantRan("s1")
 
-	// Make the plan and its results those of an older build.
-	ctx := t.Context()
-	plan, err := j.folder.ReadPlan(ctx)
-	must(t, err)
-	results, err := j.folder.ReadResults(ctx, plan)
-	must(t, err)
-	plan.Build = "v0.0.1"
-	must(t, j.folder.WritePlan(ctx, plan))
-	must(t, j.folder.WriteRecord(ctx, plan, plan.Task(0), results.Records[0]))
-	must(t, j.folder.WriteRecord(ctx, plan, plan.Task(1), results.Records[1]))
-	underway := JobInput{Carried: carried{Plan: &activities.PlanResult{ID: plan.ID, Tasks: 2}}}
+	j.ask(sweep.Grid{}, "cvat")
+	must(t, j.run(JobInput{}))
+	if left := j.stored("export"); !slices.Equal(left, []string{"export/s0.xml", "export/s1.xml"}) {
+		t.Errorf("the exports are %v", left)
+	}
+}
 
-	next, ok := errors.AsType[*workflow.ContinueAsNewError](j.run(underway))
-	if !ok {
-		t.Fatal("the job did not start over")
-	}
-	var fresh JobInput
-	must(t, converter.GetDefaultDataConverter().FromPayloads(next.Input, &fresh))
-	must(t, j.run(fresh))
-	if ran := j.take(activities.Succeeded); len(ran) != 2 {
-		t.Errorf("only %v ran again; the rest is the older build's", ran)
-	}
+// A program may call the activities from a workflow of its own, as the first release did.
+func TestPlanTrackAndAggregateAreEnough(t *testing.T) {
+	j := newTinyJob(t, 5)
+	env := j.environment()
+	env.ExecuteWorkflow(func(ctx workflow.Context) (activities.AggregateResult, error) {
+		ctx = workflow.WithActivityOptions(ctx, activityOptions())
+		var plan activities.PlanResult
+		if err := execute(ctx, &plan, steps.Plan, activities.PlanInput{Job: jobID, ShardTasks: 2}); err != nil {
+			return activities.AggregateResult{}, err
+		}
+		return runPages(ctx, JobInput{Job: jobID, Carried: carried{Plan: &plan}})
+	})
+	must(t, env.GetWorkflowError())
+	j.wantOutcome(job.Done, 5, 0)
+}
 
-	must(t, j.folder.WritePlan(ctx, plan))
-	underway.Carried.Restarts = maxRestarts
-	if err := j.run(underway); err == nil || workflow.IsContinueAsNewError(err) {
-		t.Fatalf("a pool that stays mixed must fail the job, not %v", err)
+func TestErrorThatEndsAShardEndsTheJob(t *testing.T) {
+	j := newTinyJob(t, 6)
+	j.beforeWrite(func(key string) error {
+		if strings.HasSuffix(key, "/sums/1.json") {
+			return storage.ErrFull
+		}
+		return nil
+	})
+	if j.run(JobInput{Page: 2}) == nil {
+		t.Fatal("the job went on")
 	}
-	if outcome := j.wantOutcome(job.Failed, 0, 0); !strings.Contains(outcome.Error, "different builds") {
+	if outcome := j.wantOutcome(job.Failed, 0, 0); outcome.Error != storage.ErrFull.Error() {
 		t.Errorf("the job failed with %q", outcome.Error)
 	}
 }

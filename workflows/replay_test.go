@@ -3,10 +3,12 @@ package workflows
 import (
 	"log/slog"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"go.temporal.io/sdk/log"
 	"go.temporal.io/sdk/worker"
+	"go.temporal.io/sdk/workflow"
 )
 
 // TestReplay fails if a change to the workflow would break the jobs that are running. Mend that with
@@ -18,7 +20,11 @@ func TestReplay(t *testing.T) {
 	}
 	for _, file := range files {
 		replayer := worker.NewWorkflowReplayer()
-		replayer.RegisterWorkflow(Job)
+		if strings.HasPrefix(filepath.Base(file), "start") {
+			replayer.RegisterWorkflowWithOptions(moveTo("a build's queue"), workflow.RegisterOptions{Name: "Job"})
+		} else {
+			replayer.RegisterWorkflow(Job)
+		}
 		if err := replayer.ReplayWorkflowHistoryFromJSONFile(log.NewStructuredLogger(slog.New(slog.DiscardHandler)), file); err != nil {
 			t.Errorf("%s: %v", file, err)
 		}

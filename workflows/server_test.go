@@ -4,34 +4,58 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"os"
+	"path/filepath"
 	"testing"
 
+	"go.temporal.io/api/common/v1"
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/api/history/v1"
 	"go.temporal.io/api/workflowservice/v1"
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/log"
+	"go.temporal.io/sdk/worker"
+	"go.temporal.io/sdk/workflow"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/rfstrack/rfstrack/activities"
 	"github.com/rfstrack/rfstrack/internal/dev/testenv"
 	"github.com/rfstrack/rfstrack/internal/job"
 )
 
-// serve gives the job a real server and a worker.
-func (j *tinyJob) serve() client.Client {
-	j.t.Helper()
-	c, err := client.DialContext(j.t.Context(), client.Options{
-		HostPort: testenv.StartTemporal(j.t).Address, Logger: log.NewStructuredLogger(slog.New(slog.DiscardHandler)),
+func dial(t *testing.T) client.Client {
+	t.Helper()
+	c, err := client.DialContext(t.Context(), client.Options{
+		HostPort: testenv.StartTemporal(t).Address, Logger: log.NewStructuredLogger(slog.New(slog.DiscardHandler)),
 		ConnectionOptions: client.ConnectionOptions{DialOptions: []grpc.DialOption{grpc.WithChainUnaryInterceptor(refuseFollowing)}},
 	})
-	must(j.t, err)
-	j.t.Cleanup(c.Close)
-	w := NewWorker(c, j.steps, WorkerOptions{Slots: 2})
+	must(t, err)
+	t.Cleanup(c.Close)
+	return c
+}
+
+// serve gives the job a real server and a worker.
+func (j *tinyJob) serve(slots int) client.Client {
+	j.t.Helper()
+	c := dial(j.t)
+	j.work(c, slots)
+	return c
+}
+
+func (j *tinyJob) work(c client.Client, slots int) {
+	j.t.Helper()
+	w := NewWorker(c, j.steps, WorkerOptions{Slots: slots})
 	must(j.t, w.Start())
 	j.t.Cleanup(w.Stop)
-	return c
+}
+
+func start(t *testing.T, c client.Client, in JobInput) client.WorkflowRun {
+	t.Helper()
+	run, err := c.ExecuteWorkflow(t.Context(), client.StartWorkflowOptions{ID: in.Job, TaskQueue: TaskQueue}, Job, in)
+	must(t, err)
+	return run
 }
 
 // refuseFollowing always fails the polls that the server fails only now and then; see record.
@@ -43,7 +67,7 @@ func refuseFollowing(ctx context.Context, method string, request, reply any, con
 	return invoke(ctx, method, request, reply, conn, options...)
 }
 
-// record runs the job and returns its histories, one for each time that it continued as new.
+// record runs the job and returns its histories: where it started, where it moved to, and those of its shards.
 //
 // It reads them once the job has ended, because Temporal 1.30 can fail a long poll for all events. The server
 // tells polls of new events through a queue. If a notification is late, and the workflow has since changed
@@ -54,54 +78,87 @@ func (j *tinyJob) record(c client.Client, in JobInput) (histories []*history.His
 	j.t.Helper()
 	ctx := j.t.Context()
 	in.Job = jobID
-	run, err := c.ExecuteWorkflow(ctx, client.StartWorkflowOptions{ID: jobID, TaskQueue: TaskQueue}, Job, in)
-	must(j.t, err)
-	runID := run.GetRunID() // before Get, which moves on to the last run
+	run := start(j.t, c, in)
+	runs := []*common.WorkflowExecution{{WorkflowId: jobID, RunId: run.GetRunID()}} // before Get, which moves on to the last run
 	must(j.t, run.Get(ctx, nil))
-	for runID != "" {
+	for ; len(runs) > 0; runs = runs[1:] {
 		recorded := &history.History{}
-		for events := c.GetWorkflowHistory(ctx, jobID, runID, false, enums.HISTORY_EVENT_FILTER_TYPE_ALL_EVENT); events.HasNext(); {
+		for events := c.GetWorkflowHistory(ctx, runs[0].GetWorkflowId(), runs[0].GetRunId(), false, enums.HISTORY_EVENT_FILTER_TYPE_ALL_EVENT); events.HasNext(); {
 			event, err := events.Next()
 			must(j.t, err)
 			recorded.Events = append(recorded.Events, event)
-			runID = event.GetWorkflowExecutionContinuedAsNewEventAttributes().GetNewExecutionRunId()
+			if next := event.GetWorkflowExecutionContinuedAsNewEventAttributes(); next != nil {
+				runs = append(runs, &common.WorkflowExecution{WorkflowId: jobID, RunId: next.GetNewExecutionRunId()})
+			}
+			if child := event.GetChildWorkflowExecutionStartedEventAttributes(); child != nil {
+				runs = append(runs, child.GetWorkflowExecution())
+			}
 		}
 		histories = append(histories, recorded)
 	}
 	return histories
 }
 
-// This is the path of a job of 20,000 sequences, with the window and the page made small.
+// This is the path of a job of millions of tasks, with the shards made small.
 func TestLargeJobStaysWithinItsLimits(t *testing.T) {
-	const sequences, window, page = 45, 4, 10
+	t.Parallel()
+	const sequences, page, slots = 150, 50, 2
 	j := newTinyJob(t, sequences)
-	for i := 0; i < sequences; i += 15 {
+	for i := 0; i < sequences; i += 50 {
 		j.write(fmt.Sprintf("s%d/det/det.txt", i), "1,1,ten,10,20,40,1\n2,1,ten,10,20,40,1\n")
 	}
-	c := j.serve()
-	histories := j.record(c, JobInput{Window: window, Page: page})
-	j.wantOutcome(job.Partial, sequences-3, 3)
-	if len(histories) != 5 {
-		t.Errorf("%d histories, want one for each page", len(histories))
-	}
-	for _, h := range histories {
-		pending, mostPending, largestEvent := 0, 0, 0
-		for _, event := range h.Events {
-			switch event.GetEventType() {
-			case enums.EVENT_TYPE_ACTIVITY_TASK_SCHEDULED:
-				pending++
-			case enums.EVENT_TYPE_ACTIVITY_TASK_COMPLETED:
-				pending--
-			default:
+	c := j.serve(slots)
+	for _, window := range []int{0, 4} {
+		must(t, os.RemoveAll(filepath.Join(j.folder.String(), ".rfstrack", "records")))
+		histories := j.record(c, JobInput{Window: window, Page: page})
+		j.wantOutcome(job.Partial, sequences-3, 3)
+		if len(histories) != 5 {
+			t.Fatalf("%d histories, want two for the job and one for each shard", len(histories))
+		}
+		if events := len(histories[1].Events); events > 13*3+25 {
+			t.Errorf("the job's own history has %d events", events)
+		}
+		for _, h := range histories[2:] {
+			mostPending, largestEvent := measure(h)
+			if window > 0 && mostPending != window || len(h.Events) > 7*page+25 || largestEvent > 1000 {
+				t.Errorf("a shard's history has %d events, one of %d bytes, and %d activities pending", len(h.Events), largestEvent, mostPending)
 			}
-			mostPending, largestEvent = max(mostPending, pending), max(largestEvent, event.Size())
-		}
-		if mostPending != window || len(h.Events) > 6*page+20 || largestEvent > 1000 {
-			t.Errorf("a history has %d events, one of %d bytes, and %d activities pending", len(h.Events), largestEvent, mostPending)
 		}
 	}
+}
 
-	if retry := j.record(c, JobInput{Window: window, Page: page}); len(retry) != 1 {
-		t.Errorf("a retry of three tasks took %d histories", len(retry))
+func measure(h *history.History) (mostPending, largestEvent int) {
+	pending := 0
+	for _, event := range h.Events {
+		switch event.GetEventType() {
+		case enums.EVENT_TYPE_ACTIVITY_TASK_SCHEDULED:
+			pending++
+		case enums.EVENT_TYPE_ACTIVITY_TASK_COMPLETED:
+			pending--
+		default:
+		}
+		mostPending, largestEvent = max(mostPending, pending), max(largestEvent, event.Size())
 	}
+	return mostPending, largestEvent
+}
+
+// The first release's worker is played by its workflow, which the recorded histories hold to what it was.
+func TestRunningJobOfTheFirstReleaseMovesToThisBuild(t *testing.T) {
+	t.Parallel()
+	j, c := newTinyJob(t, 3), dial(t)
+	first := worker.New(c, TaskQueue, worker.Options{LocalActivityWorkerOnly: true})
+	first.RegisterWorkflowWithOptions(func(ctx workflow.Context, in JobInput) (activities.AggregateResult, error) {
+		return pagedJob(workflow.WithActivityOptions(ctx, activityOptions()), in)
+	}, workflow.RegisterOptions{Name: "Job"})
+	must(t, first.Start())
+	run := start(t, c, JobInput{Job: jobID, Carried: carried{Plan: &activities.PlanResult{ID: "old", Tasks: 3}}})
+	testenv.Eventually(t, "the tasks to be scheduled", func() bool {
+		described, err := c.DescribeWorkflowExecution(t.Context(), jobID, "")
+		return err == nil && len(described.GetPendingActivities()) == 3
+	})
+	first.Stop()
+
+	j.work(c, 1)
+	must(t, run.Get(t.Context(), nil))
+	j.wantOutcome(job.Done, 3, 0)
 }

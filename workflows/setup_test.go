@@ -5,6 +5,8 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -41,14 +43,12 @@ func newTinyJob(t *testing.T, sequences int) *tinyJob {
 	must(t, err)
 	j.steps = &activities.Activities{Store: store, Observe: j.observe}
 	for i := range sequences {
-		j.write(fmt.Sprintf("s%d/det/det.txt", i), rows(i+3))
-		j.write(fmt.Sprintf("s%d/gt/gt.txt", i), rows(i+3))
+		j.write(fmt.Sprintf("s%d/det/det.txt", i), rows(min(i, 100)+3))
+		j.write(fmt.Sprintf("s%d/gt/gt.txt", i), rows(min(i, 100)+3))
 	}
-	work, err := sweep.Grid{}.Expand()
-	must(t, err)
 	j.folder, err = job.Open(store, jobID)
 	must(t, err)
-	must(t, j.folder.CreateSpec(t.Context(), &job.Spec{Dataset: "tiny", Work: work}))
+	j.ask(sweep.Grid{})
 	return j
 }
 
@@ -106,14 +106,55 @@ func (j *tinyJob) wantOutcome(state job.State, done, failed int) *job.Outcome {
 
 func (j *tinyJob) errorOf(sequence string) string {
 	j.t.Helper()
-	manifest, err := j.folder.ReadManifest(j.t.Context())
+	manifest, err := j.folder.OpenManifest(j.t.Context())
 	must(j.t, err)
-	for _, entry := range manifest.Sequences {
-		if entry.Name == sequence {
-			return entry.Error
-		}
+	defer manifest.Close()
+	return manifest.Failed[sequence]
+}
+
+// fetch returns what a user would get now, by path, and fails the test unless that is whole.
+func (j *tinyJob) fetch() map[string]string {
+	j.t.Helper()
+	files := map[string]string{}
+	manifest, err := j.folder.OpenManifest(j.t.Context())
+	if err == nil {
+		defer manifest.Close()
+		err = manifest.Artifacts(func(artifact job.File) error {
+			var content strings.Builder
+			defer func() { files[artifact.Path] = content.String() }()
+			return manifest.Output.Copy(j.t.Context(), &content, artifact)
+		})
 	}
-	return ""
+	if err != nil {
+		j.t.Errorf("the results cannot be fetched: %v", err)
+	}
+	return files
+}
+
+// stored returns the keys of the job's folder below dir.
+func (j *tinyJob) stored(dir string) (keys []string) {
+	j.t.Helper()
+	must(j.t, j.folder.Walk(j.t.Context(), dir, func(object storage.Object) error {
+		keys = append(keys, object.Key)
+		return nil
+	}))
+	return keys
+}
+
+// ask gives the job other work.
+func (j *tinyJob) ask(grid sweep.Grid, exports ...string) {
+	j.t.Helper()
+	work, err := grid.Expand()
+	must(j.t, err)
+	work.Exports = exports
+	must(j.t, j.folder.WriteSpec(j.t.Context(), &job.Spec{Dataset: "tiny", Work: work}))
+}
+
+func (j *tinyJob) wantRan(sequences ...string) {
+	j.t.Helper()
+	if ran := slices.Sorted(slices.Values(j.take(activities.Succeeded))); !slices.Equal(ran, sequences) {
+		j.t.Errorf("%v ran, want %v", ran, sequences)
+	}
 }
 
 func must(t *testing.T, err error) {

@@ -3,48 +3,32 @@ package workflows
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"runtime"
 	"time"
 
+	"go.temporal.io/sdk/activity"
 	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/interceptor"
 	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/worker"
 	"go.temporal.io/sdk/workflow"
 
 	"github.com/rfstrack/rfstrack/activities"
 	"github.com/rfstrack/rfstrack/internal/buildinfo"
+	"github.com/rfstrack/rfstrack/internal/job/history"
 )
 
-// TaskQueue carries every job of a Temporal namespace. A namespace therefore serves one store.
+// TaskQueue is where a job can be started. A worker of [NewWorker] moves it from there to queues that only its own
+// build polls. All these are the same throughout a Temporal namespace, which therefore serves one store.
 const TaskQueue = "rfstrack"
 
 const (
-	// heartbeatTimeout is how long a dead worker goes unnoticed.
-	heartbeatTimeout = 10 * time.Second
-	// heartbeatInterval is also how long a cancellation takes to arrive.
-	heartbeatInterval = 2 * time.Second
-	// With these an outage may last about four minutes before a task fails.
-	maxAttempts  = 20
-	maxRetryWait = 15 * time.Second
-	// Heartbeats detect a dead worker; this only ends one that would never finish.
-	activityTimeout = 7 * 24 * time.Hour
-	stopTimeout     = time.Minute
+	// otherActivities is how many activities other than tasks a worker runs at once. They mostly wait for the store.
+	otherActivities = 4
+	// deadlockTimeout replaces the SDK's second, which takes a workflow for deadlocked when the trackers keep every core busy.
+	deadlockTimeout = 10 * time.Second
 )
-
-func activityOptions() workflow.ActivityOptions {
-	return workflow.ActivityOptions{
-		StartToCloseTimeout: activityTimeout,
-		HeartbeatTimeout:    heartbeatTimeout,
-		// A cancelled job has ended only when nothing writes to its folder any more.
-		WaitForCancellation: true,
-		RetryPolicy: &temporal.RetryPolicy{
-			InitialInterval:    time.Second,
-			BackoffCoefficient: 1.5,
-			MaximumInterval:    maxRetryWait,
-			MaximumAttempts:    maxAttempts,
-		},
-	}
-}
 
 // WorkerOptions configure a worker. The zero value is ready to use.
 type WorkerOptions struct {
@@ -58,25 +42,70 @@ type WorkerOptions struct {
 	Abort context.Context
 	// OnFatalError is called when the worker stops by itself, for instance because its namespace is gone.
 	OnFatalError func(error)
+	// OnRefusal is called with the cause when the worker stops taking work because the store refuses it, and with nil when it goes on.
+	OnRefusal func(error)
 }
 
 // NewWorker returns a worker for [TaskQueue], not yet started. It sets the Worker of steps, if that is empty.
 func NewWorker(c client.Client, steps *activities.Activities, options WorkerOptions) worker.Worker {
 	// Left alone, the SDK takes the MD5 of the whole executable at every start.
 	worker.SetBinaryChecksum(buildinfo.Version())
-	identity := cmp.Or(options.Identity, buildinfo.Process())
-	steps.Worker = cmp.Or(steps.Worker, identity)
-	w := worker.New(c, TaskQueue, worker.Options{
-		Identity:                           identity,
+	options.Identity = cmp.Or(options.Identity, buildinfo.Process())
+	steps.Worker = cmp.Or(steps.Worker, options.Identity)
+	common := worker.Options{
+		Identity:                           options.Identity,
 		MaxConcurrentActivityExecutionSize: cmp.Or(options.Slots, runtime.GOMAXPROCS(0)),
-		MaxHeartbeatThrottleInterval:       heartbeatInterval,
 		WorkerStopTimeout:                  options.Drain,
-		BackgroundActivityContext:          options.Abort,
+		BackgroundActivityContext:          history.WithClient(cmp.Or(options.Abort, context.Background()), c),
 		OnFatalError:                       options.OnFatalError,
-		// The default of a second takes a workflow for deadlocked when the trackers keep every core busy.
-		DeadlockDetectionTimeout: heartbeatTimeout,
-	})
+		DeadlockDetectionTimeout:           deadlockTimeout,
+	}
+	if steps.Dataset != nil { // the only worker of its one job
+		return newJobWorker(c, TaskQueue, steps, common)
+	}
+	p := newPoolWorker(steps.Store, options)
+	common.OnFatalError = p.fail
+	p.Worker = newFirstWorker(c, steps, common)
+	common.Interceptors = []interceptor.WorkerInterceptor{&refusalInterceptor{worker: p}}
+	p.newWorkers = func() []worker.Worker { return newBuildWorkers(c, steps, common) }
+	return p
+}
+
+func newJobWorker(c client.Client, queue string, steps *activities.Activities, options worker.Options) worker.Worker {
+	w := worker.New(c, queue, options)
 	w.RegisterWorkflow(Job)
 	w.RegisterActivity(steps)
 	return w
+}
+
+func registerMove(w worker.Worker) {
+	w.RegisterWorkflowWithOptions(moveTo(history.BuildQueue(buildinfo.Identity())), workflow.RegisterOptions{Name: "Job"})
+}
+
+// newFirstWorker polls TaskQueue, where the first release keeps its running jobs. It makes those start over, and so move to this build.
+func newFirstWorker(c client.Client, steps *activities.Activities, options worker.Options) worker.Worker {
+	options.MaxConcurrentActivityTaskPollers = 1
+	w := worker.New(c, TaskQueue, options)
+	registerMove(w)
+	w.RegisterActivity(steps.Stop)
+	for _, name := range []string{"Plan", "Track", "GiveUp", "Aggregate"} {
+		w.RegisterActivityWithOptions(func(context.Context) error {
+			message := fmt.Sprintf("the workers run different builds: one of the first release began the job, and worker %s is %s", steps.Worker, buildinfo.Identity())
+			return temporal.NewNonRetryableApplicationError(message, activities.OtherBuild, nil)
+		}, activity.RegisterOptions{Name: name})
+	}
+	return w
+}
+
+// newBuildWorkers returns those that take new jobs, run this build's workflows, and run their tasks.
+func newBuildWorkers(c client.Client, steps *activities.Activities, options worker.Options) []worker.Worker {
+	queue := history.BuildQueue(buildinfo.Identity())
+	starts, jobs, tasks := options, options, options
+	starts.LocalActivityWorkerOnly = true
+	jobs.MaxConcurrentActivityExecutionSize, jobs.MaxConcurrentActivityTaskPollers = otherActivities, 1
+	tasks.DisableWorkflowWorker = true
+	starter, tracker := worker.New(c, history.StartQueue, starts), worker.New(c, history.TasksQueue(queue), tasks)
+	registerMove(starter)
+	tracker.RegisterActivity(steps)
+	return []worker.Worker{tracker, newJobWorker(c, queue, steps, jobs), starter}
 }

@@ -1,7 +1,10 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -52,34 +55,19 @@ func (f *fetchFlags) fetch(cmd *cobra.Command, id string) error {
 	if f.out == "" || storage.IsS3(f.out) {
 		return usagef("give a directory for the results with --out DIR")
 	}
-	if err := storage.CheckName(id); err != nil {
-		return usageError{err}
-	}
-	store, err := openStore(cmd.Context(), &f.store)
+	found, err := openJob(cmd.Context(), &f.store, id)
 	if err != nil {
 		return err
 	}
-	folder, _, err := control.Finished(cmd.Context(), store, id)
+	report, warnings, err := f.copy(cmd, found)
+	if errors.Is(err, job.ErrChanged) { // a retry may have replaced the results meanwhile
+		report, warnings, err = f.copy(cmd, found)
+	}
 	if err != nil {
 		return err
 	}
-	display := progress.New(cmd.ErrOrStderr())
-	fetched, err := transfer.Fetch(cmd.Context(), folder, f.out, showBytes(display))
-	display.Close()
-	if err != nil {
-		return withResumeAdvice(cmd, fmt.Errorf("job %s: %w", id, err))
-	}
-
-	report := fetchReport{id, fetched.Manifest.State, f.out, fetched.Result, map[string]string{}}
-	var failed []string
-	for _, sequence := range fetched.Manifest.Sequences {
-		if sequence.Error != "" {
-			report.Failed[sequence.Name] = sequence.Error
-			failed = append(failed, sequence.Name)
-		}
-	}
-	if len(failed) > 0 {
-		display.Printf("warning: the job is %s: %s failed; `rfstrack status %s` says why", report.State, firstFew(failed), id)
+	for _, warning := range warnings {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", progress.OneLine(warning))
 	}
 	if f.asJSON {
 		return printJSON(cmd.OutOrStdout(), report)
@@ -87,4 +75,25 @@ func (f *fetchFlags) fetch(cmd *cobra.Command, id string) error {
 	fmt.Fprintf(cmd.OutOrStdout(), "%s (%s) is in %s\n", id, report.State, f.out)
 	printTransfer(cmd.OutOrStdout(), report.Result)
 	return nil
+}
+
+// copy fetches the job's latest complete results.
+func (f *fetchFlags) copy(cmd *cobra.Command, found *control.Job) (report fetchReport, warnings []string, err error) {
+	manifest, remark, err := found.Results(cmd.Context())
+	if err != nil {
+		return report, nil, err
+	}
+	defer manifest.Close()
+	display := progress.New(cmd.ErrOrStderr())
+	fetched, err := transfer.Fetch(cmd.Context(), manifest, f.out, showBytes(display))
+	display.Close()
+	if err != nil {
+		return report, nil, withResumeAdvice(cmd, fmt.Errorf("job %s: %w", found.ID, err))
+	}
+	warnings = slices.DeleteFunc([]string{remark, manifest.Warning}, func(text string) bool { return text == "" })
+	if len(manifest.Failed) > 0 {
+		failed := firstFew(slices.Sorted(maps.Keys(manifest.Failed)))
+		warnings = append(warnings, fmt.Sprintf("the job is %s: %s failed; `rfstrack status %s` says why", manifest.State, failed, found.ID))
+	}
+	return fetchReport{found.ID, manifest.State, f.out, fetched, manifest.Failed}, warnings, nil
 }

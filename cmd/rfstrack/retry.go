@@ -14,7 +14,10 @@ func newRetryCommand() *cobra.Command {
 		Long: `Resume a partial, failed, cancelled or interrupted job.
 
 The dataset is listed again, so files that were repaired and uploaded are taken up.
-Every result whose inputs and program are unchanged stays as it is.`,
+Every result whose inputs and program are unchanged stays as it is. Finished results
+can be fetched until the new ones are complete.
+
+A running job whose build has no worker left moves to another build.`,
 		Example: `  rfstrack upload DATA/MOT17/train mot17
   rfstrack retry first --wait`,
 		Args:              namedArgs("JOB"),

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -12,7 +13,6 @@ import (
 	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/local"
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/job"
-	"github.com/rfstrack/rfstrack/internal/job/sweep"
 	"github.com/rfstrack/rfstrack/internal/plural"
 )
 
@@ -28,8 +28,8 @@ func newRunCommand() *cobra.Command {
 		Use:   "run DATASET --out DIR",
 		Short: "Track and score a dataset, and write a report",
 		Long: `Run a whole job on this machine: track every sequence of DATASET, score those that
-have ground truth, and leave tracks/, summary.json, summary.csv, report.html,
-submission.zip and job.json in DIR.
+have ground truth, and leave tracks/, track-summary.csv, summary.json, summary.csv,
+report.html, submission.zip and job.json in DIR.
 
 DATASET is a folder of sequences, one sequence's folder or one file of detections.
 It and DIR may be s3://bucket/prefix.
@@ -83,7 +83,7 @@ func (f *runFlags) run(cmd *cobra.Command, datasetPath string, work job.Work) er
 	printRemarks(cmd.ErrOrStderr(), data.Remarks)
 
 	meter := newMeter(cmd.ErrOrStderr(), data.Sequences, len(work.Variants))
-	results, err := local.Job{Spec: spec, Dataset: data, Out: out, Slots: f.output.slots(), Observe: meter.observe}.Run(ctx)
+	results, warning, err := local.Job{Spec: spec, Dataset: data, Out: out, Slots: f.output.slots(), Observe: meter.observe}.Run(ctx)
 	meter.close()
 	if err != nil && ctx.Err() != nil {
 		return errors.New("interrupted; repeat the same command to resume, which keeps the finished sequences")
@@ -91,7 +91,10 @@ func (f *runFlags) run(cmd *cobra.Command, datasetPath string, work job.Work) er
 	if err != nil {
 		return err
 	}
-	return f.print(cmd, results)
+	if warning != "" {
+		printRemarks(cmd.ErrOrStderr(), dataset.Remarks{Warnings: []string{warning}})
+	}
+	return cmp.Or(f.print(cmd, results), results.Err(), results.Close())
 }
 
 // namedPath spells out a path such as ".", whose last element is not a name.
@@ -104,11 +107,13 @@ func namedPath(path string) string {
 	return path
 }
 
+func now() time.Time { return time.Now().UTC().Truncate(time.Millisecond) }
+
 func newSpec(name string, data *dataset.Dataset, work job.Work) (*job.Spec, error) {
-	if err := sweep.CheckSize(work, len(data.Sequences)); err != nil {
+	if err := job.CheckSize(work, len(data.Sequences)); err != nil {
 		return nil, usageError{err}
 	}
-	spec := &job.Spec{Created: time.Now().UTC().Truncate(time.Millisecond), Dataset: name, Work: work}
+	spec := &job.Spec{Created: now(), Dataset: name, Work: work}
 	for _, sequence := range data.Sequences {
 		spec.Sequences = append(spec.Sequences, sequence.Name)
 	}
@@ -119,14 +124,14 @@ func (f *runFlags) print(cmd *cobra.Command, results *job.Results) error {
 	scores := results.Scores()
 	err := scores.WriteRemarks(cmd.ErrOrStderr())
 	if f.output.asJSON {
-		err = errors.Join(err, printJSON(cmd.OutOrStdout(), scores))
+		err = errors.Join(err, scores.WriteJSON(cmd.OutOrStdout()))
 	} else {
 		err = errors.Join(err, scores.WriteTable(cmd.OutOrStdout()))
 	}
 	fmt.Fprintln(cmd.ErrOrStderr(), "Report:", f.output.place(job.ReportKey))
-	if outcome := job.OutcomeOf(results.Records); err == nil && outcome.Failed > 0 {
+	if failed := results.Sum.Failed; err == nil && failed > 0 {
 		err = fmt.Errorf("%d of %s failed; mend the cause and repeat the same command, which keeps the other results",
-			outcome.Failed, plural.Count(len(results.Records), taskNoun(len(results.Plan.Variants))))
+			failed, plural.Count(results.Plan.Tasks(), taskNoun(len(results.Plan.Variants))))
 	}
 	return err
 }

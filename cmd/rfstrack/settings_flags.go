@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/rfstrack/rfstrack/internal/job"
+	"github.com/rfstrack/rfstrack/internal/job/export"
 	"github.com/rfstrack/rfstrack/internal/job/settingsfile"
 	"github.com/rfstrack/rfstrack/internal/job/sweep"
 	"github.com/rfstrack/rfstrack/tracker"
@@ -84,13 +85,15 @@ func (f *settingsFlags) settings() (tracker.Settings, error) {
 // sweepFlags choose the settings of a job, which may have several variants.
 type sweepFlags struct {
 	settingsFlags
-	axes  []string
-	study string
+	axes    []string
+	study   string
+	exports export.Formats
 }
 
 func (f *sweepFlags) register(cmd *cobra.Command) {
 	f.settingsFlags.register(cmd)
 	cmd.Flags().StringArrayVar(&f.axes, "sweep", nil, "try each value of a setting, as `KEY=V1,V2`; repeat it for every combination")
+	addExportFlag(cmd, &f.exports)
 	cmd.Flags().StringVar(&f.study, "study", "", "take variants and sweeps from this YAML `file`")
 	must(cmd.RegisterFlagCompletionFunc("sweep", completeSettingKeys))
 	must(cmd.MarkFlagFilename("study", "yaml", "yml"))
@@ -106,6 +109,7 @@ func (f *sweepFlags) work(data *datasetFlags) (job.Work, error) {
 	if err != nil {
 		return job.Work{}, usageError{err}
 	}
+	work.Exports = f.exports
 	work.Reading, err = data.options()
 	return work, err
 }

@@ -3,8 +3,10 @@ package main
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"slices"
 	"strings"
 	"time"
@@ -14,8 +16,12 @@ import (
 	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/control"
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/job"
+	"github.com/rfstrack/rfstrack/internal/job/inputs"
 	"github.com/rfstrack/rfstrack/storage"
 )
+
+// listedAtSubmission is how many sequences submit looks for. The rest of a larger dataset is left to the worker that plans the job.
+const listedAtSubmission = 5000
 
 type submitFlags struct {
 	watchFlags
@@ -86,19 +92,31 @@ func (f *submitFlags) spec(ctx context.Context, stderr io.Writer, store storage.
 	if err != nil {
 		return nil, err
 	}
-	data, err := dataset.Find(dataset.Search{Dataset: dataset.Location{FS: storage.FS(ctx, files), Root: name}, Sequences: selection, Columns: work.Reading.Columns})
-	if err != nil {
+	spec := &job.Spec{Created: now(), Dataset: name, Selection: selection, Work: work}
+	hasFrameFiles := false
+	err = inputs.Find(ctx, files, spec, func(part *dataset.Dataset) error {
+		hasFrameFiles = hasFrameFiles || slices.ContainsFunc(part.Sequences, hasFileForEachFrame)
+		for _, sequence := range part.Sequences {
+			spec.Sequences = append(spec.Sequences, sequence.Name)
+		}
+		if len(spec.Sequences) > listedAtSubmission {
+			return fs.SkipAll
+		}
+		return nil
+	})
+	if err != nil && !errors.Is(err, fs.SkipAll) {
 		return nil, err
 	}
-	defer data.Close()
-	if slices.ContainsFunc(data.Sequences, hasFileForEachFrame) {
+	if hasFrameFiles {
 		fmt.Fprintln(stderr, "note: the dataset has a file for each frame, so every job lists them all, and the first after a change reads and packs them; 'rfstrack upload' packs such a folder beforehand, which is cheaper")
 	}
-	spec, err := newSpec(name, data, work)
-	if err == nil {
-		spec.Selection = selection
+	if err := job.CheckSize(work, len(spec.Sequences)); err != nil {
+		return nil, usageError{err}
 	}
-	return spec, err
+	if slices.Sort(spec.Sequences); err != nil {
+		spec.Sequences = []string{}
+	}
+	return spec, nil
 }
 
 func newJobID(dataset string) string {

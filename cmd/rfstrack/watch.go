@@ -15,12 +15,14 @@ import (
 type watchFlags struct {
 	store  storeFlag
 	wait   bool
+	all    bool
 	asJSON bool
 }
 
 func (f *watchFlags) register(cmd *cobra.Command) {
 	f.store.register(cmd)
 	cmd.Flags().BoolVar(&f.wait, "wait", false, "show progress until the job ends, and then its status")
+	cmd.Flags().BoolVar(&f.all, "all", false, "list every sequence in the status, and not only what fits on a screen")
 	addJSONFlag(cmd, &f.asJSON)
 }
 
@@ -58,11 +60,11 @@ func (f *watchFlags) follow(cmd *cobra.Command, watcher *control.Watcher) error 
 	}
 	status, err := watcher.Wait(cmd.Context(), func(status *control.Status) {
 		if status.NoWorker {
-			warn(noWorkerAdvice)
+			warn(noWorkerAdvice(status))
 		} else {
 			warn(status.Error)
 		}
-		display.Update(shareDone(status), describeStatusTasks(status))
+		display.Update(status.Share(), describeProgress(status, watcher.Job.Spec))
 	}, func(err error) { warn("still waiting: " + err.Error()) })
 	display.Close()
 	if err != nil && cmd.Context().Err() != nil {
@@ -71,24 +73,14 @@ func (f *watchFlags) follow(cmd *cobra.Command, watcher *control.Watcher) error 
 	if err != nil {
 		return err
 	}
-	return cmp.Or(f.print(cmd, status), exitError(status))
-}
-
-func shareDone(status *control.Status) float64 {
-	done := float64(status.Tasks[job.Done] + status.Tasks[job.Failed])
-	for _, task := range status.Sequences {
-		if task.State == job.Running && task.Frames > 0 {
-			done += float64(task.FramesDone) / float64(task.Frames)
-		}
-	}
-	return done / float64(len(status.Sequences))
+	return cmp.Or(f.print(cmd, watcher, status), exitError(status, watcher.Job.Spec))
 }
 
 // exitError is nil for a job that has ended with every result.
-func exitError(status *control.Status) error {
+func exitError(status *control.Status, spec *job.Spec) error {
 	if status.State == job.Done {
 		return nil
 	}
 	return fmt.Errorf("job %[1]s ended as %[2]s (%[3]s); `rfstrack retry %[1]s` runs what has no result",
-		status.Job, status.State, cmp.Or(status.Error, describeStatusTasks(status)))
+		status.Job, status.State, cmp.Or(status.Error, describeProgress(status, spec)))
 }

@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/http"
 	"runtime"
+	"sync/atomic"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -18,6 +19,8 @@ import (
 	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/connect"
 	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/monitor"
 	"github.com/rfstrack/rfstrack/internal/buildinfo"
+	"github.com/rfstrack/rfstrack/internal/job"
+	"github.com/rfstrack/rfstrack/storage"
 	"github.com/rfstrack/rfstrack/workflows"
 )
 
@@ -77,8 +80,9 @@ func (f *workerFlags) work(ctx context.Context, stderr io.Writer) error {
 	}
 	defer temporal.Close()
 
+	var refusal atomic.Pointer[error]
 	watch := monitor.New(log, f.options.Slots)
-	stopHTTP, err := serveHTTP(f.http, watch.Handler(readiness(ctx, temporal)), log)
+	stopHTTP, err := serveHTTP(f.http, watch.Handler(readiness(ctx, temporal, store, &refusal)), log)
 	if err != nil {
 		return err
 	}
@@ -86,12 +90,19 @@ func (f *workerFlags) work(ctx context.Context, stderr io.Writer) error {
 
 	fatal := make(chan error, 1)
 	f.options.OnFatalError = func(err error) { fatal <- err }
+	f.options.OnRefusal = func(err error) {
+		if refusal.Store(&err); err != nil {
+			log.Error("worker stepped aside", "error", err.Error())
+		} else {
+			log.Info("worker resumed")
+		}
+	}
 	steps := &activities.Activities{Store: store, Observe: watch.Observe}
 	worker := workflows.NewWorker(temporal, steps, f.options)
 	if err := worker.Start(); err != nil {
 		return fmt.Errorf("starting the worker: %w", err)
 	}
-	log.Info("worker started", "worker", steps.Worker, "slots", f.options.Slots, "store", store.String(), "version", buildinfo.Version())
+	log.Info("worker started", "worker", steps.Worker, "slots", f.options.Slots, "store", store.String(), "version", buildinfo.Version(), "build", buildinfo.Identity())
 	select {
 	case err := <-fatal:
 		return fmt.Errorf("the worker cannot go on: %w", err)
@@ -118,14 +129,17 @@ func (f *workerFlags) logger(w io.Writer) (*slog.Logger, error) {
 	return nil, usagef("--log-format takes json or text, not %q", f.logFormat)
 }
 
-// readiness holds while the worker has not been told to stop, and reaches Temporal.
-func readiness(working context.Context, temporal client.Client) func(context.Context) error {
+// readiness holds while the worker has not been told to stop, reaches Temporal, and is not refused by the store.
+func readiness(working context.Context, temporal client.Client, store storage.Store, refusal *atomic.Pointer[error]) func(context.Context) error {
 	return func(ctx context.Context) error {
 		if working.Err() != nil {
 			return errors.New("draining")
 		}
 		if _, err := temporal.CheckHealth(ctx, &client.CheckHealthRequest{}); err != nil {
 			return errors.New("cannot reach Temporal")
+		}
+		if cause := refusal.Load(); cause != nil && *cause != nil || job.IsRefusal(job.ProbeReading(ctx, store)) {
+			return errors.New("the store refuses this worker")
 		}
 		return nil
 	}

@@ -1,10 +1,14 @@
 // Package job defines what a job keeps in its folder of the store, and reads and writes it.
 //
-//	.rfstrack/spec.json      what was asked for
-//	.rfstrack/plan.json      the sequences and their inputs, as the latest run found them
-//	.rfstrack/records/*.json the result of each task: one variant on one sequence
-//	.rfstrack/outcome.json   how the latest run ended
-//	job.json                 the manifest of a finished job, beside its artifacts
+//	.rfstrack/spec.json        what was asked for
+//	.rfstrack/plan.json        the plan of the latest run
+//	.rfstrack/plans/ID/        a plan's shards: their sequences, and once they have ended their records and sums
+//	.rfstrack/records/*.json   the result of each task: one variant on one sequence
+//	.rfstrack/staged/          the files of a run that is to replace finished results
+//	.rfstrack/outcome.json     how the latest run ended
+//	job.json                   the manifest of a finished job, beside its artifacts
+//
+// Nothing here holds more than a shard in memory, and a few dozen bytes for each task.
 package job
 
 import (
@@ -17,12 +21,14 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/rfstrack/rfstrack/internal/job/checksum"
 	"github.com/rfstrack/rfstrack/storage"
 )
 
-// Format is the version of every document of this package. A later release reads all earlier ones.
+// Format is the version of every document of this package but the plan. A later release reads all earlier ones.
 const Format = 1
+
+// planFormat 1 has its sequences in plan.json, and 2 in shards.
+const planFormat = 2
 
 // StateDir holds what a job needs to resume, apart from its artifacts.
 const StateDir = ".rfstrack"
@@ -31,11 +37,13 @@ const (
 	specKey    = StateDir + "/spec.json"
 	planKey    = StateDir + "/plan.json"
 	outcomeKey = StateDir + "/outcome.json"
+	plansDir   = StateDir + "/plans"
 	recordsDir = StateDir + "/records"
+	stagedDir  = StateDir + "/staged"
 )
 
 // requestsAtOnce hides a store's latency when many small objects are needed.
-const requestsAtOnce = 16
+const requestsAtOnce = 32
 
 // ErrNewerFormat marks a document that a later release wrote.
 var ErrNewerFormat = errors.New("it was written by a newer rfstrack")
@@ -58,13 +66,21 @@ type version struct{}
 
 func (version) MarshalJSON() ([]byte, error) { return json.Marshal(Format) }
 
-func (*version) UnmarshalJSON(data []byte) error {
-	var found int
-	if err := json.Unmarshal(data, &found); err != nil {
+func (*version) UnmarshalJSON(data []byte) error { return checkFormat(data, new(int), Format) }
+
+// planVersion is the first field of a plan.
+type planVersion int
+
+func (v *planVersion) UnmarshalJSON(data []byte) error {
+	return checkFormat(data, (*int)(v), planFormat)
+}
+
+func checkFormat(data []byte, found *int, known int) error {
+	if err := json.Unmarshal(data, found); err != nil {
 		return err
 	}
-	if found > Format {
-		return fmt.Errorf("%w, in format %d; this one reads up to format %d", ErrNewerFormat, found, Format)
+	if *found > known {
+		return fmt.Errorf("%w, in format %d; this one reads up to format %d", ErrNewerFormat, *found, known)
 	}
 	return nil
 }
@@ -76,12 +92,16 @@ func read[T any](ctx context.Context, f Folder, key string) (*T, error) {
 	}
 	document := new(T)
 	if err := json.Unmarshal(data, document); err != nil {
-		if !errors.Is(err, ErrNewerFormat) {
-			err = fmt.Errorf("%w: %w", errGarbled, err)
-		}
-		return nil, fmt.Errorf("cannot read %s/%s: %w", f, key, err)
+		return nil, f.unreadable(key, err)
 	}
 	return document, nil
+}
+
+func (f Folder) unreadable(key string, cause error) error {
+	if !errors.Is(cause, ErrNewerFormat) {
+		cause = fmt.Errorf("%w: %w", errGarbled, cause)
+	}
+	return fmt.Errorf("cannot read %s/%s: %w", f, key, cause)
 }
 
 func (f Folder) write(ctx context.Context, key string, document any) error {
@@ -92,51 +112,14 @@ func (f Folder) write(ctx context.Context, key string, document any) error {
 // Unusable reports whether a reader failed because its document is absent or damaged.
 func Unusable(err error) bool { return errors.Is(err, fs.ErrNotExist) || errors.Is(err, errGarbled) }
 
-// PutArtifact stores what write writes, and sums it on the way.
-func (f Folder) PutArtifact(ctx context.Context, key string, write func(io.Writer) error) (File, error) {
-	var summed *checksum.Writer
-	_, err := f.Put(ctx, key, func(w io.Writer) error {
-		summed = checksum.NewWriter()
-		return write(io.MultiWriter(w, summed))
-	})
-	if err != nil {
-		return File{}, err
-	}
-	return NewFile(key, summed.Sum()), nil
-}
-
-// ErrChanged marks an artifact that is gone, or is not what was written.
-var ErrChanged = errors.New("was changed or removed after it was written")
-
-// CopyArtifact copies an artifact to w, and then fails with ErrChanged if it was not the recorded one.
-func (f Folder) CopyArtifact(ctx context.Context, w io.Writer, artifact File) error {
-	body, _, err := f.Get(ctx, artifact.Path, 0, -1)
-	if errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("%s %w", artifact.Path, ErrChanged)
-	}
-	if err != nil {
-		return err
-	}
-	defer body.Close()
-	summed := checksum.NewWriter()
-	if _, err := io.Copy(io.MultiWriter(w, summed), body); err != nil {
-		return err
-	}
-	if NewFile(artifact.Path, summed.Sum()) != artifact {
-		return fmt.Errorf("%s %w", artifact.Path, ErrChanged)
-	}
-	return nil
-}
-
-// DeleteAll deletes objects, in no stated order.
-func (f Folder) DeleteAll(ctx context.Context, keys []string) error {
-	return Each(ctx, len(keys), func(ctx context.Context, i int) error { return f.Delete(ctx, keys[i]) })
-}
-
 // Each calls request for 0 to n-1, several at a time, and stops at the first error.
 func Each(ctx context.Context, n int, request func(ctx context.Context, i int) error) error {
+	return eachLimited(ctx, n, requestsAtOnce, request)
+}
+
+func eachLimited(ctx context.Context, n, limit int, request func(ctx context.Context, i int) error) error {
 	group, groupCtx := errgroup.WithContext(ctx)
-	group.SetLimit(requestsAtOnce)
+	group.SetLimit(limit)
 	for i := 0; i < n && groupCtx.Err() == nil; i++ {
 		group.Go(func() error { return request(groupCtx, i) })
 	}

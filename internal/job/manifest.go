@@ -3,61 +3,36 @@ package job
 import (
 	"context"
 	"encoding/json"
+	"errors"
+	"fmt"
 	"io"
-	"time"
+	"io/fs"
+	"iter"
 
 	"github.com/rfstrack/rfstrack/dataset"
-	"github.com/rfstrack/rfstrack/internal/job/checksum"
+	"github.com/rfstrack/rfstrack/internal/job/export"
+	"github.com/rfstrack/rfstrack/internal/jsonwrite"
+	"github.com/rfstrack/rfstrack/internal/spool"
 )
 
 // ManifestKey is the manifest's place in a job's folder, and in each variant's.
 const ManifestKey = "job.json"
 
-// ReportKey is the place of the page that shows the results.
-const ReportKey = "report.html"
-
-// State is a point in the life of a job, or of one of its tasks.
-type State string
-
-// The states. A task is only ever queued, running, done or failed.
-const (
-	Queued  State = "queued"
-	Running State = "running"
-	Done    State = "done"
-	// Partial is a finished job in which some tasks failed and some did not.
-	Partial   State = "partial"
-	Failed    State = "failed"
-	Cancelled State = "cancelled"
-	// Interrupted is a job that has no outcome and that Temporal is not running.
-	Interrupted State = "interrupted"
-	// Unknown is a job that has no outcome when Temporal cannot be asked, or one that cannot be read.
-	Unknown State = "unknown"
-)
-
-// File is an input or an artifact. The inputs of a failed sequence have no checksum.
-type File struct {
-	Path   string `json:"path"`
-	Size   int64  `json:"size"`
-	SHA256 string `json:"sha256,omitempty"`
-}
-
-// NewFile describes a file that has been summed.
-func NewFile(path string, sum checksum.Sum) File { return File{path, sum.Size, sum.SHA256} }
-
-// Manifest is job.json: how a finished job was made, and what it left.
+// Manifest is the head of job.json, which says how a finished job was made. Two lists follow it: "sequences", and
+// "artifacts", which has every file that the job left, but for the manifest itself, relative to its folder.
 type Manifest struct {
-	Format  version         `json:"format"`
-	Program string          `json:"program"`
-	Build   string          `json:"build"`
-	State   State           `json:"state"`
+	Format  version `json:"format"`
+	Program string  `json:"program"`
+	Build   string  `json:"build"`
+	State   State   `json:"state"`
+	// Warning is that of the outcome.
+	Warning string          `json:"warning,omitempty"`
 	Dataset string          `json:"dataset"`
 	Reading dataset.Options `json:"reading"`
+	Exports export.Formats  `json:"exports,omitempty"`
 	// A sweep has Variants, and anything else has Settings.
-	Settings  json.RawMessage    `json:"settings,omitempty"`
-	Variants  []Variant          `json:"variants,omitempty"`
-	Sequences []ManifestSequence `json:"sequences"`
-	// Artifacts lists every file that the job left, but for the manifest itself, relative to its folder.
-	Artifacts []File `json:"artifacts"`
+	Settings json.RawMessage `json:"settings,omitempty"`
+	Variants []Variant       `json:"variants,omitempty"`
 }
 
 // ManifestSequence is one sequence in a manifest.
@@ -67,40 +42,147 @@ type ManifestSequence struct {
 	Error  string `json:"error,omitempty"`
 }
 
-// Write writes the manifest as indented JSON.
-func (m *Manifest) Write(w io.Writer) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(m)
+// Write writes job.json.
+func (m *Manifest) Write(w io.Writer, sequences iter.Seq[ManifestSequence], artifacts iter.Seq[File]) error {
+	return jsonwrite.Document(w, func(c *jsonwrite.Container) {
+		c.AddFields(m)
+		jsonwrite.AddAll(c, "sequences", sequences)
+		jsonwrite.AddAll(c, "artifacts", artifacts)
+	})
 }
 
-// ReadManifest returns the manifest of a finished job. Its paths are as the store has them: check them before use.
-func (f Folder) ReadManifest(ctx context.Context) (*Manifest, error) {
-	return read[Manifest](ctx, f, ManifestKey)
+// StoredManifest is a job.json that has been read. Its paths are as the store has them: check them before use.
+type StoredManifest struct {
+	Manifest
+	// Output is where its artifacts are.
+	Output Output
+	// Token is the change token of job.json.
+	Token string
+	// Failed has the error of each sequence that has one.
+	Failed map[string]string
+	// Bytes is the size of all artifacts.
+	Bytes int64
+
+	text      spool.Spool
+	artifacts spool.List
 }
 
-// Outcome is how a run of a job ended. It is small, so that many jobs can be listed quickly.
-type Outcome struct {
-	Format version   `json:"format"`
-	State  State     `json:"state"`
-	Ended  time.Time `json:"ended"`
-	// Error says why a run stopped before it had been through its tasks.
-	Error  string `json:"error,omitempty"`
-	Done   int    `json:"done"`
-	Failed int    `json:"failed"`
+// OpenManifest returns the manifest of the latest complete results. Close it after use.
+func (f Folder) OpenManifest(ctx context.Context) (*StoredManifest, error) {
+	// While staged results are moved into place, only the staged manifest exists or is right. The last try is for a move that ends meanwhile.
+	for _, staged := range []bool{true, false, true} {
+		if m, err := (Output{f, staged}).openManifest(ctx); !errors.Is(err, fs.ErrNotExist) {
+			return m, err
+		}
+	}
+	return Output{f, false}.openManifest(ctx)
 }
 
-// WriteOutcome marks the job as ended now.
-func (f Folder) WriteOutcome(ctx context.Context, outcome Outcome) error {
-	outcome.Ended = time.Now().UTC().Truncate(time.Second)
-	return f.write(ctx, outcomeKey, outcome)
+func (o Output) openManifest(ctx context.Context) (*StoredManifest, error) {
+	key := o.place(ManifestKey)
+	body, object, err := o.Folder.Get(ctx, key, 0, -1)
+	if err != nil {
+		return nil, err
+	}
+	defer body.Close()
+	m := &StoredManifest{Output: o, Token: object.Token, Failed: map[string]string{}}
+	if _, err = io.Copy(&m.text, body); err == nil {
+		if err = m.parse(json.NewDecoder(m.text.Reader())); err != nil {
+			err = o.Folder.unreadable(key, err)
+		}
+	}
+	if err != nil {
+		return nil, errors.Join(err, m.Close())
+	}
+	return m, nil
 }
 
-// DeleteOutcome marks the job as unfinished.
-func (f Folder) DeleteOutcome(ctx context.Context) error { return f.Delete(ctx, outcomeKey) }
-
-// ReadOutcome returns how the latest run ended.
-func (f Folder) ReadOutcome(ctx context.Context) (*Outcome, error) {
-	return read[Outcome](ctx, f, outcomeKey)
+func (m *StoredManifest) parse(decoder *json.Decoder) error {
+	return parseItems(decoder, '{', func() error {
+		key, err := decoder.Token()
+		switch {
+		case err != nil:
+			return err
+		case key == "sequences":
+			return parseItems(decoder, '[', func() error { return m.parseSequence(decoder) })
+		case key == "artifacts":
+			return parseItems(decoder, '[', func() error { return m.parseArtifact(decoder) })
+		}
+		var value json.RawMessage
+		if err := decoder.Decode(&value); err != nil {
+			return err
+		}
+		member, err := json.Marshal(map[string]any{fmt.Sprint(key): value})
+		return errors.Join(err, json.Unmarshal(member, &m.Manifest))
+	})
 }
+
+// parseItems calls item for each item of an object or array. A null has none.
+func parseItems(decoder *json.Decoder, opening json.Delim, item func() error) error {
+	token, err := decoder.Token()
+	if err != nil || token == nil {
+		return err
+	}
+	if token != opening {
+		return fmt.Errorf("found %v, and not %v", token, opening)
+	}
+	for decoder.More() {
+		if err := item(); err != nil {
+			return err
+		}
+	}
+	_, err = decoder.Token()
+	return err
+}
+
+func (m *StoredManifest) parseSequence(decoder *json.Decoder) error {
+	var sequence ManifestSequence
+	err := decoder.Decode(&sequence)
+	if sequence.Error != "" {
+		m.Failed[sequence.Name] = sequence.Error
+	}
+	return err
+}
+
+func (m *StoredManifest) parseArtifact(decoder *json.Decoder) error {
+	var artifact File
+	if err := decoder.Decode(&artifact); err != nil {
+		return err
+	}
+	m.Bytes += artifact.Size
+	return m.artifacts.AppendJSON(artifact)
+}
+
+// Artifacts calls visit for each artifact in turn.
+func (m *StoredManifest) Artifacts(visit func(File) error) error {
+	for i := range m.artifacts.Len() {
+		var artifact File
+		if err := m.artifacts.ItemJSON(i, &artifact); err != nil {
+			return err
+		}
+		if err := visit(artifact); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// EachArtifact is Artifacts for a function that makes requests, several of which run at a time.
+func (m *StoredManifest) EachArtifact(ctx context.Context, request func(context.Context, File) error) error {
+	return Each(ctx, m.artifacts.Len(), func(ctx context.Context, i int) error {
+		var artifact File
+		if err := m.artifacts.ItemJSON(i, &artifact); err != nil {
+			return err
+		}
+		return request(ctx, artifact)
+	})
+}
+
+// CopyText writes job.json as it was read, with any fields that this release does not know.
+func (m *StoredManifest) CopyText(w io.Writer) error {
+	_, err := io.Copy(w, m.text.Reader())
+	return err
+}
+
+// Close removes the manifest's temporary files.
+func (m *StoredManifest) Close() error { return errors.Join(m.text.Close(), m.artifacts.Close()) }

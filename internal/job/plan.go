@@ -5,61 +5,90 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"time"
 
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/job/pipeline"
+	"github.com/rfstrack/rfstrack/storage"
 )
 
+const (
+	// MaxShardTasks keeps a shard's history, at about 7 events a task, below the 10,240 at which Temporal warns.
+	MaxShardTasks = 1000
+	// MaxShards keeps the job's own history, at up to 13 events a shard, below the 51,200 at which Temporal ends it.
+	MaxShards = 3000
+	// MaxTasks is the size of the largest job.
+	MaxTasks = MaxShards * MaxShardTasks
+)
+
+// CheckSize refuses a job that is too large.
+func CheckSize(work Work, sequences int) error {
+	if tasks := len(work.Variants) * sequences; tasks > MaxTasks {
+		return fmt.Errorf("%d variants on %d sequences make %d tasks, and the limit is %d: try fewer values, or --sequences",
+			len(work.Variants), sequences, tasks, MaxTasks)
+	}
+	return nil
+}
+
 // Plan is the work of one run of a job: every variant on every sequence.
+// Its tasks are numbered in the order in which they should start: the largest sequence first, with all its variants.
 type Plan struct {
-	Format version `json:"format"`
-	// ID is a hash of the rest.
+	Format planVersion `json:"format"`
+	// ID is a hash of the start, the work and the sequences.
 	ID string `json:"id"`
 	// Build identifies the code that makes the results.
-	Build   string `json:"build"`
-	Dataset string `json:"dataset"`
+	Build   string    `json:"build"`
+	Started time.Time `json:"started,omitzero"`
+	Dataset string    `json:"dataset"`
 	Work
 	// Remarks are about the dataset as a whole.
 	Remarks dataset.Remarks `json:"remarks,omitzero"`
-	// Sequences has the largest first.
-	Sequences []Sequence `json:"sequences"`
-}
-
-// Sequence is a sequence's files as the plan saw them.
-type Sequence struct {
-	dataset.Sequence
-	// Tokens has one change token for each of the inputs.
-	Tokens []string `json:"tokens"`
-}
-
-// Task is one variant on one sequence.
-type Task struct {
-	Variant  *Variant
-	Sequence *Sequence
+	// SequenceCount and ShardTasks give the sizes of the job and of each shard but the last.
+	SequenceCount int `json:"sequenceCount"`
+	ShardTasks    int `json:"shardTasks"`
+	// Resumed is set if an earlier run may have left records.
+	Resumed bool `json:"resumed,omitempty"`
+	// Staged is that of the run's Output.
+	Staged bool `json:"staged,omitempty"`
+	// Unsharded has the sequences of a plan of format 1.
+	Unsharded []Sequence `json:"sequences,omitempty"`
 }
 
 // Tasks returns the number of tasks.
-func (p *Plan) Tasks() int { return len(p.Sequences) * len(p.Variants) }
+func (p *Plan) Tasks() int { return p.SequenceCount * len(p.Variants) }
 
-// Task returns the task with an index. Tasks are numbered in the order in which they should start.
-func (p *Plan) Task(index int) Task {
-	return Task{&p.Variants[index%len(p.Variants)], &p.Sequences[index/len(p.Variants)]}
+// Shards returns the number of shards.
+func (p *Plan) Shards() int { return (p.Tasks() + p.ShardTasks - 1) / p.ShardTasks }
+
+// span returns the first task of a shard, and that of the next.
+func (p *Plan) span(shard int) (first, end int) {
+	return shard * p.ShardTasks, min((shard+1)*p.ShardTasks, p.Tasks())
 }
 
-// fingerprint covers all that a task's result depends on. Of the inputs it has the names and sizes;
-// their tokens stand for the content.
-func (p *Plan) fingerprint(task Task) string {
-	return digest(p.Build, p.Reading, task.Variant.Settings, task.Sequence.Sequence)
+// sequenceSpan is span for the sequences. One can have variants in two shards.
+func (p *Plan) sequenceSpan(shard int) (first, end int) {
+	first, end = p.span(shard)
+	return first / len(p.Variants), (end-1)/len(p.Variants) + 1
 }
 
-// TracksKey is the place of the task's tracks in the job's folder.
-func (t Task) TracksKey() string { return t.Variant.Key(pipeline.TracksKey(t.Sequence.Name)) }
+func planDir(id string) string { return plansDir + "/" + id }
 
-// RecordKey is the place of the task's record. It is a hash, so that a sequence whose name
-// cannot be a key can still be recorded as failed.
-func (t Task) RecordKey() string {
-	return recordsDir + "/" + digest(t.Variant.Name, t.Sequence.Name) + ".json"
+// summaryKeys lists the artifacts that belong to no one task.
+func (p *Plan) summaryKeys() (keys []string) {
+	if p.IsSweep() {
+		keys = []string{ManifestKey, SweepJSON, SweepCSV, ReportKey}
+	}
+	for _, variant := range p.Variants {
+		for _, name := range []string{ManifestKey, SummaryJSON, SummaryCSV, ReportKey, SubmissionZip} {
+			keys = append(keys, variant.Key(name))
+		}
+		if p.Format > 1 {
+			keys = append(keys, variant.Key(pipeline.TableKey))
+		}
+	}
+	return keys
 }
 
 // digest hashes plain data to 128 bits.
@@ -71,18 +100,78 @@ func digest(values ...any) string {
 	return hex.EncodeToString(hash.Sum(nil)[:16])
 }
 
-// WritePlan sets the plan's ID and stores it.
-func (f Folder) WritePlan(ctx context.Context, plan *Plan) error {
-	plan.ID = ""
-	plan.ID = digest(plan)
+// WritePlan completes a plan, stores it with its shards, and makes it the job's. The job is then unfinished.
+// ShardTasks may be zero, and is raised if it would give too many shards.
+func (f Folder) WritePlan(ctx context.Context, plan *Plan, sequences *Sequences) (err error) {
+	plan.Format, plan.SequenceCount = planFormat, sequences.Len()
+	if err := CheckSize(plan.Work, plan.SequenceCount); err != nil {
+		return err
+	}
+	if plan.ShardTasks <= 0 {
+		plan.ShardTasks = MaxShardTasks
+	}
+	plan.ShardTasks = min(max(plan.ShardTasks, (plan.Tasks()+MaxShards-1)/MaxShards), MaxShardTasks)
+	// Two attempts at planning agree on the id, so that a late one does no harm.
+	plan.ID = digest(plan, sequences.digest)
+	if err := f.meetEarlierRuns(ctx, plan); err != nil {
+		return err
+	}
+	if err := f.writeShards(ctx, plan, sequences); err != nil {
+		return err
+	}
+	if err := errors.Join(f.write(ctx, planDir(plan.ID)+"/plan.json", plan), f.DeleteOutcome(ctx)); err != nil {
+		return err
+	}
 	return f.write(ctx, planKey, plan)
 }
 
+// meetEarlierRuns tells a new plan what the folder holds.
+func (f Folder) meetEarlierRuns(ctx context.Context, plan *Plan) error {
+	earlier, err := f.ReadPlan(ctx)
+	if err != nil && !Unusable(err) {
+		return err
+	}
+	if earlier != nil && earlier.Format == 1 { // Prune needs its names
+		if err := f.write(ctx, planDir("format-1")+"/plan.json", earlier); err != nil {
+			return err
+		}
+	}
+	if err := f.Publish(ctx); err != nil {
+		return err
+	}
+	if plan.Staged, err = f.HasResults(ctx); err != nil {
+		return err
+	}
+	found := errors.New("there is a record")
+	err = f.Walk(ctx, recordsDir, func(storage.Object) error { return found })
+	if plan.Resumed = errors.Is(err, found); plan.Resumed {
+		return nil
+	}
+	return err
+}
+
 // ReadPlan returns the plan of the latest run.
-func (f Folder) ReadPlan(ctx context.Context) (*Plan, error) { return read[Plan](ctx, f, planKey) }
+func (f Folder) ReadPlan(ctx context.Context) (*Plan, error) { return f.readPlan(ctx, planKey) }
+
+func (f Folder) readPlan(ctx context.Context, key string) (*Plan, error) {
+	plan, err := read[Plan](ctx, f, key)
+	if err != nil {
+		return nil, err
+	}
+	if plan.Format == 1 {
+		plan.SequenceCount, plan.ShardTasks = len(plan.Unsharded), MaxShardTasks
+	}
+	if plan.ShardTasks <= 0 || plan.Tasks() <= 0 || plan.Tasks() > MaxTasks && plan.Format > 1 {
+		return nil, f.unreadable(key, errors.New("it has no tasks, or too many"))
+	}
+	return plan, nil
+}
 
 // PlanToken changes when a run has written another plan.
 func (f Folder) PlanToken(ctx context.Context) (string, error) {
 	object, err := f.Stat(ctx, planKey)
 	return object.Token, err
 }
+
+// Output returns the artifacts of a plan's run.
+func (f Folder) Output(plan *Plan) Output { return Output{f, plan.Staged} }

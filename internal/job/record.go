@@ -1,125 +1,141 @@
 package job
 
 import (
+	"cmp"
 	"context"
-	"maps"
 	"slices"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/job/health"
+	"github.com/rfstrack/rfstrack/internal/job/report"
 	"github.com/rfstrack/rfstrack/metrics"
-	"github.com/rfstrack/rfstrack/storage"
 )
 
-// Record is the result of a task. It is written after the tracks, and so commits them.
+// Record is the result of a task. It is written after the task's files, and so commits them.
 type Record struct {
 	Format      version `json:"format"`
 	Variant     string  `json:"variant,omitempty"`
 	Sequence    string  `json:"sequence"`
 	Fingerprint string  `json:"fingerprint"`
-	// Tokens are those that the plan had for the inputs.
+	// Plan is the id of the plan under which the task ran. A failure counts only for that plan.
+	Plan string `json:"plan,omitempty"`
+	// Tokens are those of the inputs that were read.
 	Tokens   []string `json:"tokens"`
 	Attempts int      `json:"attempts"`
 	Worker   string   `json:"worker,omitempty"`
 	Frames   int      `json:"frames"`
-	// Error says why the task failed. The fields below it are then empty.
-	Error  string `json:"error,omitempty"`
-	Inputs []File `json:"inputs,omitempty"`
-	Tracks File   `json:"tracks,omitzero"`
+	Inputs   []File   `json:"inputs,omitempty"`
+	// Pending marks the stand-in for a task that has no record. It is never stored.
+	Pending bool `json:"pending,omitempty"`
+	// Error says why the task failed, and BadInput that its own files were the cause. The fields below them are then empty.
+	Error    string `json:"error,omitempty"`
+	BadInput bool   `json:"badInput,omitempty"`
+
+	Tracks File `json:"tracks,omitzero"`
+	// Others are the task's doubts and exports.
+	Others []File `json:"others,omitempty"`
 	// Counts is nil for a sequence without ground truth.
 	Counts *metrics.Counts `json:"counts,omitempty"`
 	// Classes has the counts of each class by its name, if the tracks could be scored class by class.
 	Classes map[string]metrics.Counts `json:"classes,omitzero"`
 	Rules   string                    `json:"rules,omitempty"`
+	Health  *health.Health            `json:"health,omitempty"`
+	Doubts  *report.Doubts            `json:"doubts,omitempty"`
 	dataset.Remarks
+	Detail Detail `json:"detail,omitzero"`
+}
+
+// Detail is the part of a record that grows with its sequence. Its fields are those of pipeline.Result.
+type Detail struct {
+	Table []byte `json:"table,omitempty"`
+	Taken []byte `json:"taken,omitempty"`
 }
 
 // Succeeded reports whether there is a record, and it is not one of failure.
-func (r *Record) Succeeded() bool { return r != nil && r.Error == "" }
+func (r *Record) Succeeded() bool { return r != nil && !r.Pending && r.Error == "" }
+
+// Files returns the files that the task wrote.
+func (r *Record) Files() []File {
+	if !r.Succeeded() {
+		return nil
+	}
+	return append([]File{r.Tracks}, r.Others...)
+}
+
+func (r *Record) forReport() report.Sequence {
+	return report.Sequence{
+		Name: r.Sequence, Pending: r.Pending, Failure: r.Error, Counts: r.Counts, Classes: r.Classes, Rules: r.Rules,
+		Health: r.Health, Doubts: r.Doubts, Notes: r.Notes, Warnings: r.Warnings,
+	}
+}
 
 // WriteRecord stores a task's result.
-func (f Folder) WriteRecord(ctx context.Context, plan *Plan, task Task, record *Record) error {
-	record.Variant, record.Sequence = task.Variant.Name, task.Sequence.Name
-	record.Fingerprint, record.Tokens = plan.fingerprint(task), task.Sequence.Tokens
-	return f.write(ctx, task.RecordKey(), record)
+func (f Folder) WriteRecord(ctx context.Context, task Task, record *Record) error {
+	record.Variant, record.Sequence, record.Plan = task.Variant.Name, task.Sequence.Name, cmp.Or(record.Plan, task.Plan.ID)
+	record.Fingerprint, record.Tokens = task.fingerprint(), task.Sequence.Tokens
+	if !record.Succeeded() {
+		record.Inputs = nil
+		for _, input := range task.Sequence.Inputs() {
+			record.Inputs = append(record.Inputs, File{Path: input.Path, Size: input.Size})
+		}
+	}
+	return f.write(ctx, task.recordKey(), record)
+}
+
+// DeleteRecord makes a task run again.
+func (f Folder) DeleteRecord(ctx context.Context, task Task) error {
+	return f.Delete(ctx, task.recordKey())
 }
 
 // ReadRecord returns a task's result, or nil if there is none for the plan's inputs, settings and code.
-func (f Folder) ReadRecord(ctx context.Context, plan *Plan, task Task) (*Record, error) {
-	current, _, err := f.readRecord(ctx, plan, task)
-	return current, err
+func (f Folder) ReadRecord(ctx context.Context, task Task) (*Record, error) {
+	record, touched, err := f.ReadEarlierRecord(ctx, task)
+	if touched {
+		return nil, err
+	}
+	return record, err
 }
 
-// readRecord returns a task's record as current if it matches the plan, or as touched if only
-// the change tokens of its inputs differ, so that their content may still be the same.
-func (f Folder) readRecord(ctx context.Context, plan *Plan, task Task) (current, touched *Record, err error) {
-	record, err := read[Record](ctx, f, task.RecordKey())
+// ReadEarlierRecord is ReadRecord, but it also returns a record of success whose inputs have been touched:
+// only their change tokens differ, so their content may still be the same.
+func (f Folder) ReadEarlierRecord(ctx context.Context, task Task) (record *Record, touched bool, err error) {
+	record, err = read[Record](ctx, f, task.recordKey())
 	switch {
 	case Unusable(err):
-		return nil, nil, nil
-	case err != nil || record.Fingerprint != plan.fingerprint(task):
-		return nil, nil, err
-	case !slices.Equal(record.Tokens, task.Sequence.Tokens):
-		return nil, record, nil
+		return nil, false, nil
+	case err != nil || record.Fingerprint != task.fingerprint():
+		return nil, false, err
+	case !record.Succeeded() && record.Plan != task.Plan.ID && task.Plan.Format > 1:
+		return nil, false, nil
 	}
-	return record, nil, nil
+	return record, !slices.Equal(record.Tokens, task.Sequence.Tokens), nil
 }
 
-// Results holds the records of a plan.
-type Results struct {
-	Plan *Plan
-	// Records is indexed by task. It has nil where a task has no result.
-	Records []*Record
-	// Touched, indexed likewise, has the records whose inputs have been written since, maybe with the same content.
-	Touched []*Record
-	// tokens has the change token of every record in the store, by key, as it was last seen.
-	tokens map[string]string
-}
-
-// NewResults returns results in which no task has a record yet.
-func NewResults(plan *Plan) *Results {
-	return &Results{Plan: plan, Records: make([]*Record, plan.Tasks()), Touched: make([]*Record, plan.Tasks())}
-}
-
-// Refresh reads the records that have appeared or changed since the last call.
-func (r *Results) Refresh(ctx context.Context, f Folder) error {
-	tokens := map[string]string{}
-	err := f.Walk(ctx, recordsDir, func(object storage.Object) error {
-		tokens[object.Key] = object.Token
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	var changed []int
-	for i := range r.Records {
-		if key := r.Plan.Task(i).RecordKey(); tokens[key] != r.tokens[key] {
-			changed = append(changed, i)
+// readRecords calls visit with the record of each of a shard's tasks in turn, or with a pending one.
+// It asks for no key that mayExist rules out.
+func (f Folder) readRecords(ctx context.Context, shard *Shard, mayExist func(key string) bool, visit func(Task, *Record) error) error {
+	for tasks := range slices.Chunk(shard.Tasks, 2*requestsAtOnce) {
+		records := make([]*Record, len(tasks))
+		err := Each(ctx, len(tasks), func(ctx context.Context, i int) (err error) {
+			if mayExist(tasks[i].recordKey()) {
+				records[i], err = f.ReadRecord(ctx, tasks[i])
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		for i, task := range tasks {
+			if err := visit(task, cmp.Or(records[i], pendingRecord(task))); err != nil {
+				return err
+			}
 		}
 	}
-	err = Each(ctx, len(changed), func(ctx context.Context, i int) (err error) {
-		task := changed[i]
-		r.Records[task], r.Touched[task], err = f.readRecord(ctx, r.Plan, r.Plan.Task(task))
-		return err
-	})
-	if err == nil {
-		r.tokens = tokens
-	}
-	return err
+	return nil
 }
 
-// Prune deletes every stored record but those that r holds of tasks that succeeded.
-func (r *Results) Prune(ctx context.Context, f Folder) error {
-	doomed := maps.Clone(r.tokens)
-	for i, record := range r.Records {
-		if record.Succeeded() {
-			delete(doomed, r.Plan.Task(i).RecordKey())
-		}
-	}
-	return f.DeleteAll(ctx, slices.Collect(maps.Keys(doomed)))
-}
+func anyKey(string) bool { return true }
 
-// ReadResults returns the records that a plan has so far.
-func (f Folder) ReadResults(ctx context.Context, plan *Plan) (*Results, error) {
-	results := NewResults(plan)
-	return results, results.Refresh(ctx, f)
+func pendingRecord(task Task) *Record {
+	return &Record{Variant: task.Variant.Name, Sequence: task.Sequence.Name, Pending: true}
 }

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/job/export"
+	"github.com/rfstrack/rfstrack/storage"
 )
 
 // Spec is what a job was asked to do. In a pool it never changes.
@@ -16,7 +18,7 @@ type Spec struct {
 	Dataset string `json:"dataset"`
 	// Selection holds the names and patterns of the sequences to take. Empty takes all.
 	Selection []string `json:"selection,omitempty"`
-	// Sequences are those that were found at submission. Each run looks again.
+	// Sequences are those that were found at submission, or none if they were too many to wait for. Each run looks again.
 	Sequences []string `json:"sequences"`
 	Work
 }
@@ -24,6 +26,8 @@ type Spec struct {
 // Work says what is done to each sequence.
 type Work struct {
 	Reading dataset.Options `json:"reading"`
+	// Exports are the formats that are written beside the tracks.
+	Exports export.Formats `json:"exports,omitempty"`
 	// Swept lists the keys in which the variants differ.
 	Swept []string `json:"swept,omitempty"`
 	// Variants has one entry without a name, unless the job is a sweep.
@@ -62,8 +66,14 @@ func (f Folder) CreateSpec(ctx context.Context, spec *Spec) error {
 // WriteSpec gives the folder to a job, whichever had it before.
 func (f Folder) WriteSpec(ctx context.Context, spec *Spec) error { return f.write(ctx, specKey, spec) }
 
-// DeleteSpec undoes CreateSpec.
-func (f Folder) DeleteSpec(ctx context.Context) error { return f.Delete(ctx, specKey) }
+// Remove deletes the job, and returns the number of its objects. Until the end it stays a job, so that a second call can go on.
+func (f Folder) Remove(ctx context.Context) (int, error) {
+	// Without a manifest nobody fetches half of the results.
+	if err := storage.DeleteKeys(ctx, f, []string{stagedDir + "/" + ManifestKey, ManifestKey}); err != nil {
+		return 0, err
+	}
+	return storage.DeleteFolder(ctx, f, ".", outcomeKey, specKey)
+}
 
 // ReadSpec returns what the job was asked to do.
 func (f Folder) ReadSpec(ctx context.Context) (*Spec, error) { return read[Spec](ctx, f, specKey) }

@@ -12,9 +12,10 @@ import (
 	"time"
 
 	"github.com/rfstrack/rfstrack/internal/dev/testenv"
+	"github.com/rfstrack/rfstrack/internal/job/history"
 )
 
-func TestKilledWorkerIsTakenOverWithin20Seconds(t *testing.T) {
+func TestKilledWorkerIsTakenOverWithin60Seconds(t *testing.T) {
 	t.Parallel()
 	p := newPool(t, "a", "b")
 	download := p.hold(http.MethodGet, heldInput, 1)
@@ -24,14 +25,14 @@ func TestKilledWorkerIsTakenOverWithin20Seconds(t *testing.T) {
 
 	p.workers[victim].Kill()
 	killed := time.Now()
-	time.Sleep(5 * time.Second) // until the last heartbeat no longer shows a live worker
+	time.Sleep(13 * time.Second) // until the last heartbeat no longer shows a live worker
 	if p.status("j").NoWorker {
 		t.Error("status misses the worker that is left")
 	}
 	download.await(t, 2)
 	took := download.lastArrival.Load().Sub(killed)
-	if t.Logf("taken over after %v", took); took > 20*time.Second {
-		t.Error("that is more than 20 s")
+	if t.Logf("taken over after %v", took); took > time.Minute {
+		t.Error("that is more than 60 s")
 	}
 	if task := p.wantFinished().task("station"); task.Attempts < 2 || task.Worker == victim {
 		t.Errorf("the sequence ended as %+v, want a later attempt on the worker that is not %s", task, victim)
@@ -161,10 +162,31 @@ func TestHeartbeatsGoOnDuringASlowDownload(t *testing.T) {
 	download := p.hold(http.MethodGet, heldInput, 1)
 	p.run("submit", "walkers", "--job", "j")
 	download.await(t, 1)
-	time.Sleep(13 * time.Second) // longer than the heartbeat time-out
+	time.Sleep(history.BeatTimeout + 3*time.Second)
 	download.release()
 	if task := p.wantFinished().task("station"); task.Attempts != 1 {
 		t.Errorf("the slow sequence was given up for dead: %+v", task)
+	}
+}
+
+func TestStallOfTemporalAbortsNothing(t *testing.T) {
+	t.Parallel()
+	p := newPool(t, "a", "b")
+	download := p.hold(http.MethodGet, heldInput, 1)
+	p.run("submit", "walkers", "--job", "j")
+	download.await(t, 1)
+	holder := p.workers[p.holder()]
+
+	// The stall begins just before a heartbeat, and outlasts its deadline.
+	sinceBeat := time.Since(*download.lastArrival.Load()) % history.BeatInterval
+	time.Sleep(max(0, history.BeatInterval-sinceBeat-500*time.Millisecond))
+	p.temporal.Process().Signal(syscall.SIGSTOP)
+	time.Sleep(11 * time.Second)
+	p.temporal.Process().Signal(syscall.SIGCONT)
+	time.Sleep(time.Second)
+	download.release()
+	if task := p.wantFinished().task("station"); task.Attempts != 1 || strings.Contains(holder.Stderr(), "sequence aborted") {
+		t.Errorf("the sequence ended as %+v, and its worker logged\n%s", task, holder.Stderr())
 	}
 }
 

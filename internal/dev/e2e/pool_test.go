@@ -73,6 +73,8 @@ func (p *pool) wantFinished() status {
 type status struct {
 	State     string
 	Error     string
+	Warning   string
+	Build     string
 	NoWorker  bool
 	Tasks     map[string]int
 	Sequences []taskStatus

@@ -20,7 +20,7 @@ import (
 
 func TestMain(m *testing.M) {
 	// These tests mostly wait for time-outs, so more of them than there are cores can run at once.
-	if err := flag.Set("test.parallel", "6"); err != nil {
+	if err := flag.Set("test.parallel", "10"); err != nil {
 		panic(err)
 	}
 	os.Exit(m.Run())

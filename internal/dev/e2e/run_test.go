@@ -65,7 +65,7 @@ func TestRunEqualsTrackAndEval(t *testing.T) {
 
 			m := decode[manifest](t, readFile(t, out, "job.json"))
 			settings := decode[map[string]any](t, u.run("config", "--preset", "paper", "--json").Stdout())
-			if m.Format != 1 || !reflect.DeepEqual(m.Settings, settings) || len(m.Artifacts) != len(m.Sequences)+4 {
+			if m.Format != 1 || !reflect.DeepEqual(m.Settings, settings) || len(m.Artifacts) != len(m.Sequences)+5 {
 				t.Errorf("job.json: %+v", m)
 			}
 			wantSums(t, out, m.Artifacts)
@@ -190,12 +190,12 @@ func TestRepeatedRunRemovesOnlyItsOwnFiles(t *testing.T) {
 	u.run("run", data, "--out", out, "--sequences", "plaza", "--sweep", "filter=lmb")
 	const variant = "variants/filter=lmb/"
 	wantLeft("job.json", "report.html", "sweep.csv", "sweep.json", variant+"job.json", variant+"report.html",
-		variant+"submission.zip", variant+"summary.csv", variant+"summary.json", variant+"tracks/plaza.txt")
+		variant+"submission.zip", variant+"summary.csv", variant+"summary.json", variant+"track-summary.csv", variant+"tracks/plaza.txt")
 
 	u.run("run", data, "--out", out, "--sequences", "plaza,panning")
 	breakSequence(t, data, "plaza")
 	u.exits(1, "run", data, "--out", out, "--sequences", "plaza,panning")
-	wantLeft("job.json", "report.html", "submission.zip", "summary.csv", "summary.json", "tracks/panning.txt")
+	wantLeft("job.json", "report.html", "submission.zip", "summary.csv", "summary.json", "track-summary.csv", "tracks/panning.txt")
 }
 
 func TestBadInputFailsOnlyItsSequence(t *testing.T) {
@@ -210,7 +210,7 @@ func TestBadInputFailsOnlyItsSequence(t *testing.T) {
 
 	run := u.exits(1, "run", data, "--out", out)
 	wantText(t, run.Stderr(), "plaza/gt/gt.txt", "line 2", "1 of 4 sequences failed")
-	wantText(t, run.Stdout(), "COMBINED (partial)", "no ground truth")
+	wantText(t, run.Stdout(), "COMBINED (partial)", "\ncrossing ", "explained%")
 	wantTracks(t, out, want)
 	if s := decode[summary](t, readFile(t, out, "summary.json")); len(s.Sequences) != 2 || !s.Partial || s.Failed["plaza"] == "" {
 		t.Errorf("summary.json: %+v", s)

@@ -39,6 +39,11 @@ func TestStoredJobOfFormat1(t *testing.T) {
 		writeFile(t, filepath.Join(store, "datasets", "walkers", "crossing", "det", "det.txt"), "1,-1,10,10,20,40,0.9\n")
 		u.start("worker")
 		u.run("retry", "first", "--wait")
+		u.run("fetch", "first", "--out", out)
+		wantTracks(t, out, readTree(t, filepath.Join(stored, "tracks")))
+		if s := u.status("first"); s.Tasks["done"] != 2 || s.task("plaza").Worker == "worker-1" {
+			t.Errorf("status after the retry: %+v", s)
+		}
 	})
 }
 
@@ -54,4 +59,34 @@ func TestStoredJobOpensWhateverItsSettings(t *testing.T) {
 	writeFile(t, spec, strings.Replace(readFile(t, spec), `"format":1`, `"format":2`, 1))
 	wantText(t, u.exits(1, "status", "first").Stderr(), "newer rfstrack", "format 2")
 	wantText(t, u.run("list").Stdout(), "first", "newer rfstrack")
+}
+
+// storedShards is a store with the partial job "sharded", whose plan has format 2 and two shards. Never change it either.
+const storedShards = "testdata/plan-format-2"
+
+func TestStoredJobWithShards(t *testing.T) {
+	store := t.TempDir()
+	if err := os.CopyFS(store, os.DirFS(storedShards)); err != nil {
+		t.Fatal(err)
+	}
+	stored := filepath.Join(store, "jobs", "sharded")
+	u := newUser(t).with("RFSTRACK_STORE=" + store)
+	if s := u.status("sharded"); s.State != "partial" || s.task("plaza").State != "done" || s.task("crossing").State != "failed" {
+		t.Errorf("status: %+v", s)
+	}
+	wantText(t, u.run("status", "sharded").Stdout(), "1 of 2 sequences done", "det.txt")
+	wantSameScores(t, u.status("sharded").Scores, decode[summary](t, readFile(t, stored, "summary.json")))
+	out := t.TempDir()
+	u.run("fetch", "sharded", "--out", out)
+	wantTracks(t, out, readTree(t, filepath.Join(stored, "tracks")))
+
+	t.Run("retry", func(t *testing.T) {
+		u := newUser(t).with("RFSTRACK_STORE=" + store).with(testenv.StartTemporal(t).Env()...)
+		writeFile(t, filepath.Join(store, "datasets", "walkers", "crossing", "det", "det.txt"), "1,-1,10,10,20,40,0.9\n")
+		u.start("worker")
+		wantText(t, u.run("retry", "sharded", "--wait").Stdout(), "2 of 2 sequences done")
+		if plans := check(os.ReadDir(filepath.Join(stored, ".rfstrack", "plans")))(t); len(plans) != 1 {
+			t.Errorf("the job has %d plans", len(plans))
+		}
+	})
 }

@@ -61,8 +61,8 @@ func TestLabelFoldersAndTablesOfVideosOnAPool(t *testing.T) {
 	requests := p.countDownloads("/raw/labels/")
 	wantText(t, wantJob("raw", "raw", want, video...), "'rfstrack upload' packs")
 	wantJob("again", "raw", want, video...)
-	// Each job also reads one file to recognise the folder.
-	if got := requests.Swap(0); got != 2*labelledFrames+2 {
+	// Each job also reads one file to recognise the folder, at its start and at its end.
+	if got := requests.Swap(0); got != 2*labelledFrames+4 {
 		t.Errorf("two jobs took %d requests for %d files", got, 2*labelledFrames)
 	}
 	for _, home := range []string{dir, raw} {
@@ -70,7 +70,7 @@ func TestLabelFoldersAndTablesOfVideosOnAPool(t *testing.T) {
 	}
 	p.run("retry", "raw", "--wait")
 	changed := p.track(dir, video...)
-	if wantTracks(t, p.fetch("raw"), changed); requests.Load() != labelledFrames+1 || changed["north.txt"] == want["north.txt"] {
+	if wantTracks(t, p.fetch("raw"), changed); requests.Load() != labelledFrames+2 || changed["north.txt"] == want["north.txt"] {
 		t.Errorf("the retry took %d requests", requests.Load())
 	}
 	wantFiles(t, p.track(storeURL+"/datasets/raw/labels", video...), changed)
@@ -87,7 +87,7 @@ func TestLabelFoldersAndTablesOfVideosOnAPool(t *testing.T) {
 
 	// The shared file goes with the last sequence that has it.
 	wantText(t, p.run("upload", dir, "table", "--prune").Stdout(), "removed")
-	if left := readTree(t, filepath.Join(p.s3.Dir, "pool", "datasets", "table")); len(left) != 3 {
+	if left := readTree(t, filepath.Join(p.s3.Dir, "pool", "datasets", "table")); len(left) != 2 || left["north/det/det.txt"] == "" || left["south/det/det.txt"] == "" {
 		t.Errorf("the dataset still has %q", names(left))
 	}
 }

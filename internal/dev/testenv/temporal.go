@@ -23,6 +23,9 @@ func StartTemporal(t testing.TB) *Temporal {
 // Kill is kill -9.
 func (s *Temporal) Kill() { s.process.Kill() }
 
+// Process is the server's, as it runs now.
+func (s *Temporal) Process() *Process { return s.process }
+
 // Restart starts the server after Kill, with the same address and state.
 func (s *Temporal) Restart() {
 	s.t.Helper()

@@ -3,6 +3,7 @@ package history
 
 import (
 	"errors"
+	"fmt"
 	"strconv"
 	"strings"
 
@@ -10,29 +11,50 @@ import (
 	"go.temporal.io/sdk/temporal"
 )
 
+// Refused is the type of the error of a worker that the store refuses, whatever it asks for.
+const Refused = "Refused"
+
+// Died explains an attempt whose heartbeats stopped.
+const Died = "its worker stopped answering: it was killed, ran out of memory or lost the network"
+
 const taskPrefix = "task-"
 
-// ActivityID names the activity that runs a task.
-func ActivityID(task int) string { return taskPrefix + strconv.Itoa(task) }
-
-// Task is the inverse of ActivityID.
-func Task(activityID string) (task int, ok bool) {
-	number, found := strings.CutPrefix(activityID, taskPrefix)
-	task, err := strconv.Atoi(number)
-	return task, found && err == nil && task >= 0
+// ActivityID names an activity that runs a task, after some attempts by earlier ones.
+func ActivityID(task, earlier int) string {
+	if earlier == 0 {
+		return taskPrefix + strconv.Itoa(task)
+	}
+	return fmt.Sprintf("%s%d.%d", taskPrefix, task, earlier)
 }
 
-// Progress is the content of a heartbeat.
-type Progress struct {
-	FramesDone int `json:"framesDone"`
-	Frames     int `json:"frames"`
+// Task is the inverse of ActivityID.
+func Task(activityID string) (task, earlier int, ok bool) {
+	numbers, found := strings.CutPrefix(activityID, taskPrefix)
+	first, second, _ := strings.Cut(numbers, ".")
+	task, err := strconv.Atoi(first)
+	earlier, _ = strconv.Atoi(second)
+	return task, earlier, found && err == nil && task >= 0
+}
+
+// TallyKey is the key of a Tally in a workflow's memo.
+const TallyKey = "tally"
+
+// Tally is how far a workflow is with its shard, for those who describe it. Of the tasks
+// that have Begun, those without a pending activity have ended, and the Kept ones did so in an earlier run.
+type Tally struct {
+	Shard  int `json:"shard"`
+	Begun  int `json:"begun"`
+	Kept   int `json:"kept,omitempty"`
+	Failed int `json:"failed,omitempty"`
+	// Failures has the first few of the failed tasks.
+	Failures []int `json:"failures,omitempty"`
 }
 
 // Explain returns the cause of an activity's or a workflow's failure, without Temporal's wrapping.
 func Explain(err error) string {
 	if timeout, ok := errors.AsType[*temporal.TimeoutError](err); ok {
 		if timeout.TimeoutType() == enums.TIMEOUT_TYPE_HEARTBEAT {
-			return "its worker stopped answering: it was killed, ran out of memory or lost the network"
+			return Died
 		}
 		return timeout.Message()
 	}

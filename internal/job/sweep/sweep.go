@@ -15,7 +15,6 @@ import (
 
 const (
 	maxVariants = 256
-	maxTasks    = 250_000
 	// maxNameBytes fits a folder's name on every common file system.
 	maxNameBytes = 255
 )
@@ -72,15 +71,6 @@ func (g Grid) Expand() (job.Work, error) {
 		work.Variants = append(work.Variants, variant)
 	}
 	return work, nil
-}
-
-// CheckSize refuses a sweep that is too large for a dataset with so many sequences.
-func CheckSize(work job.Work, sequences int) error {
-	if tasks := len(work.Variants) * sequences; work.IsSweep() && tasks > maxTasks {
-		return fmt.Errorf("%d variants on %d sequences make %d tasks, and the limit is %d: try fewer values, or --sequences",
-			len(work.Variants), sequences, tasks, maxTasks)
-	}
-	return nil
 }
 
 func (g Grid) checkAxes() error {

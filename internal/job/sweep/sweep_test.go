@@ -53,14 +53,14 @@ func TestEveryCaseMeetsEveryValue(t *testing.T) {
 	if want := []string{"hypotheses", "recall.frames", "filter"}; !slices.Equal(work.Swept, want) {
 		t.Errorf("swept keys %q, want %q", work.Swept, want)
 	}
-	if CheckSize(work, maxTasks/4) != nil || CheckSize(work, maxTasks/4+1) == nil {
+	if job.CheckSize(work, job.MaxTasks/4) != nil || job.CheckSize(work, job.MaxTasks/4+1) == nil {
 		t.Error("the limit on tasks is not where it should be")
 	}
 }
 
 func TestEmptyGridIsNoSweep(t *testing.T) {
 	work, err := Grid{}.Expand()
-	if err != nil || len(work.Variants) != 1 || work.IsSweep() || CheckSize(work, 2*maxTasks) != nil {
+	if err != nil || len(work.Variants) != 1 || work.IsSweep() {
 		t.Errorf("got %+v, %v", work, err)
 	}
 }

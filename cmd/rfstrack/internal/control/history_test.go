@@ -36,6 +36,12 @@ type fakeService struct {
 	refused int
 }
 
+func (s *fakeService) follow(script ...string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.script = script
+}
+
 func (s *fakeService) DescribeWorkflowExecution(_ context.Context, r *workflowservice.DescribeWorkflowExecutionRequest) (*execution, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -99,16 +105,15 @@ func TestNoCommandReadsALiveHistory(t *testing.T) {
 	ctx := t.Context()
 	store, err := storage.Open(ctx, t.TempDir())
 	must(t, err)
-	service := &fakeService{}
+	service := &fakeService{script: []string{failedRun}}
 	pool := serve(t, service)
 	submitted, err := pool.Submit(ctx, store, "first", &job.Spec{})
 	must(t, err)
 	watcher := &Watcher{Job: submitted, Temporal: pool}
 	retry := func(script ...string) {
+		service.follow(failedRun)
 		must(t, pool.Retry(ctx, submitted))
-		service.mu.Lock()
-		defer service.mu.Unlock()
-		service.script = script
+		service.follow(script...)
 	}
 	wantFailure := func(command string, state job.State, cause string) {
 		if state != job.Failed || cause != causeOfFailure {

@@ -21,6 +21,8 @@ type Job struct {
 	ID     string
 	Folder job.Folder
 	Spec   *job.Spec
+
+	store storage.Store
 }
 
 func open(ctx context.Context, store storage.Store, id string) (*Job, error) {
@@ -29,16 +31,20 @@ func open(ctx context.Context, store storage.Store, id string) (*Job, error) {
 		return nil, err
 	}
 	spec, err := folder.ReadSpec(ctx)
-	return &Job{id, folder, spec}, err
+	return &Job{id, folder, spec, store}, err
 }
 
 // Open finds a job, or says which one may have been meant.
 func Open(ctx context.Context, store storage.Store, id string) (*Job, error) {
 	found, err := open(ctx, store, id)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, notFound(ctx, store, storage.Jobs, "job", id, "`rfstrack list` shows its jobs")
+		return nil, jobNotFound(ctx, store, id)
 	}
 	return found, err
+}
+
+func jobNotFound(ctx context.Context, store storage.Store, id string) error {
+	return notFound(ctx, store, storage.Jobs, "job", id, "`rfstrack list` shows its jobs")
 }
 
 // OpenDataset finds a dataset, or says which one may have been meant.
@@ -74,20 +80,32 @@ func Names(ctx context.Context, store storage.Store, dir string) (names []string
 	return names, err
 }
 
-// Finished returns the manifest of a job that has been aggregated.
-func Finished(ctx context.Context, store storage.Store, id string) (job.Folder, *job.Manifest, error) {
-	found, err := Open(ctx, store, id)
-	if err != nil {
-		return job.Folder{}, nil, err
+// Results returns the manifest of the job's latest complete results, which the caller closes.
+// The remark is not empty if a later run has not replaced them.
+func (j *Job) Results(ctx context.Context) (manifest *job.StoredManifest, remark string, err error) {
+	outcome, err := j.outcome(ctx)
+	if err != nil && !job.Unusable(err) {
+		return nil, "", err
 	}
-	manifest, err := found.Folder.ReadManifest(ctx)
-	if !errors.Is(err, fs.ErrNotExist) {
-		return found.Folder, manifest, err
+	manifest, err = j.Folder.OpenManifest(ctx)
+	absent := errors.Is(err, fs.ErrNotExist)
+	switch {
+	case absent && outcome == nil:
+		err = fmt.Errorf("job %[1]s has not finished: `rfstrack status %[1]s --wait` waits for it", j.ID)
+	case absent && outcome.State == job.Deleting:
+		err = j.errDeleting()
+	case absent:
+		err = fmt.Errorf("job %[1]s has no results (%[2]s): `rfstrack retry %[1]s` resumes it", j.ID, outcome.State)
+	case outcome == nil:
+		remark = "these are the results of the job's last complete run; a later one has not ended"
+	case outcome.Error != "" || outcome.State == job.Cancelled:
+		remark = fmt.Sprintf("these are the results of the job's last complete run; a later one ended as %s", outcome.State)
 	}
-	if outcome, err := found.outcome(ctx); err == nil && outcome != nil {
-		return job.Folder{}, nil, fmt.Errorf("job %[1]s has no results (%[2]s): `rfstrack retry %[1]s` resumes it", id, outcome.State)
-	}
-	return job.Folder{}, nil, fmt.Errorf("job %[1]s has not finished: `rfstrack status %[1]s --wait` waits for it", id)
+	return manifest, remark, err
+}
+
+func (j *Job) errDeleting() error {
+	return fmt.Errorf("job %[1]s is being deleted: `rfstrack delete %[1]s` completes that", j.ID)
 }
 
 // outcome returns nil for a job that has not ended.

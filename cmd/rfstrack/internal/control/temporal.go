@@ -13,6 +13,7 @@ import (
 	"go.temporal.io/sdk/client"
 
 	"github.com/rfstrack/rfstrack/internal/job"
+	"github.com/rfstrack/rfstrack/internal/job/history"
 	"github.com/rfstrack/rfstrack/storage"
 	"github.com/rfstrack/rfstrack/workflows"
 )
@@ -25,7 +26,7 @@ const (
 	// stickyTimeout is how long Temporal offers a query to the workflow's last worker before it tries the others.
 	stickyTimeout = 5 * time.Second
 	// cancelTimeout allows for a worker that dies instead of stopping, and is noticed by its missing heartbeats.
-	cancelTimeout = 30 * time.Second
+	cancelTimeout = history.BeatTimeout + history.BeatInterval
 	pollInterval  = 200 * time.Millisecond
 )
 
@@ -41,38 +42,80 @@ func (t *Temporal) Submit(ctx context.Context, store storage.Store, id string, s
 	if err != nil {
 		return nil, err
 	}
-	if err := folder.CreateSpec(ctx, spec); errors.Is(err, fs.ErrExist) {
-		return nil, fmt.Errorf("job %[1]s exists already: choose another --job, or resume that one with `rfstrack retry %[1]s`", id)
-	} else if err != nil {
-		return nil, err
-	}
-	_, err = t.Start(ctx, workflows.JobInput{Job: id})
-	if isRunning(err) {
-		err = fmt.Errorf("a job %s of another store is running on this Temporal service: choose another --job", id)
-		return nil, errors.Join(err, folder.DeleteSpec(ctx))
-	}
-	if err != nil {
-		return nil, fmt.Errorf("job %[1]s is stored, but may not have started (%[2]w): `rfstrack retry %[1]s` starts it", id, err)
-	}
-	return &Job{id, folder, spec}, nil
+	exists := fmt.Errorf("job %[1]s exists already: choose another --job, or resume that one with `rfstrack retry %[1]s`", id)
+	return &Job{id, folder, spec, store}, t.locked(ctx, id, func(ctx context.Context) error {
+		if run, err := t.describe(ctx, id); err != nil {
+			return err
+		} else if isOpen(run) {
+			if _, err := folder.ReadSpec(ctx); errors.Is(err, fs.ErrNotExist) {
+				return fmt.Errorf("a job %s of another store is running on this Temporal service: choose another --job", id)
+			}
+			return exists
+		}
+		queue := t.startQueue(ctx)
+		if queue == workflows.TaskQueue && len(spec.Exports) > 0 {
+			return errors.New("the pool's workers are of a release that has no --export: start a worker of this one first")
+		}
+		if err := folder.CreateSpec(ctx, spec); errors.Is(err, fs.ErrExist) {
+			return exists
+		} else if err != nil {
+			return err
+		}
+		if _, err := t.Start(ctx, queue, workflows.JobInput{Job: id}); err != nil {
+			return fmt.Errorf("job %[1]s is stored, but may not have started (%[2]w): `rfstrack retry %[1]s` starts it", id, err)
+		}
+		return nil
+	})
 }
 
-// Retry runs a job again, which keeps its valid results.
+// Retry runs a job again, which keeps its valid results. It takes a running job from a build that has no worker left.
 func (t *Temporal) Retry(ctx context.Context, j *Job) error {
-	_, err := t.Start(ctx, workflows.JobInput{Job: j.ID})
-	if isRunning(err) {
-		return fmt.Errorf("job %[1]s is still running: `rfstrack status %[1]s --wait` waits for it", j.ID)
+	return t.locked(ctx, j.ID, func(ctx context.Context) error {
+		outcome, run, err := j.state(ctx, t)
+		if err != nil && !job.Unusable(err) {
+			return err
+		}
+		if outcome.State == job.Deleting {
+			return j.errDeleting()
+		}
+		if _, bound := history.Build(queueOf(run)); bound && !t.hasWorker(ctx, j.ID, queueOf(run)) {
+			if err := t.TerminateWorkflow(ctx, j.ID, "", "retried, as no worker of its build answered"); err != nil && !isNotFound(err) {
+				return err
+			}
+		}
+		if _, err = t.Start(ctx, t.startQueue(ctx), workflows.JobInput{Job: j.ID}); isRunning(err) {
+			return fmt.Errorf("job %[1]s is still running: `rfstrack status %[1]s --wait` waits for it", j.ID)
+		}
+		return err
+	})
+}
+
+// startQueue keeps a job from the workers of the first release, unless the pool has no others.
+func (t *Temporal) startQueue(ctx context.Context) string {
+	if n, err := t.pollers(ctx, history.StartQueue); err != nil || n > 0 {
+		return history.StartQueue
 	}
-	return err
+	if n, _ := t.pollers(ctx, workflows.TaskQueue); n > 0 {
+		return workflows.TaskQueue
+	}
+	return history.StartQueue
+}
+
+// pollers counts the workers that have asked a queue for workflows in the last five minutes.
+func (t *Temporal) pollers(ctx context.Context, queue string) (int, error) {
+	ctx, cancel := withCallTimeout(ctx, callTimeout)
+	defer cancel()
+	described, err := t.DescribeTaskQueue(ctx, queue, enums.TASK_QUEUE_TYPE_WORKFLOW)
+	return len(described.GetPollers()), err
 }
 
 // Start starts the workflow of a job whose spec is stored, unless that is running.
-func (t *Temporal) Start(ctx context.Context, input workflows.JobInput) (client.WorkflowRun, error) {
+func (t *Temporal) Start(ctx context.Context, queue string, input workflows.JobInput) (client.WorkflowRun, error) {
 	ctx, cancel := withCallTimeout(ctx, 2*callTimeout)
 	defer cancel()
 	return t.ExecuteWorkflow(ctx, client.StartWorkflowOptions{
 		ID:        input.Job,
-		TaskQueue: workflows.TaskQueue,
+		TaskQueue: queue,
 		// Otherwise the SDK hands back the running workflow, as if it had started it.
 		WorkflowExecutionErrorWhenAlreadyStarted: true,
 	}, workflows.Job, input)
@@ -90,7 +133,7 @@ func (t *Temporal) Cancel(ctx context.Context, j *Job) (job.State, error) {
 	}
 	terminated := false
 	if run != nil {
-		if terminated, err = t.stop(ctx, j.ID); err != nil {
+		if terminated, err = t.stop(ctx, j.ID, queueOf(run)); err != nil {
 			return "", err
 		}
 	}
@@ -101,11 +144,11 @@ func (t *Temporal) Cancel(ctx context.Context, j *Job) (job.State, error) {
 }
 
 // stop asks a workflow to end, and terminates it if no worker is there to carry that out.
-func (t *Temporal) stop(ctx context.Context, id string) (terminated bool, err error) {
+func (t *Temporal) stop(ctx context.Context, id, queue string) (terminated bool, err error) {
 	if err := t.CancelWorkflow(ctx, id, ""); err != nil && !isNotFound(err) {
 		return false, err
 	}
-	if t.hasWorker(ctx, id) && t.awaitEnd(ctx, id) {
+	if t.hasWorker(ctx, id, queue) && t.awaitEnd(ctx, id) {
 		return false, nil
 	}
 	err = t.TerminateWorkflow(ctx, id, "", "cancelled, and no worker answered")
@@ -128,23 +171,18 @@ func (t *Temporal) awaitEnd(ctx context.Context, id string) bool {
 	}
 }
 
-// hasWorker reports whether any worker is there for a running job. In doubt it says yes.
-func (t *Temporal) hasWorker(ctx context.Context, id string) bool {
-	listing, cancel := withCallTimeout(ctx, callTimeout)
-	defer cancel()
-	queue, err := t.DescribeTaskQueue(listing, workflows.TaskQueue, enums.TASK_QUEUE_TYPE_WORKFLOW)
-	if err != nil {
-		return true
-	}
-	if len(queue.GetPollers()) == 0 {
-		return false
+// hasWorker reports whether any worker is there for a job that is running in a queue. In doubt it says yes.
+func (t *Temporal) hasWorker(ctx context.Context, id, queue string) bool {
+	pollers, err := t.pollers(ctx, queue)
+	if err != nil || pollers == 0 {
+		return err != nil
 	}
 	// Temporal lists a poller for five minutes after it has gone, but only a live worker answers a query.
 	limit := probeTimeout
-	if len(queue.GetPollers()) > 1 {
+	if pollers > 1 {
 		limit += stickyTimeout
 	}
-	ctx, cancel = withCallTimeout(ctx, limit)
+	ctx, cancel := withCallTimeout(ctx, limit)
 	defer cancel()
 	_, err = t.QueryWorkflow(ctx, id, "", client.QueryTypeStackTrace)
 	_, timedOut := errors.AsType[*serviceerror.DeadlineExceeded](err)

@@ -31,10 +31,10 @@ func (w *Watcher) Wait(ctx context.Context, show func(*Status), warn func(error)
 			return status, nil
 		case err == nil:
 			answered = time.Now()
-			if status.hasHeartbeat {
+			if status.open.hasHeartbeat {
 				moved, noWorker = answered, false
 			} else if time.Since(moved) > probeAfter {
-				noWorker, moved = !w.Temporal.hasWorker(ctx, w.Job.ID), time.Now()
+				noWorker, moved = !w.Temporal.hasWorker(ctx, w.Job.ID, status.open.queue), time.Now()
 			}
 			status.NoWorker = noWorker
 			show(status)

@@ -133,6 +133,10 @@ func serverOptions(frontend netip.AddrPort, database *config.SQL, logger log.Log
 			dynamicconfig.MatchingNumTaskqueueWritePartitions.Key(): 1,
 			// The default of 20 makes each step of a workflow wait up to 50 ms.
 			dynamicconfig.TransferProcessorMaxPollRPS.Key(): 1000,
+			// Otherwise a job waits a second as it moves to its build's queue.
+			dynamicconfig.WorkflowIdReuseMinimalInterval.Key(): time.Duration(0),
+			// Otherwise it is for the system worker to end the shards of a terminated job, if they are more than ten.
+			dynamicconfig.EnableParentClosePolicyWorker.Key(): false,
 		}),
 	}
 }

@@ -36,29 +36,35 @@ type Job struct {
 	Observe func(activities.Event)
 }
 
-// Run returns the results once the job has been aggregated, whether or not its tasks succeeded.
-func (j Job) Run(ctx context.Context) (*job.Results, error) {
+// Run returns the results once the job has been aggregated, whether or not its tasks succeeded,
+// and the warning of its outcome. Close the results after use.
+func (j Job) Run(ctx context.Context) (results *job.Results, warning string, err error) {
 	go buildinfo.Identity() // it may hash the executable, which can overlap with the server's start
 	release, err := lockOutput(j.Out)
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
 	defer release()
 	folder := job.Folder{Store: j.Out}
 	if _, err := folder.ReadSpec(ctx); err != nil && !job.Unusable(err) {
-		return nil, err
+		return nil, "", err
 	}
 	if err := folder.WriteSpec(ctx, j.Spec); err != nil {
-		return nil, err
+		return nil, "", err
 	}
 	if err := j.execute(ctx); err != nil {
-		return nil, err
+		return nil, "", err
 	}
 	plan, err := folder.ReadPlan(ctx)
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
-	return folder.ReadResults(ctx, plan)
+	outcome, err := folder.ReadOutcome(ctx)
+	if err != nil {
+		return nil, "", err
+	}
+	results, err = folder.ReadResults(ctx, plan)
+	return results, outcome.Warning, err
 }
 
 func (j Job) execute(ctx context.Context) (err error) {
@@ -80,7 +86,7 @@ func (j Job) execute(ctx context.Context) (err error) {
 	}
 	defer worker.Stop()
 
-	run, err := (&control.Temporal{Client: client}).Start(ctx, workflows.JobInput{Job: jobID, Window: j.window()})
+	run, err := (&control.Temporal{Client: client}).Start(ctx, workflows.TaskQueue, workflows.JobInput{Job: jobID, Window: j.window()})
 	if err == nil {
 		// Get polls for the closing event alone, which the server retries itself after a late notification.
 		err = run.Get(ctx, nil)
@@ -93,7 +99,12 @@ func (j Job) execute(ctx context.Context) (err error) {
 
 // window lets no task of a small job wait in the queue, where Temporal would not keep the largest first.
 // In a job of many tasks the order matters less than having the next one ready.
+// A job of several shards gets no window, which would make each shard wait for the one before.
 func (j Job) window() int {
 	const tasksPerWaiting = 50
-	return j.Slots + len(j.Spec.Sequences)*len(j.Spec.Variants)/tasksPerWaiting
+	tasks := len(j.Dataset.Sequences) * len(j.Spec.Variants)
+	if tasks > job.MaxShardTasks {
+		return 0
+	}
+	return j.Slots + tasks/tasksPerWaiting
 }

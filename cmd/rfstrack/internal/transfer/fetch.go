@@ -2,70 +2,58 @@ package transfer
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"os"
 	"path"
 
+	"github.com/rfstrack/rfstrack/internal/hashset"
 	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/storage"
 )
 
-// FetchResult adds the job's manifest.
-type FetchResult struct {
-	Result
-	Manifest *job.Manifest
-}
-
-// Fetch copies a finished job's artifacts into dir. A file gets its name only once its checksum has been
+// Fetch copies the artifacts of a manifest into dir. A file gets its name only once its checksum has been
 // verified, and the manifest comes last. Unchanged artifacts of a job that was there before are removed,
-// so that two jobs never mix. If the job has no manifest, the error is [io/fs.ErrNotExist].
-func Fetch(ctx context.Context, from job.Folder, dir string, progress Progress) (FetchResult, error) {
-	// The manifest is copied as it is, with any fields that this release does not know.
-	text, err := storage.ReadFile(ctx, from, job.ManifestKey)
+// so that two jobs never mix.
+func Fetch(ctx context.Context, manifest *job.StoredManifest, dir string, progress Progress) (Result, error) {
+	to, err := prepareFolder(ctx, dir, manifest)
 	if err != nil {
-		return FetchResult{}, err
+		return Result{}, err
 	}
-	manifest := new(job.Manifest)
-	if err := json.Unmarshal(text, manifest); err != nil {
-		return FetchResult{}, fmt.Errorf("cannot read %s/%s: %w", from, job.ManifestKey, err)
-	}
-	to, err := prepareFolder(ctx, dir, manifest.Artifacts)
-	if err != nil {
-		return FetchResult{}, err
-	}
-	counts := &tally{progress: progress}
-	for _, artifact := range manifest.Artifacts {
-		counts.total += artifact.Size
-	}
-	err = job.Each(ctx, len(manifest.Artifacts), func(ctx context.Context, i int) error {
-		artifact := manifest.Artifacts[i]
+	counts := &tally{progress: progress, total: manifest.Bytes}
+	err = manifest.EachArtifact(ctx, func(ctx context.Context, artifact job.File) error {
 		if hasArtifact(ctx, to, artifact) {
 			counts.skip(artifact.Size)
 			return nil
 		}
-		_, err := counts.put(ctx, to, artifact.Path, func(w io.Writer) error { return from.CopyArtifact(ctx, w, artifact) })
+		_, err := counts.put(ctx, to, artifact.Path, func(w io.Writer) error { return manifest.Output.Copy(ctx, w, artifact) })
 		return err
 	})
 	if err != nil {
-		return FetchResult{}, err
+		return Result{}, err
 	}
-	stale := earlierArtifacts(ctx, to, manifest)
-	if err := to.DeleteAll(ctx, stale); err != nil {
-		return FetchResult{}, err
+	stale, err := earlierArtifacts(ctx, to, manifest)
+	if err == nil {
+		err = storage.DeleteKeys(ctx, to, stale)
 	}
-	return FetchResult{counts.result(stale), manifest}, storage.WriteFile(ctx, to, job.ManifestKey, text)
+	if err == nil {
+		_, err = to.Put(ctx, job.ManifestKey, manifest.CopyText)
+	}
+	return counts.result(stale), err
 }
 
 // prepareFolder refuses, before any file is written, an artifact that a path or a link would put outside dir.
-func prepareFolder(ctx context.Context, dir string, artifacts []job.File) (job.Folder, error) {
+func prepareFolder(ctx context.Context, dir string, manifest *job.StoredManifest) (job.Folder, error) {
 	folders := map[string]bool{}
-	for _, artifact := range artifacts {
+	err := manifest.Artifacts(func(artifact job.File) error {
 		if err := storage.CheckKey(artifact.Path); err != nil {
-			return job.Folder{}, fmt.Errorf("the job's %s lists a file that may not be fetched: %w", job.ManifestKey, err)
+			return fmt.Errorf("the job's %s lists a file that may not be fetched: %w", job.ManifestKey, err)
 		}
 		folders[path.Dir(artifact.Path)] = true
+		return nil
+	})
+	if err != nil {
+		return job.Folder{}, err
 	}
 	store, err := storage.Open(ctx, dir)
 	if err != nil {
@@ -95,23 +83,25 @@ func checkInside(dir, folder string) error {
 }
 
 func hasArtifact(ctx context.Context, folder job.Folder, artifact job.File) bool {
-	return folder.CopyArtifact(ctx, io.Discard, artifact) == nil
+	return job.Output{Folder: folder}.Copy(ctx, io.Discard, artifact) == nil
 }
 
 // earlierArtifacts lists what the folder's own manifest has and the new one lacks, unless somebody has edited it.
-func earlierArtifacts(ctx context.Context, folder job.Folder, next *job.Manifest) (stale []string) {
-	earlier, err := folder.ReadManifest(ctx)
+func earlierArtifacts(ctx context.Context, folder job.Folder, next *job.StoredManifest) (stale []string, err error) {
+	earlier, err := folder.OpenManifest(ctx)
 	if err != nil {
-		return nil
+		return nil, nil //nolint:nilerr // without a manifest, every file is the user's
 	}
-	wanted := map[string]bool{}
-	for _, artifact := range next.Artifacts {
-		wanted[artifact.Path] = true
+	defer earlier.Close()
+	var wanted hashset.Set
+	if err := next.Artifacts(func(artifact job.File) error { wanted.Add(artifact.Path); return nil }); err != nil {
+		return nil, err
 	}
-	for _, artifact := range earlier.Artifacts {
-		if !wanted[artifact.Path] && hasArtifact(ctx, folder, artifact) && checkInside(folder.String(), path.Dir(artifact.Path)) == nil {
+	err = earlier.Artifacts(func(artifact job.File) error {
+		if !wanted.Has(artifact.Path) && hasArtifact(ctx, folder, artifact) && checkInside(folder.String(), path.Dir(artifact.Path)) == nil {
 			stale = append(stale, artifact.Path)
 		}
-	}
-	return stale
+		return nil
+	})
+	return stale, err
 }

@@ -125,31 +125,42 @@ func TestFailedUploadKeepsTheOldFileAndResumes(t *testing.T) {
 	wantCounts(t, run(t, newUpload(t, source, store)).Result, 0, 1)
 }
 
-// storeJob leaves a finished job, after edit has had its way with the manifest.
-func storeJob(t *testing.T, location string, artifacts files, edit ...func(*job.Manifest)) job.Folder {
+// storeJob leaves a finished job, after edit has had its way with the list of its artifacts.
+func storeJob(t *testing.T, location string, artifacts files, edit ...func([]job.File)) *job.StoredManifest {
 	t.Helper()
-	folder, manifest := job.Folder{Store: open(t, location)}, &job.Manifest{State: job.Done}
+	folder := job.Folder{Store: open(t, location)}
+	var listed []job.File
 	for name, content := range artifacts {
-		file, err := folder.PutArtifact(t.Context(), name, func(w io.Writer) error {
+		file, err := job.Output{Folder: folder}.Put(t.Context(), name, func(w io.Writer) error {
 			_, err := io.WriteString(w, content)
 			return err
 		})
 		check(t, err)
-		manifest.Artifacts = append(manifest.Artifacts, file)
+		listed = append(listed, file)
 	}
 	for _, edit := range edit {
-		edit(manifest)
+		edit(listed)
 	}
-	_, err := folder.Put(t.Context(), job.ManifestKey, manifest.Write)
+	_, err := folder.Put(t.Context(), job.ManifestKey, func(w io.Writer) error {
+		return (&job.Manifest{State: job.Done}).Write(w, slices.Values([]job.ManifestSequence{}), slices.Values(listed))
+	})
 	check(t, err)
-	return folder
+	return openManifest(t, folder)
 }
 
-func fetch(t *testing.T, from job.Folder, dir string) transfer.Result {
+func openManifest(t *testing.T, store storage.Store) *job.StoredManifest {
+	t.Helper()
+	manifest, err := job.Folder{Store: store}.OpenManifest(t.Context())
+	check(t, err)
+	t.Cleanup(func() { check(t, manifest.Close()) })
+	return manifest
+}
+
+func fetch(t *testing.T, from *job.StoredManifest, dir string) transfer.Result {
 	t.Helper()
 	result, err := transfer.Fetch(t.Context(), from, dir, noProgress)
 	check(t, err)
-	return result.Result
+	return result
 }
 
 func TestFetchReplacesAnotherJobButNotTheUsersFiles(t *testing.T) {
@@ -163,15 +174,15 @@ func TestFetchReplacesAnotherJobButNotTheUsersFiles(t *testing.T) {
 	second := storeJob(t, t.TempDir(), files{"tracks/a.txt": "A"})
 	wantCounts(t, fetch(t, second, dir), 1, 0, "tracks/b.txt")
 	wantFiles(t, out, files{"tracks/a.txt": "A", "tracks/c.txt": "edited"})
-	if manifest, err := (job.Folder{Store: out}).ReadManifest(t.Context()); err != nil || len(manifest.Artifacts) != 1 {
-		t.Errorf("the manifest is %+v, %v", manifest, err)
+	if manifest := openManifest(t, out); manifest.Bytes != 1 || manifest.State != job.Done {
+		t.Errorf("the manifest is %+v", manifest)
 	}
 }
 
 func TestFetchLeavesNoDamagedFile(t *testing.T) {
-	folder, dir := storeJob(t, t.TempDir(), files{"summary.json": "right"}), t.TempDir()
-	check(t, storage.WriteFile(t.Context(), folder, "summary.json", []byte("wrong")))
-	if _, err := transfer.Fetch(t.Context(), folder, dir, noProgress); !errors.Is(err, job.ErrChanged) {
+	manifest, dir := storeJob(t, t.TempDir(), files{"summary.json": "right"}), t.TempDir()
+	check(t, storage.WriteFile(t.Context(), manifest.Output.Folder, "summary.json", []byte("wrong")))
+	if _, err := transfer.Fetch(t.Context(), manifest, dir, noProgress); !errors.Is(err, job.ErrChanged) {
 		t.Errorf("got %v", err)
 	}
 	if left, err := os.ReadDir(dir); err != nil || len(left) > 0 {
@@ -183,8 +194,8 @@ func TestFetchStaysInsideItsFolder(t *testing.T) {
 	parent := t.TempDir()
 	dir := filepath.Join(parent, "out")
 	for _, path := range []string{"../escaped", filepath.Join(parent, "escaped"), `..\escaped`} {
-		folder := storeJob(t, t.TempDir(), files{"a": "a"}, func(m *job.Manifest) { m.Artifacts[0].Path = path })
-		if _, err := transfer.Fetch(t.Context(), folder, dir, noProgress); !errors.Is(err, fs.ErrInvalid) {
+		manifest := storeJob(t, t.TempDir(), files{"a": "a"}, func(listed []job.File) { listed[0].Path = path })
+		if _, err := transfer.Fetch(t.Context(), manifest, dir, noProgress); !errors.Is(err, fs.ErrInvalid) {
 			t.Errorf("%s: got %v", path, err)
 		}
 	}

@@ -1,0 +1,107 @@
+package activities
+
+import (
+	"bytes"
+	"context"
+	"io"
+	"slices"
+
+	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/job"
+	"github.com/rfstrack/rfstrack/internal/job/checksum"
+	"github.com/rfstrack/rfstrack/internal/job/pipeline"
+	"github.com/rfstrack/rfstrack/internal/job/scoring"
+)
+
+// notPacked is the warning of a task in a pool that had to read a folder.
+const notPacked = "the workers could not store a packed copy of the labels in the dataset, so every job takes a request for each frame; 'rfstrack upload' packs them beforehand"
+
+// process stores the task's files, and fills in its record.
+func (r *attempt) process(ctx context.Context, record *job.Record) error {
+	plan, sequence := r.task.Plan, r.task.Sequence
+	options, err := plan.Options(r.task.Variant)
+	if err != nil {
+		return err
+	}
+	source, err := r.owner.source(plan.Dataset)
+	if err != nil {
+		return err
+	}
+	version, shared := source.Version(ctx, sequence), r.owner.shared.For(r.task)
+	files := checksum.NewFS(ctx, shared.Over(version.FS))
+	err = dataset.Stream(files, sequence.Sequence, plan.Reading, func(frames *dataset.Reader) error {
+		r.event.Frames = frames.Frames
+		r.advance(0)
+		// All that can fail happens before the files are published, so a failed task leaves none.
+		return r.putFiles(ctx, record, func(outs []io.Writer) (err error) {
+			if err := r.trackAndScore(ctx, frames, options, outs, record); err != nil {
+				return err
+			}
+			if source.Store != nil && sequence.Detections.Pattern+sequence.Truth.Pattern != "" {
+				record.Warnings = append(record.Warnings, notPacked)
+			}
+			record.Inputs, err = shared.Sums(files, sequence)
+			return version.Check(ctx, err)
+		})
+	})
+	if err != nil {
+		return version.Check(ctx, err) // a file that was being replaced is not bad input
+	}
+	return nil
+}
+
+// putFiles calls write with a writer for each of the task's files, and lists them in the record.
+func (r *attempt) putFiles(ctx context.Context, record *job.Record, write func([]io.Writer) error) error {
+	keys := r.task.Keys()
+	files := make([]job.File, len(keys))
+	err := pipeline.PutAll(keys, func(key string, write func(io.Writer) error) (err error) {
+		files[slices.Index(keys, key)], err = r.folder.Output(r.task.Plan).Put(ctx, key, write)
+		return err
+	}, write)
+	record.Tracks, record.Others = files[0], files[1:]
+	return err
+}
+
+func (r *attempt) trackAndScore(ctx context.Context, frames *dataset.Reader, options pipeline.Options, outs []io.Writer, record *job.Record) (err error) {
+	var truth *dataset.Truth
+	var tracks, doubts bytes.Buffer
+	outs = slices.Clone(outs)
+	if r.task.Sequence.Truth.Exists() {
+		// Broken ground truth should show before the time for tracking is spent.
+		if truth, err = frames.ReadTruth(); err != nil {
+			return err
+		}
+		// The rounded rows are scored, as eval would score them.
+		outs[0] = io.MultiWriter(outs[0], &tracks)
+	}
+	doubtsAt := r.task.DoubtsIndex()
+	if doubtsAt >= 0 {
+		outs[doubtsAt] = io.MultiWriter(outs[doubtsAt], &doubts)
+	}
+	result, err := pipeline.Track(ctx, r.task.Sequence.Name, frames, options, outs, r.advance)
+	if err != nil {
+		return err
+	}
+	record.Remarks, record.Health, record.Detail = frames.Remarks, &result.Health, job.Detail{Table: result.Table, Taken: result.Taken}
+	if doubtsAt >= 0 {
+		if record.Doubts, err = scoring.ReviewDoubts(truth, tracks.Bytes(), doubts.Bytes()); err != nil {
+			return err
+		}
+	}
+	if truth == nil {
+		return nil
+	}
+	return score(truth, tracks.Bytes(), record)
+}
+
+// score adds the counts of the written rows to a record.
+func score(truth *dataset.Truth, written []byte, record *job.Record) error {
+	results, err := truth.ReadTracks(written)
+	if err != nil {
+		return err
+	}
+	scored, err := scoring.Score(record.Sequence, truth, results)
+	record.Counts, record.Classes, record.Rules = scored.Counts, scored.Classes, scored.Rules
+	record.Notes, record.Warnings = slices.Concat(record.Notes, scored.Notes), slices.Concat(record.Warnings, scored.Warnings)
+	return err
+}

@@ -1,0 +1,101 @@
+package aggregate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/rfstrack/rfstrack/internal/hashset"
+	"github.com/rfstrack/rfstrack/internal/job"
+	"github.com/rfstrack/rfstrack/internal/job/inputs"
+	"github.com/rfstrack/rfstrack/internal/job/pipeline"
+	"github.com/rfstrack/rfstrack/internal/plural"
+)
+
+// names counts sequences, and keeps the first few for a message.
+type names struct {
+	count int
+	first []string
+}
+
+func (n *names) add(name string) {
+	if n.count++; n.count <= 3 {
+		n.first = append(n.first, name)
+	} else if n.count == 4 {
+		n.first = append(n.first, "...")
+	}
+}
+
+func (n *names) String() string {
+	return fmt.Sprintf("%s (%s)", plural.Count(n.count, "sequence"), strings.Join(n.first, ", "))
+}
+
+// changedInputs lists the dataset once more, and returns a warning if it is no longer what was planned.
+// Each task has checked the files that it read, but a job planned in the middle of an upload would pass that.
+func (g *aggregation) changedInputs(ctx context.Context) (string, error) {
+	spec, err := g.folder.ReadSpec(ctx)
+	if err != nil {
+		return "", err
+	}
+	var changed names
+	seen := make([]bool, g.Plan.SequenceCount)
+	_, err = g.source.List(ctx, spec, func(now job.Sequence) error {
+		task, planned := g.Find(0, now.Name)
+		if planned {
+			seen[task/len(g.Plan.Variants)] = true
+		}
+		if !planned || !slices.Equal(g.Record(task).Tokens, now.Tokens) {
+			changed.add(now.Name)
+		}
+		return nil
+	})
+	if inputs.IsOutage(ctx, err) || job.IsRefusal(err) {
+		return "", errors.Join(err, ctx.Err())
+	}
+	if err != nil {
+		return fmt.Sprintf("the dataset changed while the job ran, and cannot be listed now (%v); its results are of the files as they were when it started", err), nil
+	}
+	for sequence, found := range seen {
+		if !found {
+			changed.add(g.Record(sequence * len(g.Plan.Variants)).Sequence)
+		}
+	}
+	if changed.count == 0 {
+		return "", nil
+	}
+	return fmt.Sprintf("the inputs of %s changed while the job ran; its results are of the files as they were when it started, and running it again takes up the new ones", &changed), nil
+}
+
+// lostResults says why a pool's finished results must stay: this run lacks some of them, though not for their inputs.
+// It returns "" if the run is to replace them.
+func (g *aggregation) lostResults(ctx context.Context) (string, error) {
+	if !g.Plan.Staged || g.Sum.Failed == 0 || g.source.Local != nil {
+		return "", nil
+	}
+	manifest, err := g.folder.OpenManifest(ctx)
+	if job.Unusable(err) {
+		return "", nil
+	}
+	if err != nil {
+		return "", err
+	}
+	defer manifest.Close()
+	var finished hashset.Set
+	if err := manifest.Artifacts(func(file job.File) error { finished.Add(file.Path); return nil }); err != nil {
+		return "", err
+	}
+	var lost names
+	for index, variant := range g.Plan.Variants {
+		for task := range g.ByName(index) {
+			if record := g.Record(task); !record.Succeeded() && !record.BadInput && finished.Has(variant.Key(pipeline.TracksKey(record.Sequence))) {
+				lost.add(record.Sequence)
+			}
+		}
+	}
+	if lost.count == 0 {
+		return "", g.Err()
+	}
+	return fmt.Sprintf("this run has no result for %s that had one, so the earlier results stay in place", &lost), g.Err()
+}
