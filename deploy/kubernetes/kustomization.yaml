@@ -5,11 +5,11 @@ kind: Kustomization
 resources:
   - workers.yaml
 
-# Set newName to where you pushed the image of deploy/Dockerfile.
+# Set newName to where you pushed the image of deploy/Dockerfile. Give each build a tag of its own, and never move one.
 images:
   - name: rfstrack
     newName: rfstrack
-    newTag: latest
+    newTag: v0.0.0
 
 configMapGenerator:
   - name: rfstrack

@@ -10,9 +10,12 @@ metadata:
   name: rfstrack-worker
 spec:
   replicas: 3
-  # A job's sequences must all be tracked by one build, so the old workers leave before the new ones come.
+  # A job stays with the build that planned it. docs/pool.md says how to keep old workers until their jobs have ended.
   strategy:
-    type: Recreate
+    type: RollingUpdate
+    rollingUpdate:
+      maxSurge: 25%
+      maxUnavailable: 0
   selector:
     matchLabels:
       app.kubernetes.io/name: rfstrack-worker
