@@ -66,6 +66,9 @@ func testTracksWithoutTruth(t *testing.T, open opener) {
 	if page.pixel("#counts", page.timelineX(60), 60) == page.pixel("#counts", page.timelineX(80), 60) {
 		t.Error("the counts do not show the unexplained detection")
 	}
+	if end := page.timelineX(101); page.pixel("#counts", end-3, 60) == page.pixel("#counts", end+2, 60) {
+		t.Error("the counts do not end where the timeline does")
+	}
 	opaque := func(frame float64) bool {
 		return strings.HasSuffix(page.pixel("#timeline", page.timelineX(frame), 19), ",255")
 	}

@@ -8,8 +8,11 @@ const DEFAULT_FRAME_RATE = 30;
 
 const frameRateOf = (replay) => replay.frameRate || DEFAULT_FRAME_RATE;
 const trackName = ({ id, kind }) => (kind ? `${id} ${kind}` : id);
-const durationOf = ({ first, last }, replay) =>
-  (replay.frameRate ? `${((last - first + 1) / replay.frameRate).toFixed(1)} s` : plural(last - first + 1, 'frame'));
+// durationOf is in frames where seconds are unknown, or too few to show.
+function durationOf({ first, last }, { frameRate }) {
+  const frames = last - first + 1;
+  return frameRate && frames / frameRate >= 0.1 ? `${(frames / frameRate).toFixed(1)} s` : plural(frames, 'frame');
+}
 const describeTrack = (track, replay) => `track ${trackName(track)}, ${durationOf(track, replay)} from frame ${track.first}`;
 
 async function inflate(base64) {

@@ -26,6 +26,7 @@ class Timeline {
     // The canvas is only as tall as the window onto it, because browsers limit a canvas's size.
     const fullHeight = rows.length * this.rowHeight;
     this.height = Math.min(fullHeight, TIMELINE_HEIGHT);
+    this.canvas.style.height = `${this.height}px`; // or a scroll bar would narrow the first drawing
     this.window = html('div', { class: 'rows', style: `height:${this.height}px`, onscroll: () => this.drawRows() },
       html('div', { style: `height:${fullHeight}px` }, this.canvas));
     this.element = html('div', { class: 'timeline' }, this.chart, this.axis, this.window, this.cursor);
