@@ -23,19 +23,6 @@ type Feed struct {
 
 	kept      []tracker.Detection
 	positions []int
-
-	// fractions counts the boxes that lie within 0 to 1, until one does not.
-	fractions            int
-	inPixels, toldNoArea bool
-}
-
-// Prepared is a frame as the tracker is to see it. It is valid until the next call of Prepare.
-type Prepared struct {
-	tracker.Frame
-	// Positions has the index that each detection had in the given frame.
-	Positions []int
-	// Warnings has the doubts that this frame is the first to raise.
-	Warnings []string
 }
 
 // Check returns the error for which Prepare would refuse the frame.
@@ -82,43 +69,25 @@ func checkDetection(d *tracker.Detection, embeddingSize *int) error {
 	return nil
 }
 
-// Prepare takes the next frame, empty or not, and does not change it. A refused frame leaves the feed as it was.
-func (f *Feed) Prepare(frame tracker.Frame) (Prepared, error) {
+// Prepare takes the next frame, empty or not, and does not change it. It returns the frame that the tracker is to see, and the
+// index that each of its detections had in the given one. Both are valid until the next call. A refused frame leaves the feed as it was.
+func (f *Feed) Prepare(frame tracker.Frame) (prepared tracker.Frame, positions []int, err error) {
 	if err := f.Check(frame); err != nil {
-		return Prepared{}, err
+		return tracker.Frame{}, nil, err
 	}
-	var warnings []string
 	f.kept, f.positions = f.kept[:0], f.positions[:0]
 	for i, d := range frame.Detections {
 		if !validate.HasArea(d.Box) {
-			if !f.toldNoArea {
-				warnings = append(warnings, fmt.Sprintf("detection [%d] has a zero or negative size, and such boxes are skipped; if there are many, check the order of a box's four numbers", i))
-			}
-			f.toldNoArea = true
 			continue
 		}
 		f.embeddingSize = max(f.embeddingSize, len(d.Embedding))
 		if !slices.ContainsFunc(d.Embedding, func(value float32) bool { return value != 0 }) {
 			d.Embedding = nil
 		}
-		if f.provesFractions(d.Box) {
-			warnings = append(warnings, "every box so far lies within 0 to 1, so they seem to be fractions of the image; multiply them by its size in pixels")
-		}
 		f.kept, f.positions = append(f.kept, d), append(f.positions, i)
 	}
 	f.frame++
 	frame.Detections = f.kept
 	frame.Skipped = f.stride.skipped(f.frame, len(f.kept) == 0) || frame.Skipped
-	return Prepared{frame, f.positions, warnings}, nil
-}
-
-// provesFractions is true for at most one box of a video.
-func (f *Feed) provesFractions(box tracker.Box) bool {
-	const enoughBoxes = 10
-	f.inPixels = f.inPixels || max(box.Left+box.Width, box.Top+box.Height) > validate.FractionLimit
-	if f.inPixels {
-		return false
-	}
-	f.fractions++
-	return f.fractions == enoughBoxes
+	return frame, f.positions, nil
 }

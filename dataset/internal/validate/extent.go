@@ -5,9 +5,6 @@ import (
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
-// FractionLimit is how far boxes reach at most if they are in fractions of the image, and not in pixels.
-const FractionLimit = 1.5
-
 // Extent gathers where a file's boxes lie.
 type Extent struct {
 	Right, Bottom float64
@@ -32,13 +29,14 @@ func (e *Extent) add(box tracker.Box) {
 // Remark warns of boxes that are not pixels of this video.
 func (e *Extent) Remark(file string, video tracker.Video, log *input.Log) {
 	const (
-		enoughBoxes = 20
+		fractionLimit = 1.5
+		enoughBoxes   = 20
 		// farOutside is how many image sizes away no box that merely leaves the image reaches.
 		farOutside = 1.9
 	)
 	switch {
 	case e.boxes == 0:
-	case e.Right <= FractionLimit && e.Bottom <= FractionLimit:
+	case e.Right <= fractionLimit && e.Bottom <= fractionLimit:
 		log.Warnf("%s: every box lies within 0 to 1, so they seem to be fractions of the image; multiply them by its size in pixels, or name the columns in a first line and pass --image-size", file)
 	case e.cornerLike == e.boxes && e.boxes >= enoughBoxes:
 		log.Warnf("%s: every width exceeds its left and every height its top, so the boxes may be x1,y1,x2,y2; expected left,top,width,height, unless a first line names the columns", file)

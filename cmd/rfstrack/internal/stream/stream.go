@@ -66,7 +66,7 @@ func Serve(codec Codec, settings tracker.Settings, video tracker.Video) (refused
 	if err := codec.greet(); err != nil {
 		return 0, err
 	}
-	s := session{filter: filter, classes: pipeline.WatchClasses(settings)}
+	s := session{filter: filter, boxes: boxCheck{video: video}, classes: pipeline.WatchClasses(settings)}
 	var r request
 	var a answer
 	for {
@@ -94,6 +94,7 @@ func Serve(codec Codec, settings tracker.Settings, video tracker.Video) (refused
 type session struct {
 	filter  *tracker.Tracker
 	feed    dataset.Feed
+	boxes   boxCheck
 	classes pipeline.ClassWatch
 	// last is the number of the latest frame, if started.
 	last    int
@@ -119,35 +120,38 @@ func (s *session) track(r *request, a *answer) error {
 			frame.Elapsed = max(frame.Elapsed/time.Duration(gap), 1)
 		}
 		for range gap - 1 {
-			if _, _, err := s.step(tracker.Frame{Elapsed: frame.Elapsed}); err != nil {
+			if err := s.step(tracker.Frame{Elapsed: frame.Elapsed}, &answer{tracks: a.tracks}); err != nil {
 				return err
 			}
 		}
 	}
-	prepared, tracks, err := s.step(frame)
+	if err := s.step(frame, a); err != nil {
+		return err
+	}
+	s.last, s.started, a.frame = number, true, number
+	return nil
+}
+
+// step tracks one frame, and gives the answer its tracks and warnings.
+func (s *session) step(frame tracker.Frame, a *answer) error {
+	prepared, positions, err := s.feed.Prepare(frame)
+	if err != nil {
+		return refusal{err}
+	}
+	tracks, err := s.filter.Step(prepared) // it accepts whatever the feed does
 	if err != nil {
 		return err
 	}
-	s.last, s.started = number, true
-	a.frame, a.warnings = number, slices.Concat(prepared.Warnings, s.classes.Observe(prepared.Detections))
+	a.warnings = slices.Concat(s.boxes.observe(prepared.Detections, positions, len(frame.Detections)), s.classes.Observe(prepared.Detections))
 	for _, track := range tracks {
 		if taken := track.Detection; taken > 0 {
-			track.Detection = prepared.Positions[taken-1]
+			track.Detection = positions[taken-1]
 		} else {
 			track.Detection = noDetection
 		}
 		a.tracks = append(a.tracks, track)
 	}
 	return nil
-}
-
-func (s *session) step(frame tracker.Frame) (dataset.Prepared, []tracker.Track, error) {
-	prepared, err := s.feed.Prepare(frame)
-	if err != nil {
-		return prepared, nil, refusal{err}
-	}
-	tracks, err := s.filter.Step(prepared.Frame) // it accepts whatever the feed does
-	return prepared, tracks, err
 }
 
 // number returns the request's frame. Only the first may be frame 0.
