@@ -2,22 +2,22 @@
 
 import configparser
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 
 class Sequence(NamedTuple):
     frame_rate: float
-    image_size: tuple
-    frames: list
+    image_size: tuple[int, int]
+    frames: list[dict[str, Any]]
     """The arguments of Tracker.update for each frame."""
 
 
 def load(folder: Path) -> Sequence:
-    info = configparser.ConfigParser()
-    info.read(folder / "seqinfo.ini")
-    info = info["Sequence"]
+    parser = configparser.ConfigParser()
+    parser.read(folder / "seqinfo.ini")
+    info = parser["Sequence"]
     array = folder / "det" / "det.npy"
     rows = np.load(array) if array.exists() else np.loadtxt(folder / "det" / "det.txt", delimiter=",", ndmin=2)
     cameras = {int(row[0]) + 1: row[1:] for row in np.loadtxt(folder / "gmc.txt")} if (folder / "gmc.txt").exists() else {}

@@ -7,24 +7,30 @@ Wall time covers the calls for the frames. CPU time includes the child process. 
 for each sequence, and without: less what a tracker costs that gets no frame.
 """
 
+from __future__ import annotations
+
 import argparse
 import importlib
 import resource
 import time
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
 import rfstrack
 import sequences
 
+Measurement = tuple[float, float, float, int]
 
-def cpu_seconds():
+
+def cpu_seconds() -> float:
     return sum(usage.ru_utime + usage.ru_stime for usage in map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)))
 
 
-def measure(make, update, frames):
+def measure(make: Callable[[], Any], update: Callable[[Any, Any], Any], frames: Iterable[Any]) -> Measurement:
     """Return the wall seconds, the CPU seconds with the frames and with none, and the number of boxes that were returned."""
     before = cpu_seconds()
     make()
@@ -37,11 +43,11 @@ def measure(make, update, frames):
     return wall, cpu_seconds() - between, between - before, boxes
 
 
-def run_ours(sequence):
+def run_ours(sequence: sequences.Sequence) -> Measurement:
     return measure(lambda: rfstrack.Tracker(sequence.frame_rate, sequence.image_size), lambda tracker, frame: tracker.update(**frame), sequence.frames)
 
 
-def run_peer(peer, sequence):
+def run_peer(peer: Any, sequence: sequences.Sequence) -> Measurement:
     rows = [np.column_stack([frame["xyxy"], frame["scores"]]) for frame in sequence.frames]
     if hasattr(peer, "update_with_tensors"):  # the cheaper of supervision's two methods
         return measure(lambda: peer(frame_rate=sequence.frame_rate), peer.update_with_tensors, rows)
@@ -50,7 +56,7 @@ def run_peer(peer, sequence):
     return measure(lambda: peer(published, sequence.frame_rate), lambda tracker, frame: tracker.update(frame, shape, shape), rows)
 
 
-def compare(dataset, peers, rounds, most):
+def compare(dataset: Path, peers: dict[str, Any], rounds: int, most: int | None) -> None:
     totals = {name: np.zeros(4) for name in ["rfstrack", *peers]}
     frames = 0
     for folder in sorted(path.parent for path in dataset.glob("*/seqinfo.ini"))[:most]:
@@ -66,7 +72,7 @@ def compare(dataset, peers, rounds, most):
         print(f"  {name:40}" + "".join(f"{cost:8.0f} ({cost / ours:4.1f}x)" for cost, ours in zip(own, costs["rfstrack"])) + f"{totals[name][3]:9.0f}")
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("datasets", nargs="+", type=Path, metavar="DATASET")
     parser.add_argument("--peer", action="append", default=[], metavar="MODULE:CLASS")
@@ -74,7 +80,7 @@ def main():
     parser.add_argument("--sequences", type=int, metavar="N", help="only the first N of each dataset")
     args = parser.parse_args()
     if not hasattr(np, "float"):
-        np.float = float  # the authors' ByteTrack uses this name, which NumPy has dropped
+        vars(np)["float"] = float  # the authors' ByteTrack uses this name, which NumPy has dropped
     peers = {name: getattr(importlib.import_module(name.partition(":")[0]), name.partition(":")[2]) for name in args.peer}
     for dataset in args.datasets:
         compare(dataset, peers, args.rounds, args.sequences)

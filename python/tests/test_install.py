@@ -18,6 +18,8 @@ from conftest import ROOT
 
 TRACK = "import rfstrack; t = rfstrack.Tracker(); print(rfstrack.find_program(), [t.update([[9, 9, 50, 90]], [0.9]) for _ in range(5)][-1].ids)"
 
+needs_git = pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is no git checkout")
+
 
 class Environment:
     """A virtual environment that sees the NumPy of the tests, and none of their variables."""
@@ -78,8 +80,15 @@ def test_wheel_records_every_file(wheel):
             assert (base64.urlsafe_b64decode(digest.removeprefix("sha256=") + "="), int(size)) == (hashlib.sha256(content).digest(), len(content))
 
 
-@pytest.mark.parametrize("arguments", [[ROOT], ["--editable", ROOT / "python"]], ids=["root", "editable"])
-def test_checkout_builds_the_slim_program(venv, arguments):
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        pytest.param([ROOT], id="root"),
+        pytest.param(["--editable", ROOT / "python"], id="editable"),
+        pytest.param([f"git+{ROOT.as_uri()}"], id="git", marks=needs_git),
+    ],
+)
+def test_source_builds_the_slim_program(venv, arguments):
     venv.install_and_track(*arguments)
     assert "slim" in venv.run(venv.folder / "bin" / "rfstrack", "--version").stdout
 
@@ -90,9 +99,8 @@ def test_missing_go_is_explained(venv, folder):
     assert failed.returncode != 0 and "needs Go 1." in failed.stdout and "Traceback" not in failed.stdout
 
 
+@needs_git
 def test_sdist_has_the_programs_source(tmp_path):
-    if not (ROOT / ".git").exists():
-        pytest.skip("an sdist is made from a git checkout")
     name = rfstrack_backend.build_sdist(tmp_path)
     with tarfile.open(tmp_path / name) as archive:
         files = {os.path.relpath(file, name.removesuffix(".tar.gz")) for file in archive.getnames()}

@@ -3,6 +3,7 @@
 import concurrent.futures
 import contextlib
 import copy
+import gc
 import os
 import random
 import signal
@@ -43,9 +44,9 @@ def python(script):
 
 
 @contextlib.contextmanager
-def alarm(handler, seconds):
+def alarm(handler, seconds, then_every=0):
     before = signal.signal(signal.SIGALRM, handler)
-    signal.setitimer(signal.ITIMER_REAL, seconds)
+    signal.setitimer(signal.ITIMER_REAL, seconds, then_every)
     try:
         yield
     finally:
@@ -54,6 +55,7 @@ def alarm(handler, seconds):
 
 
 def test_child_and_its_pipes_go_with_the_tracker():
+    gc.collect()  # what earlier tests left must not close its files meanwhile
     files = os.listdir("/proc/self/fd")
     closed, dropped, again = rfstrack.Tracker(), rfstrack.Tracker(), rfstrack.Tracker()
     pids = [pid_of(closed), pid_of(dropped), pid_of(again)]
@@ -136,8 +138,10 @@ def test_fork_neither_disturbs_nor_continues_a_video():
 @pytest.mark.parametrize("embedding", [8, 4096], ids=["while reading", "while writing"])
 @pytest.mark.parametrize("exception", [KeyboardInterrupt, TimeoutError])
 def test_interrupted_call_leaves_no_stale_answer(embedding, exception):
-    def interrupt(*_):
-        raise exception
+    def interrupt(_, frame):
+        if frame.f_code.co_name == "_finish":  # on a busy machine, the first alarm may come before the frame is under way
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            raise exception
 
     frames, _ = scene(8, objects=10, embedding=embedding)
     with rfstrack.Tracker() as tracker, rfstrack.Tracker() as undisturbed:
@@ -145,7 +149,7 @@ def test_interrupted_call_leaves_no_stale_answer(embedding, exception):
         for frame in frames[:5]:
             tracker.update(**frame)
         stop(tracker)
-        with pytest.raises(exception), alarm(interrupt, 0.5):
+        with pytest.raises(exception), alarm(interrupt, 0.2, then_every=0.2):
             tracker.update(**frames[5])
         frames[5]["embeddings"][:] = np.nan  # the caller may use its buffers again
         os.kill(pid_of(tracker), signal.SIGCONT)
@@ -158,8 +162,11 @@ def test_interrupts_at_any_moment():
             raise KeyboardInterrupt
 
     interrupts, times = 0, random.Random(1)
+    gc.collect()  # or an interrupt could land in the finalizer of an earlier tracker
     with rfstrack.Tracker() as tracker:
-        for i in range(3000):
+        for i in range(300_000):
+            if interrupts == 500:
+                break
             try:
                 with alarm(interrupt, times.uniform(1e-6, 1e-4)):
                     tracker.update([], skipped=True)
@@ -167,7 +174,7 @@ def test_interrupts_at_any_moment():
                 interrupts += 1
             with pytest.raises(rfstrack.FrameError, match=f"elapsed is -{i + 1};"):  # an answer that names its request
                 tracker.update([], elapsed=-i - 1)
-    assert interrupts > 10
+    assert interrupts == 500
 
 
 def test_threads_take_turns():

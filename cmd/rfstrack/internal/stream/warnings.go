@@ -13,6 +13,8 @@ const (
 	lowestTop = 0.09
 	// A warning needs this many boxes as evidence. Weak boxes are common before the first object appears, so they need more.
 	enoughBoxes, enoughWeakBoxes = 10, 200
+	// A detector that extends boxes past the edges puts up to 0.6% of them wholly outside the image.
+	enoughOutside = 0.03
 )
 
 // boxCheck notices input that is valid, but would give poor tracks. A stream has no end at which
@@ -24,7 +26,7 @@ type boxCheck struct {
 	// These say whether any box so far was in pixels, had a score of lowestTop or more, or had a score unlike the first.
 	inPixels, confident, scoresVary bool
 	firstScore                      float64
-	toldNoArea                      bool
+	toldNoArea, toldOutside         bool
 }
 
 // observe takes the detections that are tracked, and their positions among the number that were sent.
@@ -57,8 +59,9 @@ func (c *boxCheck) add(d *tracker.Detection) (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("no score so far is over %v, too low to tell an object from clutter; if these are objects, multiply the scores so that sure ones lie near 1", lowestTop))
 	}
 	if c.video.Width > 0 && (d.Box.Left > c.video.Width || d.Box.Top > c.video.Height) {
-		if c.outside++; c.outside == enoughBoxes {
-			warnings = append(warnings, fmt.Sprintf("%d boxes so far lie outside the image of %.0fx%.0f; its size must be the width and then the height, at the scale of the boxes", enoughBoxes, c.video.Width, c.video.Height))
+		if c.outside++; !c.toldOutside && c.outside >= enoughBoxes && float64(c.outside) >= enoughOutside*float64(c.boxes) {
+			c.toldOutside = true
+			warnings = append(warnings, fmt.Sprintf("%d boxes so far lie outside the image of %.0fx%.0f; its size must be the width and then the height, at the scale of the boxes", c.outside, c.video.Width, c.video.Height))
 		}
 	}
 	return warnings

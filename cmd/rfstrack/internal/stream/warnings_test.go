@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"slices"
 	"strings"
 	"testing"
 )
@@ -19,13 +20,18 @@ func TestDoubtfulInputIsToldOnce(t *testing.T) {
 		"below the image":      {func(_ int, b *[4]float64, _ *float64) { b[1], b[3] = 1090, 1200 }, "outside the image of 1920x1080"},
 		"across its edges":     {func(_ int, b *[4]float64, _ *float64) { *b = [4]float64{1910, 1070, 2100, 1400} }, ""},
 		"second box too small": {func(_ int, b *[4]float64, _ *float64) { b[3] = 500 }, "detection [1] has a zero or negative size"},
+		"seldom outside": {func(frame int, b *[4]float64, _ *float64) {
+			if frame%50 == 49 {
+				b[0], b[2] = 1930, 1990
+			}
+		}, ""},
 		"tiny and weak after the first frame": {func(frame int, b *[4]float64, s *float64) {
 			if frame > 0 {
 				*b, *s = [4]float64{0, 0, 1, 1}, *s/20
 			}
 		}, ""},
 	} {
-		frames := walk(110)
+		frames := slices.Concat(walk(100), walk(100), walk(100))
 		for i, frame := range frames {
 			for j := range frame.Boxes {
 				c.change(i, &frame.Boxes[j], &frame.Scores[j])
