@@ -21,8 +21,8 @@ def rows_of(tracked):
     return np.column_stack([tracked.rows[name] for name in ["frame", "id", "left", "top", "width", "height", "existence", "class"]])
 
 
-def write(folder, frames):
-    with rfstrack.SequenceWriter(folder, 25, (900, 800)) as writer:
+def write(folder, frames, image_size=(900, 800)):
+    with rfstrack.SequenceWriter(folder, 25, image_size) as writer:
         for frame in frames:
             writer.add(**frame)
     return folder
@@ -58,14 +58,24 @@ def test_rows_name_their_detections_in_a_shuffled_table_of_videos():
         np.testing.assert_array_equal(tracked.rows[ours][seen], table[theirs][tracked.rows["detection"][seen]])
 
 
-def test_doubts_are_those_of_the_command(program, shared, tmp_path):
-    folder = min((shared / "mot17val-2fps").iterdir())
-    command_rows(program, folder, tmp_path, "--offline")
-    want = np.genfromtxt(tmp_path / "doubts" / f"{folder.name}.csv", delimiter=",", names=True, filling_values=-1, ndmin=1)
+def test_doubts_are_those_of_the_command(program, tmp_path):
+    frames, _ = scene(80, objects=60)
+    random = np.random.default_rng(1)
+    for frame in frames:  # a crowd with poor boxes, so that there is reason to doubt
+        frame["xyxy"] = frame["xyxy"] + np.tile(random.normal(0, 8, (len(frame["xyxy"]), 2)), 2)
+    folder = write(tmp_path / "crowd", frames, image_size=(1200, 1200))
+    command_rows(program, folder, tmp_path / "out", "--offline")
+    want = np.genfromtxt(tmp_path / "out" / "doubts" / f"{folder.name}.csv", delimiter=",", names=True, filling_values=-1, ndmin=1)
     doubts = rfstrack.track(folder).doubts
     assert len(want) > 0 and set(doubts["video"]) == {folder.name}
     for name in "frame", "id", "other_id", "probability":
         np.testing.assert_array_equal(doubts[name], want[name])
+
+
+def test_settings_reach_the_command(program, tmp_path):
+    folder = write(tmp_path / "street", scene()[0])
+    want = command_rows(program, folder, tmp_path / "out", "--preset=paper")
+    assert_same_rows(rows_of(rfstrack.track(folder, offline=False, settings={"preset": "paper"})), want)
 
 
 def test_empty_table():
@@ -96,6 +106,8 @@ def test_scores_worked_out_by_hand():
     truth = {"frame": [1, 2, 3, 4], "id": [7] * 4, "xyxy": [[10, 10, 50, 90]] * 4}
     scores = rfstrack.evaluate(truth, {**truth, "id": [1, 1, 2, 2]})["combined"]
     assert (scores["MOTA"], scores["IDF1"], scores["IDSW"]) == (75, 50, 1)
+    half = {name: column[:2] for name, column in truth.items()}
+    assert [rfstrack.evaluate(half, truth, labelled_frames=only)["combined"]["FP"] for only in (True, False)] == [0, 2]
 
 
 def test_arrays_are_scored_as_motchallenge_rows():

@@ -202,8 +202,8 @@ class Detections:
 
 def test_supervision_detections_come_back_with_ids():
     frames, truth = scene(20)
-    for frame, objects in zip(frames, truth):
-        frame["classes"] = objects % 2
+    for number, (frame, objects) in enumerate(zip(frames, truth)):
+        frame["classes"] = objects % 2 + number // 10 * 2  # new classes start new tracks
         frame["scores"][objects == 3] = 0.01
     with rfstrack.Tracker() as tracker:
         for number, (frame, objects, tracks) in enumerate(zip(frames, truth, run(frames))):
@@ -213,6 +213,8 @@ def test_supervision_detections_come_back_with_ids():
             assert list(zip(got.mask, got.tracker_id)) == sorted((d, i) for d, i in zip(tracks.detection, tracks.ids) if d >= 0)
             np.testing.assert_array_equal(got.xyxy, given.xyxy[got.mask])
         assert len(got.mask) >= 3
+        with pytest.raises(rfstrack.FrameError, match="embedding is not finite"):
+            tracker.update_with_detections(given, np.full((len(objects), 4), np.nan))
         with pytest.raises(TypeError):
             tracker.update_with_detections(frame["xyxy"])
 
@@ -230,7 +232,32 @@ def test_ultralytics_result_gives_its_boxes_and_image_size(wrap):
     got = as_rows(run([{"xyxy": wrap(frame)} for frame in frames]))
     frames = [{**frame, "classes": np.full(len(frame["xyxy"]), 2)} for frame in frames]
     np.testing.assert_array_equal(got, as_rows(run(frames, image_size=(900, 800))))
-    assert not np.array_equal(got, as_rows(run(frames, image_size=(800, 900))))
+    assert not np.array_equal(got, as_rows(run(frames)))
+
+
+def test_arguments_replace_what_a_result_says():
+    frames = [{**frame, "classes": objects % 2} for frame, objects in zip(*scene())]
+    results = [{**frame, "xyxy": ultralytics_result({**frame, "scores": frame["scores"] / 2}, shape=(90, 80))} for frame in frames]
+    np.testing.assert_array_equal(as_rows(run(results, image_size=(1100, 1000))), as_rows(run(frames, image_size=(1100, 1000))))
+
+
+def test_refused_frame_does_not_fix_the_image_size():
+    frame = scene(1)[0][0]
+    with rfstrack.Tracker() as tracker:
+        with pytest.raises(rfstrack.FrameError):
+            tracker.update(ultralytics_result(frame, shape=(480, 640)), elapsed=-1)
+        assert tracker.update(ultralytics_result(frame)).frame == 1
+
+
+def test_writer_takes_the_image_size_of_a_result(tmp_path):
+    with rfstrack.SequenceWriter(tmp_path / "street") as writer:
+        writer.add(ultralytics_result(scene(1)[0][0]))
+    assert "imWidth=900\nimHeight=800\n" in (tmp_path / "street" / "seqinfo.ini").read_text()
+
+
+def test_swapped_image_size_gets_a_warning():
+    with pytest.warns(rfstrack.InputWarning, match="outside the image of 1080x1920"):
+        run([{"xyxy": [[1500, 300, 1560, 450]]}] * 10, image_size=(1080, 1920))
 
 
 def test_ultralytics_results_that_are_no_next_frame():
