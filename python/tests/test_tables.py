@@ -59,10 +59,11 @@ def test_rows_name_their_detections_in_a_shuffled_table_of_videos():
 
 
 def test_doubts_are_those_of_the_command(program, tmp_path):
-    frames, _ = scene(80, objects=60)
-    random = np.random.default_rng(1)
-    for frame in frames:  # a crowd with poor boxes, so that there is reason to doubt
-        frame["xyxy"] = frame["xyxy"] + np.tile(random.normal(0, 8, (len(frame["xyxy"]), 2)), 2)
+    frames, truth = scene(200, objects=40)
+    for i, (frame, objects) in enumerate(zip(frames, truth)):  # a crowd whose objects hide by turns, so that there is reason to doubt
+        shown = (i + 7 * objects) % 50 < 30
+        sway = 40 * np.sin(i / 15 + objects)[:, None] * (1, 0, 1, 0)
+        frame.update(xyxy=(frame["xyxy"] + sway)[shown], scores=frame["scores"][shown])
     folder = write(tmp_path / "crowd", frames, image_size=(1200, 1200))
     command_rows(program, folder, tmp_path / "out", "--offline")
     want = np.genfromtxt(tmp_path / "out" / "doubts" / f"{folder.name}.csv", delimiter=",", names=True, filling_values=-1, ndmin=1)

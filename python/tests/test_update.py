@@ -228,7 +228,7 @@ def ultralytics_result(frame, shape=(800, 900), kind="boxes"):
 @pytest.mark.parametrize("wrap", [ultralytics_result, lambda f: [ultralytics_result(f)], lambda f: ultralytics_result(f).boxes,
                                   lambda f: ultralytics_result(f, kind="obb")])
 def test_ultralytics_result_gives_its_boxes_and_image_size(wrap):
-    frames, _ = scene()
+    frames, _ = scene(20)
     got = as_rows(run([{"xyxy": wrap(frame)} for frame in frames]))
     frames = [{**frame, "classes": np.full(len(frame["xyxy"]), 2)} for frame in frames]
     np.testing.assert_array_equal(got, as_rows(run(frames, image_size=(900, 800))))
