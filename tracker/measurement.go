@@ -73,6 +73,7 @@ func (s *measurer) measure(now *rfs.Context, detections []Detection, embeddings 
 	s.clutter.Judge(now, s.out.All)
 	for j := range s.out.All {
 		m := &s.out.All[j]
+		m.Index = int32(j)
 		s.score.Judge(m)
 		s.motion.Measure(m)
 		if m.MaxAppearance = 1; m.Embedding != nil {

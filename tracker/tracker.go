@@ -83,7 +83,7 @@ func (t *Tracker) Step(frame Frame) ([]Track, error) {
 		return nil, nil
 	}
 	for _, e := range found.estimates {
-		t.report(now.Frame, e.Label, e.Box, e.Label.Existence, e.Detection)
+		t.report(&e.Label.ID, Track{Frame: now.Frame, Box: e.Box, Class: e.Label.VotedClass(), Existence: e.Label.Existence, Detection: int(e.Detection)})
 	}
 	return t.sorted(), nil
 }
@@ -106,15 +106,17 @@ func (t *Tracker) FinishByFrame() iter.Seq[[]Track] {
 		if t.recorder = nil; recorder == nil {
 			return
 		}
-		for rows := range recorder.Frames() {
+		frames, doubts := recorder.Finish()
+		for rows := range frames {
 			for _, row := range rows {
-				t.report(row.Frame, row.Label, row.Box, row.Label.Peak, row.Detection)
+				o := row.Object
+				t.report(&o.ID, Track{Frame: row.Frame, Box: row.Box, Class: o.Class, Existence: o.Existence, Detection: int(row.Detection)})
 			}
 			if tracks := t.sorted(); len(tracks) > 0 && !yield(tracks) {
 				return
 			}
 		}
-		for _, d := range recorder.Doubts() {
+		for _, d := range doubts {
 			t.doubt(d)
 		}
 		slices.SortStableFunc(t.doubts, func(a, b Doubt) int { return cmp.Or(a.Frame-b.Frame, a.ID-b.ID) })
@@ -126,26 +128,28 @@ func (t *Tracker) FinishByFrame() iter.Seq[[]Track] {
 func (t *Tracker) Doubts() []Doubt { return t.doubts }
 
 func (t *Tracker) doubt(d offline.Doubt) {
-	if d.Label.ID == 0 {
+	if d.Object.ID == 0 {
 		return
 	}
-	doubt := Doubt{Frame: d.Frame, ID: d.Label.ID, Probability: d.Probability}
+	doubt := Doubt{Frame: d.Frame, ID: d.Object.ID, Probability: d.Probability}
 	if d.Rival != nil {
 		doubt.OtherID = d.Rival.ID
 	}
 	t.doubts = append(t.doubts, doubt)
 }
 
-func (t *Tracker) report(frame int, l *rfs.Label, box Box, existence float64, detection int32) {
-	limits := &t.config.estimate
+// report adds a track unless its box is beyond the limits. It numbers the object if id is still 0.
+func (t *Tracker) report(id *int, track Track) {
+	limits, box := &t.config.estimate, track.Box
 	if box.Width*box.Height <= limits.minArea || (limits.maxAspect > 0 && box.Width > limits.maxAspect*box.Height) {
 		return
 	}
-	if l.ID == 0 {
+	if *id == 0 {
 		t.lastID++
-		l.ID = t.lastID
+		*id = t.lastID
 	}
-	t.reported = append(t.reported, Track{Frame: frame, ID: l.ID, Box: box, Class: l.VotedClass(), Existence: min(existence, 1), Detection: int(detection)})
+	track.ID, track.Existence = *id, min(track.Existence, 1)
+	t.reported = append(t.reported, track)
 }
 
 // sorted orders a frame's reported tracks by id.

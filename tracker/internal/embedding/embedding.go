@@ -21,6 +21,9 @@ type Vector struct {
 // Cosine returns the cosine of the angle between two vectors of one pool.
 func Cosine(a, b *Vector) float64 { return float64(vector.Dot(a.values, b.values)) }
 
+// Values returns v's values, with zeros added at the end. The caller must not change them.
+func (v *Vector) Values() []float32 { return v.values }
+
 // CopyOf makes v a copy of other that outlives the pool's reuse. It allocates if v is nil.
 func (v *Vector) CopyOf(other *Vector) *Vector {
 	if v == nil {

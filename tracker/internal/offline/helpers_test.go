@@ -1,6 +1,7 @@
 package offline
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"testing"
@@ -10,7 +11,6 @@ import (
 	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/appearance"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/motion"
-	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
@@ -60,57 +60,93 @@ func (clocked) Smooth(c, predicted, _ *rfs.Component, seconds float64) {
 	c.Axes[1].Rate = predicted.Axes[1].Rate * seconds
 }
 
-// recorderOf returns a recorder at the end of a video of 200 frames, which holds the paths.
-// Its appearance model has the factor 2 − d for embeddings that are d apart.
-func recorderOf(frameRate float64, paths ...*trajectory) *Recorder {
-	r := NewRecorder(toy{straight(), map[float64]bool{}}, appearance.NewTwoMode(appearance.TwoModeSettings{Steady: 1, Power: 1}, 0), false)
-	r.now, r.all = rfs.Context{Frame: 200, FrameRate: frameRate}, paths
-	r.frameRate, r.seconds = frameRate, []float64{1 / frameRate} // The last step stands for all later ones.
+// sighting is a detection in a frame.
+type sighting struct {
+	frame int
+	rfs.Measurement
+}
+
+// seen is a sure detection of 100×100 with its centre at x.
+func seen(frame int, x float64) sighting {
+	return sighting{frame, rfs.Measurement{Box: geom.Box{Left: x - 50, Width: 100, Height: 100}, Confidence: 1}}
+}
+
+func pathOf(all ...sighting) []sighting { return all }
+
+// film is a video, and what the filter made of it.
+type film struct {
+	frameRate float64
+	// frames is 200 if it is 0.
+	frames    int
+	selective bool
+	camera    map[int]rfs.Affine
+	// paths are the histories of labels that are all reported in the last frame. No track claims the spare detections.
+	paths [][]sighting
+	spare []sighting
+}
+
+// record shows f to a recorder, whose appearance model has the factor 2 − d for embeddings that are d apart.
+func (f film) record() *Recorder {
+	r := NewRecorder(toy{straight(), map[float64]bool{}}, appearance.NewTwoMode(appearance.TwoModeSettings{Steady: 1, Power: 1}, 0), f.selective)
+	frames := make([]*rfs.Associated, 1+cmp.Or(f.frames, 200))
+	for frame := range frames {
+		frames[frame] = &rfs.Associated{Clustered: &rfs.Clustered{Gated: &rfs.Gated{}}}
+	}
+	add := func(s sighting, claimed float64) *rfs.Measurement {
+		in := frames[s.frame]
+		s.Index, s.Detection = int32(len(in.Claims)), int32(len(in.Claims)+1)
+		in.Measurements, in.Claims = append(in.Measurements, s.Measurement), append(in.Claims, rfs.Claim{Any: 1, Reported: claimed})
+		return &s.Measurement
+	}
+	var last []rfs.Estimate
+	for _, path := range f.paths {
+		l := &rfs.Label{Class: path[0].Class}
+		for _, s := range path {
+			l.Last.Observations = add(s, 0.5).After(l.Last.Observations, s.frame)
+		}
+		last = append(last, rfs.Estimate{Label: l})
+	}
+	for _, s := range f.spare {
+		add(s, 0.49)
+	}
+	for frame := 1; frame < len(frames); frame++ {
+		camera, moved := f.camera[frame]
+		if !moved {
+			camera = rfs.Identity()
+		}
+		var estimates []rfs.Estimate
+		if frame == len(frames)-1 {
+			estimates = last
+		}
+		r.Record(&rfs.Context{Frame: frame, FrameRate: f.frameRate}, 1/f.frameRate, camera, frames[frame], estimates)
+	}
 	return r
 }
 
-// seen is a sure detection of 100×100 with its centre at x. Equal arguments give the same detection.
-func seen(frame int, x float64) *rfs.Observation {
-	box := geom.Box{Left: x - 50, Width: 100, Height: 100}
-	return &rfs.Observation{Frame: frame, Box: box, Confidence: 1, Hash: numeric.Hash(math.Float64bits(x)) + uint64(frame)}
+// readBack returns the recorder of f once the video has ended, and its trajectories.
+func (f film) readBack() (*Recorder, []*trajectory) {
+	r := f.record()
+	r.frameRate = f.frameRate
+	return r, r.readBack()
 }
 
-func pathOf(observations ...*rfs.Observation) *trajectory {
-	return &trajectory{label: &rfs.Label{}, observations: observations}
-}
-
-// historyOf links the observations, and returns the last.
-func historyOf(observations ...*rfs.Observation) (latest *rfs.Observation) {
-	for _, s := range observations {
-		s.Previous, latest = latest, s
+func collect(frames Rows) (all []Row) {
+	for rows := range frames {
+		all = append(all, rows...)
 	}
-	return latest
-}
-
-// record shows r a frame in which the labels are reported, and the spare detections are unclaimed.
-func record(r *Recorder, frame int, camera rfs.Affine, labels []*rfs.Label, spare map[*rfs.Observation]rfs.Claim) {
-	now, associated := r.now, &rfs.Associated{Clustered: &rfs.Clustered{Gated: &rfs.Gated{}}}
-	now.Frame = frame
-	for s, claim := range spare {
-		associated.Measurements = append(associated.Measurements, rfs.Measurement{Box: s.Box, Confidence: s.Confidence, Hash: s.Hash})
-		associated.Claims = append(associated.Claims, claim)
-	}
-	var estimates []rfs.Estimate
-	for _, l := range labels {
-		estimates = append(estimates, rfs.Estimate{Label: l})
-	}
-	r.Record(&now, 1/now.FrameRate, camera, associated, estimates)
+	return all
 }
 
 func shift(x float64) rfs.Affine { return rfs.Affine{1, 0, x, 0, 1, 0} }
 
-// expectPaths writes each path as its observations' frame:x.
-func expectPaths(t *testing.T, what string, paths []*trajectory, want string) {
+// expectPaths writes each path as its detections' frame:x.
+func expectPaths(t *testing.T, what string, r *Recorder, paths []*trajectory, want string) {
 	t.Helper()
 	texts := make([][]string, len(paths))
 	for i, path := range paths {
-		for _, s := range path.observations {
-			texts[i] = append(texts[i], fmt.Sprintf("%d:%.6g", s.Frame, s.Box.Left+50))
+		for _, k := range path.detections {
+			d := r.video.detection(k)
+			texts[i] = append(texts[i], fmt.Sprintf("%d:%.6g", d.frame, d.box.Left+50))
 		}
 	}
 	if got := fmt.Sprint(texts); got != "["+want+"]" {

@@ -12,19 +12,13 @@ import (
 const (
 	// joinSeconds is the longest gap across which two trajectories are joined.
 	joinSeconds = 4
-	// endObservations is how many observations decide the state at a trajectory's end.
-	endObservations = 60
+	// endDetections is how many detections decide the state at a trajectory's end.
+	endDetections = 60
 )
 
 // join links each trajectory to a later one that continues it, best fit first, and returns what remains.
-func (r *Recorder) join() []*trajectory {
-	for _, path := range r.all {
-		n := min(len(path.observations), endObservations)
-		backwards := slices.Clone(path.observations[:n])
-		slices.Reverse(backwards)
-		path.head, path.tail = r.stateAfter(backwards, true), r.stateAfter(path.observations[len(path.observations)-n:], false)
-	}
-	pairs, ranking := r.joinCandidates()
+func (r *Recorder) join(paths []*trajectory) []*trajectory {
+	pairs, ranking := r.joinCandidates(paths)
 	order.Sort(ranking)
 	next, continues := map[*trajectory]*trajectory{}, map[*trajectory]bool{}
 	for _, entry := range ranking {
@@ -32,46 +26,62 @@ func (r *Recorder) join() []*trajectory {
 			next[before], continues[after] = after, true
 		}
 	}
-	paths := slices.DeleteFunc(r.all, func(path *trajectory) bool { return continues[path] })
+	paths = slices.DeleteFunc(paths, func(path *trajectory) bool { return continues[path] })
 	for _, path := range paths {
 		for piece := next[path]; piece != nil; piece = next[piece] {
-			path.observations = append(path.observations, piece.observations...)
+			path.detections = append(path.detections, piece.detections...)
 			path.label.AddVotes(piece.label)
 		}
+		path.Class = path.label.VotedClass()
 	}
 	return paths
 }
 
-// stateAfter filters the observations in the order given, which may run backwards in time.
-func (r *Recorder) stateAfter(observations []*rfs.Observation, backwards bool) rfs.Component {
-	c, frame := r.motion.Begin(r.measurementOf(observations[0])), observations[0].Frame
+// head returns the state at a trajectory's start, with time running backwards.
+func (r *Recorder) head(path *trajectory) rfs.Component {
+	backwards := slices.Clone(path.detections[:path.decisive])
+	slices.Reverse(backwards)
+	return r.stateAfter(backwards, true)
+}
+
+// tail returns the state at a trajectory's end.
+func (r *Recorder) tail(path *trajectory) rfs.Component {
+	return r.stateAfter(path.detections[max(0, len(path.detections)-endDetections):], false)
+}
+
+// stateAfter filters the detections in the order given, which may run backwards in time.
+func (r *Recorder) stateAfter(detections []int32, backwards bool) rfs.Component {
+	c, frame := r.motion.Begin(r.measurementOf(detections[0])), r.video.frameOf(detections[0])
 	if backwards {
 		c = reversed(c)
 	}
-	for _, s := range observations[1:] {
-		for ; frame < s.Frame; frame++ {
+	for _, i := range detections[1:] {
+		seen := r.video.frameOf(i)
+		for ; frame < seen; frame++ {
 			r.stepForward(&c, frame+1)
 		}
-		for ; frame > s.Frame; frame-- {
+		for ; frame > seen; frame-- {
 			r.stepBack(&c, frame)
 		}
-		r.motion.Update(&c, r.measurementOf(s))
+		r.motion.Update(&c, r.measurementOf(i))
 	}
 	return c
 }
 
-func (r *Recorder) joinCandidates() (pairs [][2]*trajectory, ranking []order.Keyed) {
-	for _, before := range r.all {
-		state, frame := before.tail, before.last()
-		from, _ := slices.BinarySearchFunc(r.all, frame+1, func(p *trajectory, first int) int { return p.first() - first })
-		for _, after := range r.all[from:] {
-			if after.first() > before.last()+r.framesIn(joinSeconds) {
-				break
-			}
-			for ; frame < after.first(); frame++ {
+func (r *Recorder) joinCandidates(paths []*trajectory) (pairs [][2]*trajectory, ranking []order.Keyed) {
+	heads := make([]rfs.Component, len(paths))
+	for k, path := range paths {
+		heads[k] = r.head(path)
+	}
+	for _, before := range paths {
+		state, frame := r.tail(before), r.last(before)
+		k, _ := slices.BinarySearchFunc(paths, frame+1, func(p *trajectory, first int) int { return r.first(p) - first })
+		for limit := frame + r.framesIn(joinSeconds); k < len(paths) && r.first(paths[k]) <= limit; k++ {
+			after := paths[k]
+			for ; frame < r.first(after); frame++ {
 				r.stepForward(&state, frame+1)
 			}
-			if ratio := r.joinRatio(before, after, &state); ratio > 1 {
+			if ratio := r.joinRatio(before, after, &state, heads[k]); ratio > 1 {
 				ranking, pairs = append(ranking, order.Keyed{Key: -ratio, Index: int32(len(pairs))}), append(pairs, [2]*trajectory{before, after})
 			}
 		}
@@ -79,17 +89,17 @@ func (r *Recorder) joinCandidates() (pairs [][2]*trajectory, ranking []order.Key
 	return pairs, ranking
 }
 
-// joinRatio returns the likelihood ratio that after continues before, whose state predicted reaches after's start.
-func (r *Recorder) joinRatio(before, after *trajectory, predicted *rfs.Component) float64 {
-	m := r.measurementOf(after.observations[0])
-	for axis, a := range after.head.Axes {
+// joinRatio returns the likelihood ratio that after, which has this head, continues before, whose state predicted reaches after's start.
+func (r *Recorder) joinRatio(before, after *trajectory, predicted *rfs.Component, head rfs.Component) float64 {
+	m := r.measurementOf(after.detections[0])
+	for axis, a := range head.Axes {
 		m.Value[axis], m.Noise[axis] = a.Value, m.Noise[axis]+a.Var.Value
 	}
 	ratio := r.ratio(predicted, m)
-	if ratio == 0 || before.label.Class != after.label.Class || (r.selective && r.now.ShareInside(r.motion.Box(predicted)) == 0) {
+	if ratio == 0 || before.label.Class != after.label.Class {
 		return 0
 	}
-	head := reversed(after.head)
+	head = reversed(head)
 	ratio *= r.motion.Agreement(predicted, &head)
 	if before.embedding != nil && after.embedding != nil {
 		m.Embedding, m.Confidence = after.embedding, 1

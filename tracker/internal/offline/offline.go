@@ -3,235 +3,164 @@ package offline
 
 import (
 	"cmp"
-	"iter"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
-	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/motion"
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
-// trajectory is the path of one label.
-type trajectory struct {
+// history is what the filter last believed of a label.
+type history struct {
 	label *rfs.Label
-	// latest is the history that the label had when it was last reported, in the frame reported.
+	// latest is the observation that the label had when it was last reported, in the frame reported.
 	latest    *rfs.Observation
 	reported  int
 	embedding *embedding.Vector
-
-	observations []*rfs.Observation // In order of time, once the video has ended.
-	// head is the state at its start, with time running backwards, and tail that at its end.
-	head, tail rfs.Component
 }
 
-// Row is one box of a finished trajectory.
-type Row struct {
-	Frame int
-	Label *rfs.Label
-	Box   geom.Box
-	// Detection is that of the measurement it rests on, or 0.
-	Detection int32
+// trajectory is the path of one object.
+type trajectory struct {
+	Object
+	// detections are indices into the video, in order of time.
+	detections []int32
+	// decisive is how many of them decide the state at its start. They never reach across a join.
+	decisive int
+	// doubted has the frames of the doubts that name it, in order.
+	doubted []int
+	// history is nil once trajectories have been linked anew.
+	*history
 }
 
-// Doubt says that a label may have passed to another object in a frame. Rival may be nil.
-type Doubt struct {
-	Frame        int
-	Label, Rival *rfs.Label
-	Probability  float64
+// Object is what all rows of a trajectory share.
+type Object struct {
+	// ID is left to the caller.
+	ID, Class int
+	// Existence is the greatest existence probability that a label with any of its detections reached.
+	Existence float64
 }
 
 // Recorder keeps what it needs of every frame, and in the end turns that into trajectories.
 type Recorder struct {
 	motion     motion.Model
 	appearance rfs.Appearance
-	// selective keeps only the confident part of each trajectory. Otherwise each is kept whole, and drawn out at its ends.
+	// selective links the detections anew, and keeps only the confident part of each trajectory.
+	// Otherwise the filter's trajectories are only joined, and each is kept whole and drawn out at its ends.
 	selective bool
+	// now is the latest frame.
+	now   rfs.Context
+	video video
+	// spare marks the detections that no reported track claimed, and that no trajectory has taken since.
+	spare     list[bool]
+	histories []*history
+	byLabel   map[*rfs.Label]*history
+
 	// frameRate is the mean of the video, once it has ended.
 	frameRate float64
-	// now is the latest frame.
-	now     rfs.Context
-	all     []*trajectory
-	byLabel map[*rfs.Label]*trajectory
-	// seconds has the time that led up to each frame, from frame 1 at index 0.
-	seconds []float64
-	// camera has the frames in which the image moved.
-	camera map[int]rfs.Affine
-	// spare has each frame's detections that no reported track claimed.
-	spare map[int][]*rfs.Observation
-	// taken has the hashes of the observations that a trajectory holds.
-	taken   map[uint64]bool
-	scratch rfs.Measurement
-	doubts  []Doubt
+	scratch   rfs.Measurement
 }
 
 // NewRecorder takes the filter's own models, so that it uses all that they have learnt by the end.
 func NewRecorder(m motion.Model, a rfs.Appearance, selective bool) *Recorder {
-	return &Recorder{
-		motion: m, appearance: a, selective: selective, byLabel: map[*rfs.Label]*trajectory{}, camera: map[int]rfs.Affine{},
-		spare: map[int][]*rfs.Observation{}, taken: map[uint64]bool{},
-	}
+	return &Recorder{motion: m, appearance: a, selective: selective, video: video{exact: !selective}, byLabel: map[*rfs.Label]*history{}}
 }
 
 // Record notes the history of each label that the filter reports now.
 // A later frame's history replaces an earlier one's, and so revises the past.
 // seconds is the time since the frame before, and associated is nil if the detector skipped the frame.
 func (r *Recorder) Record(now *rfs.Context, seconds float64, camera rfs.Affine, associated *rfs.Associated, estimates []rfs.Estimate) {
-	r.now, r.seconds = *now, append(r.seconds, seconds)
-	if camera != rfs.Identity() {
-		r.camera[now.Frame] = camera
-	}
+	r.now = *now
 	if associated == nil {
+		r.video.endFrame(seconds, camera, true)
 		return
 	}
-	for _, e := range estimates {
-		path := r.byLabel[e.Label]
-		if path == nil {
-			path = &trajectory{label: e.Label}
-			r.byLabel[e.Label], r.all = path, append(r.all, path)
-		}
-		path.latest, path.reported = e.Label.Last.Observations, now.Frame
-		if e.Label.Embedding != nil {
-			path.embedding = path.embedding.CopyOf(e.Label.Embedding)
-		}
-	}
 	for j, claim := range associated.Claims {
-		if claim.Reported < numeric.Likely {
-			r.spare[now.Frame] = append(r.spare[now.Frame], associated.Measurements[j].After(nil, now.Frame))
+		r.video.addDetection(&associated.Measurements[j])
+		r.spare.add(claim.Reported < numeric.Likely)
+	}
+	r.video.endFrame(seconds, camera, false)
+	for _, e := range estimates {
+		h := r.byLabel[e.Label]
+		if h == nil {
+			h = &history{label: e.Label}
+			r.byLabel[e.Label], r.histories = h, append(r.histories, h)
+		}
+		h.latest, h.reported = e.Label.Last.Observations, now.Frame
+		if e.Label.Embedding != nil && !r.selective {
+			h.embedding = h.embedding.CopyOf(e.Label.Embedding)
 		}
 	}
 }
 
-// Frames yields the rows of each frame that has any.
-func (r *Recorder) Frames() iter.Seq[[]Row] {
-	return func(yield func([]Row) bool) {
-		for rows := r.Rows(); len(rows) > 0; {
-			n := 1
-			for n < len(rows) && rows[n].Frame == rows[0].Frame {
-				n++
-			}
-			if !yield(rows[:n]) {
-				return
-			}
-			rows = rows[n:]
-		}
-	}
-}
-
-// Doubts returns those of the rows that Frames has yielded.
-func (r *Recorder) Doubts() []Doubt { return r.doubts }
-
-// Rows returns the finished trajectories' boxes, ordered by frame.
-func (r *Recorder) Rows() []Row {
+// Finish decides the trajectories. It returns their rows, and the doubts about them in no particular order.
+func (r *Recorder) Finish() (Rows, []Doubt) {
 	r.frameRate = r.meanFrameRate()
-	r.readBack()
-	var rows []Row
-	for _, path := range r.join() {
-		if r.isFlicker(path) {
-			continue
-		}
-		r.extendBack(path)
-		if r.selective {
-			if path.observations = confident(path.observations); len(path.observations) == 0 {
-				continue
-			}
-		}
-		rows = r.appendSmoothed(rows, path)
-		r.doubtGaps(path)
-	}
-	slices.SortStableFunc(rows, func(a, b Row) int { return a.Frame - b.Frame })
-	return rows
+	return r.revise(r.readBack())
 }
 
-// doubtGaps doubts each detection after a gap by how poorly the detections before the gap predict it.
-func (r *Recorder) doubtGaps(path *trajectory) {
-	for i, s := range path.observations[1:] {
-		if frame := path.observations[i].Frame; s.Frame-frame > 1+r.framesIn(flickerSeconds) {
-			state := r.stateAfter(path.observations[max(0, i+1-endObservations):i+1], false)
-			for ; frame < s.Frame; frame++ {
-				r.stepForward(&state, frame+1)
-			}
-			r.doubts = append(r.doubts, Doubt{Frame: s.Frame, Label: path.label, Probability: 1 / (1 + r.ratio(&state, r.measurementOf(s)))})
+// revise takes the trajectories as the filter left them.
+func (r *Recorder) revise(paths []*trajectory) (Rows, []Doubt) {
+	if !r.selective {
+		paths = r.join(paths)
+	}
+	links := newLinks(r.video.entries.length, paths)
+	contests := r.relink(links)
+	if r.selective {
+		paths = r.follow(links, paths)
+	}
+	var kept []*trajectory
+	for _, path := range paths {
+		if r.complete(path) {
+			kept = append(kept, path)
+		} else {
+			path.detections = nil
 		}
 	}
+	return r.rows(kept), r.doubts(&contests, links, paths)
 }
 
 // meanFrameRate counts a frame as at most a second, as the filter's models do.
 func (r *Recorder) meanFrameRate() float64 {
-	if !slices.ContainsFunc(r.seconds, func(seconds float64) bool { return seconds != 1/r.now.FrameRate }) {
+	total, even := 0.0, true
+	for frame := 1; frame <= r.video.length(); frame++ {
+		seconds := r.video.secondsBefore(frame)
+		total, even = total+seconds, even && seconds == 1/r.now.FrameRate
+	}
+	if even {
 		return max(1, r.now.FrameRate) // A mean of equal steps could be off by a rounding, and a window by a frame.
 	}
-	return max(1, 1/stat.Mean(r.seconds, nil))
+	return max(1, float64(r.video.length())/total)
 }
 
-// readBack lists each trajectory's observations. One that two labels claim goes to the one reported later.
-func (r *Recorder) readBack() {
-	slices.SortStableFunc(r.all, func(a, b *trajectory) int { return cmp.Compare(b.reported, a.reported) })
-	for _, path := range r.all {
-		for s := path.latest; s != nil; s = s.Previous {
-			if !r.taken[s.Hash] {
-				r.taken[s.Hash], path.observations = true, append(path.observations, s)
+// readBack turns the histories into trajectories, ordered by their first frames. A detection that two labels claim goes to the one reported later.
+func (r *Recorder) readBack() (paths []*trajectory) {
+	slices.SortStableFunc(r.histories, func(a, b *history) int { return cmp.Compare(b.reported, a.reported) })
+	taken := make([]bool, r.video.entries.length)
+	var found []int32
+	for _, h := range r.histories {
+		found = found[:0]
+		for s := h.latest; s != nil; s = s.Previous {
+			if i := r.video.in(int(s.Frame)).Start + s.Index; !taken[i] {
+				taken[i], *r.spare.at(i), found = true, false, append(found, i)
 			}
 		}
-		slices.Reverse(path.observations)
-		// The paper's first births see their own detection again.
-		path.observations = slices.CompactFunc(path.observations, func(a, b *rfs.Observation) bool { return a.Frame == b.Frame })
+		slices.Reverse(found)
+		// The paper's first births see their own frame again.
+		found = slices.CompactFunc(found, func(a, b int32) bool { return r.video.frameOf(a) == r.video.frameOf(b) })
+		if len(found) > 0 {
+			object := Object{Class: h.label.VotedClass(), Existence: h.label.Peak}
+			paths = append(paths, &trajectory{Object: object, detections: slices.Clone(found), decisive: min(len(found), endDetections), history: h})
+		}
+		h.latest, h.label.Last.Observations = nil, nil // This frees the observations.
 	}
-	r.all = slices.DeleteFunc(r.all, func(path *trajectory) bool { return len(path.observations) == 0 })
-	slices.SortStableFunc(r.all, func(a, b *trajectory) int { return a.first() - b.first() })
+	r.histories, r.byLabel = nil, nil
+	slices.SortStableFunc(paths, func(a, b *trajectory) int { return r.first(a) - r.first(b) })
+	return paths
 }
 
-func (p *trajectory) first() int { return p.observations[0].Frame }
-func (p *trajectory) last() int  { return p.observations[len(p.observations)-1].Frame }
-
-const (
-	// flickerSeconds is how long a trajectory's detections, weighted by confidence, must last.
-	flickerSeconds = 0.25
-	// A detection extends a trajectory backwards if it is earlierOdds times likelier from it than
-	// clutter, and at most earlierSeconds before it.
-	earlierOdds, earlierSeconds = 30.0, 0.3
-)
-
-// isFlicker judges by the video's own length where that is under a second.
-func (r *Recorder) isFlicker(path *trajectory) bool {
-	var support float64
-	for _, s := range path.observations {
-		support += s.Confidence
-	}
-	frames := min(r.frameRate, float64(r.now.Frame))
-	if r.selective {
-		if flewBy(path.observations) {
-			return false
-		}
-		frames = min(frames, 30) // Whoever films faster expects objects that pass quickly.
-	}
-	return support < flickerSeconds*frames
-}
-
-// extendBack restores the weak detections that came before a track's birth.
-func (r *Recorder) extendBack(path *trajectory) {
-	state, patience := path.head, 1+r.framesIn(earlierSeconds)
-	var earlier []*rfs.Observation
-	for frame, seen := path.first()-1, path.first(); frame >= max(1, seen-patience); frame-- {
-		r.stepBack(&state, frame+1)
-		var best *rfs.Observation
-		greatest := earlierOdds
-		for _, s := range r.spare[frame] {
-			if ratio := r.ratio(&state, r.measurementOf(s)); ratio > greatest && s.Class == path.label.Class && !r.taken[s.Hash] {
-				best, greatest = s, ratio
-			}
-		}
-		if best != nil {
-			r.motion.Update(&state, r.measurementOf(best))
-			r.taken[best.Hash], earlier, seen = true, append(earlier, best), frame
-		}
-	}
-	slices.Reverse(earlier)
-	path.observations = append(earlier, path.observations...)
-}
+func (r *Recorder) first(p *trajectory) int { return r.video.frameOf(p.detections[0]) }
+func (r *Recorder) last(p *trajectory) int  { return r.video.frameOf(p.detections[len(p.detections)-1]) }
 
 // ratio returns the likelihood of m under c, over the clutter intensity.
 func (r *Recorder) ratio(c *rfs.Component, m *rfs.Measurement) float64 {
@@ -241,9 +170,10 @@ func (r *Recorder) ratio(c *rfs.Component, m *rfs.Measurement) float64 {
 
 func (r *Recorder) framesIn(seconds float64) int { return int(seconds * r.frameRate) }
 
-// measurementOf returns s as the motion model, with all that it has learnt, now sees it. The result is valid until the next call.
-func (r *Recorder) measurementOf(s *rfs.Observation) *rfs.Measurement {
-	r.scratch = rfs.Measurement{Box: s.Box, Confidence: s.Confidence, Score: float64(s.Score), Crowding: float64(s.Crowding)}
+// measurementOf returns a detection as the motion model, with all that it has learnt, now sees it. The result is valid until the next call.
+func (r *Recorder) measurementOf(i int32) *rfs.Measurement {
+	d := r.video.detection(i)
+	r.scratch = rfs.Measurement{Box: d.box, Confidence: d.confidence, Score: float64(d.score), Crowding: float64(d.crowding)}
 	r.motion.Measure(&r.scratch)
 	return &r.scratch
 }

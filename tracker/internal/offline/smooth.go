@@ -1,34 +1,28 @@
 package offline
 
-import "github.com/rfstrack/rfstrack/tracker/internal/rfs"
+import (
+	"slices"
 
-const (
-	// bridgeSeconds is the longest gap that is filled.
-	bridgeSeconds = 1.5
-	// marginSeconds is how far a stretch is drawn out at each end: detectors find objects late and lose them early.
-	marginSeconds = 0.1
+	"github.com/rfstrack/rfstrack/internal/buffer"
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
-
-// secondsBefore returns the time from the frame before to this one.
-func (r *Recorder) secondsBefore(frame int) float64 {
-	return r.seconds[min(max(frame, 1), len(r.seconds))-1]
-}
 
 // stepForward predicts c into frame.
 func (r *Recorder) stepForward(c *rfs.Component, frame int) {
-	r.motion.Predict(c, r.secondsBefore(frame))
-	if camera, moved := r.camera[frame]; moved {
-		r.motion.Move(c, &camera)
+	r.motion.Predict(c, r.video.secondsBefore(frame))
+	if camera := r.video.camera(frame); camera != nil {
+		r.motion.Move(c, camera)
 	}
 }
 
 // stepBack predicts c, whose time runs backwards, out of frame into the one before.
 func (r *Recorder) stepBack(c *rfs.Component, frame int) {
-	if camera, moved := r.camera[frame]; moved {
-		camera = camera.Inverse()
-		r.motion.Move(c, &camera)
+	if camera := r.video.camera(frame); camera != nil {
+		back := camera.Inverse()
+		r.motion.Move(c, &back)
 	}
-	r.motion.Predict(c, r.secondsBefore(frame))
+	r.motion.Predict(c, r.video.secondsBefore(frame))
 }
 
 // reversed returns c with time running the other way.
@@ -39,67 +33,79 @@ func reversed(c rfs.Component) rfs.Component {
 	return c
 }
 
-func (r *Recorder) isPlaced(c *rfs.Component) bool {
-	return r.motion.Placed(c) && !r.now.AtEdge(r.motion.Box(c))
+// blockFrames is how many frames of a trajectory are smoothed at once.
+const blockFrames = 512
+
+// block is a part of a trajectory. It ends in the frame in which the next begins.
+type block struct {
+	first, last int
+	// start is the filtered state in its first frame, and end the smoothed one in its last.
+	start, end rfs.Component
+	// detections are those after its first frame, up to the trajectory's end.
+	detections []int32
 }
 
-// appendSmoothed adds the trajectory's boxes, in stretches between its long gaps.
-func (r *Recorder) appendSmoothed(rows []Row, path *trajectory) []Row {
-	longest := 1 + r.framesIn(bridgeSeconds)
-	for rest := path.observations; len(rest) > 0; {
-		n := 1
-		for n < len(rest) && rest[n].Frame-rest[n-1].Frame <= longest {
-			n++
-		}
-		rows, rest = r.appendStretch(rows, path.label, rest[:n]), rest[n:]
-	}
-	return rows
+// smoother is the Rauch–Tung–Striebel recursion. It keeps only the states at the borders of
+// blocks, and so gives the result of one pass over a trajectory of any length in little memory.
+type smoother struct {
+	*Recorder
+	states, predicted []rfs.Component
 }
 
-func (r *Recorder) appendStretch(rows []Row, l *rfs.Label, observations []*rfs.Observation) []Row {
-	states := r.smooth(observations)
-	first, last := observations[0].Frame, observations[len(observations)-1].Frame
-	for i := range states {
-		rows = append(rows, Row{Frame: first + i, Label: l, Box: r.motion.Box(&states[i])})
-	}
-	for _, s := range observations {
-		rows[len(rows)-1-last+s.Frame].Detection = s.Detection
-	}
-	before, after := reversed(states[0]), states[len(states)-1]
-	margin := marginSeconds
-	if r.selective {
-		margin = 0
-	}
-	for k := 1; k <= r.framesIn(margin); k++ {
-		if r.stepBack(&before, first-k+1); first-k >= 1 && r.isPlaced(&before) {
-			rows = append(rows, Row{Frame: first - k, Label: l, Box: r.motion.Box(&before)})
-		}
-		if r.stepForward(&after, last+k); last+k <= r.now.Frame && r.isPlaced(&after) {
-			rows = append(rows, Row{Frame: last + k, Label: l, Box: r.motion.Box(&after)})
+// weakNoise times the square of 1 − score adds to the factor of a detection's variance.
+const weakNoise = 50
+
+// measurementOf trusts a weak detection less than the filter could afford to, since the sure ones on both sides now place the box.
+func (s *smoother) measurementOf(i int32) *rfs.Measurement {
+	m := s.Recorder.measurementOf(i)
+	if s.selective {
+		for axis := range m.Noise {
+			m.Noise[axis] *= 1 + weakNoise*numeric.Square(1-m.Score)
 		}
 	}
-	return rows
+	return m
 }
 
-// smooth returns the state in every frame from the first observation to the last, by the Rauch–Tung–Striebel recursion.
-func (r *Recorder) smooth(observations []*rfs.Observation) []rfs.Component {
-	first := observations[0].Frame
-	states := make([]rfs.Component, observations[len(observations)-1].Frame-first+1)
-	predicted := make([]rfs.Component, len(states))
-	states[0], observations = r.motion.Begin(r.measurementOf(observations[0])), observations[1:]
-	for i := 1; i < len(states); i++ {
-		states[i] = states[i-1]
-		r.stepForward(&states[i], first+i)
-		predicted[i] = states[i]
-		if observations[0].Frame == first+i {
-			m := r.measurementOf(observations[0])
-			r.motion.Widen(&predicted[i], m)
-			r.motion.Update(&states[i], m)
-			observations = observations[1:]
+// blocks divides the frames from the first detection to the last.
+func (s *smoother) blocks(detections []int32) []block {
+	first, last := s.video.frameOf(detections[0]), s.video.frameOf(detections[len(detections)-1])
+	blocks := make([]block, 1, 1+(last-first)/blockFrames)
+	blocks[0] = block{first: first, last: min(first+blockFrames, last), start: s.motion.Begin(s.measurementOf(detections[0])), detections: detections[1:]}
+	for b := &blocks[0]; b.last < last; b = &blocks[len(blocks)-1] {
+		rest := s.filter(b)
+		blocks = append(blocks, block{first: b.last, last: min(b.last+blockFrames, last), start: s.states[len(s.states)-1], detections: rest})
+	}
+	for k := range slices.Backward(blocks[1:]) {
+		blocks[k].end = s.smooth(&blocks[k+1])[0]
+	}
+	return blocks
+}
+
+// filter fills the states of a block's frames, and returns the detections that come after them.
+func (s *smoother) filter(b *block) (rest []int32) {
+	s.states, s.predicted = buffer.Resized(s.states, b.last-b.first+1), buffer.Resized(s.predicted, b.last-b.first+1)
+	s.states[0], rest = b.start, b.detections
+	for i := 1; i < len(s.states); i++ {
+		s.states[i] = s.states[i-1]
+		s.stepForward(&s.states[i], b.first+i)
+		s.predicted[i] = s.states[i]
+		if s.video.frameOf(rest[0]) == b.first+i {
+			m := s.measurementOf(rest[0])
+			s.motion.Widen(&s.predicted[i], m)
+			s.motion.Update(&s.states[i], m)
+			rest = rest[1:]
 		}
 	}
-	for i := len(states) - 2; i >= 0; i-- {
-		r.motion.Smooth(&states[i], &predicted[i+1], &states[i+1], r.secondsBefore(first+i+1))
+	return rest
+}
+
+// smooth returns the state in every frame of a block. The result is valid until the next call.
+func (s *smoother) smooth(b *block) []rfs.Component {
+	if rest := s.filter(b); len(rest) > 0 {
+		s.states[len(s.states)-1] = b.end
 	}
-	return states
+	for i := len(s.states) - 2; i >= 0; i-- {
+		s.motion.Smooth(&s.states[i], &s.predicted[i+1], &s.states[i+1], s.video.secondsBefore(b.first+i+1))
+	}
+	return s.states
 }

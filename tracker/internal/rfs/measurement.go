@@ -17,8 +17,8 @@ type Measurement struct {
 	Vote Vote
 	// Hash tells it from every other measurement of the video.
 	Hash uint64
-	// Detection is its place among the frame's detections as they were given, from 1.
-	Detection int32
+	// Detection is its place among the frame's detections as they were given, from 1, and Index that among its measurements, from 0.
+	Detection, Index int32
 
 	// Score is on 0 to 1, and Confidence is the probability that it shows an object.
 	// Quality is the confidence, but never far below the score.
@@ -76,20 +76,15 @@ func (ms Measurements) Overlapping() iter.Seq2[*Measurement, *Measurement] {
 	}
 }
 
-// Observation is a detection in a component's history.
+// Observation is a measurement in a component's history: the one with this index in this frame.
 type Observation struct {
-	Previous        *Observation
-	Frame, Class    int
-	Box             geom.Box
-	Confidence      float64
-	Score, Crowding float32
-	Hash            uint64
-	Detection       int32
+	Previous     *Observation
+	Frame, Index int32
 }
 
 // After returns m as the observation that follows previous.
 func (m *Measurement) After(previous *Observation, frame int) *Observation {
-	return &Observation{previous, frame, m.Class, m.Box, m.Confidence, float32(m.Score), float32(m.Crowding), m.Hash, m.Detection}
+	return &Observation{previous, int32(frame), m.Index}
 }
 
 // Centre returns the centre of b.

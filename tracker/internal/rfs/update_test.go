@@ -30,14 +30,14 @@ func TestDetectionUpdatesTheTrack(t *testing.T) {
 			in := associate(s, predictedOf(alone(c), 0.8, 0.5), ratios{{100}})
 			m := &in.Measurements[0]
 			in.Tracks[0].Embedding, m.Embedding, m.Class, m.Confidence, m.Box = load(t, &pool, 1, 0), load(t, &pool, 0, 1), 3, 0.7, box(1, 2, 3, 4)
-			m.Score, m.Crowding = 0.25, 0.125
+			m.Index = 3
 			d := build(toys, s, &pool).Update(&Context{Frame: 9}, in)
 			got := d.Lead(0)
 			expect(t, "existence, weight, x, misses, quality and overlap", []float64{d.Tracks[0].Existence, got.Weight, xOf(got), float64(got.Misses), got.Quality, got.Touching}, 1, 1, 2, 0, 0.55, 0.45)
 			expect(t, "cosine", []float64{embedding.Cosine(d.Tracks[0].Embedding, m.Embedding)}, math.Sqrt(0.5))
 			want := *c.Observations
 			if keep {
-				want = Observation{Previous: c.Observations, Frame: 9, Class: 3, Box: m.Box, Confidence: 0.7, Score: 0.25, Crowding: 0.125, Hash: m.Hash}
+				want = Observation{Previous: c.Observations, Frame: 9, Index: 3}
 			}
 			if *got.Observations != want {
 				t.Errorf("got %+v, want %+v", *got.Observations, want)

@@ -1,0 +1,160 @@
+package offline
+
+import (
+	"slices"
+
+	"github.com/rfstrack/rfstrack/tracker/internal/relink"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+)
+
+// A window of the video ends once it has both windowBoxes and windowSeconds, or else mostBoxes, but never before leastFrames.
+// Its last third is the next one's first.
+const (
+	windowBoxes, windowSeconds = 20_000, 30.0
+	mostBoxes, leastFrames     = 60_000, 12
+)
+
+// links holds trajectories as a doubly linked list over the video's detections.
+type links struct {
+	// of has each detection's neighbours in time, or relink.None.
+	of [][2]int32
+	// path is the index of each detection's trajectory, or relink.None.
+	path []int32
+}
+
+func newLinks(detections int32, paths []*trajectory) links {
+	l := links{slices.Repeat([][2]int32{{relink.None, relink.None}}, int(detections)), slices.Repeat([]int32{relink.None}, int(detections))}
+	for k, path := range paths {
+		for n, i := range path.detections {
+			if l.path[i] = int32(k); n > 0 {
+				before := path.detections[n-1]
+				l.of[i][relink.Earlier], l.of[before][relink.Later] = before, i
+			}
+		}
+	}
+	return l
+}
+
+// relink decides each link from both sides, a window at a time, and returns those that remain contested.
+// Unless the recorder is selective, it leaves the links as they are.
+func (r *Recorder) relink(l links) (contests list[relink.Contest]) {
+	w := window{Recorder: r, links: l}
+	for first, from := 1, 1; from <= r.video.length(); {
+		last := w.load(first)
+		if r.selective {
+			w.Improve()
+			w.store()
+		}
+		// A window's contests count up to the middle of its overlap with the next.
+		overlap, until := (last-first+1)/3, last+1
+		if last < r.video.length() {
+			until -= overlap / 2
+		}
+		for c := range w.Contests() {
+			if c.Detection = w.indices[c.Detection]; c.Rival != relink.None {
+				c.Rival = w.indices[c.Rival]
+			}
+			if frame := r.video.frameOf(c.Detection); frame >= from && frame < until {
+				contests.add(c)
+			}
+		}
+		first, from = last+1-overlap, until
+	}
+	return contests
+}
+
+// follow returns the trajectories that the links now form, ordered by their first frames. It renumbers l.path to match.
+func (r *Recorder) follow(l links, old []*trajectory) (paths []*trajectory) {
+	var found []int32
+	for start := range int32(len(l.of)) {
+		if l.path[start] == relink.None || l.of[start][relink.Earlier] != relink.None {
+			continue
+		}
+		path, votes := &trajectory{}, rfs.Label{}
+		found = found[:0]
+		for i := start; i != relink.None; i = l.of[i][relink.Later] {
+			e := r.video.entries.at(i)
+			votes.AddVote(rfs.Vote{Class: r.video.classes[e.class], Weight: float64(e.score)})
+			path.Existence, l.path[i], found = max(path.Existence, old[l.path[i]].Existence), int32(len(paths)), append(found, i)
+		}
+		votes.Class = r.video.classes[r.video.entries.at(start).class]
+		path.Class, path.detections, path.decisive = votes.VotedClass(), slices.Clone(found), min(len(found), endDetections)
+		paths = append(paths, path)
+	}
+	return paths
+}
+
+// window is the part of the video that is being linked.
+type window struct {
+	*Recorder
+	relink.Window
+	links links
+	// indices has each node's index in the video.
+	indices []int32
+}
+
+// load fills the window from a frame on, and returns its last frame.
+func (w *window) load(first int) (last int) {
+	last, boxes := w.extent(first)
+	w.Reset(w.now.Image, boxes)
+	w.indices = w.indices[:0]
+	for frame := first; frame <= last; frame++ {
+		w.AddFrame(w.video.secondsBefore(frame)*w.now.Pace(), w.video.camera(frame), w.video.frames.at(int32(frame-1)).skipped)
+		for all := w.video.in(frame); all.Start < all.End; all.Start++ {
+			if i := all.Start; w.links.path[i] != relink.None {
+				w.add(i)
+			}
+		}
+	}
+	return last
+}
+
+// extent returns the last frame of the window that begins in first, and the number of its boxes.
+func (w *window) extent(first int) (last, boxes int) {
+	var seconds float64
+	for last = first; ; last++ {
+		for _, path := range rfs.Within(w.links.path, w.video.in(last)) {
+			if path != relink.None {
+				boxes++
+			}
+		}
+		seconds += w.video.secondsBefore(last) * w.now.Pace()
+		frames := last - first + 1
+		// Frames count as boxes, so that a window stays small in an empty video too.
+		if full := max(boxes, frames) >= mostBoxes || (boxes >= windowBoxes && seconds >= windowSeconds); last == w.video.length() || (full && frames >= leastFrames) {
+			return last, boxes
+		}
+	}
+}
+
+func (w *window) add(i int32) {
+	d := w.video.detection(i)
+	node := relink.Detection{Box: d.box, Confidence: d.confidence, Score: float64(d.score), Kind: w.video.kind(i), Earlier: relink.None}
+	if i < w.video.sketches.length {
+		node.Sketch = w.video.sketches.at(i)
+	}
+	if before := w.links.of[i][relink.Earlier]; before != relink.None {
+		node.Earlier = relink.Outside
+		if at, inside := slices.BinarySearch(w.indices, before); inside {
+			node.Earlier = int32(at)
+		}
+	}
+	node.Continues = w.links.of[i][relink.Later] != relink.None
+	w.indices = append(w.indices, i)
+	w.Add(node)
+}
+
+// store writes the window's links back.
+func (w *window) store() {
+	for node, i := range w.indices {
+		for side, to := range w.Links(int32(node)) {
+			switch to {
+			case relink.Outside:
+			case relink.None:
+				w.links.of[i][side] = relink.None
+			default:
+				w.links.of[i][side] = w.indices[to]
+			}
+		}
+	}
+}

@@ -1,0 +1,94 @@
+package offline
+
+import (
+	"math"
+	"testing"
+
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+)
+
+// swinging has two objects that cross in the frames 50, 150, 250 and so on. The filter takes each crossing for a bounce.
+func swinging(frames int) film {
+	f := film{frameRate: 20, frames: frames, paths: make([][]sighting, 2)}
+	for frame := 1; frame <= frames; frame++ {
+		for k := range f.paths {
+			s := seen(frame, float64(2*k-1)*math.Abs(swingOf(frame)))
+			s.Score = 1
+			f.paths[k] = append(f.paths[k], s)
+		}
+	}
+	return f
+}
+
+func swingOf(frame int) float64 { return 200 * math.Cos(math.Pi*float64(frame)/100) }
+
+func TestEverySwapIsUndoneAcrossWindows(t *testing.T) {
+	const frames = windowBoxes + 500 // That takes three windows.
+	for _, selective := range []bool{true, false} {
+		f := swinging(frames)
+		f.selective = selective
+		r, paths := f.readBack()
+		l := newLinks(r.video.entries.length, paths)
+		contests := r.relink(l)
+		paths = r.follow(l, paths)
+		if len(paths) != 2 || len(paths[1].detections) != frames {
+			t.Fatalf("%d trajectories", len(paths))
+		}
+		wrong := 0
+		for _, i := range paths[1].detections {
+			if d := r.video.detection(i); math.Abs(d.box.Left+50-swingOf(int(d.frame))) > 30 {
+				wrong++
+			}
+		}
+		if selective && wrong > 0 || !selective && wrong < frames/3 {
+			t.Errorf("selective %v: %d boxes are of the other object", selective, wrong)
+		}
+		if selective {
+			continue
+		}
+		crossings := map[int]bool{}
+		for k := range contests.length {
+			if c := contests.at(k); k > 0 && c.Detection <= contests.at(k-1).Detection {
+				t.Fatalf("two windows list %+v", c)
+			} else if c.Margin < 0 && l.path[c.Rival] != l.path[c.Detection] {
+				crossings[r.video.frameOf(c.Detection)/100] = true
+			}
+		}
+		if len(crossings) != frames/100 {
+			t.Errorf("%d crossings are contested, want %d", len(crossings), frames/100)
+		}
+	}
+}
+
+func TestWindowsEnd(t *testing.T) {
+	for _, c := range []struct {
+		perFrame, frames int
+		frameRate        float64
+		want             int
+	}{{40, 600, 8, 500}, {40, 1100, 32, 961}, {100, 700, 32, 600}, {6000, 14, 32, 12}, {0, 60_100, 32, 60_000}, {1, 10, 32, 10}} {
+		f := film{frameRate: c.frameRate, frames: c.frames, selective: true, paths: make([][]sighting, c.perFrame)}
+		for i := range c.perFrame * c.frames {
+			f.paths[i%c.perFrame] = append(f.paths[i%c.perFrame], seen(1+i/c.perFrame, 0))
+		}
+		r, paths := f.readBack()
+		w := window{Recorder: r, links: newLinks(r.video.entries.length, paths)}
+		if last, boxes := w.extent(1); last != c.want || boxes != c.want*c.perFrame {
+			t.Errorf("%+v: got %d frames with %d boxes", c, last, boxes)
+		}
+	}
+}
+
+func TestRelinkedTrajectoryVotesAndKeepsTheGreatestExistence(t *testing.T) {
+	voting := func(frame, class int, score float64) sighting {
+		s := seen(frame, 0)
+		s.Score, s.Vote = score, rfs.Vote{Class: class, Weight: score}
+		return s
+	}
+	r, paths := film{frameRate: 10, selective: true, paths: [][]sighting{{voting(1, 7, 0.3), voting(2, 7, 0.3)}, {voting(3, 9, 0.7)}}}.readBack()
+	paths[0].Existence, paths[1].Existence = 0.9, 0.8
+	l := newLinks(3, paths)
+	l.of[1][1], l.of[2][0] = 2, 1
+	if paths = r.follow(l, paths); len(paths) != 1 || paths[0].Object != (Object{Class: 9, Existence: 0.9}) || r.video.kind(0) != r.video.kind(2) {
+		t.Errorf("%d paths, the first %+v", len(paths), paths[0].Object)
+	}
+}

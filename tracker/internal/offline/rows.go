@@ -1,0 +1,138 @@
+package offline
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/rfstrack/rfstrack/internal/buffer"
+	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+)
+
+const (
+	// bridgeSeconds is the longest gap that is filled, and relinkedBridgeSeconds that among links which both sides have decided.
+	bridgeSeconds, relinkedBridgeSeconds = 1.5, 3
+	// marginSeconds is how far a stretch is drawn out at each end: detectors find objects late and lose them early.
+	marginSeconds = 0.1
+)
+
+// Row is one box of a finished trajectory.
+type Row struct {
+	Frame  int
+	Object *Object
+	Box    geom.Box
+	// Detection is that of the measurement it rests on, or 0.
+	Detection int32
+}
+
+// Rows yields the rows of each frame that has any. They are valid until the next.
+type Rows = iter.Seq[[]Row]
+
+// stretch is a part of a trajectory without a long gap. Its rows are made a block at a time, as they are needed.
+type stretch struct {
+	// rank is the place of its trajectory among all.
+	rank       int
+	object     *Object
+	detections []int32
+	blocks     []block
+	// rows are those of the present block that are still to come, and memory is where they lie.
+	rows, memory []Row
+}
+
+func (r *Recorder) rows(paths []*trajectory) Rows {
+	return func(yield func([]Row) bool) {
+		waiting, s := r.stretches(paths), &smoother{Recorder: r}
+		var open []*stretch
+		var rows []Row
+		for frame := 1; len(waiting)+len(open) > 0; frame++ {
+			for ; len(waiting) > 0 && r.video.frameOf(waiting[0].detections[0])-r.margin() <= frame; waiting = waiting[1:] {
+				next := waiting[0]
+				s.begin(&next)
+				at, _ := slices.BinarySearchFunc(open, next.rank, func(o *stretch, rank int) int { return o.rank - rank })
+				open = slices.Insert(open, at, &next)
+			}
+			rows = rows[:0]
+			for _, o := range open {
+				if o.rows[0].Frame == frame {
+					rows, o.rows = append(rows, o.rows[0]), o.rows[1:]
+				}
+				if len(o.rows) == 0 && len(o.blocks) > 0 {
+					s.addBlock(o)
+				}
+			}
+			open = slices.DeleteFunc(open, func(o *stretch) bool { return len(o.rows) == 0 })
+			if len(rows) > 0 && !yield(rows) {
+				return
+			}
+		}
+	}
+}
+
+// stretches cuts the trajectories at their long gaps, and orders the parts by their first frames.
+func (r *Recorder) stretches(paths []*trajectory) (all []stretch) {
+	longest := 1 + r.framesIn(bridgeSeconds)
+	if r.selective {
+		longest = 1 + r.framesIn(relinkedBridgeSeconds)
+	}
+	for rank, path := range paths {
+		for rest := path.detections; len(rest) > 0; {
+			n := 1
+			for n < len(rest) && r.video.frameOf(rest[n])-r.video.frameOf(rest[n-1]) <= longest {
+				n++
+			}
+			all, rest = append(all, stretch{rank: rank, object: &path.Object, detections: rest[:n]}), rest[n:]
+		}
+	}
+	slices.SortStableFunc(all, func(a, b stretch) int { return int(a.detections[0] - b.detections[0]) })
+	return all
+}
+
+// margin returns the frames by which a stretch is drawn out.
+func (r *Recorder) margin() int {
+	if r.selective {
+		return 0
+	}
+	return r.framesIn(marginSeconds)
+}
+
+func (r *Recorder) isPlaced(c *rfs.Component) bool {
+	return r.motion.Placed(c) && !r.now.AtEdge(r.motion.Box(c))
+}
+
+// begin makes the first rows of a stretch.
+func (s *smoother) begin(o *stretch) {
+	o.blocks = s.blocks(o.detections)
+	first := o.blocks[0].first
+	before := reversed(s.addBlock(o))
+	for frame := first - 1; frame >= max(1, first-s.margin()); frame-- {
+		if s.stepBack(&before, frame+1); s.isPlaced(&before) {
+			o.rows = slices.Insert(o.rows, 0, Row{Frame: frame, Object: o.object, Box: s.motion.Box(&before)})
+		}
+	}
+}
+
+// addBlock makes the rows of a stretch's next block, and returns the state in its first frame.
+func (s *smoother) addBlock(o *stretch) rfs.Component {
+	b := &o.blocks[0]
+	states := s.smooth(b)
+	if o.blocks = o.blocks[1:]; len(o.blocks) > 0 {
+		states = states[:len(states)-1]
+	}
+	o.memory = buffer.Resized(o.memory, len(states))
+	o.rows = o.memory
+	for i := range states {
+		o.rows[i] = Row{Frame: b.first + i, Object: o.object, Box: s.motion.Box(&states[i])}
+		if next := s.video.entries.at(o.detections[0]); int(next.frame) == b.first+i {
+			o.rows[i].Detection, o.detections = next.position, o.detections[1:]
+		}
+	}
+	if len(o.blocks) == 0 {
+		after := states[len(states)-1]
+		for frame := b.last + 1; frame <= min(b.last+s.margin(), s.now.Frame); frame++ {
+			if s.stepForward(&after, frame); s.isPlaced(&after) {
+				o.rows = append(o.rows, Row{Frame: frame, Object: o.object, Box: s.motion.Box(&after)})
+			}
+		}
+	}
+	return states[0]
+}

@@ -1,0 +1,143 @@
+package offline
+
+import (
+	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/tracker/internal/relink"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+)
+
+// video holds every frame's time, camera motion and detections in little memory.
+// Frames count from 1, and a detection is known by its index in the whole video.
+type video struct {
+	// exact keeps boxes and confidences as they came. Otherwise they are rounded to seven digits, in half the memory.
+	exact bool
+
+	frames  list[frameEntry]
+	cameras list[rfs.Affine]
+
+	entries   list[entry]
+	unrounded list[unrounded]
+	// rounded has the left, top, width, height and confidence. The first two are from the origin of
+	// their chunk, which is the first box in it, so that coordinates on a map keep their precision.
+	rounded list[[5]float32]
+	origins [][2]float64
+	// sketches is as long as entries up to the latest detection with an embedding.
+	sketches list[relink.Sketch]
+
+	classes    []int
+	classIndex map[int]int32
+	// voting is whether tracks may cross classes.
+	voting bool
+}
+
+type frameEntry struct {
+	// seconds is the time since the frame before.
+	seconds float64
+	// end is the index after its last detection, and camera counts from 1, with 0 for no motion.
+	end, camera int32
+	skipped     bool
+}
+
+type entry struct {
+	frame, position, class int32
+	score, crowding        float32
+}
+
+type unrounded struct {
+	box        geom.Box
+	confidence float64
+}
+
+// detection is what the video holds of a measurement.
+type detection struct {
+	entry
+	unrounded
+}
+
+func (v *video) addDetection(m *rfs.Measurement) {
+	class := m.Class
+	if m.Vote.Weight > 0 {
+		class, v.voting = m.Vote.Class, true
+	}
+	index, known := v.classIndex[class]
+	if !known {
+		if v.classIndex == nil {
+			v.classIndex = map[int]int32{}
+		}
+		index, v.classes = int32(len(v.classes)), append(v.classes, class)
+		v.classIndex[class] = index
+	}
+	v.entries.add(entry{v.frames.length + 1, m.Detection, index, float32(m.Score), float32(m.Crowding)})
+	b := m.Box
+	if v.exact {
+		v.unrounded.add(unrounded{b, m.Confidence})
+		return
+	}
+	if v.rounded.length%chunkLength == 0 {
+		v.origins = append(v.origins, [2]float64{b.Left, b.Top})
+	}
+	origin := v.origins[len(v.origins)-1]
+	v.rounded.add([5]float32{float32(b.Left - origin[0]), float32(b.Top - origin[1]), float32(b.Width), float32(b.Height), float32(m.Confidence)})
+	if m.Embedding != nil {
+		for v.sketches.length < v.entries.length-1 {
+			v.sketches.add(relink.Sketch{})
+		}
+		v.sketches.add(relink.NewSketch(m.Embedding.Values()))
+	}
+}
+
+// endFrame adds the frame that holds the detections since the last call.
+func (v *video) endFrame(seconds float64, camera rfs.Affine, skipped bool) {
+	f := frameEntry{seconds: seconds, end: v.entries.length, skipped: skipped}
+	if camera != rfs.Identity() {
+		v.cameras.add(camera)
+		f.camera = v.cameras.length
+	}
+	v.frames.add(f)
+}
+
+func (v *video) length() int { return int(v.frames.length) }
+
+// in returns the indices of a frame's detections.
+func (v *video) in(frame int) (s rfs.Span) {
+	if frame > 1 {
+		s.Start = v.frames.at(int32(frame - 2)).end
+	}
+	s.End = v.frames.at(int32(frame - 1)).end
+	return s
+}
+
+func (v *video) frameOf(i int32) int { return int(v.entries.at(i).frame) }
+
+func (v *video) detection(i int32) detection {
+	if v.exact {
+		return detection{*v.entries.at(i), *v.unrounded.at(i)}
+	}
+	r, origin := v.rounded.at(i), v.origins[i/chunkLength]
+	box := geom.Box{Left: origin[0] + float64(r[0]), Top: origin[1] + float64(r[1]), Width: float64(r[2]), Height: float64(r[3])}
+	return detection{*v.entries.at(i), unrounded{box, float64(r[4])}}
+}
+
+// kind is equal for the detections that one trajectory may hold.
+func (v *video) kind(i int32) int32 {
+	if v.voting {
+		return 0
+	}
+	return v.entries.at(i).class
+}
+
+// secondsBefore returns the time from the frame before to this one. Beyond the video, the nearest step stands in.
+func (v *video) secondsBefore(frame int) float64 {
+	return v.frames.at(int32(min(max(frame, 1), v.length()) - 1)).seconds
+}
+
+// camera returns the image's motion into a frame, or nil if there was none.
+func (v *video) camera(frame int) *rfs.Affine {
+	if frame < 1 || frame > v.length() {
+		return nil
+	}
+	if index := v.frames.at(int32(frame - 1)).camera; index > 0 {
+		return v.cameras.at(index - 1)
+	}
+	return nil
+}

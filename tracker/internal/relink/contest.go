@@ -1,0 +1,69 @@
+package relink
+
+import (
+	"iter"
+
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+)
+
+const (
+	// widestMargin is the margin beyond which a link is taken for sure.
+	widestMargin = 12.0
+	// cutMargin is added to the margin over a mere cut. A link that fits badly, but has no rival, is mostly a poor box of the right object.
+	cutMargin = 8.0
+)
+
+// Contest is a link, and the likeliest way in which it could be wrong.
+type Contest struct {
+	// Detection is the node that the link leads to. Rival is a node of the trajectory that it would be exchanged with, or None if it would be cut.
+	Detection, Rival int32
+	// Margin is the logarithm of the odds of the link against that alternative.
+	Margin float32
+	// Exposure is from 0 if other boxes overlap both of its ends, to 1 if none touches them.
+	Exposure float32
+}
+
+// Contests yields the links that win by less than widestMargin, in order of time. Ask it last, as it uses up the summaries of the future.
+func (w *Window) Contests() iter.Seq[Contest] {
+	return func(yield func(Contest) bool) {
+		if !w.learn() {
+			return
+		}
+		for i := range w.nodes {
+			w.nodes[i].margin = widestMargin
+		}
+		s := sweep{Window: w, behind: Earlier, ahead: Later}
+		s.run(s.contest)
+		for i := range w.nodes {
+			n := &w.nodes[i]
+			if n.margin < widestMargin && !yield(Contest{int32(i), n.rival, n.margin, float32(n.exposure+w.nodes[n.links[Earlier]].exposure) / 2}) {
+				return
+			}
+		}
+	}
+}
+
+// contest weighs a step's exchanges and cuts without making any, and notes each in the links that it would break.
+func (s *sweep) contest(step rfs.Span) {
+	for _, p := range s.pairs {
+		if e, near := s.weigh(p, -widestMargin); near {
+			if e.ownPast != None {
+				s.nodes[e.node].challenge(e.past, -e.change)
+			}
+			if e.future != None {
+				s.nodes[e.future].challenge(e.node, -e.change)
+			}
+		}
+	}
+	for i := step.Start; i < step.End; i++ {
+		if past := s.nodes[i].links[Earlier]; past >= 0 {
+			s.nodes[i].challenge(None, max(0, s.nodes[past].gain)+cutMargin)
+		}
+	}
+}
+
+func (n *node) challenge(rival int32, margin float64) {
+	if float32(margin) < n.margin {
+		n.rival, n.margin = rival, float32(margin)
+	}
+}

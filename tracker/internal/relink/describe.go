@@ -1,0 +1,73 @@
+package relink
+
+import (
+	"github.com/rfstrack/rfstrack/internal/buffer"
+	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
+	"github.com/rfstrack/rfstrack/tracker/internal/order"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+)
+
+const (
+	// The detector's own error grows by weakScatter times 1 − score.
+	weakScatter = 3.0
+	// A box's mixing is leastMixing, and more with the square of its IoU with another, the share of it that one in front covers, and 1 − score.
+	leastMixing, overlapMixing, coverMixing, weakMixing = 0.5, 0.8, 0.6, 1.8
+	// A box is at the edge if it is within this share of its size from the image's border.
+	edgeShare = 0.2
+	// A box has no exposure once another overlaps hiddenShare of it.
+	hiddenShare = 0.3
+)
+
+// overlaps are the greatest that a box has with any other of its frame.
+type overlaps struct {
+	// share and covered are shares of its own area. The second counts only the boxes in front.
+	iou, share, covered float64
+}
+
+// describe orders each step's nodes, and notes how far each box can be trusted.
+func (w *Window) describe() {
+	w.byX = buffer.Resized(w.byX, len(w.nodes))
+	var byLeft []order.Keyed
+	var all []overlaps
+	for _, s := range w.steps {
+		nodes, byX := rfs.Within(w.nodes, s.nodes), rfs.Within(w.byX, s.nodes)
+		byLeft, all = buffer.Resized(byLeft, len(nodes)), buffer.Zeroed(all, len(nodes))
+		for k := range int32(len(nodes)) {
+			byX[k], byLeft[k] = order.Keyed{Key: nodes[k].value[axisX], Index: s.nodes.Start + k}, order.Keyed{Key: nodes[k].Box.Left, Index: k}
+		}
+		order.Sort(byX)
+		order.Sort(byLeft)
+		for k, first := range byLeft {
+			a := nodes[first.Index].Box
+			for _, second := range byLeft[k+1 : k+1+order.FirstFrom(byLeft[k+1:], a.Left+a.Width)] {
+				b := nodes[second.Index].Box
+				if shared := geom.Intersection(a, b); shared > 0 {
+					all[first.Index].add(a, b, shared)
+					all[second.Index].add(b, a, shared)
+				}
+			}
+		}
+		for k, o := range all {
+			n := &nodes[k]
+			n.weakness = numeric.Square(1 + weakScatter*(1-n.Score))
+			n.mixing = leastMixing + overlapMixing*o.iou*o.iou + coverMixing*o.covered + weakMixing*(1-n.Score)
+			n.atEdge, n.exposure = w.atEdge(n.Box), max(0, 1-o.share/hiddenShare)
+		}
+	}
+}
+
+func (o *overlaps) add(own, other geom.Box, shared float64) {
+	share := shared / geom.Area(own)
+	o.iou, o.share = max(o.iou, shared/(geom.Area(own)+geom.Area(other)-shared)), max(o.share, share)
+	if rfs.InFront(other, own) {
+		o.covered = max(o.covered, share)
+	}
+}
+
+func (w *Window) atEdge(b geom.Box) bool {
+	if w.image.Width == 0 || w.image.Height == 0 {
+		return false
+	}
+	return min(b.Left, w.image.Width-b.Left-b.Width, b.Top, w.image.Height-b.Top-b.Height) < edgeShare*min(b.Width, b.Height)
+}

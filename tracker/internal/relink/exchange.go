@@ -1,0 +1,141 @@
+package relink
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+)
+
+// exchange gives a pair's node to its past. What the past went on to, the future, goes to the
+// node's own past if that is worth anything. Without those two it is a join, and without one of them a takeover.
+type exchange struct {
+	pair
+	ownPast, future int32
+	// gains are those of the two new links, and change is what all trajectories gain together.
+	gains  [2]float64
+	change float64
+}
+
+// weigh returns a pair's exchange, and whether it changes the gains by more than least.
+func (s *sweep) weigh(p pair, least float64) (e exchange, ok bool) {
+	e = exchange{pair: p, ownPast: s.nodes[p.node].links[s.behind], future: s.nodes[p.past].links[s.ahead]}
+	if e.ownPast == p.past {
+		return e, false
+	}
+	var lost, hoped float64
+	if e.ownPast != None {
+		lost += s.nodes[e.ownPast].gain
+	}
+	if e.future != None {
+		lost += s.nodes[p.past].gain
+	}
+	if e.ownPast != None && e.future != None {
+		hoped = max(0, s.bound(e.ownPast, e.future))
+	}
+	needed := max(min(least, 0), lost+least-hoped)
+	if e.gains[0] = s.gain(p.past, p.node, needed); e.gains[0] <= needed {
+		return e, false
+	}
+	if hoped > 0 {
+		e.gains[1] = max(0, s.gain(e.ownPast, e.future, lost+least-e.gains[0]))
+	}
+	e.change = e.gains[0] + e.gains[1] - lost
+	return e, e.change > least
+}
+
+// improve makes the best exchanges in a step until none is left, and then cuts the links into it that are worth nothing.
+func (s *sweep) improve(step rfs.Span) {
+	const least = 1e-6 // Rounding must not pass for a gain.
+	var found []exchange
+	for range step.End - step.Start {
+		found = found[:0]
+		for _, p := range s.pairs {
+			if e, ok := s.weigh(p, least); ok && !s.betterLater(e) {
+				found = append(found, e)
+			}
+		}
+		if len(found) == 0 {
+			break
+		}
+		slices.SortStableFunc(found, func(a, b exchange) int { return cmp.Compare(b.change, a.change) })
+		for _, e := range found {
+			if s.nodes[e.node].links[s.behind] == e.ownPast && s.nodes[e.past].links[s.ahead] == e.future {
+				s.apply(e)
+			}
+		}
+	}
+	for i := step.Start; i < step.End; i++ {
+		past := s.nodes[i].links[s.behind]
+		// From one frame to the next the filter knows more, such as bounces and the image's border. Only a rival overrules it there.
+		if past >= 0 && s.nodes[past].gain < 0 && (!s.isGiven(past, i) || stepsBetween(&s.nodes[past], &s.nodes[i]) > 1) {
+			s.link(past, None, 0)
+			s.link(None, i, 0)
+		}
+	}
+}
+
+func (s *sweep) apply(e exchange) {
+	s.link(e.past, e.node, e.gains[0])
+	if e.gains[1] > 0 {
+		s.link(e.ownPast, e.future, e.gains[1])
+	} else {
+		s.link(e.ownPast, None, 0)
+		s.link(None, e.future, 0)
+	}
+}
+
+// link makes two nodes neighbours. Either may be None.
+func (s *sweep) link(past, future int32, gain float64) {
+	if past != None {
+		s.nodes[past].links[s.ahead], s.nodes[past].gain = future, gain
+	}
+	if future != None {
+		s.nodes[future].links[s.behind] = past
+	}
+}
+
+const aheadSeconds = 0.5
+
+type savedSummary struct {
+	node int32
+	summary
+	look meanLook
+}
+
+// betterLater reports whether the same two trajectories gain more from an exchange within the next aheadSeconds seconds.
+// An exchange begins to pay some frames before the true crossing, and if it were made there, those frames would stay with the wrong object.
+func (s *sweep) betterLater(e exchange) (better bool) {
+	if e.ownPast == None || e.future == None {
+		return false
+	}
+	s.saved = s.saved[:0]
+	pasts, futures := [2]int32{e.ownPast, e.past}, [2]int32{e.node, e.future}
+	start := &s.nodes[e.node]
+	for !better {
+		// The nearer future becomes a past, or both if they are of one step.
+		next := min(stepsBetween(start, &s.nodes[futures[0]]), stepsBetween(start, &s.nodes[futures[1]]))
+		for k, i := range futures {
+			if n := &s.nodes[i]; stepsBetween(start, n) == next {
+				saved := savedSummary{node: i, summary: n.summary}
+				if len(s.looks.of) > 0 {
+					saved.look = s.looks.of[i]
+				}
+				s.saved = append(s.saved, saved)
+				s.extend(i, s.behind)
+				pasts[k], futures[k] = i, n.links[s.ahead]
+			}
+		}
+		if min(futures[0], futures[1]) < 0 || s.seconds(start, &s.nodes[s.saved[len(s.saved)-1].node]) >= aheadSeconds {
+			break
+		}
+		gain := func(past, future int) float64 { return s.gain(pasts[past], futures[future], never) }
+		better = max(0, gain(0, 1))+max(0, gain(1, 0))-gain(0, 0)-gain(1, 1) > e.change
+	}
+	for _, saved := range s.saved {
+		if s.nodes[saved.node].summary = saved.summary; len(s.looks.of) > 0 {
+			s.looks.of[saved.node] = saved.look
+		}
+	}
+	return better
+}

@@ -1,0 +1,114 @@
+package relink
+
+import "math"
+
+// summary is what a trajectory's detections on one side of a moment say about it.
+type summary struct {
+	beliefs  [axes]belief
+	meanSize float64
+	statures statures
+	// support is the sum of its detections' support.
+	support float64
+}
+
+// extend sets the summary of node i from that of its neighbour on one side.
+func (w *Window) extend(i int32, side int) {
+	n, m, from := &w.nodes[i], &w.motion, w.nodes[i].links[side]
+	if from < 0 {
+		n.summary = summary{meanSize: n.size}
+		for axis := range axes {
+			n.beliefs[axis] = m.processes[axis].begin(n.value[axis], m.noise(n, axis))
+		}
+		if from == Outside {
+			n.support = math.Inf(1)
+		}
+	} else {
+		before := &w.nodes[from]
+		span := m.over(w.seconds(before, n))
+		n.summary = before.summary
+		n.meanSize += sizeRate * (n.size - n.meanSize)
+		for axis := range axes {
+			b, size := &n.beliefs[axis], unit(axis, n.meanSize)
+			b.predict(&span.transitions[axis], size)
+			b.update(n.value[axis], m.noise(n, axis), size)
+		}
+	}
+	n.support += w.support(n)
+	kept, precision := 1/(1+w.period/statureSeconds), n.statureWeight*w.period/statureNoise
+	n.statures = statures{kept*n.statures.sum + precision*n.stature, kept*n.statures.precision + precision}
+	if len(w.looks.of) > 0 {
+		w.looks.add(i, from, n, 1/(1+w.period/lookSeconds))
+	}
+}
+
+// summarise makes each node's summary cover one side of it.
+func (w *Window) summarise(side int) {
+	for k := range int32(len(w.nodes)) {
+		if side == Later {
+			k = int32(len(w.nodes)) - 1 - k
+		}
+		w.extend(k, side)
+	}
+}
+
+const (
+	// longestGap is the most seconds that a new link may span.
+	longestGap = 8.0
+	// The filter has weighed its links by other models, so those count for more: in a row, and across a gap.
+	givenBonus, givenGapBonus = 0.5, 1.0
+	// givenFloor is the least gain of a link that the filter made.
+	givenFloor = -100.0
+	// exposedCost is what each second of a new link's gap costs for each end in plain view, where nothing explains why the object went unseen.
+	exposedCost = 1.5
+	// statureEvidence is about the most that stature adds to a link.
+	statureEvidence = 2.0
+)
+
+// never is the gain of a link that is out of the question.
+const never = -1e9
+
+// gain returns the logarithm of the odds that the nodes are linked, against both being the ends of their trajectories.
+// Their summaries must lead away from each other. It may return never in place of a gain under needed.
+func (w *Window) gain(i, j int32, needed float64) float64 {
+	a, b := &w.nodes[i], &w.nodes[j]
+	seconds, given := w.seconds(a, b), w.isGiven(i, j)
+	if a.Kind != b.Kind || (seconds > longestGap && !given) {
+		return never
+	}
+	sum := w.prior.link(a, b) + w.looks.evidence(i, j)
+	switch {
+	case !given:
+		sum -= exposedCost * max(0, seconds-w.period) * (a.exposure + b.exposure)
+	case stepsBetween(a, b) > 1:
+		sum += givenGapBonus
+	default:
+		sum += givenBonus
+	}
+	span, size := w.motion.over(seconds), (a.meanSize+b.meanSize)/2
+	for axis := range axes {
+		if sum+span.peak[axis]+statureEvidence < needed && !given {
+			return never
+		}
+		ahead := a.beliefs[axis]
+		ahead.predict(&span.transitions[axis], unit(axis, size))
+		sum += axisWeight[axis] * w.motion.processes[axis].meet(&ahead, &b.beliefs[axis], unit(axis, size)).logDensity()
+	}
+	sum += statureFactor * sameStature(a.statures, b.statures)
+	if math.IsNaN(sum) || math.IsInf(sum, 0) { // Boxes of wild sizes can exceed the arithmetic.
+		sum = never
+	}
+	if given {
+		sum = max(sum, givenFloor)
+	}
+	return sum
+}
+
+// bound is about the greatest gain that a link between the nodes could have, wherever they lie.
+func (w *Window) bound(i, j int32) float64 {
+	a, b := &w.nodes[i], &w.nodes[j]
+	seconds := w.seconds(a, b)
+	if seconds > longestGap {
+		return 0
+	}
+	return w.prior.link(a, b) + w.motion.over(seconds).peak[0] + statureEvidence + w.looks.evidence(i, j) + givenGapBonus
+}

@@ -1,0 +1,172 @@
+package relink
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/rfstrack/rfstrack/internal/buffer"
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
+	"github.com/rfstrack/rfstrack/tracker/internal/vector"
+)
+
+const (
+	// lookSeconds is how long a look is remembered.
+	lookSeconds = 2.0
+	// The evidence is even at evenLikeness of the way from the cosine of strangers to that of one object, and bounded by mostEvidence.
+	evenLikeness, mostEvidence = 0.5, 12.0
+	// The cosines count as Gaussian, with lookVariance more than they show, and their evidence is multiplied by lookFactor.
+	lookVariance, lookFactor = 0.02, 0.5
+	// leastLookVariance keeps a perfect embedder's deviation above 0.
+	leastLookVariance = 0.005
+	// A cosine more than usualShortfall deviations under that of one object counts up to mostVeto more against a link.
+	// So a precise embedder overrules position, as at a cut.
+	usualShortfall, mostVeto = 4.0, 30.0
+)
+
+// look is a vector in the space of sketches, padded for the kernels.
+type look [(sketchLength + vector.Lanes - 1) / vector.Lanes * vector.Lanes]float32
+
+func (v *look) dot(other *look) float64 { return float64(vector.Dot(v[:], other[:])) }
+
+// blend sets v to own·v + weight·other.
+func (v *look) blend(own float64, other *look, weight float64) {
+	vector.Blend(v[:], v[:], other[:], float32(own), float32(weight))
+}
+
+// meanLook is the weighted sum of a trajectory's looks, less the window's mean.
+type meanLook struct {
+	sum            look
+	length, weight float64
+}
+
+// looks compares trajectories by their embeddings, on a scale that the window teaches.
+type looks struct {
+	// of has an entry beside each node's summary. It is empty if looks tell nothing.
+	of   []meanLook
+	mean look
+	// same and strangers are the mean cosines of reliable looks, and slope the evidence for each unit of cosine.
+	same, strangers, slope float64
+	// halfReliable is the number of clear detections whose mean is half as reliable as that of very many.
+	halfReliable float64
+	// sameVariance is that of the cosines of one object.
+	sameVariance float64
+}
+
+// add sets the look of node i from its own sketch, and from the node before it unless that is negative.
+func (l *looks) add(i, before int32, n *node, kept float64) {
+	own := &l.of[i]
+	if *own = (meanLook{}); before >= 0 {
+		*own = l.of[before]
+	}
+	if v, known := n.Sketch.vector(); known {
+		clarity := numeric.Square(leastMixing / n.mixing)
+		v.blend(1, &l.mean, -1)
+		own.sum.blend(kept, &v, clarity)
+		own.length, own.weight = math.Sqrt(own.sum.dot(&own.sum)), kept*own.weight+clarity
+	}
+}
+
+// compare returns the cosine of two looks, and the share of the true cosine that their noise can be expected to leave.
+func (l *looks) compare(a, b *meanLook) (cosine, reliability float64) {
+	if a.length == 0 || b.length == 0 {
+		return 0, 0
+	}
+	return a.sum.dot(&b.sum) / (a.length * b.length), math.Sqrt(a.weight / (a.weight + l.halfReliable) * b.weight / (b.weight + l.halfReliable))
+}
+
+// evidence returns the logarithm of the likelihood ratio that two nodes' trajectories show one object.
+func (l *looks) evidence(a, b int32) float64 {
+	if len(l.of) == 0 {
+		return 0
+	}
+	cosine, reliability := l.compare(&l.of[a], &l.of[b])
+	even := l.strangers + evenLikeness*(l.same-l.strangers)
+	shortfall := numeric.Square(max(0, reliability*l.same-cosine))/l.sameVariance - usualShortfall*usualShortfall
+	return numeric.Clamp(l.slope*reliability*(cosine-reliability*even), -mostEvidence, mostEvidence) - reliability*numeric.Clamp(shortfall/2, 0, mostVeto)
+}
+
+// fitLooks compares the past of some nodes with their own future, and with that of another node of their frame.
+func (w *Window) fitLooks() {
+	l := &w.looks
+	*l = looks{of: l.of[:0]}
+	var count float64
+	for i := range w.nodes {
+		if v, known := w.nodes[i].Sketch.vector(); known {
+			count++
+			l.mean.blend(1-1/count, &v, 1/count)
+		}
+	}
+	if count < leastNodes {
+		return
+	}
+	l.of = buffer.Resized(l.of, len(w.nodes))
+	const most = 500
+	every, kept := 1+len(w.nodes)/most, math.Exp(-w.period/lookSeconds)
+	var pasts []meanLook
+	for i := range int32(len(w.nodes)) {
+		if l.add(i, w.nodes[i].links[Earlier], &w.nodes[i], kept); int(i)%every == 0 {
+			pasts = append(pasts, l.of[i])
+		}
+	}
+	for i := int32(len(w.nodes)) - 1; i >= 0; i-- {
+		l.add(i, w.nodes[i].links[Later], &w.nodes[i], kept)
+	}
+	var same, strangers [][2]*meanLook
+	for k := range pasts {
+		if next := w.nodes[k*every].links[Later]; next >= 0 {
+			frame := w.steps[w.nodes[next].step].nodes
+			same = append(same, [2]*meanLook{&pasts[k], &l.of[next]})
+			if other := frame.Start + (next+1-frame.Start)%(frame.End-frame.Start); other != next {
+				strangers = append(strangers, [2]*meanLook{&pasts[k], &l.of[other]})
+			}
+		}
+	}
+	l.fit(same, strangers)
+}
+
+// fit sets the scale from pairs of looks of one object, and of two.
+func (l *looks) fit(same, strangers [][2]*meanLook) {
+	// The right reliability is the one that explains most of how the cosines of one object vary.
+	best, least := 0.0, math.Inf(1)
+	for _, l.halfReliable = range []float64{2, 1, 0.5, 0.25, 0.125} {
+		if mean, variance, known := l.moments(same); known && mean > 0 && variance/(mean*mean) < least {
+			best, least = l.halfReliable, variance/(mean*mean)
+		}
+	}
+	if l.halfReliable = best; best == 0 {
+		l.of = l.of[:0]
+		return
+	}
+	mean, variance, _ := l.moments(same)
+	otherMean, otherVariance, known := l.moments(strangers)
+	if !known { // No two objects have been seen together.
+		otherMean, otherVariance = 0, variance
+	}
+	l.same, l.strangers, l.sameVariance = mean, otherMean, variance+leastLookVariance
+	l.slope = lookFactor * max(0, mean-otherMean) / ((variance+otherVariance)/2 + lookVariance)
+}
+
+// moments returns those of the cosines that the pairs would have without their noise.
+func (l *looks) moments(pairs [][2]*meanLook) (mean, variance float64, known bool) {
+	var cosines, weights []float64
+	for _, pair := range pairs {
+		if cosine, reliability := l.compare(pair[0], pair[1]); reliability > 0 {
+			cosines, weights = append(cosines, cosine/reliability), append(weights, reliability*reliability)
+		}
+	}
+	if len(cosines) == 0 {
+		return 0, 0, false
+	}
+	mean, variance = stat.PopMeanVariance(cosines, weights)
+	// The filter's swaps put strangers among the pairs of one object, so the fit is that of a Student density.
+	const rounds = 4
+	robust := make([]float64, len(weights))
+	for range rounds {
+		for k, cosine := range cosines {
+			robust[k] = weights[k] / (degrees + numeric.Square(cosine-mean)/(variance+leastLookVariance))
+		}
+		mean, variance = stat.PopMeanVariance(cosines, robust)
+	}
+	return mean, variance, true
+}

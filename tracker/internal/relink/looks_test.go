@@ -1,0 +1,71 @@
+package relink
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+func randomEmbedding(random *rand.Rand, mean float64) (values []float32) {
+	for range 512 {
+		values = append(values, float32(mean+random.NormFloat64()))
+	}
+	return values
+}
+
+func TestSketchKeepsCosines(t *testing.T) {
+	const trials = 200
+	random := rand.New(rand.NewPCG(1, 1))
+	// Values with the mean m and the variance 1 have the cosine m² / (m² + 1). Without the signs, folding would raise it.
+	for mean, want := range []float64{0, 0.5, 0.8} {
+		var got float64
+		for range trials {
+			a, _ := new(NewSketch(randomEmbedding(random, float64(mean)))).vector()
+			b, _ := new(NewSketch(randomEmbedding(random, float64(mean)))).vector()
+			got += a.dot(&b) / trials
+		}
+		if math.Abs(got-want) > 0.1 {
+			t.Errorf("the mean cosine is %.2f, want %.2f", got, want)
+		}
+	}
+	for _, s := range []*Sketch{nil, new(NewSketch(make([]float32, 8)))} {
+		if _, known := s.vector(); known {
+			t.Errorf("%v counts as an embedding", s)
+		}
+	}
+}
+
+func TestEvidenceOfLooks(t *testing.T) {
+	// Two clear detections on each side are half reliable, so the even cosine is 0.5 · 0.6.
+	l := looks{same: 1, strangers: 0.2, slope: 10, halfReliable: 2, sameVariance: 1, of: []meanLook{{look{2}, 2, 2}, {look{3, 4}, 5, 2}, {look{-1}, 1, 1e9}, {}}}
+	expect(t, "alike, opposite and unknown", []float64{l.evidence(0, 1), l.evidence(0, 2), l.evidence(0, 3)}, 1.5, -10*math.Sqrt(0.5)-3, 0)
+	l.slope = 1000
+	expect(t, "bounded", []float64{l.evidence(0, 1)}, 12)
+	// The cosine −1 is six deviations under that of one object.
+	l.slope, l.sameVariance, l.of[0].weight = 0, 1.0/9, 1e9
+	expect(t, "far too unlike", []float64{l.evidence(0, 2)}, -(36-16)/2)
+}
+
+// dress gives each object an embedding of its own, with as much noise in each detection.
+func (s *scene) dress() *scene {
+	own := map[int][]float32{}
+	return s.change(func(_ int, d *sighting) {
+		if own[d.object] == nil {
+			own[d.object] = randomEmbedding(s.random, 1)
+		}
+		values := randomEmbedding(s.random, 0)
+		for k := range values {
+			values[k] += own[d.object][k]
+		}
+		d.Sketch = new(NewSketch(values))
+	})
+}
+
+func TestLooksShowThatTwoTurnedBack(t *testing.T) {
+	bounce := func() *scene {
+		s := newScene(200).walk(1, 0, 100, 850, 0.5, 500).walk(2, 0, 100, 950, -0.5, 500).walk(1, 100, 200, 950, -0.5, 500).walk(2, 100, 200, 850, 0.5, 500)
+		return s.walk(3, 0, 200, 200, 1, 800).walk(4, 0, 200, 1500, -1, 800).swap()
+	}
+	bounce().expectEnds(t, "without looks", [2]int{1, 2}, [2]int{2, 1}, [2]int{3, 3}, [2]int{4, 4})
+	bounce().dress().expectEnds(t, "with looks", [2]int{1, 1}, [2]int{2, 2}, [2]int{3, 3}, [2]int{4, 4})
+}

@@ -1,0 +1,220 @@
+package relink
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
+)
+
+var (
+	// Where objects overlap, a detector draws their boxes together, for many frames in a row. So a crossing looks like a
+	// bounce from close by, and only the motion before and after tells. These are the deviations of that error at a mixing of 1.
+	mixingError = [axes]float64{0.03, 0.03, 0.2, 0.1}
+	// axisWeight multiplies each axis's evidence. Width and height partly tell the same.
+	axisWeight = [axes]float64{1.2, 1.4, 0.6, 0.7}
+	// persistence multiplies the fitted time for which each axis's rate lasts. Objects keep their course through an encounter more than at other times.
+	persistence = [axes]float64{2.5, 1.5, 1.4, 0.8}
+)
+
+const (
+	// mixingSeconds is the step between frames from which on the error of mixing counts for less, as fewer boxes share it.
+	mixingSeconds = 0.05
+	// scatterMargin multiplies the variance of the detector's own error, since that lasts for several frames too.
+	scatterMargin = 5.0
+	// sizeRate is the weight of a detection in its trajectory's size.
+	sizeRate = 0.2
+)
+
+// ticksPerPeriod is how finely times are rounded, so that transitions can be looked up.
+const ticksPerPeriod = 8
+
+// motionModel has a process for each axis.
+type motionModel struct {
+	processes [axes]process
+	// mixed is the variance of each axis's error at a mixing of 1.
+	mixed [axes]float64
+	tick  float64
+	spans map[int]*span
+	// near has the spans of few ticks, which are nearly all that are needed.
+	near []*span
+}
+
+// span is the motion over some time.
+type span struct {
+	transitions [axes]transition
+	// peak is about the greatest evidence that the axes from each on can give for a link across it.
+	peak [axes + 1]float64
+}
+
+func (m *motionModel) over(seconds float64) *span {
+	ticks := max(1, int(seconds/m.tick+0.5))
+	if ticks < len(m.near) && m.near[ticks] != nil {
+		return m.near[ticks]
+	}
+	s := m.spans[ticks]
+	if s == nil {
+		s = m.newSpan(float64(ticks) * m.tick)
+		m.spans[ticks] = s
+	}
+	if ticks < len(m.near) {
+		m.near[ticks] = s
+	}
+	return s
+}
+
+func (m *motionModel) newSpan(seconds float64) *span {
+	s := &span{}
+	for axis := axes - 1; axis >= 0; axis-- {
+		p := &m.processes[axis]
+		s.transitions[axis] = p.over(seconds)
+		// The peak is that of two settled trajectories of clear detections that agree exactly.
+		const settling, peakMargin = 8, 1
+		step, noise := p.over(m.tick*ticksPerPeriod), p.scatter+m.mixed[axis]*leastMixing*leastMixing
+		settled := p.begin(0, noise)
+		for range settling {
+			settled.predict(&step, 1)
+			settled.update(0, noise, 1)
+		}
+		ahead := settled
+		ahead.predict(&s.transitions[axis], 1)
+		s.peak[axis] = s.peak[axis+1] + axisWeight[axis]*(p.meet(&ahead, &settled, 1).logDensity()+peakMargin)
+	}
+	return s
+}
+
+func (m *motionModel) noise(n *node, axis int) float64 {
+	return m.processes[axis].scatter*n.weakness + m.mixed[axis]*n.mixing*n.mixing
+}
+
+// unit returns what the values of an axis are divided by, for a box of this size.
+func unit(axis int, size float64) float64 {
+	if axis >= axisWidth {
+		return 1
+	}
+	return size
+}
+
+const (
+	// The processes are fitted to fitSamples detections, in runs of runLength.
+	fitSamples, runLength = 1200, 40
+	// skipChance of those are followed by an artificial gap of up to skipSeconds, since links across gaps are what the fit is for.
+	skipChance, skipSeconds = 0.25, 1.5
+)
+
+// sample is a detection in a run. gap indexes the time since the one before, and is None at the start of a run.
+type sample struct {
+	*node
+	gap int
+}
+
+// fitMotion finds the processes under which runs of the trajectories are likeliest.
+func (w *Window) fitMotion() {
+	const nearTicks = 1 << 12
+	m := &w.motion
+	*m = motionModel{tick: w.period / ticksPerPeriod, spans: map[int]*span{}, near: make([]*span, nearTicks)}
+	samples, gaps := w.sampleRuns()
+	for axis := range axes {
+		p := fitProcess(axis, samples, gaps)
+		p.scatter, p.rateSeconds = p.scatter*scatterMargin, p.rateSeconds*persistence[axis]
+		m.processes[axis], m.mixed[axis] = p, numeric.Square(mixingError[axis])*min(1, mixingSeconds/w.period)
+	}
+}
+
+// sampleRuns returns the runs, and the distinct times between their detections. Its seed is fixed, so the result is too.
+func (w *Window) sampleRuns() (samples []sample, gaps []float64) {
+	random, gapOf := rand.New(rand.NewPCG(1, 1)), map[int]int{}
+	for len(samples) < min(fitSamples, len(w.nodes)/2) {
+		i := int32(random.IntN(len(w.nodes)))
+		samples = append(samples, sample{&w.nodes[i], None})
+		for range runLength {
+			skipped := 0
+			if random.Float64() < skipChance {
+				skipped = int(math.Pow(numeric.Clamp(skipSeconds/w.period, 2, 100), random.Float64()))
+			}
+			before := &w.nodes[i]
+			for ; skipped >= 0 && i >= 0; skipped-- {
+				i = w.nodes[i].links[Later]
+			}
+			if i < 0 {
+				break
+			}
+			ticks := max(1, int(w.seconds(before, &w.nodes[i])/w.motion.tick+0.5))
+			gap, known := gapOf[ticks]
+			if !known {
+				gap, gaps = len(gaps), append(gaps, float64(ticks)*w.motion.tick)
+				gapOf[ticks] = gap
+			}
+			samples = append(samples, sample{&w.nodes[i], gap})
+		}
+	}
+	return samples, gaps
+}
+
+// parameters are the logarithms of a process's fields, in their order.
+type parameters [6]float64
+
+func (x parameters) process() process {
+	return process{math.Exp(x[0]), math.Exp(x[1]), math.Exp(x[2]), math.Exp(x[3]), math.Exp(x[4]), math.Exp(x[5])}
+}
+
+// fitProcess maximises the posterior, one parameter at a time in ever smaller steps. Finding the
+// parameters to within a factor of 1.5 is enough, and that takes this search about 60 evaluations.
+func fitProcess(axis int, samples []sample, gaps []float64) process {
+	// The prior is log-normal. It is wide for the variances, and narrow for the times, which short runs show poorly.
+	usual := parameters{math.Log(0.003), math.Log(0.1), math.Log(2), math.Log(0.002), math.Log(0.25), math.Log(1e-4)}
+	if axis >= axisWidth {
+		usual[1] = math.Log(0.005)
+	}
+	deviations := parameters{2, 2, 0.35, 2, 0.35, 2}
+	transitions := make([]transition, len(gaps))
+	cost := func(x parameters) (sum float64) {
+		p := x.process()
+		for k, seconds := range gaps {
+			transitions[k] = p.over(seconds)
+		}
+		for k := range x {
+			sum += numeric.Square((x[k]-usual[k])/deviations[k]) / 2
+		}
+		return sum + p.cost(axis, samples, transitions)
+	}
+	x, least := usual, cost(usual)
+	const farthest = 12 // Boxes that never move would drive the variances to 0.
+	for _, stride := range []float64{1.5, 0.8, 0.4} {
+		for _, k := range []int{1, 3, 5, 0, 2, 4} {
+			for start, direction := x[k], 1.0; direction >= -1 && x[k] == start; direction -= 2 {
+				for y := x; math.Abs(y[k]-usual[k]) < farthest || y[k] == start; x = y {
+					y[k] += direction * stride
+					c := cost(y)
+					if !(c < least) {
+						break
+					}
+					least = c
+				}
+			}
+		}
+	}
+	return x.process()
+}
+
+// cost returns the negative logarithm of the samples' likelihood, up to a constant.
+func (p *process) cost(axis int, samples []sample, transitions []transition) (sum float64) {
+	var b belief
+	var size float64
+	product := 1.0
+	for _, s := range samples {
+		if s.gap == None {
+			b, size = p.begin(s.value[axis], p.scatter*s.weakness), unit(axis, s.size)
+			continue
+		}
+		b.predict(&transitions[s.gap], size)
+		size += sizeRate * (unit(axis, s.size) - size)
+		variance, surprise := b.update(s.value[axis], p.scatter*s.weakness, size)
+		x := 1 + surprise/degrees
+		// Logarithms are slow, so they are taken of many factors at once.
+		if product *= variance * numeric.Square(x*x*x); product < 1e-100 || product > 1e100 {
+			sum, product = sum+math.Log(product), 1
+		}
+	}
+	return (sum + math.Log(product)) / 2
+}

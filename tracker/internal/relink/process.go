@@ -1,0 +1,135 @@
+package relink
+
+import "math"
+
+// process is how one axis of a box changes, in sizes of the box and in seconds:
+//
+//	value = level + swing + error
+//
+// The level drifts as a random walk, and moves with a rate. The rate, and the swing that limbs and posture
+// cause, are Ornstein–Uhlenbeck processes, which return to 0. The process is the same with time running backwards.
+type process struct {
+	// drift is the variance that the level gains in a second.
+	drift float64
+	// rate and swing are their variances, and rateSeconds and swingSeconds how long they last.
+	rate, rateSeconds   float64
+	swing, swingSeconds float64
+	// scatter is the variance of a sure detection's error.
+	scatter float64
+}
+
+// belief is a Gaussian over the level l, the rate r and the swing s. Only the level's mean is in pixels, and the rest in sizes.
+type belief struct {
+	l, r, s                float64
+	ll, lr, ls, rr, rs, ss float64
+}
+
+// transition is a process over some time.
+type transition struct {
+	// reach is how far a rate of 1 carries the level.
+	reach, rateKept, swingKept float64
+	// The rest is the noise that it adds.
+	ll, lr, rr, ss float64
+}
+
+func (p *process) over(seconds float64) transition {
+	tau := p.rateSeconds
+	x := seconds / tau
+	lost := -math.Expm1(-x)
+	integral := 2*x - 2*lost - lost*lost
+	if x < 1e-3 { // The difference would be mostly rounding.
+		integral = 2 * x * x * x / 3
+	}
+	swingKept := math.Exp(-seconds / p.swingSeconds)
+	return transition{
+		reach: tau * lost, rateKept: 1 - lost, swingKept: swingKept,
+		ll: p.drift*seconds + p.rate*tau*tau*integral, lr: p.rate * tau * lost * lost, rr: p.rate * lost * (2 - lost), ss: p.swing * (1 - swingKept*swingKept),
+	}
+}
+
+// begin returns the belief after a first value, whose error has the variance noise.
+func (p *process) begin(value, noise float64) belief {
+	return belief{l: value, ll: p.swing + noise, ls: -p.swing, rr: p.rate, ss: p.swing}
+}
+
+func (b *belief) predict(t *transition, size float64) {
+	b.l, b.r, b.s = b.l+t.reach*b.r*size, t.rateKept*b.r, t.swingKept*b.s
+	lr := b.lr + t.reach*b.rr
+	b.ll += t.reach*(b.lr+lr) + t.ll
+	b.lr, b.ls = t.rateKept*lr+t.lr, t.swingKept*(b.ls+t.reach*b.rs)
+	b.rr, b.rs, b.ss = t.rateKept*t.rateKept*b.rr+t.rr, t.rateKept*t.swingKept*b.rs, t.swingKept*t.swingKept*b.ss+t.ss
+}
+
+const (
+	// A squared innovation beyond usualSurprise variances widens the belief and the error, as a Student density would.
+	// The level takes jumpShare of that, so that it follows a jump.
+	usualSurprise, jumpShare = 4.0, 0.1
+)
+
+// degrees of freedom of the Student densities in this package.
+const degrees = 5
+
+// update conditions b on a value. It returns the innovation's variance, and its square over that.
+func (b *belief) update(value, noise, size float64) (variance, surprise float64) {
+	e := (value-b.l)/size - b.s
+	variance = b.ll + 2*b.ls + b.ss + noise
+	if surprise = e * e / variance; surprise > usualSurprise {
+		excess := variance * (surprise - usualSurprise) / (degrees + usualSurprise)
+		b.ll, noise = b.ll+jumpShare*excess, noise+(1-jumpShare)*excess
+	}
+	l, r, s := b.ll+b.ls, b.lr+b.rs, b.ls+b.ss // The covariances with the value.
+	precision := 1 / (l + s + noise)
+	gainL, gainR, gainS := l*precision, r*precision, s*precision
+	b.l, b.r, b.s = b.l+gainL*e*size, b.r+gainR*e, b.s+gainS*e
+	b.ll, b.lr, b.ls, b.rr, b.rs, b.ss = b.ll-gainL*l, b.lr-gainL*r, b.ls-gainL*s, b.rr-gainR*r, b.rs-gainR*s, b.ss-gainS*s
+	return variance, surprise
+}
+
+// meeting is the two-filter formula for a past and a future at one moment. If both were Gaussian, the density of the future given the past would be
+//
+//	∫ past(x)·future(x) / stationary(x) dx = exp((shared − misfit) / 2) / √(2π·determinant)
+//
+// over that of the future alone, with its level anywhere.
+type meeting struct {
+	// misfit is the squared Mahalanobis distance of the two, and shared says how unusual the rate and swing are that they agree on.
+	misfit, shared, determinant float64
+}
+
+// meet compares a with b, whose time runs the other way.
+func (p *process) meet(a, b *belief, size float64) meeting {
+	// Factor the sum of the covariances as L·D·Lᵀ.
+	ll, lr, ls := a.ll+b.ll, a.lr-b.lr, a.ls+b.ls
+	d0 := 1 / ll
+	l10, l20 := lr*d0, ls*d0
+	rr, rs := a.rr+b.rr-l10*lr, a.rs-b.rs-l10*ls
+	d1 := 1 / rr
+	l21 := rs * d1
+	ss := a.ss + b.ss - l20*ls - l21*rs
+	d2 := 1 / ss
+	solve := func(l, r, s float64) (float64, float64, float64) {
+		r -= l10 * l
+		return l, r, s - l20*l - l21*r
+	}
+	e0, e1, e2 := solve((b.l-a.l)/size, -b.r-a.r, b.s-a.s)
+	r0, r1, r2 := solve(a.lr, a.rr, a.rs)
+	s0, s1, s2 := solve(a.ls, a.rs, a.ss)
+
+	// These are the rate and the swing given both, and what their covariance has lost against the stationary one.
+	rate, swing := a.r+r0*e0*d0+r1*e1*d1+r2*e2*d2, a.s+s0*e0*d0+s1*e1*d1+s2*e2*d2
+	lostRR := p.rate - a.rr + r0*r0*d0 + r1*r1*d1 + r2*r2*d2
+	lostRS := -a.rs + r0*s0*d0 + r1*s1*d1 + r2*s2*d2
+	lostSS := p.swing - a.ss + s0*s0*d0 + s1*s1*d1 + s2*s2*d2
+	lost := lostRR*lostSS - lostRS*lostRS
+	return meeting{
+		misfit:      e0*e0*d0 + e1*e1*d1 + e2*e2*d2,
+		shared:      (rate*rate*lostSS - 2*rate*swing*lostRS + swing*swing*lostRR) / lost,
+		determinant: ll * rr * ss * lost / (p.rate * p.rate * p.swing * p.swing),
+	}
+}
+
+// logDensity gives the meeting the tails of a Student density, and leaves out the constant.
+func (m meeting) logDensity() float64 {
+	x := (degrees + m.misfit) / (degrees + m.shared)
+	cube := x * x * x
+	return -math.Log(m.determinant*cube*cube*x) / 2
+}

@@ -1,0 +1,120 @@
+package relink
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+)
+
+// crossing has two objects that pass each other in frame 100.
+func crossing() *scene {
+	return newScene(200).walk(1, 0, 200, 700, 2, 500).walk(2, 0, 200, 1100, -2, 500)
+}
+
+func TestASwapAtACrossingIsUndone(t *testing.T) {
+	crossing().expectEnds(t, "right as it came", [2]int{1, 1}, [2]int{2, 2})
+	crossing().swap().expectEnds(t, "swapped", [2]int{1, 1}, [2]int{2, 2})
+	crossing().swap().change(func(_ int, d *sighting) { d.Kind = int32(d.label) }).expectEnds(t, "of two kinds", [2]int{1, 2}, [2]int{2, 1})
+
+	panned := crossing().swap().change(func(frame int, d *sighting) { d.Box.Left += 400 * float64(oneIf(frame >= 100)) })
+	panned.camera = map[int]rfs.Affine{100: {1, 0, 400, 0, 1, 0}}
+	panned.expectEnds(t, "under a camera that jumps", [2]int{1, 1}, [2]int{2, 2})
+}
+
+func TestAGapIsJoinedAndCostsMoreInPlainView(t *testing.T) {
+	unseen := func(steps int) *scene {
+		return newScene(400).walk(1, 0, 100, 800, 0.8, 500).walk(2, 100+steps, 400, 800, 0.8, 500)
+	}
+	unseen(60).expectEnds(t, "for three seconds", [2]int{1, 2})
+	unseen(161).expectEnds(t, "for over eight", [2]int{1, 1}, [2]int{2, 2})
+
+	w, _ := unseen(60).window()
+	w.learn()
+	for i := range int32(100) {
+		w.extend(i, Earlier)
+	}
+	exposed := w.gain(99, 100, never)
+	w.nodes[99].exposure, w.nodes[100].exposure = 0, 0
+	hidden := w.gain(99, 100, never)
+	w.nodes[100].given = 99
+	expect(t, "what cover and the filter's link add", []float64{hidden - exposed, w.gain(99, 100, never) - hidden}, 1.5*3*2, 1)
+}
+
+func TestAFarLeapIsCutOnlyAcrossAGap(t *testing.T) {
+	leap := func(gap int) *scene {
+		s := newScene(200).walk(1, 0, 100, 300, 1, 300).walk(2, 100+gap, 200, 1500, -1, 900)
+		return s.change(func(_ int, d *sighting) { d.label = 1 })
+	}
+	leap(10).expectEnds(t, "across a gap", [2]int{1, 1}, [2]int{2, 2})
+	leap(0).expectEnds(t, "from one frame to the next", [2]int{1, 2})
+}
+
+func TestLinksOutOfTheWindowStay(t *testing.T) {
+	split := func(earlier int32, continues bool) *scene {
+		return newScene(200).walk(1, 0, 100, 800, 1, 500).walk(2, 102, 200, 800, 1, 500).change(func(frame int, d *sighting) {
+			d.Earlier, d.Continues = [2]int32{None, earlier}[oneIf(frame == 102)], continues && frame == 99
+		})
+	}
+	split(None, false).expectEnds(t, "free", [2]int{1, 2})
+	split(Outside, false).expectEnds(t, "with a past outside", [2]int{1, 1}, [2]int{2, 2})
+	split(None, true).expectEnds(t, "with a future outside", [2]int{1, 1}, [2]int{2, 2})
+}
+
+func TestAnyTangleEndsAsTrajectories(t *testing.T) {
+	s := newScene(120)
+	for object := range 30 {
+		first := s.random.IntN(100)
+		s.walk(object, first, min(120, first+5+s.random.IntN(60)), 800+200*s.random.Float64(), s.random.NormFloat64(), 500+40*s.random.Float64())
+	}
+	for _, frame := range s.frames {
+		for i, label := range s.random.Perm(40)[:len(frame)] {
+			frame[i].label, frame[i].Kind = label, int32(label%2)
+		}
+	}
+	w, _ := s.window()
+	w.Improve()
+	changed := 0
+	for i, n := range w.nodes {
+		for side, j := range n.links {
+			if j >= 0 && (w.nodes[j].links[1-side] != int32(i) || w.nodes[j].Kind != n.Kind || (w.nodes[j].step > n.step) != (side == Later) || w.nodes[j].step == n.step) {
+				t.Fatalf("node %d of step %d has the links %v, and its neighbour of step %d %v", i, n.step, n.links, w.nodes[j].step, w.nodes[j].links)
+			}
+		}
+		changed += oneIf(n.links[Earlier] != n.given)
+	}
+	if changed < len(w.nodes)/2 {
+		t.Errorf("only %d of %d random links have changed", changed, len(w.nodes))
+	}
+}
+
+func TestContestsAreWhereTrajectoriesMeet(t *testing.T) {
+	narrowest := func(s *scene, improve bool) float32 {
+		w, all := s.walk(3, 0, 200, 300, 1, 900).window()
+		if improve {
+			w.Improve()
+		}
+		least := float32(math.Inf(1))
+		for _, c := range slices.Collect(w.Contests()) {
+			own, step := all[c.Detection].object, w.nodes[c.Detection].step
+			if own == 3 || step < 40 || step > 160 || c.Rival == None || c.Exposure > 0 {
+				t.Errorf("object %d in step %d: %+v", own, step, c)
+			}
+			least = min(least, c.Margin)
+		}
+		return least
+	}
+	slow := newScene(200).walk(1, 0, 200, 880, 0.2, 500).walk(2, 0, 200, 920, -0.2, 500)
+	narrow, wide, lost := narrowest(slow, true), narrowest(newScene(200).walk(1, 0, 200, 860, 0.4, 500).walk(2, 0, 200, 940, -0.4, 500), true), narrowest(crossing().swap(), false)
+	if !(lost < 0 && 0 <= narrow && narrow < wide) {
+		t.Errorf("the margins are %.1f for a slow crossing, %.1f for a quick one, and %.1f for a swap", narrow, wide, lost)
+	}
+}
+
+func TestALinkWithoutARivalIsContestedByItsCut(t *testing.T) {
+	w, _ := newScene(200).walk(1, 0, 100, 300, 1, 300).walk(1, 110, 200, 1500, -1, 900).window()
+	if got := slices.Collect(w.Contests()); !slices.Contains(got, Contest{Detection: 100, Rival: None, Margin: cutMargin, Exposure: 1}) {
+		t.Errorf("got %+v", got)
+	}
+}

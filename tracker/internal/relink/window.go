@@ -1,0 +1,181 @@
+// Package relink decides which detection follows which, from all that comes before and after.
+//
+// It takes the filter's trajectories in a window of the video, and fits a model of motion to them that looks past
+// single frames. It then sweeps through the window forwards and backwards. At each detection it asks whether two
+// trajectories would be likelier with their futures exchanged, or one cut in two, or two joined.
+// How narrowly a link survives that gives the probability that it is wrong.
+package relink
+
+import (
+	"math"
+
+	"github.com/rfstrack/rfstrack/internal/buffer"
+	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
+	"github.com/rfstrack/rfstrack/tracker/internal/order"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+)
+
+// The sides of a detection in time.
+const (
+	Earlier = iota
+	Later
+)
+
+// A link is the index of a node in the window, or one of these. A link that leads outside stays as it is.
+const (
+	None    = -1
+	Outside = -2
+)
+
+// Detection is one box of a trajectory.
+type Detection struct {
+	Box               geom.Box
+	Confidence, Score float64
+	// Kind is equal for the detections that may be linked.
+	Kind int32
+	// Sketch is nil without an embedding.
+	Sketch *Sketch
+	// Earlier is its link to the past, and Continues whether it has one to the future.
+	Earlier   int32
+	Continues bool
+}
+
+// The axes of a box: its centre's x, its bottom edge, and the logarithms of its width and height.
+// An object stands on its bottom edge, which therefore tells who is in front and moves least when it bends.
+const (
+	axisX = iota
+	axisBottom
+	axisWidth
+	axisHeight
+	axes
+)
+
+// node is a detection, and what follows from it.
+type node struct {
+	Detection
+	// links are its present neighbours, and given is the earlier one that it came with.
+	links [2]int32
+	given int32
+	step  int32
+	// value is the box as the first frame's camera would have seen it, and size the root of its area there.
+	value [axes]float64
+	size  float64
+	// mixing says how much of other objects may be in the box, and weakness multiplies the detector's own error.
+	mixing, weakness float64
+	atEdge           bool
+	// exposure is 1 for a box that no other touches, and falls to 0 as they overlap it.
+	exposure float64
+	// grade is the rank of its score among the window's, in a few steps.
+	grade int8
+	// stature is its height against that of the others, and statureWeight how much that counts.
+	stature, statureWeight float64
+
+	// summary describes its trajectory up to and including it, in the direction of the latest sweep that passed it.
+	summary
+	// gain is that of its link in the direction of the present sweep.
+	gain float64
+	// margin is that of its link to the past over the best alternative, which involves the node rival.
+	margin float32
+	rival  int32
+}
+
+// step is a frame that the detector saw.
+type step struct {
+	time  float64
+	nodes rfs.Span
+}
+
+// Window is a part of a video. Reset it, add each frame followed by its detections, and then ask.
+type Window struct {
+	image geom.Box
+	steps []step
+	nodes []node
+	// time is that of the latest frame, and back undoes the camera's motion since the first.
+	time float64
+	back rfs.Affine
+
+	// learnt is whether the rest describes these nodes.
+	learnt bool
+	// period is the mean time between steps.
+	period float64
+	motion motionModel
+	prior  prior
+	looks  looks
+	// byX has the nodes of each step, ordered by their x.
+	byX []order.Keyed
+}
+
+// Reset empties w, and makes room for so many detections. The image may be empty if its size is unknown.
+func (w *Window) Reset(image geom.Box, detections int) {
+	w.nodes = buffer.Resized(w.nodes, detections)
+	w.image, w.steps, w.nodes, w.time, w.back, w.learnt = image, w.steps[:0], w.nodes[:0], 0, rfs.Identity(), false
+}
+
+// AddFrame begins a frame that comes so long after the one before. camera is the image's motion since then, or nil.
+func (w *Window) AddFrame(seconds float64, camera *rfs.Affine, skipped bool) {
+	const shortest, longest = 1e-6, 1e3
+	w.time += numeric.Clamp(seconds, shortest, longest)
+	if camera != nil {
+		m, b := camera.Inverse(), w.back
+		back := rfs.Affine{
+			b[0]*m[0] + b[1]*m[3], b[0]*m[1] + b[1]*m[4], b[0]*m[2] + b[1]*m[5] + b[2],
+			b[3]*m[0] + b[4]*m[3], b[3]*m[1] + b[4]*m[4], b[3]*m[2] + b[4]*m[5] + b[5],
+		}
+		const mostZoom = 1e6 // Beyond this, the place of a box would drown in rounding.
+		if zoom := back.Zoom(); zoom > 1/mostZoom && zoom < mostZoom {
+			w.back = back
+		}
+	}
+	if !skipped {
+		w.steps = append(w.steps, step{w.time, rfs.Since(w.nodes, len(w.nodes))})
+	}
+}
+
+// Add adds a detection to the latest frame. Its node's index is the number of those before it.
+func (w *Window) Add(d Detection) {
+	b, m, zoom := d.Box, &w.back, w.back.Zoom()
+	x, y := b.Left+b.Width/2, b.Top+b.Height
+	n := node{Detection: d, links: [2]int32{d.Earlier, None}, given: d.Earlier, step: int32(len(w.steps) - 1), size: zoom * math.Sqrt(geom.Area(b))}
+	n.value = [axes]float64{m[0]*x + m[1]*y + m[2], m[3]*x + m[4]*y + m[5], math.Log(zoom * b.Width), math.Log(zoom * b.Height)}
+	if d.Continues {
+		n.links[Later] = Outside
+	}
+	if d.Earlier >= 0 {
+		w.nodes[d.Earlier].links[Later] = int32(len(w.nodes))
+	}
+	w.nodes = append(w.nodes, n)
+	w.steps[n.step].nodes.End++
+}
+
+// Links returns a node's neighbours on both sides.
+func (w *Window) Links(i int32) [2]int32 { return w.nodes[i].links }
+
+// leastNodes is the number of detections under which a window teaches too little to question the filter.
+const leastNodes = 20
+
+// learn fits the models to the trajectories as they came. It reports whether there is enough to go by.
+func (w *Window) learn() bool {
+	if len(w.nodes) < leastNodes || len(w.steps) < 2 {
+		return false
+	}
+	if !w.learnt {
+		w.period, w.learnt = (w.steps[len(w.steps)-1].time-w.steps[0].time)/float64(len(w.steps)-1), true
+		w.describe()
+		w.measureStatures()
+		w.fitMotion()
+		w.fitPrior()
+		w.fitLooks()
+		w.summarise(Later)
+	}
+	return true
+}
+
+func (w *Window) isGiven(i, j int32) bool { return w.nodes[i].given == j || w.nodes[j].given == i }
+
+func stepsBetween(a, b *node) int32 { return max(a.step-b.step, b.step-a.step) }
+
+// seconds returns the time between two nodes.
+func (w *Window) seconds(a, b *node) float64 {
+	return math.Abs(w.steps[a.step].time - w.steps[b.step].time)
+}

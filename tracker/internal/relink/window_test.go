@@ -1,0 +1,98 @@
+package relink
+
+import (
+	"math"
+	"testing"
+
+	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+)
+
+func TestNodesAreSeenThroughTheFirstCamera(t *testing.T) {
+	var w Window
+	w.Reset(geom.Box{}, 0)
+	w.AddFrame(1, &rfs.Affine{1, 0, 10, 0, 1, 0}, true)
+	w.AddFrame(2, &rfs.Affine{2, 0, 0, 0, 2, 4}, false)
+	w.Add(Detection{Box: geom.Box{Left: 98, Top: 8, Width: 4, Height: 16}, Earlier: None})
+	n := w.nodes[0]
+	expect(t, "value and size", append(n.value[:], n.size), 40, 10, math.Ln2, 3*math.Ln2, 4)
+	expect(t, "the skipped frame leaves only its time", []float64{float64(len(w.steps)), w.steps[0].time}, 1, 3)
+}
+
+func TestDescribe(t *testing.T) {
+	var w Window
+	w.Reset(geom.Box{Width: 1000, Height: 1000}, 0)
+	w.AddFrame(1, nil, false)
+	// The second stands in front of the first, and they share 0.15 of each.
+	for _, d := range []Detection{
+		{Box: geom.Box{Left: 500, Top: 500, Width: 100, Height: 100}, Score: 1},
+		{Box: geom.Box{Left: 430, Top: 550, Width: 100, Height: 100}, Score: 1},
+		{Box: geom.Box{Left: 881, Top: 500, Width: 100, Height: 100}, Score: 0.5},
+	} {
+		d.Earlier = None
+		w.Add(d)
+	}
+	w.describe()
+	overlap := 0.8 * (0.15 / 1.85) * (0.15 / 1.85)
+	for i, want := range [][]float64{{0.5 + overlap + 0.6*0.15, 1, 0.5, 0, 1}, {0.5 + overlap, 1, 0.5, 0, 0}, {0.5 + 0.9, 6.25, 1, 1, 2}} {
+		n := w.nodes[i]
+		expect(t, "mixing, weakness, exposure, edge and order", []float64{n.mixing, n.weakness, n.exposure, float64(oneIf(n.atEdge)), float64(w.byX[i].Index)}, want...)
+	}
+}
+
+func TestPriorOfALink(t *testing.T) {
+	w, _ := newScene(100).walk(1, 0, 100, 500, 1, 500).window()
+	w.learn()
+	// All 99 links are between successive frames. With 101/105 of one grade, the grades tell next to nothing.
+	share := 101.0 / 105
+	inRow, paused := math.Log(100.0/101)+0.4*math.Log((99/(share*share)+20)/119), math.Log(1.0/101)
+	w.prior.end = [2]float64{6, 4}
+	a, b := &node{}, &node{step: 1, atEdge: true}
+	a.support, b.support = 10, 10
+	expect(t, "in a row", []float64{w.prior.link(a, b)}, inRow+6+4)
+	b.step, b.support = 4, 0.25
+	expect(t, "after three misses, to a brief trajectory", []float64{w.prior.link(a, b)}, paused-2*math.Log(3)-0.9+6+(-3+8*0.25))
+}
+
+func TestEndsAreCheaperWhereBirthsAreCommon(t *testing.T) {
+	endCost := func(length int) float64 {
+		s := newScene(400)
+		for first := 0; first < 400; first += length {
+			s.walk(first, first, first+length, 500, 0, 500)
+		}
+		w, _ := s.window()
+		w.learn()
+		return w.prior.end[0]
+	}
+	// Nine births against none, each count with a half added. Pieces of half a second are no proof of a birth.
+	if fewer, brief := endCost(400)-endCost(40), endCost(400)-endCost(10); math.Abs(fewer-math.Log(9.5/0.5)) > 1e-3 || math.Abs(brief) > 1e-3 {
+		t.Errorf("the costs fall by %.3f and %.3f", fewer, brief)
+	}
+}
+
+func TestSameStature(t *testing.T) {
+	// With all precisions equal to the prior's, p, the ratio is exp(((a + b)²/3 − a²/2 − b²/2) / 2p) · √(4/3).
+	const p = 1 / statureVariance
+	got := []float64{sameStature(statures{p, p}, statures{p, p}), sameStature(statures{p, p}, statures{-p, p}), sameStature(statures{p, p}, statures{})}
+	expect(t, "equal, opposite and unknown", got, p/6+math.Log(4.0/3)/2, -p/2+math.Log(4.0/3)/2, 0)
+}
+
+func TestStatureOutlastsPerspective(t *testing.T) {
+	s := newScene(100)
+	for object := range 7 {
+		s.walk(object, 0, 100, 200+200*float64(object), 0, 700+20*float64(object))
+	}
+	// Heights grow by 3% with each place, and the fourth is a tenth taller than its place explains.
+	w, all := s.change(func(_ int, d *sighting) {
+		more := d.Box.Height * (math.Exp(0.03*float64(d.object)+0.1*float64(oneIf(d.object == 3))) - 1)
+		d.Box.Top, d.Box.Height = d.Box.Top-more, d.Box.Height+more
+	}).window()
+	w.learn()
+	var means [7]float64
+	for i, d := range all {
+		means[d.object] += w.nodes[i].stature / 100
+	}
+	if means[3] < 5 || math.Abs(means[0]) > 1 || math.Abs(means[6]) > 1 {
+		t.Errorf("the statures are %.1f", means)
+	}
+}
