@@ -69,6 +69,13 @@ func (f *fetchFlags) fetch(cmd *cobra.Command, id string) error {
 	for _, warning := range warnings {
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", progress.OneLine(warning))
 	}
+	out, err := storage.Open(cmd.Context(), f.out)
+	if err == nil {
+		err = warnOfOtherFiles(cmd.Context(), cmd.ErrOrStderr(), out)
+	}
+	if err != nil {
+		return err
+	}
 	if f.asJSON {
 		return printJSON(cmd.OutOrStdout(), report)
 	}

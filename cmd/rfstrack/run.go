@@ -94,7 +94,8 @@ func (f *runFlags) run(cmd *cobra.Command, datasetPath string, work job.Work) er
 	if warning != "" {
 		printRemarks(cmd.ErrOrStderr(), dataset.Remarks{Warnings: []string{warning}})
 	}
-	return cmp.Or(f.print(cmd, results), results.Err(), results.Close())
+	err = warnOfOtherFiles(ctx, cmd.ErrOrStderr(), out)
+	return cmp.Or(f.print(cmd, results), err, results.Err(), results.Close())
 }
 
 // namedPath spells out a path such as ".", whose last element is not a name.
