@@ -5,6 +5,7 @@ package main
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/rfstrack/rfstrack/internal/synth"
@@ -62,5 +63,13 @@ func TestLongWalkHasTheSizeAskedFor(t *testing.T) {
 	info, err := os.Stat(filepath.Join(dir, "long-walk", "det", "det.npy"))
 	if err != nil || info.Size() < 2e6 || info.Size() > 2.1e6 {
 		t.Errorf("got %v, %v", info, err)
+	}
+}
+
+func TestLikeliestDoubtsAreChosenAcrossSequences(t *testing.T) {
+	sequences := []doubted{{rows: []string{"1,1,,0.2\n", "2,1,3,0.7\n"}}, {rows: []string{"3,1,2,0.5\n", "4,9,9,0.1\n"}}}
+	got := likeliest(sequences, 2)
+	if !slices.Equal(got[0].rows, sequences[0].rows[1:]) || !slices.Equal(got[1].rows, sequences[1].rows[:1]) {
+		t.Errorf("got %+v", got)
 	}
 }

@@ -19,6 +19,9 @@ const usage = `usage: go run ./internal/dev/bench [flags] MEASUREMENT ARGUMENTS
   cores DATASET [FLAGS]     wall time of track on one core and on two, and of run beside track and eval
   stream [STORE]            peak memory on a frame-sorted .npy: from a directory and, given s3://..., from there
   accuracy DATASET...       the scores of the default tracker, and its HOTA without each model, as Markdown tables
+  doubts DATASET...         how many identity errors the doubts find, and how well their probabilities hold
+  offline DATASET...        CPU time of --offline beside the online run
+  long SEQUENCE [FLAGS]     CPU time and peak memory, online and offline, on a sequence repeated to 1.6 million boxes and to a tenth
   study FILE DATASET...     a study's scores on several datasets, as one Markdown table
 
 FLAGS go to track. CPU times leave out the time of rfstrack --version.
@@ -35,6 +38,9 @@ var measurements = map[string]struct {
 	"cores":    {1, (*bench).cores},
 	"stream":   {0, (*bench).stream},
 	"accuracy": {1, (*bench).accuracy},
+	"doubts":   {1, (*bench).doubts},
+	"offline":  {1, (*bench).offline},
+	"long":     {1, (*bench).long},
 	"study":    {2, (*bench).study},
 }
 
