@@ -58,7 +58,9 @@ type Recorder struct {
 
 	// frameRate is the mean of the video, once it has ended.
 	frameRate float64
-	scratch   rfs.Measurement
+	// scratch and back keep what the motion model is handed off the heap.
+	scratch rfs.Measurement
+	back    rfs.Affine
 }
 
 // NewRecorder takes the filter's own models, so that it uses all that they have learnt by the end.

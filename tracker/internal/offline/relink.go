@@ -8,7 +8,7 @@ import (
 )
 
 // A window of the video ends once it has both windowBoxes and windowSeconds, or else mostBoxes, but never before leastFrames.
-// Its last third is the next one's first.
+// Its last quarter is the next one's first.
 const (
 	windowBoxes, windowSeconds = 20_000, 30.0
 	mostBoxes, leastFrames     = 60_000, 12
@@ -46,7 +46,7 @@ func (r *Recorder) relink(l links) (contests list[relink.Contest]) {
 			w.store()
 		}
 		// A window's contests count up to the middle of its overlap with the next.
-		overlap, until := (last-first+1)/3, last+1
+		overlap, until := (last-first+1)/4, last+1
 		if last < r.video.length() {
 			until -= overlap / 2
 		}

@@ -58,6 +58,8 @@ func (r *Recorder) rows(paths []*trajectory) Rows {
 				}
 				if len(o.rows) == 0 && len(o.blocks) > 0 {
 					s.addBlock(o)
+				} else if len(o.rows) == 0 {
+					s.unused = append(s.unused, o.memory)
 				}
 			}
 			open = slices.DeleteFunc(open, func(o *stretch) bool { return len(o.rows) == 0 })
@@ -101,6 +103,9 @@ func (r *Recorder) isPlaced(c *rfs.Component) bool {
 
 // begin makes the first rows of a stretch.
 func (s *smoother) begin(o *stretch) {
+	if n := len(s.unused); n > 0 {
+		o.memory, s.unused = s.unused[n-1], s.unused[:n-1]
+	}
 	o.blocks = s.blocks(o.detections)
 	first := o.blocks[0].first
 	before := reversed(s.addBlock(o))

@@ -19,8 +19,8 @@ func (r *Recorder) stepForward(c *rfs.Component, frame int) {
 // stepBack predicts c, whose time runs backwards, out of frame into the one before.
 func (r *Recorder) stepBack(c *rfs.Component, frame int) {
 	if camera := r.video.camera(frame); camera != nil {
-		back := camera.Inverse()
-		r.motion.Move(c, &back)
+		r.back = camera.Inverse()
+		r.motion.Move(c, &r.back)
 	}
 	r.motion.Predict(c, r.video.secondsBefore(frame))
 }
@@ -50,6 +50,8 @@ type block struct {
 type smoother struct {
 	*Recorder
 	states, predicted []rfs.Component
+	// unused has the memory of the stretches that have ended.
+	unused [][]Row
 }
 
 // weakNoise times the square of 1 − score adds to the factor of a detection's variance.

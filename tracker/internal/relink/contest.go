@@ -56,8 +56,8 @@ func (s *sweep) contest(step rfs.Span) {
 		}
 	}
 	for i := step.Start; i < step.End; i++ {
-		if past := s.nodes[i].links[Earlier]; past >= 0 {
-			s.nodes[i].challenge(None, max(0, s.nodes[past].gain)+cutMargin)
+		if s.mayCut(i) {
+			s.nodes[i].challenge(None, max(0, s.ownGain(s.nodes[i].links[Earlier]))+cutMargin)
 		}
 	}
 }

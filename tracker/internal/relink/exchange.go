@@ -25,10 +25,10 @@ func (s *sweep) weigh(p pair, least float64) (e exchange, ok bool) {
 	}
 	var lost, hoped float64
 	if e.ownPast != None {
-		lost += s.nodes[e.ownPast].gain
+		lost += s.ownGain(e.ownPast)
 	}
 	if e.future != None {
-		lost += s.nodes[p.past].gain
+		lost += s.ownGain(p.past)
 	}
 	if e.ownPast != None && e.future != None {
 		hoped = max(0, s.bound(e.ownPast, e.future))
@@ -66,9 +66,7 @@ func (s *sweep) improve(step rfs.Span) {
 		}
 	}
 	for i := step.Start; i < step.End; i++ {
-		past := s.nodes[i].links[s.behind]
-		// From one frame to the next the filter knows more, such as bounces and the image's border. Only a rival overrules it there.
-		if past >= 0 && s.nodes[past].gain < 0 && (!s.isGiven(past, i) || stepsBetween(&s.nodes[past], &s.nodes[i]) > 1) {
+		if past := s.nodes[i].links[s.behind]; s.mayCut(i) && s.ownGain(past) < 0 {
 			s.link(past, None, 0)
 			s.link(None, i, 0)
 		}
@@ -87,6 +85,7 @@ func (s *sweep) apply(e exchange) {
 
 // link makes two nodes neighbours. Either may be None.
 func (s *sweep) link(past, future int32, gain float64) {
+	s.changed = true
 	if past != None {
 		s.nodes[past].links[s.ahead], s.nodes[past].gain = future, gain
 	}

@@ -103,7 +103,7 @@ func (w *Window) fitLooks() {
 	l.of = buffer.Resized(l.of, len(w.nodes))
 	const most = 500
 	every, kept := 1+len(w.nodes)/most, math.Exp(-w.period/lookSeconds)
-	var pasts []meanLook
+	pasts := make([]meanLook, 0, most)
 	for i := range int32(len(w.nodes)) {
 		if l.add(i, w.nodes[i].links[Earlier], &w.nodes[i], kept); int(i)%every == 0 {
 			pasts = append(pasts, l.of[i])
@@ -149,7 +149,7 @@ func (l *looks) fit(same, strangers [][2]*meanLook) {
 
 // moments returns those of the cosines that the pairs would have without their noise.
 func (l *looks) moments(pairs [][2]*meanLook) (mean, variance float64, known bool) {
-	var cosines, weights []float64
+	cosines, weights := make([]float64, 0, len(pairs)), make([]float64, 0, len(pairs))
 	for _, pair := range pairs {
 		if cosine, reliability := l.compare(pair[0], pair[1]); reliability > 0 {
 			cosines, weights = append(cosines, cosine/reliability), append(weights, reliability*reliability)

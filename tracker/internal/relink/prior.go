@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/internal/geom"
 )
 
@@ -132,18 +133,23 @@ func (w *Window) fitEnds() {
 // logVolume is that of the places and sizes that a new object may have, in the units of a link's density.
 func (w *Window) logVolume() float64 {
 	const leastPlaces, leastVariance = 10, 0.01
-	widths, heights := make([]float64, len(w.nodes)), make([]float64, len(w.nodes))
 	var area, right, bottom float64
 	for i := range w.nodes {
 		b := w.nodes[i].Box
-		widths[i], heights[i] = math.Log(b.Width), math.Log(b.Height)
 		area, right, bottom = area+geom.Area(b)/float64(len(w.nodes)), max(right, b.Left+b.Width), max(bottom, b.Top+b.Height)
 	}
 	image := geom.Area(w.image)
 	if image == 0 {
 		image = right * bottom
 	}
-	sizes := math.Sqrt((stat.Variance(widths, nil) + leastVariance) * (stat.Variance(heights, nil) + leastVariance))
+	variance := func(side func(geom.Box) float64) float64 {
+		w.scratch = buffer.Resized(w.scratch, len(w.nodes))
+		for i := range w.nodes {
+			w.scratch[i] = math.Log(side(w.nodes[i].Box))
+		}
+		return stat.Variance(w.scratch, nil) + leastVariance
+	}
+	sizes := math.Sqrt(variance(func(b geom.Box) float64 { return b.Width }) * variance(func(b geom.Box) float64 { return b.Height }))
 	return math.Log(max(image/area, leastPlaces) * sizes / (2 * math.Pi))
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
@@ -29,7 +30,8 @@ func (w *Window) measureStatures() {
 	for i := range w.nodes {
 		w.nodes[i].statureWeight = trust(&w.nodes[i])
 	}
-	depths, moments := make([]float64, len(w.nodes)), make([][2]float64, len(w.steps))
+	w.scratch = buffer.Resized(w.scratch, len(w.nodes))
+	depths, moments := w.scratch, make([][2]float64, len(w.steps))
 	var deviations []float64
 	for range rounds {
 		for k, s := range w.steps {

@@ -8,17 +8,21 @@ import (
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
-// sweeps is how often Improve passes through a window. It is even, so that the last leaves the summaries of the future.
-const sweeps = 4
+// rounds is how often at most Improve sweeps forwards and then backwards, which leaves the summaries of the future.
+const rounds = 2
 
 // Improve changes the links wherever that makes the trajectories likelier.
 func (w *Window) Improve() {
 	if !w.learn() {
 		return
 	}
-	for k := range sweeps {
-		s := sweep{Window: w, behind: k % 2, ahead: 1 - k%2}
-		s.run(s.improve)
+	s := sweep{Window: w, changed: true}
+	for round := 0; round < rounds && s.changed; round++ {
+		s.changed = false
+		for _, s.behind = range [2]int{Earlier, Later} {
+			s.ahead, s.pasts = 1-s.behind, s.pasts[:0]
+			s.run(s.improve)
+		}
 	}
 }
 
@@ -27,6 +31,7 @@ func (w *Window) Improve() {
 type sweep struct {
 	*Window
 	behind, ahead int
+	changed       bool
 	// pasts are the last nodes of the trajectories that have been passed, and may go on.
 	pasts []int32
 	// pairs are the pasts with the nodes of the present step that are within their reach.
@@ -61,12 +66,25 @@ func (s *sweep) run(visit func(step rfs.Span)) {
 		visit(now.nodes)
 		for i := now.nodes.Start; i < now.nodes.End; i++ {
 			s.extend(i, s.behind)
-			if n := &s.nodes[i]; n.links[s.ahead] >= 0 {
-				n.gain = s.gain(i, n.links[s.ahead], never)
-			}
-			s.pasts = append(s.pasts, i)
+			s.nodes[i].gain, s.pasts = math.NaN(), append(s.pasts, i)
 		}
 	}
+}
+
+// ownGain returns that of a past's link. Most links have no rival, so it is worked out only when asked for.
+func (s *sweep) ownGain(past int32) float64 {
+	n := &s.nodes[past]
+	if math.IsNaN(n.gain) {
+		n.gain = s.gain(past, n.links[s.ahead], never)
+	}
+	return n.gain
+}
+
+// mayCut reports whether a node has a link behind it that may be cut without a rival. From one frame to
+// the next the filter knows more, such as bounces and the image's border, so only a rival overrules it there.
+func (s *sweep) mayCut(i int32) bool {
+	past := s.nodes[i].links[s.behind]
+	return past >= 0 && (!s.isGiven(past, i) || stepsBetween(&s.nodes[past], &s.nodes[i]) > 1)
 }
 
 // A past reaches gateDeviations from its prediction, and gateSizes more.

@@ -73,7 +73,7 @@ type node struct {
 
 	// summary describes its trajectory up to and including it, in the direction of the latest sweep that passed it.
 	summary
-	// gain is that of its link in the direction of the present sweep.
+	// gain is that of its link in the direction of the present sweep, or NaN until it is needed.
 	gain float64
 	// margin is that of its link to the past over the best alternative, which involves the node rival.
 	margin float32
@@ -104,6 +104,8 @@ type Window struct {
 	looks  looks
 	// byX has the nodes of each step, ordered by their x.
 	byX []order.Keyed
+	// scratch has a value for each node. Like all else it is reused, since garbage would double the memory that a long video takes.
+	scratch []float64
 }
 
 // Reset empties w, and makes room for so many detections. The image may be empty if its size is unknown.
