@@ -33,6 +33,7 @@ type filter struct {
 	associator rfs.Associator
 	updater    rfs.Updater
 
+	moved      rfs.Affine
 	candidates []birth.Candidate
 	chosen     []int32
 	estimates  []rfs.Estimate
@@ -74,9 +75,9 @@ func (f *filter) step(frame Frame, embeddings []*embedding.Vector, seconds float
 	}
 
 	predicted := f.predictor.Predict(now, f.density, now.Seconds)
-	moved := f.camera.Motion(camera.Input{Now: now, Given: (*rfs.Affine)(frame.Camera), Predicted: predicted, Alive: f.labels.Alive, Measurements: measurements})
-	predicted = f.predictor.Place(now, predicted, &moved, f.labels.Alive)
-	f.ended.Move(f.motion, &moved)
+	f.moved = f.camera.Motion(camera.Input{Now: now, Given: (*rfs.Affine)(frame.Camera), Predicted: predicted, Alive: f.labels.Alive, Measurements: measurements})
+	predicted = f.predictor.Place(now, predicted, &f.moved, f.labels.Alive)
+	f.ended.Move(f.motion, &f.moved)
 
 	gated := f.gater.Gate(predicted, measurements)
 	associated := f.associator.Associate(f.clusterer.Cluster(gated))
@@ -89,7 +90,7 @@ func (f *filter) step(frame Frame, embeddings []*embedding.Vector, seconds float
 	f.separateDetections(estimates, len(frame.Detections))
 	now.Areas = now.Areas.After(estimates)
 	f.freeEmbeddings()
-	return result{moved, associated, estimates}
+	return result{f.moved, associated, estimates}
 }
 
 // skip passes over a frame that the detector did not see. The density waits for the next step, and the latest estimates are predicted.

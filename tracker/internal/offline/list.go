@@ -18,3 +18,19 @@ func (l *list[T]) add(value T) {
 }
 
 func (l *list[T]) at(i int32) *T { return &l.chunks[i/chunkLength][i%chunkLength] }
+
+// set first adds zero values up to i.
+func (l *list[T]) set(i int32, value T) {
+	for l.length <= i {
+		l.add(*new(T))
+	}
+	*l.at(i) = value
+}
+
+// get returns the zero value beyond the end.
+func (l *list[T]) get(i int32) (value T) {
+	if i < l.length {
+		value = *l.at(i)
+	}
+	return value
+}

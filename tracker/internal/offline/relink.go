@@ -73,11 +73,10 @@ func (r *Recorder) follow(l links, old []*trajectory) (paths []*trajectory) {
 		path, votes := &trajectory{}, rfs.Label{}
 		found = found[:0]
 		for i := start; i != relink.None; i = l.of[i][relink.Later] {
-			e := r.video.entries.at(i)
-			votes.AddVote(rfs.Vote{Class: r.video.classes[e.class], Weight: float64(e.score)})
+			votes.AddVote(rfs.Vote{Class: r.video.class(i), Weight: float64(r.video.entries.at(i).score)})
 			path.Existence, l.path[i], found = max(path.Existence, old[l.path[i]].Existence), int32(len(paths)), append(found, i)
 		}
-		votes.Class = r.video.classes[r.video.entries.at(start).class]
+		votes.Class = r.video.class(start)
 		path.Class, path.detections, path.decisive = votes.VotedClass(), slices.Clone(found), min(len(found), endDetections)
 		paths = append(paths, path)
 	}

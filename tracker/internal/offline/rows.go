@@ -76,6 +76,7 @@ func (r *Recorder) stretches(paths []*trajectory) (all []stretch) {
 	if r.selective {
 		longest = 1 + r.framesIn(relinkedBridgeSeconds)
 	}
+	all = make([]stretch, 0, len(paths))
 	for rank, path := range paths {
 		for rest := path.detections; len(rest) > 0; {
 			n := 1

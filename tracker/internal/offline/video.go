@@ -15,7 +15,9 @@ type video struct {
 	frames  list[frameEntry]
 	cameras list[rfs.Affine]
 
-	entries   list[entry]
+	entries list[entry]
+	// classOf has indices into classes. It is as long as entries up to the latest detection that is not of the first class.
+	classOf   list[int32]
 	unrounded list[unrounded]
 	// rounded has the left, top, width, height and confidence. The first two are from the origin of
 	// their chunk, which is the first box in it, so that coordinates on a map keep their precision.
@@ -39,8 +41,8 @@ type frameEntry struct {
 }
 
 type entry struct {
-	frame, position, class int32
-	score, crowding        float32
+	frame, position int32
+	score, crowding float32
 }
 
 type unrounded struct {
@@ -67,7 +69,10 @@ func (v *video) addDetection(m *rfs.Measurement) {
 		index, v.classes = int32(len(v.classes)), append(v.classes, class)
 		v.classIndex[class] = index
 	}
-	v.entries.add(entry{v.frames.length + 1, m.Detection, index, float32(m.Score), float32(m.Crowding)})
+	v.entries.add(entry{v.frames.length + 1, m.Detection, float32(m.Score), float32(m.Crowding)})
+	if index > 0 {
+		v.classOf.set(v.entries.length-1, index)
+	}
 	b := m.Box
 	if v.exact {
 		v.unrounded.add(unrounded{b, m.Confidence})
@@ -79,10 +84,7 @@ func (v *video) addDetection(m *rfs.Measurement) {
 	origin := v.origins[len(v.origins)-1]
 	v.rounded.add([5]float32{float32(b.Left - origin[0]), float32(b.Top - origin[1]), float32(b.Width), float32(b.Height), float32(m.Confidence)})
 	if m.Embedding != nil {
-		for v.sketches.length < v.entries.length-1 {
-			v.sketches.add(relink.Sketch{})
-		}
-		v.sketches.add(relink.NewSketch(m.Embedding.Values()))
+		v.sketches.set(v.entries.length-1, relink.NewSketch(m.Embedding.Values()))
 	}
 }
 
@@ -123,8 +125,10 @@ func (v *video) kind(i int32) int32 {
 	if v.voting {
 		return 0
 	}
-	return v.entries.at(i).class
+	return v.classOf.get(i)
 }
+
+func (v *video) class(i int32) int { return v.classes[v.classOf.get(i)] }
 
 // secondsBefore returns the time from the frame before to this one. Beyond the video, the nearest step stands in.
 func (v *video) secondsBefore(frame int) float64 {

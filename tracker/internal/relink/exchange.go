@@ -23,7 +23,10 @@ func (s *sweep) weigh(p pair, least float64) (e exchange, ok bool) {
 	if e.ownPast == p.past {
 		return e, false
 	}
-	var lost, hoped float64
+	if e.gains[0] = s.gain(p.past, p.node, min(least, 0)); e.gains[0] <= min(least, 0) {
+		return e, false
+	}
+	var lost float64
 	if e.ownPast != None {
 		lost += s.ownGain(e.ownPast)
 	}
@@ -31,14 +34,7 @@ func (s *sweep) weigh(p pair, least float64) (e exchange, ok bool) {
 		lost += s.ownGain(p.past)
 	}
 	if e.ownPast != None && e.future != None {
-		hoped = max(0, s.bound(e.ownPast, e.future))
-	}
-	needed := max(min(least, 0), lost+least-hoped)
-	if e.gains[0] = s.gain(p.past, p.node, needed); e.gains[0] <= needed {
-		return e, false
-	}
-	if hoped > 0 {
-		e.gains[1] = max(0, s.gain(e.ownPast, e.future, lost+least-e.gains[0]))
+		e.gains[1] = max(0, s.gain(e.ownPast, e.future, max(0, lost+least-e.gains[0])))
 	}
 	e.change = e.gains[0] + e.gains[1] - lost
 	return e, e.change > least

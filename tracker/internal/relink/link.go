@@ -102,13 +102,3 @@ func (w *Window) gain(i, j int32, needed float64) float64 {
 	}
 	return sum
 }
-
-// bound is about the greatest gain that a link between the nodes could have, wherever they lie.
-func (w *Window) bound(i, j int32) float64 {
-	a, b := &w.nodes[i], &w.nodes[j]
-	seconds := w.seconds(a, b)
-	if seconds > longestGap {
-		return 0
-	}
-	return w.prior.link(a, b) + w.motion.over(seconds).peak[0] + statureEvidence + w.looks.evidence(i, j) + givenGapBonus
-}

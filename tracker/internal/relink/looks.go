@@ -51,7 +51,17 @@ type looks struct {
 	halfReliable float64
 	// sameVariance is that of the cosines of one object.
 	sameVariance float64
+
+	// The rest is the fit's memory. pairs has those of one object, and those of two.
+	pasts   []meanLook
+	pairs   [2][]lookPair
+	scratch [3][lookSamples]float64
 }
+
+// lookSamples is the most pasts that the scale is fitted to.
+const lookSamples = 500
+
+type lookPair [2]*meanLook
 
 // add sets the look of node i from its own sketch, and from the node before it unless that is negative.
 func (l *looks) add(i, before int32, n *node, kept float64) {
@@ -89,7 +99,7 @@ func (l *looks) evidence(a, b int32) float64 {
 // fitLooks compares the past of some nodes with their own future, and with that of another node of their frame.
 func (w *Window) fitLooks() {
 	l := &w.looks
-	*l = looks{of: l.of[:0]}
+	*l = looks{of: l.of[:0], pasts: l.pasts[:0], pairs: [2][]lookPair{l.pairs[0][:0], l.pairs[1][:0]}}
 	var count float64
 	for i := range w.nodes {
 		if v, known := w.nodes[i].Sketch.vector(); known {
@@ -101,32 +111,29 @@ func (w *Window) fitLooks() {
 		return
 	}
 	l.of = buffer.Resized(l.of, len(w.nodes))
-	const most = 500
-	every, kept := 1+len(w.nodes)/most, math.Exp(-w.period/lookSeconds)
-	pasts := make([]meanLook, 0, most)
+	every, kept := 1+len(w.nodes)/lookSamples, math.Exp(-w.period/lookSeconds)
 	for i := range int32(len(w.nodes)) {
 		if l.add(i, w.nodes[i].links[Earlier], &w.nodes[i], kept); int(i)%every == 0 {
-			pasts = append(pasts, l.of[i])
+			l.pasts = append(l.pasts, l.of[i])
 		}
 	}
 	for i := int32(len(w.nodes)) - 1; i >= 0; i-- {
 		l.add(i, w.nodes[i].links[Later], &w.nodes[i], kept)
 	}
-	var same, strangers [][2]*meanLook
-	for k := range pasts {
+	for k := range l.pasts {
 		if next := w.nodes[k*every].links[Later]; next >= 0 {
 			frame := w.steps[w.nodes[next].step].nodes
-			same = append(same, [2]*meanLook{&pasts[k], &l.of[next]})
+			l.pairs[0] = append(l.pairs[0], lookPair{&l.pasts[k], &l.of[next]})
 			if other := frame.Start + (next+1-frame.Start)%(frame.End-frame.Start); other != next {
-				strangers = append(strangers, [2]*meanLook{&pasts[k], &l.of[other]})
+				l.pairs[1] = append(l.pairs[1], lookPair{&l.pasts[k], &l.of[other]})
 			}
 		}
 	}
-	l.fit(same, strangers)
+	l.fit(l.pairs[0], l.pairs[1])
 }
 
 // fit sets the scale from pairs of looks of one object, and of two.
-func (l *looks) fit(same, strangers [][2]*meanLook) {
+func (l *looks) fit(same, strangers []lookPair) {
 	// The right reliability is the one that explains most of how the cosines of one object vary.
 	best, least := 0.0, math.Inf(1)
 	for _, l.halfReliable = range []float64{2, 1, 0.5, 0.25, 0.125} {
@@ -148,8 +155,8 @@ func (l *looks) fit(same, strangers [][2]*meanLook) {
 }
 
 // moments returns those of the cosines that the pairs would have without their noise.
-func (l *looks) moments(pairs [][2]*meanLook) (mean, variance float64, known bool) {
-	cosines, weights := make([]float64, 0, len(pairs)), make([]float64, 0, len(pairs))
+func (l *looks) moments(pairs []lookPair) (mean, variance float64, known bool) {
+	cosines, weights, robust := l.scratch[0][:0], l.scratch[1][:0], l.scratch[2][:]
 	for _, pair := range pairs {
 		if cosine, reliability := l.compare(pair[0], pair[1]); reliability > 0 {
 			cosines, weights = append(cosines, cosine/reliability), append(weights, reliability*reliability)
@@ -160,9 +167,9 @@ func (l *looks) moments(pairs [][2]*meanLook) (mean, variance float64, known boo
 	}
 	mean, variance = stat.PopMeanVariance(cosines, weights)
 	// The filter's swaps put strangers among the pairs of one object, so the fit is that of a Student density.
-	const rounds = 4
-	robust := make([]float64, len(weights))
-	for range rounds {
+	const passes = 4
+	robust = robust[:len(weights)]
+	for range passes {
 		for k, cosine := range cosines {
 			robust[k] = weights[k] / (degrees + numeric.Square(cosine-mean)/(variance+leastLookVariance))
 		}

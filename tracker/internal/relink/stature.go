@@ -22,7 +22,7 @@ const (
 
 // measureStatures fits a line through each frame's heights, by iteratively reweighted least squares. Its slope changes slowly.
 func (w *Window) measureStatures() {
-	const rounds = 3
+	const passes, every = 3, 17
 	trust := func(n *node) float64 {
 		const cutOff = 0.1 // The border may hide a part of the box.
 		return n.Score * n.Score * [2]float64{1, cutOff}[oneIf(n.atEdge)]
@@ -30,10 +30,9 @@ func (w *Window) measureStatures() {
 	for i := range w.nodes {
 		w.nodes[i].statureWeight = trust(&w.nodes[i])
 	}
-	w.scratch = buffer.Resized(w.scratch, len(w.nodes))
-	depths, moments := w.scratch, make([][2]float64, len(w.steps))
-	var deviations []float64
-	for range rounds {
+	w.scratch, w.moments = buffer.Resized(w.scratch, len(w.nodes)), buffer.Resized(w.moments, len(w.steps))
+	depths, moments, deviations := w.scratch, w.moments, make([]float64, 0, 1+len(w.nodes)/every)
+	for range passes {
 		for k, s := range w.steps {
 			moments[k] = centre(rfs.Within(w.nodes, s.nodes), rfs.Within(depths, s.nodes))
 		}
@@ -44,7 +43,7 @@ func (w *Window) measureStatures() {
 		for k := len(moments) - 2; k >= 0; k-- {
 			moments[k] = [2]float64{moments[k][0] + kept*moments[k+1][0], moments[k][1] + kept*moments[k+1][1]}
 		}
-		const tiny, every, perMedian = 1e-4, 17, 1.5
+		const tiny, perMedian = 1e-4, 1.5
 		deviations = deviations[:0]
 		for i := range w.nodes {
 			n := &w.nodes[i]

@@ -104,8 +104,9 @@ type Window struct {
 	looks  looks
 	// byX has the nodes of each step, ordered by their x.
 	byX []order.Keyed
-	// scratch has a value for each node. Like all else it is reused, since garbage would double the memory that a long video takes.
+	// scratch has a value for each node, and moments two for each step. They are reused, since garbage would double the memory that a long video takes.
 	scratch []float64
+	moments [][2]float64
 }
 
 // Reset empties w, and makes room for so many detections. The image may be empty if its size is unknown.
