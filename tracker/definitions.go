@@ -20,7 +20,7 @@ func definitions(c *config) []definition {
 	return []definition{
 		{"preset", oneOf(&c.preset, presetDefault, presetPaper), "The values that the other settings start from."},
 		{"filter", oneOf(&c.filter, filters.names()...), "GLMB keeps joint hypotheses over time; LMB reduces them to one mixture per track in every frame."},
-		{"offline", toggle{&c.offline}, "Use the whole sequence: read trajectories back, join them across gaps and smooth them."},
+		{"offline", toggle{&c.offline}, "Use the whole sequence: decide identities from both sides, fill gaps, smooth, and list the doubts."},
 
 		{"hypotheses", integer{&c.recursion.Hypotheses, 1, 1_000_000}, "Most hypotheses in a group of interacting tracks."},
 		{"truncation.solver", oneOf(&c.solver, solvers.names()...), "Ranked assignment or Gibbs sampling."},

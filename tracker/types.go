@@ -67,6 +67,6 @@ type Doubt struct {
 	Frame, ID int
 	// OtherID is the track that it may have been confused with, or 0 if there is none.
 	OtherID int
-	// Probability is that of the identity being wrong from there on.
+	// Probability is that one of the two passes to another object within 20 frames, and follows each for 10 frames or more.
 	Probability float64
 }

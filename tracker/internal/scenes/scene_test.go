@@ -125,7 +125,14 @@ func (s *scene) change(edit func(d *tracker.Detection)) *scene {
 }
 
 // track runs a tracker with settings written as KEY=VALUE.
-func (s *scene) track(t *testing.T, pairs string) (all []tracker.Track) {
+func (s *scene) track(t *testing.T, pairs string) []tracker.Track {
+	t.Helper()
+	_, all := s.run(t, pairs)
+	return all
+}
+
+// run also returns the finished tracker.
+func (s *scene) run(t *testing.T, pairs string) (filter *tracker.Tracker, all []tracker.Track) {
 	t.Helper()
 	values := map[string]string{}
 	for pair := range strings.FieldsSeq(pairs) {
@@ -134,14 +141,14 @@ func (s *scene) track(t *testing.T, pairs string) (all []tracker.Track) {
 	}
 	settings, err := tracker.NewSettings(values)
 	must(t, err)
-	filter, err := tracker.New(settings, s.video)
+	filter, err = tracker.New(settings, s.video)
 	must(t, err)
 	for _, frame := range s.frames {
 		tracks, err := filter.Step(frame)
 		must(t, err)
 		all = append(all, tracks...)
 	}
-	return append(all, filter.Finish()...)
+	return filter, append(all, filter.Finish()...)
 }
 
 // score returns the HOTA and the number of ids, from the first frame with an object on.
