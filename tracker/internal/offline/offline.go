@@ -13,11 +13,13 @@ import (
 
 // history is what the filter last believed of a label.
 type history struct {
-	label *rfs.Label
-	// latest is the observation that the label had when it was last reported, in the frame reported.
-	latest    *rfs.Observation
-	reported  int
+	// label and embedding are only for joining. A selective recorder keeps just the existence, as a label is as large as ten boxes.
+	label     *rfs.Label
 	embedding *embedding.Vector
+	existence float64
+	// latest is the observation that the label had when it was last reported, in the frame reported.
+	latest   *rfs.Observation
+	reported int
 }
 
 // trajectory is the path of one object.
@@ -52,9 +54,9 @@ type Recorder struct {
 	now   rfs.Context
 	video video
 	// spare marks the detections that no reported track claimed, and that no trajectory has taken since.
-	spare     list[bool]
+	spare list[bool]
+	// histories are in the order of the labels' ids, which the recorder gives out.
 	histories []*history
-	byLabel   map[*rfs.Label]*history
 
 	// frameRate is the mean of the video, once it has ended.
 	frameRate float64
@@ -65,7 +67,7 @@ type Recorder struct {
 
 // NewRecorder takes the filter's own models, so that it uses all that they have learnt by the end.
 func NewRecorder(m motion.Model, a rfs.Appearance, selective bool) *Recorder {
-	return &Recorder{motion: m, appearance: a, selective: selective, video: video{exact: !selective}, byLabel: map[*rfs.Label]*history{}}
+	return &Recorder{motion: m, appearance: a, selective: selective, video: video{exact: !selective}}
 }
 
 // Record notes the history of each label that the filter reports now.
@@ -83,13 +85,15 @@ func (r *Recorder) Record(now *rfs.Context, seconds float64, camera rfs.Affine, 
 	}
 	r.video.endFrame(seconds, camera, false)
 	for _, e := range estimates {
-		h := r.byLabel[e.Label]
-		if h == nil {
-			h = &history{label: e.Label}
-			r.byLabel[e.Label], r.histories = h, append(r.histories, h)
+		if e.Label.ID == 0 {
+			r.histories = append(r.histories, &history{})
+			e.Label.ID = len(r.histories)
 		}
-		h.latest, h.reported = e.Label.Last.Observations, now.Frame
-		if e.Label.Embedding != nil && !r.selective {
+		h := r.histories[e.Label.ID-1]
+		if h.latest, h.reported, h.existence = e.Label.Last.Observations, now.Frame, e.Label.Peak; r.selective {
+			continue
+		}
+		if h.label = e.Label; e.Label.Embedding != nil {
 			h.embedding = h.embedding.CopyOf(e.Label.Embedding)
 		}
 	}
@@ -151,12 +155,17 @@ func (r *Recorder) readBack() (paths []*trajectory) {
 		// The paper's first births see their own frame again.
 		found = slices.CompactFunc(found, func(a, b int32) bool { return r.video.frameOf(a) == r.video.frameOf(b) })
 		if len(found) > 0 {
-			object := Object{Class: h.label.VotedClass(), Existence: h.label.Peak}
+			object := Object{Existence: h.existence}
+			if h.label != nil {
+				object = Object{Class: h.label.VotedClass(), Existence: h.label.Peak}
+			}
 			paths = append(paths, &trajectory{Object: object, detections: slices.Clone(found), decisive: min(len(found), endDetections), history: h})
 		}
-		h.latest, h.label.Last.Observations = nil, nil // This frees the observations.
+		if h.latest = nil; h.label != nil { // This frees the observations.
+			h.label.Last.Observations = nil
+		}
 	}
-	r.histories, r.byLabel = nil, nil
+	r.histories = nil
 	slices.SortStableFunc(paths, func(a, b *trajectory) int { return r.first(a) - r.first(b) })
 	return paths
 }

@@ -98,7 +98,7 @@ type savedSummary struct {
 	look meanLook
 }
 
-// betterLater reports whether the same two trajectories gain more from an exchange within the next aheadSeconds seconds.
+// betterLater reports whether the same two trajectories gain more from an exchange within the next aheadSeconds.
 // An exchange begins to pay some frames before the true crossing, and if it were made there, those frames would stay with the wrong object.
 func (s *sweep) betterLater(e exchange) (better bool) {
 	if e.ownPast == None || e.future == None {

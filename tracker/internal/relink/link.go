@@ -97,8 +97,11 @@ func (w *Window) gain(i, j int32, needed float64) float64 {
 	if math.IsNaN(sum) || math.IsInf(sum, 0) { // Boxes of wild sizes can exceed the arithmetic.
 		sum = never
 	}
-	if given {
-		sum = max(sum, givenFloor)
+	switch {
+	case given && seconds > longestGap: // The settings have asked for so long a memory, so only a rival ends the link.
+		return max(sum, 0)
+	case given:
+		return max(sum, givenFloor)
 	}
 	return sum
 }

@@ -42,12 +42,13 @@ func TestAGapIsJoinedAndCostsMoreInPlainView(t *testing.T) {
 	expect(t, "what cover and the filter's link add", []float64{hidden - exposed, w.gain(99, 100, never) - hidden}, 1.5*3*2, 1)
 }
 
-func TestAFarLeapIsCutOnlyAcrossAGap(t *testing.T) {
+func TestAFarLeapIsCutOnlyAcrossAShortGap(t *testing.T) {
 	leap := func(gap int) *scene {
-		s := newScene(200).walk(1, 0, 100, 300, 1, 300).walk(2, 100+gap, 200, 1500, -1, 900)
+		s := newScene(200+gap).walk(1, 0, 100, 300, 1, 300).walk(2, 100+gap, 200+gap, 1500, -1, 900)
 		return s.change(func(_ int, d *sighting) { d.label = 1 })
 	}
 	leap(10).expectEnds(t, "across a gap", [2]int{1, 1}, [2]int{2, 2})
+	leap(170).expectEnds(t, "across a gap that only the settings allow", [2]int{1, 2})
 	leap(0).expectEnds(t, "from one frame to the next", [2]int{1, 2})
 }
 

@@ -14,19 +14,19 @@ func TestOfflineUndoesSwapsAndDoubtsOnlyEncounters(t *testing.T) {
 	s := newScene(1, 20, 1200)
 	for _, side := range []float64{-1, 1} {
 		s.add(func(frame int) (tracker.Box, bool) {
-			return centred(900+side*100*math.Cos(math.Pi*float64(frame)/100), 500, 100, 250), true
+			return centred(900+side*70*math.Cos(math.Pi*float64(frame)/100), 500, 100, 250), true
 		})
 	}
 	s.change(func(d *tracker.Detection) {
-		if offset := d.Box.Left + d.Box.Width/2 - 900; math.Abs(offset) < 40 {
-			d.Box.Left, d.Score = d.Box.Left-offset*(1-math.Abs(offset)/40), 0.7*d.Score
+		if offset := d.Box.Left + d.Box.Width/2 - 900; math.Abs(offset) < 30 {
+			d.Box.Left, d.Score = d.Box.Left-offset, 0.7*d.Score
 		}
 	})
 	s.add(straight(1, 1200, centred(300, 500, 100, 250), 0.1, 0))
 
 	online, _ := s.score(t, s.track(t, ""))
 	first, tracks := s.run(t, "offline=true")
-	if offline, ids := s.score(t, tracks); online > 70 || offline < 85 || ids != 3 {
+	if offline, ids := s.score(t, tracks); online > 85 || offline < 93 || ids != 3 {
 		t.Errorf("HOTA %.1f online, and %.1f offline with %d ids", online, offline, ids)
 	}
 	apart := tracks[slices.IndexFunc(tracks, func(track tracker.Track) bool { return track.Box.Left < 500 })].ID
