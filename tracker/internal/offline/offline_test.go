@@ -134,3 +134,12 @@ func TestVideoKeepsBoxesFarFromTheOrigin(t *testing.T) {
 		}
 	}
 }
+
+func TestSelectiveRecorderKeepsOnlyALabelsExistence(t *testing.T) {
+	r, l := film{frameRate: 10, selective: true, spare: []sighting{seen(1, 0)}}.record(), &rfs.Label{Peak: 0.75}
+	l.Last.Observations = historyOf([2]int32{1, 0})
+	report(r, l)
+	if path := r.readBack()[0]; path.Existence != 0.75 || path.label != nil {
+		t.Errorf("got %+v with the label %+v", path.Object, path.label)
+	}
+}

@@ -92,3 +92,35 @@ func TestRelinkedTrajectoryVotesAndKeepsTheGreatestExistence(t *testing.T) {
 		t.Errorf("%d paths, the first %+v", len(paths), paths[0].Object)
 	}
 }
+
+func TestAGapAtTheEndOfAWindowIsJoinedInTheNext(t *testing.T) {
+	// One trajectory ends with the first window, and another goes on from there.
+	f := film{frameRate: 20, frames: windowBoxes + 200, selective: true, paths: make([][]sighting, 2)}
+	for frame := 1; frame <= f.frames; frame++ {
+		k := (frame - 1) / windowBoxes
+		f.paths[k] = append(f.paths[k], seen(frame, swingOf(frame)))
+	}
+	r, paths := f.readBack()
+	l := newLinks(r.video.entries.length, paths)
+	if r.relink(l); len(r.follow(l, paths)) != 1 {
+		t.Error("the two are still apart")
+	}
+}
+
+func TestSkippedFramesAreNoGap(t *testing.T) {
+	// Only every tenth frame has a detection, and in the middle the trajectory leaps far. The filter's link is cut only across a gap.
+	for skipped, want := range map[bool]int{true: 1, false: 2} {
+		f := film{frameRate: 100, frames: 1000, selective: true, paths: make([][]sighting, 1)}
+		for frame := 1; frame <= f.frames; frame += 10 {
+			f.paths[0] = append(f.paths[0], seen(frame, float64(frame/500*1e6)))
+		}
+		r, paths := f.readBack()
+		for i := range int32(f.frames) {
+			r.video.frames.at(i).skipped = skipped && i%10 != 0
+		}
+		l := newLinks(r.video.entries.length, paths)
+		if r.relink(l); min(2, len(r.follow(l, paths))) != want {
+			t.Errorf("skipped %v: another number of trajectories", skipped)
+		}
+	}
+}

@@ -119,3 +119,57 @@ func TestALinkWithoutARivalIsContestedByItsCut(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 }
+
+func TestAPastIsPairedWithTheFourNearestToItsPrediction(t *testing.T) {
+	// The first moves by 30 a frame, and is due at 1100 when seven others appear around there.
+	s := newScene(22).walk(0, 0, 20, 470, 30, 500)
+	for k, x := range []float64{1072, 1080, 1087, 1096, 1103, 1110, 1125} {
+		s.walk(k+1, 21, 22, x, 0, 500)
+	}
+	w, all := s.window()
+	w.learn()
+	var got []int
+	forwards := sweep{Window: w, behind: Earlier, ahead: Later}
+	forwards.run(func(rfs.Span) {
+		got = got[:0]
+		for _, p := range forwards.pairs {
+			got = append(got, all[p.node].object)
+		}
+	})
+	if slices.Sort(got); !slices.Equal(got, []int{3, 4, 5, 6}) {
+		t.Errorf("got %v", got)
+	}
+}
+
+func TestLookingAheadFindsTheCrossingAndLeavesTheSummaries(t *testing.T) {
+	w, _ := crossing().swap().window()
+	w.learn()
+	var paying, made []int32
+	s := sweep{Window: w, behind: Earlier, ahead: Later}
+	s.run(func(step rfs.Span) {
+		for _, p := range s.pairs {
+			if e, ok := s.weigh(p, 0); ok {
+				before := s.nodes[e.future].summary
+				if paying = append(paying, step.Start/2); !s.betterLater(e) {
+					made = append(made, step.Start/2)
+				}
+				if s.nodes[e.future].summary != before {
+					t.Fatalf("the summary of node %d has changed", e.future)
+				}
+			}
+		}
+	})
+	if paying[0] > 98 || made[0] < 100 || made[0] > 101 {
+		t.Errorf("exchanges pay in the steps %v, and would be made in %v", paying, made)
+	}
+}
+
+func TestATakeoverContestsTheLinkThatItWouldBreak(t *testing.T) {
+	// A second trajectory begins in the gap of the first, just where that is due.
+	w, all := newScene(200).walk(1, 0, 100, 800, 1, 500).walk(1, 104, 200, 800, 1, 504).walk(2, 102, 200, 800, 1, 496).window()
+	if !slices.ContainsFunc(slices.Collect(w.Contests()), func(c Contest) bool {
+		return c.Detection == 102 && c.Rival != None && all[c.Rival].object == 2 && c.Margin < 5
+	}) {
+		t.Error("the link across the gap is not contested by the second")
+	}
+}

@@ -96,3 +96,45 @@ func TestStatureOutlastsPerspective(t *testing.T) {
 		t.Errorf("the statures are %.1f", means)
 	}
 }
+
+func TestNoiseGrowsWithMixingUnlessFramesAreFarApart(t *testing.T) {
+	w, _ := newScene(100).walk(1, 0, 100, 500, 1, 500).window()
+	w.learn()
+	for slower, share := range map[float64]float64{0.5: 1, 4: 0.25} {
+		w.period = slower * period
+		w.fitMotion()
+		samples, gaps := w.sampleRuns()
+		fitted, m := fitProcess(axisX, samples, gaps), &w.motion
+		got := []float64{m.noise(&node{weakness: 3}, axisX) / fitted.scatter, 1e4 * m.noise(&node{mixing: 2}, axisX), m.processes[axisX].rateSeconds / fitted.rateSeconds}
+		expect(t, "scatter, mixing and persistence", got, 3*5, 36*share, 2.5)
+	}
+}
+
+func TestScoresTellWhoIsAboutToBeHidden(t *testing.T) {
+	// Every tenth frame is missed, and the detections beside it are weak.
+	s := newScene(400)
+	for first := 0; first < 400; first += 10 {
+		s.walk(1, first, first+9, 500, 1, 500)
+	}
+	w, _ := s.change(func(frame int, d *sighting) { d.Score -= 0.5 * float64(oneIf(frame%10 == 0 || frame%10 == 8)) }).window()
+	w.learn()
+	weak, sure, paused := w.nodes[0].grade, w.nodes[1].grade, &w.prior.succession[1]
+	// All 39 pauses are between weak detections, which have the share 81/365.
+	expect(t, "two weak against two sure", []float64{paused[weak][weak] - paused[sure][sure]}, 0.4*math.Log((39*365*365.0/(81*81)+20)/20))
+	// Of the 320 other links none is between two weak ones, and 80 are between a weak and a sure one, half of them each way.
+	inRow := &w.prior.succession[0]
+	expect(t, "one weak against two", []float64{inRow[weak][sure] - inRow[weak][weak]}, 0.4*math.Log((40*365*365.0/(81*281)+20)/20))
+}
+
+func TestGainCountsStatureAndTheFiltersLink(t *testing.T) {
+	w, _ := newScene(100).walk(1, 0, 100, 500, 1, 500).window()
+	w.learn()
+	const p = 1 / statureVariance
+	a, b := &w.nodes[50], &w.nodes[51]
+	a.statures, b.statures = statures{p, p}, statures{p, p}
+	alike := w.gain(50, 51, never)
+	b.statures.sum = -p
+	unlike := w.gain(50, 51, never)
+	b.given = None
+	expect(t, "stature, and the filter", []float64{alike - unlike, unlike - w.gain(50, 51, never)}, 1.5*(p/6+p/2), 0.5)
+}
