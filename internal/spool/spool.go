@@ -20,7 +20,7 @@ type Spool struct {
 	recent []byte
 }
 
-// Write appends p.
+// Write appends p. After an error, the bytes can still be read, from memory.
 func (s *Spool) Write(p []byte) (int, error) {
 	s.recent = append(s.recent, p...)
 	if len(s.recent) < memory {

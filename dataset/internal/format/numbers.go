@@ -39,11 +39,8 @@ func (in *Input) Numbers() (*Numbers, error) {
 		return nil, err
 	}
 	in.numbers = n
-	if rows, _ := n.Table.Shape(); rows > 0 {
-		n.Sample.Rows = min(rows, sampled)
-		err = n.Table.Read(0, n.Sample.Rows, &n.Sample.Block)
-	}
-	return n, err
+	n.Sample = table.NewSample(n.Table, sampled)
+	return n, n.Sample.Err
 }
 
 // OnNumbers makes a format's Recognise or Read of a function that takes the input as a bare table.
@@ -53,7 +50,11 @@ func OnNumbers[T any](use func(*Numbers, *Input) (T, error)) func(*Input) (T, er
 		if err != nil {
 			return none, err
 		}
-		return use(n, in)
+		result, err := use(n, in)
+		if n.Sample.Err != nil {
+			return none, n.Sample.Err
+		}
+		return result, err
 	}
 }
 
@@ -67,7 +68,7 @@ func (n *Numbers) As(kind string, layout table.Layout) *Detections {
 	if array, ok := n.Table.(*npy.Array); ok && array.IsFloat16() {
 		n.in.Log.Warnf("%s is float16, which rounds frames above 2048 and boxes to a pixel or more; save it as float32", n.in.Name)
 	}
-	n.Sample = table.Sample{} // it may hold megabytes of embeddings
+	n.Sample = table.Sample{Err: n.Sample.Err} // it may hold megabytes of embeddings
 	found := &Detections{Kind: kind, Boxes: n.Table, Layout: layout}
 	if parsed, ok := n.Table.(*table.Memory); ok && parsed.Gaps != nil {
 		found.Position = parsed.Gaps.Position

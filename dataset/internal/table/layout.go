@@ -79,26 +79,3 @@ func (l *Layout) ClassOf(row []float64) int {
 func BoxOf(row []float64) tracker.Box {
 	return tracker.Box{Left: row[LeftColumn], Top: row[TopColumn], Width: row[WidthColumn], Height: row[HeightColumn]}
 }
-
-// Sample is the first rows of a table, by which its layout is chosen.
-type Sample struct {
-	Block
-	Rows int
-}
-
-// share returns the part of the rows for which test holds.
-func (s *Sample) share(test func(row []float64) bool) float64 {
-	n := 0
-	for row := range s.Rows {
-		if test(s.Lead(row)) {
-			n++
-		}
-	}
-	return float64(n) / float64(s.Rows)
-}
-
-// All reports whether test holds for every row.
-func (s *Sample) All(test func(row []float64) bool) bool { return s.share(test) == 1 }
-
-// Most reports whether test holds for more than half of the rows.
-func (s *Sample) Most(test func(row []float64) bool) bool { return s.share(test) > 0.5 }
