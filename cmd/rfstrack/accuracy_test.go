@@ -42,12 +42,12 @@ func TestPresetPaperIsAsAccurateAsItsAuthorsProgram(t *testing.T) {
 
 func TestPresetDefaultBeatsTheBestPeerOnPeople(t *testing.T) {
 	bestPeer := []float64{68.25, 67.92, 47.94, 75.79, 67.56, 68.63, 64.32}
-	mot17 := slices.Index(realDatasets, "mot17val-boxes")
+	mot17, dancers := slices.Index(realDatasets, "mot17val-boxes"), slices.Index(realDatasets, "dancetrack-boxes")
 	online := hotaOn(t, realDatasets)
 	if !noneBelow(online, bestPeer, -1) || stat.Mean(online, nil) < 69.5 || online[mot17] < 71 {
 		t.Errorf("HOTA %.2f, the best peer's %.2f", online, bestPeer)
 	}
-	if offline := hotaOn(t, realDatasets, "--offline"); !noneBelow(offline, online, 0) || stat.Mean(offline, nil) < 71 || offline[mot17] < 72 {
+	if offline := hotaOn(t, realDatasets, "--offline"); !noneBelow(offline, online, 0) || stat.Mean(offline, nil) < 73 || offline[mot17] < 73.7 || offline[dancers] < 76 {
 		t.Errorf("offline HOTA %.2f, online %.2f", offline, online)
 	}
 	if lmb := hotaOn(t, realDatasets, "--filter", "lmb"); stat.Mean(lmb, nil) < stat.Mean(online, nil)-1.5 {

@@ -28,7 +28,7 @@ func (f *settingsFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.String("filter", "", "the `filter`: glmb or lmb (default glmb)")
 	flags.String("preset", "", "the `preset` of settings: default, or paper for the paper's values")
-	flags.Bool("offline", false, "use later frames too: join tracks across gaps and smooth them")
+	flags.Bool("offline", false, "use later frames too: undo swaps, fill gaps, smooth, and list doubts")
 	flags.StringVar(&f.config, "config", "", "read settings from this YAML `file`; see 'rfstrack config'")
 	flags.StringArrayVar(&f.set, "set", nil, "change one setting, as `KEY=VALUE`; repeatable")
 	completeWords(cmd, "filter", "glmb", "lmb")

@@ -69,7 +69,7 @@ def track(
             frame, x1, y1, x2, y2, score, class, video and embedding; an array of MOTChallenge's rows; or a path.
         frame_rate: Frames a second.
         image_size: The width and height in pixels.
-        offline: Use later frames too, which joins tracks across gaps and smooths them.
+        offline: Use later frames too, which undoes swaps, fills gaps, smooths, and lists doubts.
         settings: As for `Tracker`.
         frame_offset: 1 if the frames count from 0. It is taken off again in the result.
         options: Any other flag of the command, such as columns={"frame": "step"} or classes=[0, 2].
