@@ -1,4 +1,4 @@
-// Package buffer sizes slices whose memory is reused from call to call.
+// Package buffer sizes slices whose memory is reused from call to call, and has a list that grows without copying.
 package buffer
 
 // Resized returns s with length n and unspecified values.

@@ -10,6 +10,7 @@ import (
 	"iter"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/hashset"
 	"github.com/rfstrack/rfstrack/internal/job/export"
 	"github.com/rfstrack/rfstrack/internal/jsonwrite"
 	"github.com/rfstrack/rfstrack/internal/spool"
@@ -165,6 +166,15 @@ func (m *StoredManifest) Artifacts(visit func(File) error) error {
 		}
 	}
 	return nil
+}
+
+// Paths returns those of the artifacts.
+func (m *StoredManifest) Paths() (*hashset.Set, error) {
+	var paths hashset.Set
+	return &paths, m.Artifacts(func(artifact File) error {
+		paths.Add(artifact.Path)
+		return nil
+	})
 }
 
 // EachArtifact is Artifacts for a function that makes requests, several of which run at a time.

@@ -6,7 +6,6 @@ import (
 	"io"
 	"io/fs"
 
-	"github.com/rfstrack/rfstrack/internal/hashset"
 	"github.com/rfstrack/rfstrack/storage"
 )
 
@@ -49,11 +48,7 @@ func (f Folder) Publish(ctx context.Context) error {
 }
 
 func (f Folder) copyStaged(ctx context.Context, manifest *StoredManifest) error {
-	var written hashset.Set
-	err := f.Walk(ctx, stagedDir, func(object storage.Object) error {
-		written.Add(object.Key)
-		return nil
-	})
+	written, err := f.keysUnder(ctx, stagedDir)
 	if err != nil {
 		return err
 	}

@@ -54,7 +54,7 @@ func (r *Results) read(ctx context.Context, f Folder) error {
 			err = r.readGathered(ctx, f, index)
 		} else {
 			if recorded == nil {
-				if recorded, err = f.recordKeys(ctx); err != nil {
+				if recorded, err = f.keysUnder(ctx, recordsDir); err != nil {
 					return err
 				}
 			}
@@ -67,10 +67,10 @@ func (r *Results) read(ctx context.Context, f Folder) error {
 	return nil
 }
 
-// recordKeys lists the records, which takes a thousandth of the requests that asking for absent ones would.
-func (f Folder) recordKeys(ctx context.Context) (*hashset.Set, error) {
+// keysUnder lists a folder, which takes a thousandth of the requests that asking for absent objects would.
+func (f Folder) keysUnder(ctx context.Context, dir string) (*hashset.Set, error) {
 	var keys hashset.Set
-	return &keys, f.Walk(ctx, recordsDir, func(object storage.Object) error {
+	return &keys, f.Walk(ctx, dir, func(object storage.Object) error {
 		keys.Add(object.Key)
 		return nil
 	})

@@ -3,7 +3,6 @@ package table
 import (
 	"slices"
 	"sync"
-	"unsafe"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/internal/buffer"
@@ -52,7 +51,7 @@ func (t *Memory) Read(first, count int, b *Block) error {
 	}
 	width := t.all.Columns
 	rows, filed := buffer.Resized(b.copied, count*width), min(count, t.filed-first)*width
-	if _, err := t.file.ReadAt(bytesOfNumbers(rows[:filed]), 8*int64(first)*int64(width)); err != nil {
+	if _, err := t.file.ReadAt(BytesOf(rows[:filed]), 8*int64(first)*int64(width)); err != nil {
 		return &input.ReadError{Name: "a temporary file", Err: err}
 	}
 	copy(rows[filed:], t.all.Leading)
@@ -61,10 +60,6 @@ func (t *Memory) Read(first, count int, b *Block) error {
 		b.Values = narrowed(rows)
 	}
 	return nil
-}
-
-func bytesOfNumbers(numbers []float64) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(numbers))), 8*len(numbers))
 }
 
 func narrowed(numbers []float64) []float32 {
@@ -97,7 +92,7 @@ func (t *Memory) KeepValues() {
 func (t *Memory) Append(row []float64, line int) {
 	if len(t.all.Leading) >= heldNumbers && t.all.Values == nil && !t.fileFailed {
 		// A spool that cannot write its file keeps the bytes in memory, so nothing is lost.
-		_, err := t.file.Write(bytesOfNumbers(t.all.Leading))
+		_, err := t.file.Write(BytesOf(t.all.Leading))
 		t.all.Leading, t.filed, t.fileFailed = t.all.Leading[:0], len(t.lines), err != nil
 	}
 	t.lines = append(t.lines, int32(line))

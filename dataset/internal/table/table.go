@@ -52,6 +52,6 @@ func (b *Block) View(first, count int, dst *Block) {
 }
 
 // BytesOf returns the memory of values, so that a file can be read straight into it.
-func BytesOf(values []float32) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 4*len(values))
+func BytesOf[T float32 | float64](values []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), int(unsafe.Sizeof(T(0)))*len(values))
 }

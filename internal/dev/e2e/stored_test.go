@@ -15,11 +15,17 @@ import (
 // Every later release must pass this test on these very files. Never change them or write them again.
 const storedFormat1 = "testdata/format-1"
 
-func TestStoredJobOfFormat1(t *testing.T) {
+func copyOfStore(t *testing.T, dir string) string {
+	t.Helper()
 	store := t.TempDir()
-	if err := os.CopyFS(store, os.DirFS(storedFormat1)); err != nil {
+	if err := os.CopyFS(store, os.DirFS(dir)); err != nil {
 		t.Fatal(err)
 	}
+	return store
+}
+
+func TestStoredJobOfFormat1(t *testing.T) {
+	store := copyOfStore(t, storedFormat1)
 	stored := filepath.Join(store, "jobs", "first")
 	u := newUser(t).with("RFSTRACK_STORE=" + store)
 
@@ -65,10 +71,7 @@ func TestStoredJobOpensWhateverItsSettings(t *testing.T) {
 const storedShards = "testdata/plan-format-2"
 
 func TestStoredJobWithShards(t *testing.T) {
-	store := t.TempDir()
-	if err := os.CopyFS(store, os.DirFS(storedShards)); err != nil {
-		t.Fatal(err)
-	}
+	store := copyOfStore(t, storedShards)
 	stored := filepath.Join(store, "jobs", "sharded")
 	u := newUser(t).with("RFSTRACK_STORE=" + store)
 	if s := u.status("sharded"); s.State != "partial" || s.task("plaza").State != "done" || s.task("crossing").State != "failed" {

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rfstrack/rfstrack/internal/hashset"
 	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/internal/job/inputs"
 	"github.com/rfstrack/rfstrack/internal/job/pipeline"
@@ -82,8 +81,8 @@ func (g *aggregation) lostResults(ctx context.Context) (string, error) {
 		return "", err
 	}
 	defer manifest.Close()
-	var finished hashset.Set
-	if err := manifest.Artifacts(func(file job.File) error { finished.Add(file.Path); return nil }); err != nil {
+	finished, err := manifest.Paths()
+	if err != nil {
 		return "", err
 	}
 	var lost names

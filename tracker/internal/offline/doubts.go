@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/order"
 	"github.com/rfstrack/rfstrack/tracker/internal/relink"
@@ -30,7 +31,7 @@ const (
 const encounterFrames = 20
 
 // doubts turns the contests within the finished trajectories into one doubt for each encounter, the likeliest first.
-func (r *Recorder) doubts(contests *list[relink.Contest], l links, paths []*trajectory) (doubts []Doubt) {
+func (r *Recorder) doubts(contests *buffer.List[relink.Contest], l links, paths []*trajectory) (doubts []Doubt) {
 	pathOf := func(detection int32) *trajectory {
 		if detection == relink.None {
 			return nil
@@ -38,15 +39,15 @@ func (r *Recorder) doubts(contests *list[relink.Contest], l links, paths []*traj
 		return paths[l.path[detection]]
 	}
 	var ranking []order.Keyed
-	for k := range contests.length {
-		c := contests.at(k)
+	for k := range contests.Len() {
+		c := contests.At(k)
 		if odds := logOdds(c, pathOf(c.Detection)); numeric.Logistic(odds+perTangle) >= leastProbability {
 			ranking = append(ranking, order.Keyed{Key: -odds, Index: k})
 		}
 	}
 	order.Sort(ranking)
 	for _, entry := range ranking {
-		c := contests.at(entry.Index)
+		c := contests.At(entry.Index)
 		path, rival, frame, odds := pathOf(c.Detection), pathOf(c.Rival), r.video.frameOf(c.Detection), -entry.Key
 		if path.doubtedNear(frame) {
 			continue

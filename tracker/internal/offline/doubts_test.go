@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/relink"
 )
@@ -48,9 +49,9 @@ func TestDoubts(t *testing.T) {
 			path.ID = k + 1
 		}
 		paths[3].detections = nil
-		var contests list[relink.Contest]
+		var contests buffer.List[relink.Contest]
 		for _, one := range c.contests {
-			contests.add(one)
+			contests.Add(one)
 		}
 		var got, want []float64
 		for _, d := range r.doubts(&contests, l, paths) {

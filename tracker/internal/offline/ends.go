@@ -62,7 +62,7 @@ func (r *Recorder) extendBack(path *trajectory) {
 		r.stepBack(&state, frame+1)
 		best, greatest, all := int32(-1), earlierOdds, r.video.in(frame)
 		for i := all.Start; i < all.End; i++ {
-			if !*r.spare.at(i) || r.video.kind(i) != kind {
+			if !*r.spare.At(i) || r.video.kind(i) != kind {
 				continue
 			}
 			if ratio := r.ratio(&state, r.measurementOf(i)); ratio > greatest {
@@ -71,7 +71,7 @@ func (r *Recorder) extendBack(path *trajectory) {
 		}
 		if best >= 0 {
 			r.motion.Update(&state, r.measurementOf(best))
-			*r.spare.at(best), earlier, seen = false, append(earlier, best), frame
+			*r.spare.At(best), earlier, seen = false, append(earlier, best), frame
 		}
 	}
 	if len(earlier) > 0 {

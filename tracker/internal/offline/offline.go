@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/motion"
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
@@ -54,7 +55,7 @@ type Recorder struct {
 	now   rfs.Context
 	video video
 	// spare marks the detections that no reported track claimed, and that no trajectory has taken since.
-	spare list[bool]
+	spare buffer.List[bool]
 	// histories are in the order of the labels' ids, which the recorder gives out.
 	histories []*history
 
@@ -81,7 +82,7 @@ func (r *Recorder) Record(now *rfs.Context, seconds float64, camera rfs.Affine, 
 	}
 	for j, claim := range associated.Claims {
 		r.video.addDetection(&associated.Measurements[j])
-		r.spare.add(claim.Reported < numeric.Likely)
+		r.spare.Add(claim.Reported < numeric.Likely)
 	}
 	r.video.endFrame(seconds, camera, false)
 	for _, e := range estimates {
@@ -110,7 +111,7 @@ func (r *Recorder) revise(paths []*trajectory) (Rows, []Doubt) {
 	if !r.selective {
 		paths = r.join(paths)
 	}
-	links := newLinks(r.video.entries.length, paths)
+	links := newLinks(r.video.entries.Len(), paths)
 	contests := r.relink(links)
 	if r.selective {
 		paths = r.follow(links, paths)
@@ -142,13 +143,13 @@ func (r *Recorder) meanFrameRate() float64 {
 // readBack turns the histories into trajectories, ordered by their first frames. A detection that two labels claim goes to the one reported later.
 func (r *Recorder) readBack() (paths []*trajectory) {
 	slices.SortStableFunc(r.histories, func(a, b *history) int { return cmp.Compare(b.reported, a.reported) })
-	taken := make([]bool, r.video.entries.length)
+	taken := make([]bool, r.video.entries.Len())
 	var found []int32
 	for _, h := range r.histories {
 		found = found[:0]
 		for s := h.latest; s != nil; s = s.Previous {
 			if i := r.video.in(int(s.Frame)).Start + s.Index; !taken[i] {
-				taken[i], *r.spare.at(i), found = true, false, append(found, i)
+				taken[i], *r.spare.At(i), found = true, false, append(found, i)
 			}
 		}
 		slices.Reverse(found)

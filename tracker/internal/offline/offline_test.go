@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
@@ -49,7 +50,7 @@ func TestReadBackTakesTheLatestHistory(t *testing.T) {
 	report(r, late)
 	paths := r.readBack()
 	expectPaths(t, "paths", r, paths, "[1:0 3:0] [2:5 4:5 5:6]")
-	if paths[1].Object != (Object{Class: 3, Existence: 0.75}) || *r.spare.at(1) || !*r.spare.at(2) {
+	if paths[1].Object != (Object{Class: 3, Existence: 0.75}) || *r.spare.At(1) || !*r.spare.At(2) {
 		t.Errorf("got %+v, and the wrong detections may be spare", paths[1].Object)
 	}
 }
@@ -76,7 +77,7 @@ func TestFinishTakesEveryStep(t *testing.T) {
 func TestSkippedFrameLeavesOnlyItsTimeAndCamera(t *testing.T) {
 	r := NewRecorder(straight(), nil, false)
 	r.Record(&rfs.Context{Frame: 1}, 0.5, shift(5), nil, []rfs.Estimate{{Label: &rfs.Label{}}})
-	if r.video.secondsBefore(1) != 0.5 || *r.video.camera(1) != shift(5) || !r.video.frames.at(0).skipped || len(r.histories) != 0 || r.now.Frame != 1 {
+	if r.video.secondsBefore(1) != 0.5 || *r.video.camera(1) != shift(5) || !r.video.frames.At(0).skipped || len(r.histories) != 0 || r.now.Frame != 1 {
 		t.Errorf("got %+v", r)
 	}
 }
@@ -120,7 +121,7 @@ func TestSelectiveRecorderKeepsTheConfidentPart(t *testing.T) {
 
 func TestVideoKeepsBoxesFarFromTheOrigin(t *testing.T) {
 	var spare []sighting
-	for i := range 2*chunkLength + 1 {
+	for i := range 2*buffer.ChunkLength + 1 {
 		s := seen(1+i/20, 5e8+float64(i)+0.25)
 		s.Confidence, s.Score, s.Crowding = 0.75, 0.5, 0.25
 		spare = append(spare, s)

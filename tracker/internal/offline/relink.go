@@ -3,6 +3,7 @@ package offline
 import (
 	"slices"
 
+	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/tracker/internal/relink"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
@@ -37,7 +38,7 @@ func newLinks(detections int32, paths []*trajectory) links {
 
 // relink decides each link from both sides, a window at a time, and returns those that remain contested.
 // Unless the recorder is selective, it leaves the links as they are.
-func (r *Recorder) relink(l links) (contests list[relink.Contest]) {
+func (r *Recorder) relink(l links) (contests buffer.List[relink.Contest]) {
 	w := window{Recorder: r, links: l}
 	for first, from := 1, 1; from <= r.video.length(); {
 		last := w.load(first)
@@ -55,7 +56,7 @@ func (r *Recorder) relink(l links) (contests list[relink.Contest]) {
 				c.Rival = w.indices[c.Rival]
 			}
 			if frame := r.video.frameOf(c.Detection); frame >= from && frame < until {
-				contests.add(c)
+				contests.Add(c)
 			}
 		}
 		first, from = last+1-overlap, until
@@ -73,7 +74,7 @@ func (r *Recorder) follow(l links, old []*trajectory) (paths []*trajectory) {
 		path, votes := &trajectory{}, rfs.Label{}
 		found = found[:0]
 		for i := start; i != relink.None; i = l.of[i][relink.Later] {
-			votes.AddVote(rfs.Vote{Class: r.video.class(i), Weight: float64(r.video.entries.at(i).score)})
+			votes.AddVote(rfs.Vote{Class: r.video.class(i), Weight: float64(r.video.entries.At(i).score)})
 			path.Existence, l.path[i], found = max(path.Existence, old[l.path[i]].Existence), int32(len(paths)), append(found, i)
 		}
 		votes.Class = r.video.class(start)
@@ -98,7 +99,7 @@ func (w *window) load(first int) (last int) {
 	w.Reset(w.now.Image, boxes)
 	w.indices = w.indices[:0]
 	for frame := first; frame <= last; frame++ {
-		w.AddFrame(w.video.secondsBefore(frame)*w.now.Pace(), w.video.camera(frame), w.video.frames.at(int32(frame-1)).skipped)
+		w.AddFrame(w.video.secondsBefore(frame)*w.now.Pace(), w.video.camera(frame), w.video.frames.At(int32(frame-1)).skipped)
 		for all := w.video.in(frame); all.Start < all.End; all.Start++ {
 			if i := all.Start; w.links.path[i] != relink.None {
 				w.add(i)
@@ -129,8 +130,8 @@ func (w *window) extent(first int) (last, boxes int) {
 func (w *window) add(i int32) {
 	d := w.video.detection(i)
 	node := relink.Detection{Box: d.box, Confidence: d.confidence, Score: float64(d.score), Kind: w.video.kind(i), Earlier: relink.None}
-	if i < w.video.sketches.length {
-		node.Sketch = w.video.sketches.at(i)
+	if i < w.video.sketches.Len() {
+		node.Sketch = w.video.sketches.At(i)
 	}
 	if before := w.links.of[i][relink.Earlier]; before != relink.None {
 		node.Earlier = relink.Outside

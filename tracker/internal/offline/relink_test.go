@@ -28,7 +28,7 @@ func TestEverySwapIsUndoneAcrossWindows(t *testing.T) {
 		f := swinging(frames)
 		f.selective = selective
 		r, paths := f.readBack()
-		l := newLinks(r.video.entries.length, paths)
+		l := newLinks(r.video.entries.Len(), paths)
 		contests := r.relink(l)
 		paths = r.follow(l, paths)
 		if len(paths) != 2 || len(paths[1].detections) != frames {
@@ -47,8 +47,8 @@ func TestEverySwapIsUndoneAcrossWindows(t *testing.T) {
 			continue
 		}
 		crossings := map[int]bool{}
-		for k := range contests.length {
-			if c := contests.at(k); k > 0 && c.Detection <= contests.at(k-1).Detection {
+		for k := range contests.Len() {
+			if c := contests.At(k); k > 0 && c.Detection <= contests.At(k-1).Detection {
 				t.Fatalf("two windows list %+v", c)
 			} else if c.Margin < 0 && l.path[c.Rival] != l.path[c.Detection] {
 				crossings[r.video.frameOf(c.Detection)/100] = true
@@ -71,7 +71,7 @@ func TestWindowsEnd(t *testing.T) {
 			f.paths[i%c.perFrame] = append(f.paths[i%c.perFrame], seen(1+i/c.perFrame, 0))
 		}
 		r, paths := f.readBack()
-		w := window{Recorder: r, links: newLinks(r.video.entries.length, paths)}
+		w := window{Recorder: r, links: newLinks(r.video.entries.Len(), paths)}
 		if last, boxes := w.extent(1); last != c.want || boxes != c.want*c.perFrame {
 			t.Errorf("%+v: got %d frames with %d boxes", c, last, boxes)
 		}
@@ -101,7 +101,7 @@ func TestAGapAtTheEndOfAWindowIsJoinedInTheNext(t *testing.T) {
 		f.paths[k] = append(f.paths[k], seen(frame, swingOf(frame)))
 	}
 	r, paths := f.readBack()
-	l := newLinks(r.video.entries.length, paths)
+	l := newLinks(r.video.entries.Len(), paths)
 	if r.relink(l); len(r.follow(l, paths)) != 1 {
 		t.Error("the two are still apart")
 	}
@@ -116,9 +116,9 @@ func TestSkippedFramesAreNoGap(t *testing.T) {
 		}
 		r, paths := f.readBack()
 		for i := range int32(f.frames) {
-			r.video.frames.at(i).skipped = skipped && i%10 != 0
+			r.video.frames.At(i).skipped = skipped && i%10 != 0
 		}
-		l := newLinks(r.video.entries.length, paths)
+		l := newLinks(r.video.entries.Len(), paths)
 		if r.relink(l); min(2, len(r.follow(l, paths))) != want {
 			t.Errorf("skipped %v: another number of trajectories", skipped)
 		}

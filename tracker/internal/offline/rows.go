@@ -128,7 +128,7 @@ func (s *smoother) addBlock(o *stretch) rfs.Component {
 	o.rows = o.memory
 	for i := range states {
 		o.rows[i] = Row{Frame: b.first + i, Object: o.object, Box: s.motion.Box(&states[i])}
-		if next := s.video.entries.at(o.detections[0]); int(next.frame) == b.first+i {
+		if next := s.video.entries.At(o.detections[0]); int(next.frame) == b.first+i {
 			o.rows[i].Detection, o.detections = next.position, o.detections[1:]
 		}
 	}

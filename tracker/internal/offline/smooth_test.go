@@ -43,7 +43,7 @@ func TestMarginsStayInTheImage(t *testing.T) {
 func TestEachFrameHasItsOwnTime(t *testing.T) {
 	r, paths := film{frameRate: 10, frames: 5, paths: [][]sighting{{seen(2, 0), seen(4, 70)}}}.readBack()
 	for i := range int32(5) {
-		r.video.frames.at(i).seconds = float64(i + 1)
+		r.video.frames.At(i).seconds = float64(i + 1)
 	}
 	r.motion = clocked{r.motion}
 	s := smoother{Recorder: r}

@@ -1,6 +1,7 @@
 package offline
 
 import (
+	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/tracker/internal/relink"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
@@ -12,19 +13,19 @@ type video struct {
 	// exact keeps boxes and confidences as they came. Otherwise they are rounded to seven digits, in half the memory.
 	exact bool
 
-	frames  list[frameEntry]
-	cameras list[rfs.Affine]
+	frames  buffer.List[frameEntry]
+	cameras buffer.List[rfs.Affine]
 
-	entries list[entry]
+	entries buffer.List[entry]
 	// classOf has indices into classes. It is as long as entries up to the latest detection that is not of the first class.
-	classOf   list[int32]
-	unrounded list[unrounded]
+	classOf   buffer.List[int32]
+	unrounded buffer.List[unrounded]
 	// rounded has the left, top, width, height and confidence. The first two are from the origin of
 	// their chunk, which is the first box in it, so that coordinates on a map keep their precision.
-	rounded list[[5]float32]
+	rounded buffer.List[[5]float32]
 	origins [][2]float64
 	// sketches is as long as entries up to the latest detection with an embedding.
-	sketches list[relink.Sketch]
+	sketches buffer.List[relink.Sketch]
 
 	classes    []int
 	classIndex map[int]int32
@@ -69,55 +70,55 @@ func (v *video) addDetection(m *rfs.Measurement) {
 		index, v.classes = int32(len(v.classes)), append(v.classes, class)
 		v.classIndex[class] = index
 	}
-	v.entries.add(entry{v.frames.length + 1, m.Detection, float32(m.Score), float32(m.Crowding)})
+	v.entries.Add(entry{v.frames.Len() + 1, m.Detection, float32(m.Score), float32(m.Crowding)})
 	if index > 0 {
-		v.classOf.set(v.entries.length-1, index)
+		v.classOf.Set(v.entries.Len()-1, index)
 	}
 	b := m.Box
 	if v.exact {
-		v.unrounded.add(unrounded{b, m.Confidence})
+		v.unrounded.Add(unrounded{b, m.Confidence})
 		return
 	}
-	if v.rounded.length%chunkLength == 0 {
+	if v.rounded.Len()%buffer.ChunkLength == 0 {
 		v.origins = append(v.origins, [2]float64{b.Left, b.Top})
 	}
 	origin := v.origins[len(v.origins)-1]
-	v.rounded.add([5]float32{float32(b.Left - origin[0]), float32(b.Top - origin[1]), float32(b.Width), float32(b.Height), float32(m.Confidence)})
+	v.rounded.Add([5]float32{float32(b.Left - origin[0]), float32(b.Top - origin[1]), float32(b.Width), float32(b.Height), float32(m.Confidence)})
 	if m.Embedding != nil {
-		v.sketches.set(v.entries.length-1, relink.NewSketch(m.Embedding.Values()))
+		v.sketches.Set(v.entries.Len()-1, relink.NewSketch(m.Embedding.Values()))
 	}
 }
 
 // endFrame adds the frame that holds the detections since the last call.
 func (v *video) endFrame(seconds float64, camera rfs.Affine, skipped bool) {
-	f := frameEntry{seconds: seconds, end: v.entries.length, skipped: skipped}
+	f := frameEntry{seconds: seconds, end: v.entries.Len(), skipped: skipped}
 	if camera != rfs.Identity() {
-		v.cameras.add(camera)
-		f.camera = v.cameras.length
+		v.cameras.Add(camera)
+		f.camera = v.cameras.Len()
 	}
-	v.frames.add(f)
+	v.frames.Add(f)
 }
 
-func (v *video) length() int { return int(v.frames.length) }
+func (v *video) length() int { return int(v.frames.Len()) }
 
 // in returns the indices of a frame's detections.
 func (v *video) in(frame int) (s rfs.Span) {
 	if frame > 1 {
-		s.Start = v.frames.at(int32(frame - 2)).end
+		s.Start = v.frames.At(int32(frame - 2)).end
 	}
-	s.End = v.frames.at(int32(frame - 1)).end
+	s.End = v.frames.At(int32(frame - 1)).end
 	return s
 }
 
-func (v *video) frameOf(i int32) int { return int(v.entries.at(i).frame) }
+func (v *video) frameOf(i int32) int { return int(v.entries.At(i).frame) }
 
 func (v *video) detection(i int32) detection {
 	if v.exact {
-		return detection{*v.entries.at(i), *v.unrounded.at(i)}
+		return detection{*v.entries.At(i), *v.unrounded.At(i)}
 	}
-	r, origin := v.rounded.at(i), v.origins[i/chunkLength]
+	r, origin := v.rounded.At(i), v.origins[i/buffer.ChunkLength]
 	box := geom.Box{Left: origin[0] + float64(r[0]), Top: origin[1] + float64(r[1]), Width: float64(r[2]), Height: float64(r[3])}
-	return detection{*v.entries.at(i), unrounded{box, float64(r[4])}}
+	return detection{*v.entries.At(i), unrounded{box, float64(r[4])}}
 }
 
 // kind is equal for the detections that one trajectory may hold.
@@ -125,14 +126,14 @@ func (v *video) kind(i int32) int32 {
 	if v.voting {
 		return 0
 	}
-	return v.classOf.get(i)
+	return v.classOf.Get(i)
 }
 
-func (v *video) class(i int32) int { return v.classes[v.classOf.get(i)] }
+func (v *video) class(i int32) int { return v.classes[v.classOf.Get(i)] }
 
 // secondsBefore returns the time from the frame before to this one. Beyond the video, the nearest step stands in.
 func (v *video) secondsBefore(frame int) float64 {
-	return v.frames.at(int32(min(max(frame, 1), v.length()) - 1)).seconds
+	return v.frames.At(int32(min(max(frame, 1), v.length()) - 1)).seconds
 }
 
 // camera returns the image's motion into a frame, or nil if there was none.
@@ -140,8 +141,8 @@ func (v *video) camera(frame int) *rfs.Affine {
 	if frame < 1 || frame > v.length() {
 		return nil
 	}
-	if index := v.frames.at(int32(frame - 1)).camera; index > 0 {
-		return v.cameras.at(index - 1)
+	if index := v.frames.At(int32(frame - 1)).camera; index > 0 {
+		return v.cameras.At(index - 1)
 	}
 	return nil
 }

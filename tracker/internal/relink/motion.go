@@ -47,8 +47,10 @@ type span struct {
 	peak [axes + 1]float64
 }
 
+func (m *motionModel) ticksIn(seconds float64) int { return max(1, int(seconds/m.tick+0.5)) }
+
 func (m *motionModel) over(seconds float64) *span {
-	ticks := max(1, int(seconds/m.tick+0.5))
+	ticks := m.ticksIn(seconds)
 	if ticks < len(m.near) && m.near[ticks] != nil {
 		return m.near[ticks]
 	}
@@ -139,7 +141,7 @@ func (w *Window) sampleRuns() (samples []sample, gaps []float64) {
 			if i < 0 {
 				break
 			}
-			ticks := max(1, int(w.seconds(before, &w.nodes[i])/w.motion.tick+0.5))
+			ticks := w.motion.ticksIn(w.seconds(before, &w.nodes[i]))
 			gap, known := gapOf[ticks]
 			if !known {
 				gap, gaps = len(gaps), append(gaps, float64(ticks)*w.motion.tick)

@@ -7,7 +7,6 @@ import (
 	"os"
 	"path"
 
-	"github.com/rfstrack/rfstrack/internal/hashset"
 	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/storage"
 )
@@ -93,8 +92,8 @@ func earlierArtifacts(ctx context.Context, folder job.Folder, next *job.StoredMa
 		return nil, nil //nolint:nilerr // without a manifest, every file is the user's
 	}
 	defer earlier.Close()
-	var wanted hashset.Set
-	if err := next.Artifacts(func(artifact job.File) error { wanted.Add(artifact.Path); return nil }); err != nil {
+	wanted, err := next.Paths()
+	if err != nil {
 		return nil, err
 	}
 	err = earlier.Artifacts(func(artifact job.File) error {
