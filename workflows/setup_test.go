@@ -1,6 +1,7 @@
 package workflows
 
 import (
+	"context"
 	"fmt"
 	"log/slog"
 	"os"
@@ -11,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"go.temporal.io/sdk/interceptor"
 	"go.temporal.io/sdk/log"
 	"go.temporal.io/sdk/testsuite"
 	"go.temporal.io/sdk/worker"
@@ -89,9 +91,43 @@ func (j *tinyJob) environment() *testsuite.TestWorkflowEnvironment {
 	suite.SetLogger(log.NewStructuredLogger(slog.New(slog.DiscardHandler)))
 	env := suite.NewTestWorkflowEnvironment()
 	env.SetTestTimeout(time.Minute)
-	env.SetWorkerOptions(worker.Options{DeadlockDetectionTimeout: time.Minute})
+	running := &activityGuard{}
+	j.t.Cleanup(running.close)
+	env.SetWorkerOptions(worker.Options{DeadlockDetectionTimeout: time.Minute, Interceptors: []interceptor.WorkerInterceptor{running}})
 	env.RegisterActivity(j.steps)
 	return env
+}
+
+// activityGuard keeps activities from outliving their test. Unlike a server, the SDK's environment ends
+// a cancelled activity's future at once, so the activity could still be writing while its folder is removed.
+type activityGuard struct {
+	interceptor.WorkerInterceptorBase
+	mu     sync.RWMutex
+	closed bool
+}
+
+func (g *activityGuard) close() {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.closed = true
+}
+
+func (g *activityGuard) InterceptActivity(_ context.Context, next interceptor.ActivityInboundInterceptor) interceptor.ActivityInboundInterceptor {
+	return &guardedActivity{interceptor.ActivityInboundInterceptorBase{Next: next}, g}
+}
+
+type guardedActivity struct {
+	interceptor.ActivityInboundInterceptorBase
+	guard *activityGuard
+}
+
+func (a *guardedActivity) ExecuteActivity(ctx context.Context, in *interceptor.ExecuteActivityInput) (any, error) {
+	a.guard.mu.RLock()
+	defer a.guard.mu.RUnlock()
+	if a.guard.closed {
+		return nil, context.Canceled
+	}
+	return a.Next.ExecuteActivity(ctx, in)
 }
 
 func (j *tinyJob) wantOutcome(state job.State, done, failed int) *job.Outcome {
