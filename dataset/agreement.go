@@ -10,6 +10,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
 	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/metrics"
 )
 
@@ -111,7 +112,7 @@ func (t *Truth) compareClasses(f *validate.Tracks, matched *translation, words l
 			advice += "; if track numbered them from words, track again with this dataset and --detections"
 		}
 		log.Warnf("%s disagree with the ground truth about classes: their class %s, so the scores of the classes are too low; say what their classes mean, as in --class-map %s",
-			subject(f), input.ListSome(faults), advice)
+			subject(f), plural.ListSome(faults), advice)
 	}
 	return faults != nil
 }

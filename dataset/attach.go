@@ -8,6 +8,7 @@ import (
 	"path"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/internal/plural"
 )
 
 // The folders of Dataset.FS in which files from elsewhere appear. A search never returns a sequence of such a name.
@@ -163,7 +164,7 @@ func (f *finder) attachCamera(source outside) error {
 		return input.Errorf(source.label, "", "no camera motion for any sequence; expected a folder of GMC-<sequence>.txt, such as GMC-%s.txt, or one .json file", input.WithoutDetector(without[0]))
 	}
 	if len(without) > 0 {
-		f.log.Warnf("%s has no camera motion for %s", source.label, input.ListSome(without))
+		f.log.Warnf("%s has no camera motion for %s", source.label, plural.ListSome(without))
 	}
 	return nil
 }

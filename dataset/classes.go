@@ -14,6 +14,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/text"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
 	"github.com/rfstrack/rfstrack/internal/classname"
+	"github.com/rfstrack/rfstrack/internal/plural"
 )
 
 // labels are the names of classes, by number.
@@ -118,7 +119,7 @@ func (l labels) list() string {
 	for _, class := range l.classes() {
 		names = append(names, l[class])
 	}
-	return input.ListSome(names)
+	return plural.ListSome(names)
 }
 
 // name is a class's name, or else its number.
@@ -130,7 +131,7 @@ func (l labels) name(class int) string {
 }
 
 // describe lists classes by number, and by name where they have one.
-func (l labels) describe(classes []int) string { return input.ListSome(l.described(classes)) }
+func (l labels) describe(classes []int) string { return plural.ListSome(l.described(classes)) }
 
 func (l labels) described(classes []int) (names []string) {
 	for _, class := range classes {

@@ -190,7 +190,7 @@ func (f *finder) findIn(root *folder) error {
 		for _, g := range groups {
 			places = append(places, f.at.labelOf(g.path))
 		}
-		return input.Errorf(f.at.label(), "", "there are sequences in several folders; give one of these: %s", input.ListSome(places))
+		return input.Errorf(f.at.label(), "", "there are sequences in several folders; give one of these: %s", plural.ListSome(places))
 	}
 	found := groups[0]
 	if len(found.unreadable) > 0 {
@@ -200,7 +200,7 @@ func (f *finder) findIn(root *folder) error {
 		f.log.Notef("using the sequences in %s", f.at.labelOf(found.path))
 	}
 	if len(found.others) > 0 {
-		f.log.Warnf("left out %s with no det, gt or seqinfo.ini: %s", plural.Count(len(found.others), "folder"), input.ListSome(found.others))
+		f.log.Warnf("left out %s with no det, gt or seqinfo.ini: %s", plural.Count(len(found.others), "folder"), plural.ListSome(found.others))
 	}
 	f.Sequences = found.sequences
 	return nil

@@ -7,6 +7,7 @@ import (
 
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/internal/plural"
 )
 
 const resultsMount = ".results"
@@ -83,12 +84,12 @@ func (r *ResultFiles) find(at Location, sequences []Sequence, data *Dataset) err
 	case len(missing) == 0:
 		return nil
 	case files.others() != "":
-		return input.Errorf(at.label(), "", "no results for %s%s; give the videos the names of the sequences, or choose sequences with --sequences", input.ListSome(missing), files.others())
+		return input.Errorf(at.label(), "", "no results for %s%s; give the videos the names of the sequences, or choose sequences with --sequences", plural.ListSome(missing), files.others())
 	case len(missing) == len(sequences):
 		return input.Errorf(at.label(), "", "no results found; expected %s, such as %s.txt%s", expected, missing[0], source.dir.contents())
 	}
 	return input.Errorf(at.label(), "", "no results for %s; expected %s, such as %s.txt (an empty file means that nothing was tracked); to score the others alone, choose them with --sequences",
-		input.ListSome(missing), expected, missing[0])
+		plural.ListSome(missing), expected, missing[0])
 }
 
 // resultsFolder descends through the folders that rfstrack, TrackEval and zip tools put around results.

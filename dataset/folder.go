@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/internal/plural"
 )
 
 // folder is the listing of one directory, without hidden and system files.
@@ -159,5 +160,5 @@ func (f *folder) contents() string {
 	for _, dir := range f.dirs {
 		names = append(names, dir+"/")
 	}
-	return "; it holds " + input.ListSome(names)
+	return "; it holds " + plural.ListSome(names)
 }

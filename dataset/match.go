@@ -7,6 +7,7 @@ import (
 
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/internal/plural"
 )
 
 // role is what the files from elsewhere are to the sequences.
@@ -45,7 +46,7 @@ func (m matched) others() string {
 	if len(m.videos) == 0 {
 		return ""
 	}
-	return "; the videos there are " + input.ListSome(m.videos)
+	return "; the videos there are " + plural.ListSome(m.videos)
 }
 
 // match gives each sequence the file of its name, or else the one that has its video. Their ground truth is in truthFS, which may be nil.

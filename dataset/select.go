@@ -8,6 +8,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/internal/suggest"
 )
 
@@ -54,5 +55,5 @@ func unknownSequence(dataset, typed string, names []string) error {
 	if name, ok := suggest.Nearest(typed, names); ok {
 		return input.Errorf(dataset, "", "no sequence %q; did you mean %q?", typed, name)
 	}
-	return input.Errorf(dataset, "", "no sequence %q among %s", typed, input.ListSome(names))
+	return input.Errorf(dataset, "", "no sequence %q among %s", typed, plural.ListSome(names))
 }

@@ -220,7 +220,7 @@ func (t *Truth) applyClasses(explicit bool, log *input.Log) (reason string, err 
 		return fmt.Sprintf("the classes %s are your own and all count; --classes selects some", t.labels.describe(t.classes)), nil
 	case !slices.Contains(t.classes, pedestrian) && slices.ContainsFunc(t.Rows, func(row metrics.Row) bool { return !row.Ignore }):
 		t.Rules = metrics.MOT15
-		return fmt.Sprintf("there is no class 1, so the classes (%s) are your own and all count", input.ListSome(t.classes)), nil
+		return fmt.Sprintf("there is no class 1, so the classes (%s) are your own and all count", plural.ListSome(t.classes)), nil
 	case t.Rules == metrics.MOT20:
 		return "the ground truth has only MOT20's classes", nil
 	}
@@ -289,7 +289,7 @@ func (t *Truth) remarkOnScored(log *input.Log) {
 	}
 	if passedOver > 0 {
 		log.Warnf("%s: the rules %s do not score %s of class %s; if the classes are your own, choose some with --classes or all with --rules mot15",
-			t.file, t.Rules, plural.Count(passedOver, "box"), input.ListSome(others.Sorted()))
+			t.file, t.Rules, plural.Count(passedOver, "box"), plural.ListSome(others.Sorted()))
 	}
 	switch {
 	case scored > 0:

@@ -12,6 +12,7 @@ import (
 	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/progress"
 	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/transfer"
 	"github.com/rfstrack/rfstrack/internal/job"
+	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/storage"
 )
 
@@ -99,7 +100,7 @@ func (f *fetchFlags) copy(cmd *cobra.Command, found *control.Job) (report fetchR
 	}
 	warnings = slices.DeleteFunc([]string{remark, manifest.Warning}, func(text string) bool { return text == "" })
 	if len(manifest.Failed) > 0 {
-		failed := firstFew(slices.Sorted(maps.Keys(manifest.Failed)))
+		failed := plural.ListSome(slices.Sorted(maps.Keys(manifest.Failed)))
 		warnings = append(warnings, fmt.Sprintf("the job is %s: %s failed; `rfstrack status %s` says why", manifest.State, failed, found.ID))
 	}
 	return fetchReport{found.ID, manifest.State, f.out, fetched, manifest.Failed}, warnings, nil

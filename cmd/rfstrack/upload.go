@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
@@ -126,23 +125,15 @@ func (r uploadReport) print(w io.Writer) {
 	fmt.Fprintf(w, "%s: %s in %s\n", r.Dataset, plural.Count(r.Sequences, "sequence"), r.Location)
 	printTransfer(w, r.Result)
 	if len(r.Kept) > 0 {
-		fmt.Fprintf(w, "the dataset also has %s, which --prune would remove\n", firstFew(r.Kept))
+		fmt.Fprintf(w, "the dataset also has %s, which --prune would remove\n", plural.ListSome(r.Kept))
 	}
 }
 
 func printTransfer(w io.Writer, r transfer.Result) {
 	fmt.Fprintf(w, "%s copied (%s), %d unchanged\n", plural.Count(r.Copied, "file"), humanize.Bytes(uint64(r.Bytes)), r.Unchanged)
 	if len(r.Removed) > 0 {
-		fmt.Fprintf(w, "removed %s\n", firstFew(r.Removed))
+		fmt.Fprintf(w, "removed %s\n", plural.ListSome(r.Removed))
 	}
-}
-
-func firstFew(names []string) string {
-	const shown = 5
-	if len(names) <= shown {
-		return strings.Join(names, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(names[:shown], ", "), len(names)-shown)
 }
 
 func showBytes(display *progress.Display) transfer.Progress {

@@ -1,4 +1,4 @@
-// Package plural writes a number with its noun, for messages.
+// Package plural writes a number with its noun, and short lists, for messages.
 package plural
 
 import (

@@ -17,3 +17,16 @@ func TestCount(t *testing.T) {
 		}
 	}
 }
+
+func TestListSome(t *testing.T) {
+	items := []int{1, 2, 3, 4, 5, 6, 7, 8}
+	for n, want := range map[int]string{0: "", 1: "1", 6: "1, 2, 3, 4, 5, 6", 8: "1, 2, 3, 4, 5, 6 and 2 more"} {
+		var some Some[int]
+		for _, item := range items[:n] {
+			some.Add(item)
+		}
+		if got := ListSome(items[:n]); got != want || some.String() != want || some.Len() != n {
+			t.Errorf("%d items give %q, and one at a time %q; want %q", n, got, some, want)
+		}
+	}
+}

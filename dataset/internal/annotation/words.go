@@ -8,9 +8,9 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/text"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/metrics"
 )
 
@@ -87,7 +87,7 @@ func (c *Classes) Apply(file string, videos ...*Video) {
 			video.Rules = c.rules
 		}
 		if hasFixed && len(own) > 0 {
-			video.Doubt = fmt.Sprintf("%s has classes that the rules %s do not know or score (%s); pass --rules mot15 to score every class, or --rules %[2]s to keep these rules", file, c.rules, input.ListSome(own))
+			video.Doubt = fmt.Sprintf("%s has classes that the rules %s do not know or score (%s); pass --rules mot15 to score every class, or --rules %[2]s to keep these rules", file, c.rules, plural.ListSome(own))
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
@@ -131,5 +132,5 @@ func (in *Input) Pick(names []string) (int, error) {
 	if len(names) == 0 {
 		return 0, input.Errorf(in.Name, "", "the file lists no video")
 	}
-	return 0, input.Errorf(in.Name, "", "no video %q among %s; give the sequence the name of its video, or give the file itself as the dataset", in.Sequence, input.ListSome(names))
+	return 0, input.Errorf(in.Name, "", "no video %q among %s; give the sequence the name of its video, or give the file itself as the dataset", in.Sequence, plural.ListSome(names))
 }

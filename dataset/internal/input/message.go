@@ -1,23 +1,6 @@
 package input
 
-import (
-	"fmt"
-	"strconv"
-	"strings"
-)
-
-// ListSome joins the first few items.
-func ListSome[T any](items []T) string {
-	const most = 6
-	var words []string
-	for _, item := range items[:min(len(items), most)] {
-		words = append(words, fmt.Sprint(item))
-	}
-	if len(items) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(words, ", "), len(items)-most)
-	}
-	return strings.Join(words, ", ")
-}
+import "strconv"
 
 // Show writes a number of the user's file without an exponent where that is readable.
 func Show(value float64) string {

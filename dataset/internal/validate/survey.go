@@ -154,11 +154,11 @@ func (s *Survey) Remark(video tracker.Video, wanted []string, log *input.Log) {
 	case s.Layout.Class == 0 && len(wanted) > 0:
 		log.Warnf("%s has no classes, so --classes keeps every detection; to select from the ground truth alone, pass --truth-classes instead", name)
 	case s.unchosen > 0 && s.Kept == 0:
-		log.Warnf("%s: --classes leaves out every detection; their classes are %s", name, input.ListSome(classes))
+		log.Warnf("%s: --classes leaves out every detection; their classes are %s", name, plural.ListSome(classes))
 	case s.unchosen > 0:
 		log.Notef("--classes leaves out %s", plural.Count(s.unchosen, "detection"))
 	case len(classes) > 1:
-		log.Notef("the detections have the classes %s, which by default are tracked apart; --classes selects some", input.ListSome(classes))
+		log.Notef("the detections have the classes %s, which by default are tracked apart; --classes selects some", plural.ListSome(classes))
 	}
 	s.Extent.Remark(name, video, log)
 	s.remarkOnGaps(name, log)

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/internal/job/inputs"
@@ -13,22 +12,8 @@ import (
 	"github.com/rfstrack/rfstrack/internal/plural"
 )
 
-// names counts sequences, and keeps the first few for a message.
-type names struct {
-	count int
-	first []string
-}
-
-func (n *names) add(name string) {
-	if n.count++; n.count <= 3 {
-		n.first = append(n.first, name)
-	} else if n.count == 4 {
-		n.first = append(n.first, "...")
-	}
-}
-
-func (n *names) String() string {
-	return fmt.Sprintf("%s (%s)", plural.Count(n.count, "sequence"), strings.Join(n.first, ", "))
+func describe(sequences plural.Some[string]) string {
+	return fmt.Sprintf("%s (%s)", plural.Count(sequences.Len(), "sequence"), sequences)
 }
 
 // changedInputs lists the dataset once more, and returns a warning if it is no longer what was planned.
@@ -38,7 +23,7 @@ func (g *aggregation) changedInputs(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	var changed names
+	var changed plural.Some[string]
 	seen := make([]bool, g.Plan.SequenceCount)
 	_, err = g.source.List(ctx, spec, func(now job.Sequence) error {
 		task, planned := g.Find(0, now.Name)
@@ -46,7 +31,7 @@ func (g *aggregation) changedInputs(ctx context.Context) (string, error) {
 			seen[task/len(g.Plan.Variants)] = true
 		}
 		if !planned || !slices.Equal(g.Record(task).Tokens, now.Tokens) {
-			changed.add(now.Name)
+			changed.Add(now.Name)
 		}
 		return nil
 	})
@@ -58,13 +43,13 @@ func (g *aggregation) changedInputs(ctx context.Context) (string, error) {
 	}
 	for sequence, found := range seen {
 		if !found {
-			changed.add(g.Record(sequence * len(g.Plan.Variants)).Sequence)
+			changed.Add(g.Record(sequence * len(g.Plan.Variants)).Sequence)
 		}
 	}
-	if changed.count == 0 {
+	if changed.Len() == 0 {
 		return "", nil
 	}
-	return fmt.Sprintf("the inputs of %s changed while the job ran; its results are of the files as they were when it started, and running it again takes up the new ones", &changed), nil
+	return fmt.Sprintf("the inputs of %s changed while the job ran; its results are of the files as they were when it started, and running it again takes up the new ones", describe(changed)), nil
 }
 
 // lostResults says why a pool's finished results must stay: this run lacks some of them, though not for their inputs.
@@ -85,16 +70,16 @@ func (g *aggregation) lostResults(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	var lost names
+	var lost plural.Some[string]
 	for index, variant := range g.Plan.Variants {
 		for task := range g.ByName(index) {
 			if record := g.Record(task); !record.Succeeded() && !record.BadInput && finished.Has(variant.Key(pipeline.TracksKey(record.Sequence))) {
-				lost.add(record.Sequence)
+				lost.Add(record.Sequence)
 			}
 		}
 	}
-	if lost.count == 0 {
+	if lost.Len() == 0 {
 		return "", g.Err()
 	}
-	return fmt.Sprintf("this run has no result for %s that had one, so the earlier results stay in place", &lost), g.Err()
+	return fmt.Sprintf("this run has no result for %s that had one, so the earlier results stay in place", describe(lost)), g.Err()
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/text"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/internal/textfile"
 	"github.com/rfstrack/rfstrack/tracker"
 )
@@ -51,7 +52,7 @@ func read(in *format.Input) (validate.Camera, error) {
 	names := slices.Sorted(maps.Keys(videos))
 	key := in.Sequence
 	if i := slices.IndexFunc(names, func(name string) bool { return input.WithoutDetector(name) == input.WithoutDetector(key) }); i < 0 {
-		in.Log.Warnf("%s has no camera motion for this sequence, only for %s", in.Name, cmp.Or(input.ListSome(names), "none"))
+		in.Log.Warnf("%s has no camera motion for this sequence, only for %s", in.Name, cmp.Or(plural.ListSome(names), "none"))
 		return validate.Camera{}, nil
 	} else if videos[key] == nil {
 		key = names[i]

@@ -172,7 +172,7 @@ func remarkOnNames(dir *format.Folder, all listing) error {
 		}
 	}
 	if len(others) > 0 {
-		dir.Log.Warnf("%s: left out %s with no frame's number at the end of the name: %s", dir.Name, plural.Count(len(others), "file"), input.ListSome(others))
+		dir.Log.Warnf("%s: left out %s with no frame's number at the end of the name: %s", dir.Name, plural.Count(len(others), "file"), plural.ListSome(others))
 	}
 	single := 0
 	for _, files := range all {
