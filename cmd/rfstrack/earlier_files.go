@@ -17,8 +17,26 @@ import (
 	"github.com/rfstrack/rfstrack/storage"
 )
 
-// warnOfOtherFiles finds the doubts and exports that lie beside a job's tracks and are not the job's, such as those
-// that `export` made of earlier tracks. The user may have edited them, so they stay.
+// eachOtherFile visits the doubts and exports in dir that belong to tracks which a run wrote, and that the run did not
+// write itself, such as those that `export` made of earlier tracks. The user may have edited them, so they stay.
+func eachOtherFile(ctx context.Context, out storage.Store, dir string, written *hashset.Set, visit func(sequence, key string)) error {
+	for _, kind := range []string{pipeline.DoubtsDir, pipeline.ExportDir} {
+		folder := path.Join(dir, kind)
+		err := out.Walk(ctx, folder, func(object storage.Object) error {
+			sequence := strings.TrimSuffix(path.Base(object.Key), path.Ext(object.Key))
+			if path.Dir(object.Key) == folder && !written.Has(object.Key) && written.Has(path.Join(dir, pipeline.TracksKey(sequence))) {
+				visit(sequence, object.Key)
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// warnOfOtherFiles names the files of eachOtherFile for the job in out.
 func warnOfOtherFiles(ctx context.Context, w io.Writer, out storage.Store) error {
 	manifest, err := job.Folder{Store: out}.OpenManifest(ctx)
 	if err != nil {
@@ -36,27 +54,16 @@ func warnOfOtherFiles(ctx context.Context, w io.Writer, out storage.Store) error
 	if err != nil {
 		return err
 	}
-	count, first := 0, ""
+	var others plural.Some[string]
 	for _, variant := range slices.Sorted(maps.Keys(variants)) {
-		for _, dir := range []string{pipeline.DoubtsDir, pipeline.ExportDir} {
-			err := out.Walk(ctx, path.Join(variant, dir), func(object storage.Object) error {
-				sequence := strings.TrimSuffix(path.Base(object.Key), path.Ext(object.Key))
-				if !own.Has(object.Key) && own.Has(path.Join(variant, pipeline.TracksKey(sequence))) {
-					if count++; count == 1 {
-						first = object.Key
-					}
-				}
-				return nil
-			})
-			if err != nil {
-				return err
-			}
+		if err := eachOtherFile(ctx, out, variant, &own, func(_, key string) { others.Add(key) }); err != nil {
+			return err
 		}
 	}
-	if count > 0 {
+	if others.Len() > 0 {
 		printRemarks(w, dataset.Remarks{Warnings: []string{fmt.Sprintf(
-			"this job did not write %s beside its tracks, such as %s, which may not fit them; remove such files, or ask for them again",
-			plural.Count(count, "file"), first)}})
+			"this job did not write %s beside its tracks (%s), which may not fit them; remove such files, or ask for them again",
+			plural.Count(others.Len(), "file"), others)}})
 	}
 	return nil
 }

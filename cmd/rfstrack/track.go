@@ -9,7 +9,6 @@ import (
 	"io"
 	"io/fs"
 	"path"
-	"slices"
 	"strings"
 	"time"
 
@@ -18,6 +17,7 @@ import (
 
 	"github.com/rfstrack/rfstrack/activities"
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/hashset"
 	"github.com/rfstrack/rfstrack/internal/job/export"
 	"github.com/rfstrack/rfstrack/internal/job/health"
 	"github.com/rfstrack/rfstrack/internal/job/pipeline"
@@ -194,27 +194,22 @@ func (t *tracking) writeTable(ctx context.Context, results []tracked) error {
 	return err
 }
 
-// warnOfEarlierFiles finds the doubts and exports that belong to tracks which have just been replaced. The user may have edited them, so they stay.
+// warnOfEarlierFiles adds a warning to each sequence whose new tracks have an earlier run's doubts or exports beside them.
 func (t *tracking) warnOfEarlierFiles(ctx context.Context, results []tracked) error {
+	var written hashset.Set
 	replaced := map[string]*tracked{}
-	for i := range results {
-		if results[i].Failure == "" {
-			replaced[results[i].Name] = &results[i]
-		}
-	}
-	for _, dir := range []string{pipeline.DoubtsDir, pipeline.ExportDir} {
-		objects, err := t.out.List(ctx, dir)
-		if err != nil {
-			return err
-		}
-		for _, object := range objects {
-			extension := path.Ext(object.Key)
-			if r := replaced[strings.TrimSuffix(path.Base(object.Key), extension)]; r != nil && !object.IsDir && !slices.Contains(r.keys, object.Key) {
-				r.Warnings = append(r.Warnings, dir+"/<sequence>"+extension+" is from an earlier run, and may not fit the new tracks; remove it, or ask for it again")
+	for i, r := range results {
+		if r.Failure == "" {
+			replaced[r.Name] = &results[i]
+			for _, key := range r.keys {
+				written.Add(key)
 			}
 		}
 	}
-	return nil
+	return eachOtherFile(ctx, t.out, ".", &written, func(sequence, key string) {
+		r := replaced[sequence]
+		r.Warnings = append(r.Warnings, path.Dir(key)+"/<sequence>"+path.Ext(key)+" is from an earlier run, and may not fit the new tracks; remove it, or ask for it again")
+	})
 }
 
 // trackReport is the output of `track --json`.
