@@ -37,7 +37,7 @@ func (r *Reader) ownClassNames(m classMap) labels {
 	case r.classNames != nil:
 		names = maps.Clone(r.classNames)
 	case m.coco:
-		names = labelsOf(cocoNames[1:], labels{0: cocoNames[0]})
+		names = cocoByNumber()
 	}
 	for class, name := range names {
 		names[class] = cmp.Or(m.words[fold(name)], name)

@@ -297,19 +297,3 @@ func (f *finder) describe(dir *folder) (Sequence, error) {
 	}
 	return sequence, err
 }
-
-// isDocumentation also takes rfstrack's own table of tracks, which lies among the detections if --out is their folder.
-func isDocumentation(name string) bool {
-	return slices.Contains([]string{"readme", "license", "licence", "requirements", "track-summary"}, strings.ToLower(name))
-}
-
-// splitCache returns the folders dets and embs if dir has them, and otherwise dir and nil.
-func splitCache(dir *folder) (boxes, embeddings *folder, err error) {
-	if dir.dir("dets") == "" {
-		return dir, nil, nil
-	}
-	if boxes, err = dir.sub("dets"); err == nil {
-		embeddings, err = dir.sub("embs")
-	}
-	return boxes, embeddings, err
-}

@@ -47,7 +47,7 @@ func (f *finder) looseExtensions(dir *folder) []string {
 		extensions = trackExtensions
 	}
 	// Other tools leave JSON and XML beside their rows of numbers.
-	if plain := slices.DeleteFunc(slices.Clone(extensions), isDocument); hasFiles(dir, plain) {
+	if plain := slices.DeleteFunc(slices.Clone(extensions), isJSONOrXML); hasFiles(dir, plain) {
 		return plain
 	}
 	return extensions
@@ -58,10 +58,10 @@ func hasFiles(dir *folder, extensions []string) bool {
 }
 
 func holdsBoxes(name string, extensions []string) bool {
-	return slices.Contains(extensions, input.Extension(name)) && !isDocumentation(stem(name))
+	return slices.Contains(extensions, input.Extension(name)) && !format.IsDocumentation(stem(name))
 }
 
-func isDocument(extension string) bool { return extension == ".json" || extension == ".xml" }
+func isJSONOrXML(extension string) bool { return extension == ".json" || extension == ".xml" }
 
 // findLoose makes sequences of each file in a flat folder, or in BoxMOT's pair of folders.
 func (f *finder) findLoose(root *folder) error {
@@ -216,4 +216,15 @@ func (f *finder) inLayout(file File) (Sequence, bool) {
 		return f.sequenceOf(found[i]), true
 	}
 	return Sequence{}, false
+}
+
+// splitCache returns the folders dets and embs if dir has them, and otherwise dir and nil.
+func splitCache(dir *folder) (boxes, embeddings *folder, err error) {
+	if dir.dir("dets") == "" {
+		return dir, nil, nil
+	}
+	if boxes, err = dir.sub("dets"); err == nil {
+		embeddings, err = dir.sub("embs")
+	}
+	return boxes, embeddings, err
 }

@@ -44,6 +44,15 @@ type listed struct {
 	fault error
 }
 
+// list is contents with bad input as the file's fault.
+func (l *lister) list(fsys fs.FS, file File, isTruth bool, owner *info) (listed, error) {
+	contents, err := l.contents(fsys, file, isTruth, owner)
+	if input.IsBad(err) {
+		return listed{file, contents, err}, nil
+	}
+	return listed{file, contents, nil}, err
+}
+
 // contentsOfAll looks into a folder's files. Those named .txt are taken for one video each, as there may be very many.
 func (l *lister) contentsOfAll(fsys fs.FS, files []File, isTruth func(File) bool, owner *info) ([]listed, error) {
 	all := make([]listed, len(files))
@@ -54,9 +63,7 @@ func (l *lister) contentsOfAll(fsys fs.FS, files []File, isTruth func(File) bool
 			continue
 		}
 		readers.Go(func() (err error) {
-			if all[i].Contents, err = l.contents(fsys, file, isTruth(file), owner); input.IsBad(err) {
-				all[i].fault, err = err, nil
-			}
+			all[i], err = l.list(fsys, file, isTruth(file), owner)
 			return err
 		})
 	}

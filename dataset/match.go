@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
-	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/internal/plural"
 )
 
@@ -124,11 +123,7 @@ func checkOneHome(source outside, videos []string, homes []File) error {
 // candidates returns the files that may hold the videos of sequences that they are not named after.
 func (l *lister) candidates(source outside, taken []File, r role, owner *info) ([]listed, error) {
 	if source.single.Exists() {
-		one := listed{file: source.single}
-		var err error
-		if one.Contents, err = l.contents(source.fsys, one.file, false, owner); input.IsBad(err) {
-			one.fault, err = err, nil
-		}
+		one, err := l.list(source.fsys, source.single, false, owner)
 		return []listed{one}, err
 	}
 	found, err := l.layout(source.dir, false)

@@ -10,20 +10,17 @@ import (
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/internal/datalayout"
 )
 
-const (
-	// sharedDir is the folder of a dataset in which a file of several videos is kept once.
-	sharedDir = ".shared"
-	// linksFile is the file in a sequence's folder that says what the places of its files cannot.
-	linksFile   = "rfstrack.json"
-	linksFormat = 1
-)
+// linksFormat is the version of links.
+const linksFormat = 1
 
+// links is the content of a sequence's datalayout.LinksFile.
 type links struct {
 	Format int    `json:"format"`
 	Layout string `json:"layout,omitempty"`
-	// These are names in sharedDir.
+	// These are names in datalayout.SharedDir.
 	Detections string `json:"detections,omitempty"`
 	Truth      string `json:"truth,omitempty"`
 	Companion  string `json:"companion,omitempty"`
@@ -60,13 +57,13 @@ func Standard(fsys fs.FS, sequences []Sequence, options Options) (inputs []Input
 				// Another upload replaces the file only if it has all of these sequences.
 				sum := sha256.Sum256(fmt.Appendf(nil, "%q %q", path.Base(file.Path), users[file]))
 				sharedAs[file] = fmt.Sprintf("%x-%d%s", sum[:8], len(sharedAs), standardExtension(file, slices.Concat(detectionExtensions, trackExtensions)))
-				inputs = append(inputs, Input{File: file, Standard: sharedDir + "/" + sharedAs[file]})
+				inputs = append(inputs, Input{File: file, Standard: datalayout.SharedDir + "/" + sharedAs[file]})
 			}
 			*one.name, *one.file = sharedAs[file], File{}
 		}
 		if own != (links{Format: linksFormat}) {
 			data, _ := json.Marshal(own) // strings cannot fail
-			inputs = append(inputs, madeInput(s.Name+"/"+linksFile, string(data)+"\n"))
+			inputs = append(inputs, madeInput(s.Name+"/"+datalayout.LinksFile, string(data)+"\n"))
 		}
 		if options.Width > 0 || options.FrameRate > 0 {
 			seqinfo, err := seqinfoFor(fsys, s, options)
@@ -102,7 +99,7 @@ func seqinfoFor(fsys fs.FS, s Sequence, options Options) (string, error) {
 
 // followLinks gives the sequence in dir the files that it shares with others.
 func followLinks(dir *folder, s *Sequence) error {
-	file := dir.file(linksFile, "")
+	file := dir.file(datalayout.LinksFile, "")
 	if !file.Exists() {
 		return nil
 	}
@@ -121,7 +118,7 @@ func followLinks(dir *folder, s *Sequence) error {
 		case dir.path == ".":
 			return input.Errorf(file.label(), "", "the sequence shares files with others; give the folder above, and choose it with --sequences")
 		default:
-			*one.file = statFile(dir.fsys, path.Join(path.Dir(dir.path), sharedDir, path.Base(*one.name)))
+			*one.file = statFile(dir.fsys, path.Join(path.Dir(dir.path), datalayout.SharedDir, path.Base(*one.name)))
 		}
 	}
 	return nil

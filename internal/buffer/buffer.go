@@ -1,4 +1,4 @@
-// Package buffer sizes slices whose memory is reused from call to call, and has a list that grows without copying.
+// Package buffer sizes slices whose memory is reused from call to call, and has a list that grows a chunk at a time.
 package buffer
 
 // Resized returns s with length n and unspecified values.

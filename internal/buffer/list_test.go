@@ -17,3 +17,18 @@ func TestListCrossesChunksAndForgetsOnReset(t *testing.T) {
 		t.Errorf("after a reset: %d values in %d chunks, and the fourth is %d", l.Len(), len(l.chunks), l.Get(3))
 	}
 }
+
+func TestShortListTakesLittleMemory(t *testing.T) {
+	var l List[int32]
+	for i := range int32(5) {
+		l.Add(i + 1)
+	}
+	for i := range l.Len() {
+		if l.Get(i) != i+1 {
+			t.Errorf("value %d is %d", i, l.Get(i))
+		}
+	}
+	if room := cap(l.chunks[0]); room != 8 {
+		t.Errorf("5 values take room for %d", room)
+	}
+}

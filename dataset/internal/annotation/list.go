@@ -5,35 +5,38 @@ import (
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/buffer"
 )
 
-const chunkBoxes = 1 << 12
-
-// List holds boxes in chunks, since a slice of millions would be in memory twice whenever it grew. The zero value is empty.
+// List holds the boxes of a file or a video. The zero value is empty.
 type List struct {
-	chunks [][]Box
+	boxes buffer.List[Box]
 	// chosen, if not nil, makes the list a view of the boxes at these positions.
 	chosen []int32
-	length int
 	// run counts the boxes at the end that share a frame.
 	run int
 }
 
 // Len returns the number of boxes.
-func (l *List) Len() int { return l.length }
+func (l *List) Len() int {
+	if l.chosen != nil {
+		return len(l.chosen)
+	}
+	return int(l.boxes.Len())
+}
 
 // At returns the box at a position.
 func (l *List) At(i int) *Box {
 	if l.chosen != nil {
-		i = int(l.chosen[i])
+		return l.boxes.At(l.chosen[i])
 	}
-	return &l.chunks[i/chunkBoxes][i%chunkBoxes]
+	return l.boxes.At(int32(i))
 }
 
 // All yields the boxes in order.
 func (l *List) All() iter.Seq2[int, *Box] {
 	return func(yield func(int, *Box) bool) {
-		for i := range l.length {
+		for i := range l.Len() {
 			if !yield(i, l.At(i)) {
 				return
 			}
@@ -42,31 +45,27 @@ func (l *List) All() iter.Seq2[int, *Box] {
 }
 
 // Add is AddAt for a list that gets every entry of its file.
-func (l *List) Add(b Box) error { return l.AddAt(b, l.length) }
+func (l *List) Add(b Box) error { return l.AddAt(b, l.Len()) }
 
 // AddAt appends the box that has a position in its file. It refuses a run of too many in one frame, so that such a file is not read to its end.
 func (l *List) AddAt(b Box, position int) error {
 	b.Position = int32(position)
-	if l.length == 0 || l.At(l.length-1).Frame != b.Frame {
+	if l.Len() == 0 || l.At(l.Len()-1).Frame != b.Frame {
 		l.run = 0
 	}
 	if l.run++; l.run > input.MaxBoxesInFrame {
 		return validate.ErrCrowded
 	}
-	if l.length == 0 {
-		l.chunks = [][]Box{nil} // most videos are short, so the first chunk grows by itself
-	} else if l.length%chunkBoxes == 0 {
-		l.chunks = append(l.chunks, make([]Box, 0, chunkBoxes))
-	}
-	last := &l.chunks[len(l.chunks)-1]
-	*last = append(*last, b)
-	l.length++
+	l.boxes.Add(b)
 	return nil
 }
 
 // View returns the boxes at some positions of a list that is no view. Nothing may be added to it.
 func (l *List) View(positions []int32) List {
-	return List{chunks: l.chunks, chosen: positions, length: len(positions)}
+	if len(positions) == 0 {
+		return List{}
+	}
+	return List{boxes: l.boxes, chosen: positions}
 }
 
 // Where returns a view of the boxes that pass a test.

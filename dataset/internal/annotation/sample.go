@@ -5,14 +5,11 @@ import (
 	"encoding/xml"
 	"io"
 	"regexp"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/jsonstream"
-	"github.com/rfstrack/rfstrack/dataset/internal/text"
 )
 
 // start is Input.Start without the space before the text, and "" for a folder.
@@ -90,35 +87,6 @@ func SampleRows(in *format.Input, most int) (rows Rows, err error) {
 	return rows, nil
 }
 
-// Cells appends the cells of a line, whatever its separator. A blank line and a comment have none.
-func Cells(dst [][]byte, line []byte) [][]byte {
-	if line = text.CleanLine(line); line == nil {
-		return dst
-	}
-	return text.SplitFields(dst, line, text.FindSeparator(line))
-}
-
-// IsTitle reports whether a line above the rows has too few numbers to be a row, even a damaged one, or is the 0,1,2,… of pandas.
-func IsTitle(cells [][]byte) bool {
-	numbers, counts := 0, len(cells) >= fewestHeaderCells
-	for i, cell := range cells {
-		if _, ok := CellNumber(cell); ok {
-			numbers++
-		}
-		counts = counts && string(cell) == strconv.Itoa(i)
-	}
-	_, startsWithNumber := CellNumber(cells[0])
-	return counts || numbers <= 3 && !startsWithNumber
-}
-
-// CellNumber reads a number, which may have a decimal comma.
-func CellNumber(cell []byte) (float64, bool) {
-	if bytes.IndexByte(cell, ',') >= 0 {
-		cell = bytes.Replace(cell, []byte{','}, []byte{'.'}, 1)
-	}
-	return text.ParseNumber(cell)
-}
-
 // Numbers returns the rows that are all numbers, if the first is and has from fewest to most columns. The others must have as many.
 func (r Rows) Numbers(fewest, most int) (rows [][]float64) {
 	for i, cells := range r.Cells {
@@ -181,34 +149,4 @@ func Share(rows [][]float64, test func(row []float64) bool) float64 {
 		}
 	}
 	return float64(n) / float64(max(1, len(rows)))
-}
-
-// EachRow calls visit with every row of a text of numbers. Its error is blamed on the row's line.
-func EachRow(in *format.Input, log *input.Log, visit func(row []float64, line int) error) error {
-	s, err := in.Open()
-	if err != nil {
-		return err
-	}
-	rows, err := text.NewScanner(s, log)
-	if err != nil {
-		return err
-	}
-	for rows.Scan() {
-		if err := visit(rows.Row, rows.Number); err != nil {
-			rows.Reject(err)
-		}
-	}
-	return rows.Err
-}
-
-// TextFiles returns the names of a folder's files that end in .txt, with or without .gz, and their stems.
-func TextFiles(dir *format.Folder) (names, stems []string) {
-	for _, name := range dir.Files {
-		lower := strings.ToLower(name)
-		at := strings.LastIndex(lower, ".txt")
-		if input.Extension(name) == ".txt" && len(lower) == len(name) && !slices.Contains([]string{"readme", "license", "licence"}, lower[:at]) {
-			names, stems = append(names, name), append(stems, name[:at])
-		}
-	}
-	return names, stems
 }

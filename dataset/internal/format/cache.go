@@ -36,9 +36,6 @@ func (c *Cache) entry(key string) *cacheEntry {
 	return c.entries[key]
 }
 
-// KeepsCache reports whether what [Cached] returns serves other sequences too.
-func (in *Input) KeepsCache() bool { return in.Cache != nil }
-
 // Cached returns what parse makes of the input, and calls it only if the file is new or has changed.
 // The result is shared, so nobody may change it. It stays in memory as long as the dataset, so
 // use it for files of several videos, and not for the files that each sequence has to itself.

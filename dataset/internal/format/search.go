@@ -27,6 +27,12 @@ func (f *Folder) File(name string) *Input {
 	return &Input{FS: f.FS, Path: path.Join(f.Path, name), Name: strings.TrimPrefix(f.Name+"/"+name, "./"), Log: f.Log}
 }
 
+// IsDocumentation reports whether a file's name, without its extension, shows that it holds no boxes.
+// That includes rfstrack's own table of tracks, which lies among the detections if --out is their folder.
+func IsDocumentation(stem string) bool {
+	return slices.Contains([]string{"readme", "license", "licence", "requirements", "track-summary"}, strings.ToLower(stem))
+}
+
 // Found is a sequence in a format's own layout. It names files as Input.Path does, and leaves out those that it lacks.
 type Found struct {
 	Name              string
@@ -57,6 +63,13 @@ type Video struct {
 	Name   string
 	Frames int
 	tracker.Video
+}
+
+// FillSize takes the width and height of size, unless the video has them already.
+func (v *Video) FillSize(size tracker.Video) {
+	if v.Width == 0 {
+		v.Width, v.Height = size.Width, size.Height
+	}
 }
 
 // Names returns the names of the videos.

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/bounds"
 	"github.com/rfstrack/rfstrack/internal/job/pipeline"
 	"github.com/rfstrack/rfstrack/tracker"
 )
@@ -19,7 +20,7 @@ const Version = 1
 
 const (
 	// The limits of a frame are those of a file. They are checked while reading, so that a huge frame is never held.
-	maxBoxes, maxEmbeddingSize = 10_000, 4096
+	maxBoxes, maxEmbeddingSize = bounds.MaxBoxesInFrame, bounds.MaxEmbeddingSize
 	// maxGap bounds the work that one frame's number can ask for.
 	maxGap = 100_000
 	// maxNumber is where JSON's numbers stop holding every integer.

@@ -3,19 +3,12 @@ package stream
 import (
 	"fmt"
 
+	"github.com/rfstrack/rfstrack/internal/bounds"
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
-const (
-	// Boxes that reach no further than fractionLimit are not in pixels.
-	fractionLimit = 1.5
-	// The tracker takes boxes for clutter if no score reaches lowestTop.
-	lowestTop = 0.09
-	// A warning needs this many boxes as evidence. Weak boxes are common before the first object appears, so they need more.
-	enoughBoxes, enoughWeakBoxes = 10, 200
-	// A detector that extends boxes past the edges puts up to 0.6% of them wholly outside the image.
-	enoughOutside = 0.03
-)
+// A warning needs this many boxes as evidence. Weak boxes are common before the first object appears, so they need more.
+const enoughBoxes, enoughWeakBoxes = 10, 200
 
 // boxCheck notices input that is valid, but would give poor tracks. A stream has no end at which
 // to judge all of it, so each warning comes once, with the frame that completes its evidence.
@@ -23,7 +16,7 @@ type boxCheck struct {
 	video tracker.Video
 	// boxes counts all, and outside counts those that lie wholly to the right of the image or below it.
 	boxes, outside int
-	// These say whether any box so far was in pixels, had a score of lowestTop or more, or had a score unlike the first.
+	// These say whether any box so far was in pixels, had a score that is high enough, or had a score unlike the first.
 	inPixels, confident, scoresVary bool
 	firstScore                      float64
 	toldNoArea, toldOutside         bool
@@ -49,17 +42,17 @@ func (c *boxCheck) add(d *tracker.Detection) (warnings []string) {
 	if c.boxes++; c.boxes == 1 {
 		c.firstScore = d.Score
 	}
-	c.inPixels = c.inPixels || max(d.Box.Left+d.Box.Width, d.Box.Top+d.Box.Height) > fractionLimit
-	c.confident = c.confident || d.Score >= lowestTop || d.Score < 0 // negative scores are no probabilities, and are read by rank
+	c.inPixels = c.inPixels || max(d.Box.Left+d.Box.Width, d.Box.Top+d.Box.Height) > bounds.LargestFraction
+	c.confident = c.confident || d.Score >= bounds.LowestTopScore || d.Score < 0 // negative scores are no probabilities, and are read by rank
 	c.scoresVary = c.scoresVary || d.Score != c.firstScore
 	if c.boxes == enoughBoxes && !c.inPixels {
 		warnings = append(warnings, "every box so far lies within 0 to 1, so they seem to be fractions of the image; multiply them by its size in pixels")
 	}
 	if c.boxes == enoughWeakBoxes && c.scoresVary && !c.confident {
-		warnings = append(warnings, fmt.Sprintf("no score so far is over %v, too low to tell an object from clutter; if these are objects, multiply the scores so that sure ones lie near 1", lowestTop))
+		warnings = append(warnings, fmt.Sprintf("no score so far is over %v, too low to tell an object from clutter; if these are objects, multiply the scores so that sure ones lie near 1", bounds.LowestTopScore))
 	}
 	if c.video.Width > 0 && (d.Box.Left > c.video.Width || d.Box.Top > c.video.Height) {
-		if c.outside++; !c.toldOutside && c.outside >= enoughBoxes && float64(c.outside) >= enoughOutside*float64(c.boxes) {
+		if c.outside++; !c.toldOutside && bounds.ManyOutside(c.outside, c.boxes) {
 			c.toldOutside = true
 			warnings = append(warnings, fmt.Sprintf("%d boxes so far lie outside the image of %.0fx%.0f; its size must be the width and then the height, at the scale of the boxes", c.outside, c.video.Width, c.video.Height))
 		}

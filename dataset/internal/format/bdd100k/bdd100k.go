@@ -3,7 +3,6 @@
 package bdd100k
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -150,7 +149,7 @@ func (p *parser) addFrame(frame jsonstream.Value) error {
 	if v.listed = append(v.listed, int(number)); len(v.listed) > input.MaxFrames {
 		return fmt.Errorf("the video has more than the limit of %d frames", input.MaxFrames)
 	}
-	v.Video.Video.Video = cmp.Or(v.Video.Video.Video, annotation.Size(frame.Get("size")))
+	v.FillSize(annotation.Size(frame.Get("size")))
 	labels := frame.Get("labels")
 	if !labels.IsAbsent() && labels.Kind() != jsonstream.Array {
 		return fmt.Errorf("labels is %s; expected a list", labels)
@@ -245,7 +244,7 @@ func (p *parser) finish(v *video) error {
 	} else if v.shapes > 0 {
 		v.Remarks.Warnf("%s: left out %s without a box2d", p.name, plural.Count(v.shapes, "label"))
 	}
-	v.Video.Video.Video = cmp.Or(v.Video.Video.Video, p.size)
+	v.FillSize(p.size)
 	v.ids.RestoreIDs(&v.Boxes)
 	v.ids = annotation.Keys{}
 	return nil

@@ -164,9 +164,7 @@ func (a *annotations) addImage(record jsonstream.Value) error {
 	}
 	a.places[position] = place
 	v := a.Parts[place.video]
-	if size := annotation.Size(record); v.Width == 0 {
-		v.Width, v.Height = size.Width, size.Height
-	}
+	v.FillSize(annotation.Size(record))
 	v.Labelled = append(v.Labelled, int(place.frame))
 	return nil
 }

@@ -79,7 +79,8 @@ func (t *task) finish(file string, offset int) error {
 	for _, b := range t.Boxes.All() {
 		b.Frame -= int32(offset)
 	}
-	t.Name, t.Video.Video.Video = cmp.Or(t.Name, t.source), annotation.ImageSize(t.width, t.height)
+	t.Name = cmp.Or(t.Name, t.source)
+	t.FillSize(annotation.ImageSize(t.width, t.height))
 	if t.start == 0 && t.step <= 1 && !t.isJob {
 		t.Frames = t.size
 	} else if t.size > 0 {

@@ -5,10 +5,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rfstrack/rfstrack/dataset/internal/annotation"
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
 	"github.com/rfstrack/rfstrack/dataset/internal/text"
+	"github.com/rfstrack/rfstrack/internal/buffer"
 )
 
 // motOrder has the meanings of MOTChallenge's columns.
@@ -118,7 +120,7 @@ func recogniseText(in *format.Input, start string, chosen choices) (bool, error)
 		return len(start) < format.StartBytes/2, nil
 	}
 	isBare := !slices.ContainsFunc(rows.Cells, func(written []byte) bool {
-		_, ok := text.ParseNumber(bytes.Replace(written, []byte(","), []byte("."), 1))
+		_, ok := annotation.CellNumber(written)
 		return !ok
 	})
 	return !isBare || len(rows.Cells) <= len(h) && len(rows.Cells) < table.ShortColumns+table.SmallestUsualEmbedding, nil
@@ -129,8 +131,8 @@ func (s *sheet) readText(source *input.Source, enough func() bool) error {
 	if err != nil {
 		return err
 	}
-	var lines series[int32]
-	s.kind, s.place = "CSV", func(row int) string { return input.Line(int(lines.at(row))) }
+	var lines buffer.List[int32]
+	s.kind, s.place = "CSV", func(row int) string { return input.Line(int(lines.Get(int32(row)))) }
 	var columns []*column
 	for _, name := range rows.Header {
 		isRepeated := s.byName[string(name)] != nil
@@ -145,7 +147,7 @@ func (s *sheet) readText(source *input.Source, enough func() bool) error {
 		if err := s.addTextRow(rows, columns); err != nil {
 			s.faults = append(s.faults, input.Errorf(s.name, input.Line(rows.Line), "%v", err))
 		}
-		lines.add(int32(rows.Line))
+		lines.Add(int32(rows.Line))
 		s.gaps.Note(s.rows, rows.EmptyRows)
 		_ = s.endRow()
 	}

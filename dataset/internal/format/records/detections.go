@@ -135,10 +135,10 @@ func (t *embeddingTable) choose() (err error) {
 }
 
 func (t embeddingTable) at(row int) []float32 {
-	if t.list == nil || row >= t.list.lists.length {
+	if t.list == nil {
 		return nil
 	}
-	return t.list.lists.at(row)
+	return t.list.lists.Get(int32(row))
 }
 
 func (t embeddingTable) check(row int) error {

@@ -6,6 +6,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/jsonstream"
 	"github.com/rfstrack/rfstrack/dataset/internal/text"
+	"github.com/rfstrack/rfstrack/internal/buffer"
 )
 
 const expectedJSON = `expected a record for each box, such as {"frame": 1, "x1": 10, "y1": 20, "x2": 50, "y2": 90, "score": 0.9}, in one list or one on each line`
@@ -17,7 +18,7 @@ var errEnough = errors.New("enough rows")
 type jsonReader struct {
 	*sheet
 	enough    func() bool
-	places    series[[2]int32]
+	places    buffer.List[[2]int32]
 	inherited []member
 	// position counts the lists that hold boxes, from 1. Inside none, it is 0.
 	position int
@@ -38,7 +39,10 @@ func (s *sheet) readJSON(source *input.Source, enough func() bool) error {
 	}
 	r := &jsonReader{sheet: s, enough: enough, meanings: map[string]meaning{}}
 	s.kind, s.positions = "JSON", &column{name: "(the position of its list)", sense: sense{frame, guessed}}
-	s.place = func(row int) string { return jsonstream.Place(int(r.places.at(row)[0]), int(r.places.at(row)[1])) }
+	s.place = func(row int) string {
+		at := r.places.Get(int32(row))
+		return jsonstream.Place(int(at[0]), int(at[1]))
+	}
 	for line := 1; err == nil && d.Peek() != jsonstream.Missing; line++ {
 		err = r.readLine(d, line)
 	}
@@ -137,7 +141,7 @@ func (r *jsonReader) visit(value jsonstream.Value, depth int) error {
 		r.set(r.positions, r.rows, cell(r.position))
 	}
 	line, record := value.Position()
-	r.places.add([2]int32{int32(line), int32(record)})
+	r.places.Add([2]int32{int32(line), int32(record)})
 	if err := r.endRow(); err != nil || !r.enough() {
 		return err
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
 	"github.com/rfstrack/rfstrack/dataset/internal/text"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/buffer"
 )
 
 // The limits of a table. What is kept of it may take freeBytes, plus maxExpansion times the size of its file.
@@ -35,51 +36,33 @@ func (c cell) isEmpty() bool  { return c.bits() == nanBits }
 func (c cell) isWord() bool   { return !c.isNumber() && !c.isEmpty() }
 func (c cell) word() int      { return int(c.bits()-nanBits) - 1 }
 
-// series is a list that grows without being copied.
-type series[T any] struct {
-	chunks [][]T
-	length int
-}
-
-const chunkLength = 1 << 12
-
-func (s *series[T]) add(value T) {
-	if s.length%chunkLength == 0 {
-		s.chunks = append(s.chunks, make([]T, 0, min(s.length, chunkLength)))
-	}
-	last := &s.chunks[len(s.chunks)-1]
-	*last, s.length = append(*last, value), s.length+1
-}
-
-func (s *series[T]) at(i int) T { return s.chunks[i/chunkLength][i%chunkLength] }
-
 // column is one of a table's columns. Only one that has a meaning keeps its cells.
 type column struct {
 	name string
 	sense
-	cells          series[cell]
+	cells          buffer.List[cell]
 	numbers, words int
 	// first is the first cell that is not empty, and varies is set if another differs from it.
 	first  cell
 	varies bool
 	// parts has the four numbers of a list that is a box, and lists has embeddings.
 	parts []*column
-	lists series[[]float32]
+	lists buffer.List[[]float32]
 	// listLength is that of the first list in the column.
 	listLength int
 }
 
 func (c *column) at(row int) cell {
-	if c == nil || row >= c.cells.length {
+	if c == nil || row >= int(c.cells.Len()) {
 		return empty
 	}
-	return c.cells.at(row)
+	return *c.cells.At(int32(row))
 }
 
 func (c *column) isEmpty() bool { return c.numbers+c.words+c.listLength == 0 }
 
 func (c *column) equals(other *column) bool {
-	for row := range max(c.cells.length, other.cells.length) {
+	for row := range int(max(c.cells.Len(), other.cells.Len())) {
 		if c.at(row).bits() != other.at(row).bits() {
 			return false
 		}
@@ -163,13 +146,13 @@ func (s *sheet) set(c *column, row int, value cell) {
 	} else {
 		c.words++
 	}
-	if c.meaning == unknown || !s.take(8*int64(row+1-c.cells.length)) {
+	if c.meaning == unknown || !s.take(8*int64(row+1-int(c.cells.Len()))) {
 		return
 	}
-	for c.cells.length <= row {
-		c.cells.add(empty)
+	for int(c.cells.Len()) <= row {
+		c.cells.Add(empty)
 	}
-	c.cells.chunks[row/chunkLength][row%chunkLength] = value
+	*c.cells.At(int32(row)) = value
 }
 
 // isKept reports whether a column's cells are of use. Of the others, the first serves to advise the user.
@@ -266,7 +249,7 @@ func (s *sheet) setList(c *column, row int, values []float64) {
 
 func (s *sheet) setEmbedding(c *column, row int, values []float64) {
 	const sliceBytes, blockValues = 24, 1 << 16
-	if row < c.lists.length || !s.take(int64(4*len(values)+sliceBytes*(row+1-c.lists.length))) {
+	if row < int(c.lists.Len()) || !s.take(int64(4*len(values)+sliceBytes*(row+1-int(c.lists.Len())))) {
 		return
 	}
 	if cap(s.spare)-len(s.spare) < len(values) {
@@ -275,10 +258,7 @@ func (s *sheet) setEmbedding(c *column, row int, values []float64) {
 	for _, value := range values {
 		s.spare = append(s.spare, float32(value))
 	}
-	for c.lists.length < row {
-		c.lists.add(nil)
-	}
-	c.lists.add(slices.Clip(s.spare))
+	c.lists.Set(int32(row), slices.Clip(s.spare))
 	s.spare = s.spare[len(s.spare):]
 }
 

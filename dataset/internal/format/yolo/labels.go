@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rfstrack/rfstrack/dataset/internal/annotation"
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
@@ -154,10 +155,7 @@ func (l *labels) addLine(line []byte, number int) (err error) {
 
 func parseRow(dst []float64, fields [][]byte) ([]float64, error) {
 	for column, field := range fields {
-		value, ok := text.ParseNumber(field)
-		if !ok {
-			value, ok = text.ParseNumber(bytes.Replace(field, []byte(","), []byte("."), 1))
-		}
+		value, ok := annotation.CellNumber(field)
 		if !ok {
 			return dst, fmt.Errorf("column %d is %.40q, which is not a finite number; expected class cx cy w h", column+1, field)
 		}

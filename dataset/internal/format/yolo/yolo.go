@@ -5,10 +5,10 @@ package yolo
 import (
 	"strings"
 
+	"github.com/rfstrack/rfstrack/dataset/internal/annotation"
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
-	"github.com/rfstrack/rfstrack/dataset/internal/text"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
 	"github.com/rfstrack/rfstrack/metrics"
 )
@@ -50,11 +50,11 @@ func hasLabels(start string) bool {
 	const enough = 20
 	rows, fractional := 0, 0
 	for line := range strings.FieldsFuncSeq(start, func(r rune) bool { return r == '\n' || r == '\r' }) {
-		clean := text.CleanLine([]byte(line))
-		if clean == nil {
+		cells := annotation.Cells(nil, []byte(line))
+		if len(cells) == 0 {
 			continue
 		}
-		row, err := parseRow(nil, text.SplitFields(nil, clean, text.FindSeparator(clean)))
+		row, err := parseRow(nil, cells)
 		if err != nil || checkBox(row) != nil {
 			break
 		}
@@ -72,11 +72,7 @@ func hasLabels(start string) bool {
 // id. Reading it as labels gives the true cause, where another format would take each frame for a sequence.
 func hasLabelsInPixels(start string) bool {
 	line, _, _ := strings.Cut(strings.TrimSpace(start), "\n")
-	clean := text.CleanLine([]byte(line))
-	if clean == nil {
-		return false
-	}
-	row, err := parseRow(nil, text.SplitFields(nil, clean, text.FindSeparator(clean)))
+	row, err := parseRow(nil, annotation.Cells(nil, []byte(line)))
 	return err == nil && (len(row) == boxColumns || len(row) == boxColumns+1 && !validate.IsWhole(row[centreXColumn]))
 }
 

@@ -1,0 +1,24 @@
+// Package bounds has the numbers by which detections are judged, so that a file and a stream are judged alike.
+package bounds
+
+// The limits of the input.
+const (
+	MaxFrames        = 10_000_000
+	MaxBoxesInFrame  = 10_000
+	MaxEmbeddingSize = 4096
+)
+
+// The thresholds of warnings.
+const (
+	// LargestFraction is the furthest that boxes reach if they are fractions of the image, and not pixels.
+	LargestFraction = 1.5
+	// LowestTopScore is the least that a detector's best scores may be. Below it the tracker takes every box for clutter.
+	LowestTopScore = 0.09
+)
+
+// ManyOutside reports whether so many boxes lie wholly to the right of the image or below it that its size must be wrong.
+// A detector that extends boxes past the edges puts up to 0.6% of them there.
+func ManyOutside(outside, boxes int) bool {
+	const fewest, share = 10, 0.03
+	return outside >= fewest && float64(outside) >= share*float64(boxes)
+}
