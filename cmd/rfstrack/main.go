@@ -39,7 +39,10 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	started := false
-	onStart(root, func() { started = true })
+	onStart(root, func() {
+		started = true
+		preferHugePages()
+	})
 
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
