@@ -41,7 +41,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	started := false
 	onStart(root, func() {
 		started = true
-		preferHugePages()
+		prepareHeap()
 	})
 
 	cmd, err := root.ExecuteContextC(ctx)
