@@ -33,8 +33,19 @@ func (o overlap) edge(weight float64) assign.Edge {
 
 // overlaps returns the frame's overlaps, sorted by true box and valid until the next call.
 func (s *scene) overlaps(f *frame) []overlap {
-	s.truthRects, s.resultRects = s.truth.appendRects(s.truthRects[:0], f.truth), s.results.appendRects(s.resultRects[:0], f.results)
-	return s.finder.find(s.truthRects, s.resultRects)
+	s.indexResults(f)
+	return s.overlapsOf(f.truth)
+}
+
+func (s *scene) indexResults(f *frame) {
+	s.rects = s.results.appendRects(s.rects[:0], f.results)
+	s.finder.index(s.rects)
+}
+
+// overlapsOf is overlaps for some true boxes of the frame that was indexed last.
+func (s *scene) overlapsOf(truth []box) []overlap {
+	s.rects = s.truth.appendRects(s.rects[:0], truth)
+	return s.finder.find(s.rects)
 }
 
 func (s *side) appendRects(rects []rect, boxes []box) []rect {
@@ -60,6 +71,7 @@ type overlapFinder struct {
 	widest        float64
 	starts        []int32 // where each strip begins in sorted
 	sorted        []candidate
+	hits          []int32
 	found         []overlap
 }
 
@@ -68,19 +80,16 @@ type candidate struct {
 	index int32
 }
 
-func (o *overlapFinder) find(truth, results []rect) []overlap {
-	o.index(results)
+// find returns the overlaps with the results that were indexed last.
+func (o *overlapFinder) find(truth []rect) []overlap {
 	found := o.found[:0]
 	for i := range truth {
-		t := truth[i]
+		t := &truth[i]
 		near := o.sorted[o.starts[o.strip(t.left-o.widest)]:o.starts[o.strip(t.right)+1]]
-		for j := range near {
+		for _, j := range o.touching(t, near) {
 			r := &near[j]
-			if r.right <= t.left || r.left >= t.right || r.bottom <= t.top || r.top >= t.bottom {
-				continue
-			}
 			if a, b := t.area(), r.area(); a > epsilon && b > epsilon {
-				shared := intersection(&t, &r.rect)
+				shared := intersection(t, &r.rect)
 				found = append(found, overlap{truth: int32(i), result: r.index, iou: shared / (a + b - shared)})
 			}
 		}
@@ -89,12 +98,31 @@ func (o *overlapFinder) find(truth, results []rect) []overlap {
 	return found
 }
 
+// touching returns the indices of the candidates that intersect t. It has no branch, as a processor cannot foresee which do.
+func (o *overlapFinder) touching(t *rect, near []candidate) []int32 {
+	hits, n := o.hits, 0
+	for j := range near {
+		r := &near[j]
+		hits[n] = int32(j)
+		n += bit(r.right > t.left) & bit(r.left < t.right) & bit(r.bottom > t.top) & bit(r.top < t.bottom)
+	}
+	return hits[:n]
+}
+
+func bit(set bool) int {
+	if set {
+		return 1
+	}
+	return 0
+}
+
 func (o *overlapFinder) index(results []rect) {
 	first, last, widest := math.Inf(1), math.Inf(-1), 0.0
 	for i := range results {
 		r := &results[i]
 		first, last, widest = min(first, r.left), max(last, r.left), max(widest, r.right-r.left)
 	}
+	o.hits = buffer.Resized(o.hits, len(results))
 	// The extra pixel covers rounding, and boxes that all share one left edge.
 	o.origin, o.scale, o.widest = first, float64(len(results))/(last-first+1), widest+1
 	o.starts, o.sorted = buffer.Zeroed(o.starts, len(results)+1), buffer.Resized(o.sorted, len(results))

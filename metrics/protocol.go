@@ -126,14 +126,11 @@ func (p *Protocol) filterTogether(truth, results []Row, areas regions) (keptTrut
 			removed[i] = p.SmallHeight > 0 && results[i].Box.Height <= p.SmallHeight+epsilon || areas.oneHolds(&results[i])
 		}
 	}
-	// Without a distractor or a result in doubt, a scene would serve only to check the rows.
-	if slices.Contains(roles, roleDistractor) || slices.Contains(removed, true) || !plainlyValid(truth) || !plainlyValid(results) {
-		s, err := newScene(truth, results)
-		if err != nil {
-			return nil, nil, err
-		}
-		decideMatched(s, roles, removed)
+	s, err := newScene(truth, results)
+	if err != nil {
+		return nil, nil, err
 	}
+	decideMatched(s, roles, removed)
 	return keep(truth, func(i int) bool { return roles[i] == roleScored }), keep(results, func(i int) bool { return !removed[i] }), nil
 }
 
@@ -151,12 +148,15 @@ func decideMatched(s *scene, roles []role, removed []bool) {
 			}
 		}
 		// In most frames no result is in doubt or on a distractor, and they need no matching.
-		if !slices.ContainsFunc(f.results, func(b box) bool { return removed[b.row] }) &&
-			(len(distractors) == 0 || !slices.ContainsFunc(s.overlaps(&frame{truth: distractors, results: f.results}), overlap.matchable)) {
+		inDoubt := slices.ContainsFunc(f.results, func(b box) bool { return removed[b.row] })
+		if !inDoubt && len(distractors) == 0 {
+			continue
+		}
+		if s.indexResults(f); !inDoubt && !slices.ContainsFunc(s.overlapsOf(distractors), overlap.matchable) {
 			continue
 		}
 		edges = edges[:0]
-		for _, o := range s.overlaps(f) {
+		for _, o := range s.overlapsOf(f.truth) {
 			if o.matchable() {
 				edges = append(edges, o.edge(o.iou))
 			}

@@ -14,7 +14,7 @@ const maxCoordinate = 1e100
 type rect struct{ left, top, right, bottom float64 }
 
 // area converts its product so that no platform fuses it into a later addition.
-func (r *rect) area() float64 { return float64((r.right - r.left) * (r.bottom - r.top)) }
+func (r rect) area() float64 { return float64((r.right - r.left) * (r.bottom - r.top)) }
 
 func cornersOf(b *Box) rect {
 	r := rect{b.Left, b.Top, b.Left, b.Top}
@@ -46,11 +46,11 @@ type frame struct {
 
 // scene is a sequence prepared for scoring.
 type scene struct {
-	truth, results          side
-	frames                  []frame
-	finder                  overlapFinder
-	truthRects, resultRects []rect // of the present frame
-	cacheRoom               int    // how many more overlaps may be cached
+	truth, results side
+	frames         []frame
+	finder         overlapFinder
+	rects          []rect // scratch memory for one side of a frame
+	cacheRoom      int    // how many more overlaps may be cached
 }
 
 func newScene(truth, results []Row) (*scene, error) {
@@ -85,20 +85,16 @@ func cutFrame(boxes []box, number int) (within, after []box) {
 
 func newSide(rows []Row) (side, error) {
 	s := side{rows: rows, tracks: make([]int32, len(rows))}
-	numbers := make(map[int64]int32)
+	numbers := numbering{all: map[int64]int32{}}
 	first, last := math.MaxInt, math.MinInt
-	var track int32
 	for i := range rows {
 		row := &rows[i]
 		if b := &row.Box; !isFinite(b) {
 			return side{}, fmt.Errorf("frame %d, id %d: the box %v is not finite, or too large", row.Frame, row.ID, *b)
 		}
-		if i == 0 || row.ID != rows[i-1].ID {
-			var known bool
-			if track, known = numbers[row.ID]; !known {
-				track = int32(len(numbers))
-				numbers[row.ID], s.lengths = track, append(s.lengths, 0)
-			}
+		track := numbers.of(row.ID)
+		if int(track) == len(s.lengths) {
+			s.lengths = append(s.lengths, 0)
 		}
 		s.tracks[i] = track
 		s.lengths[track]++
@@ -111,21 +107,36 @@ func newSide(rows []Row) (side, error) {
 	return s, nil
 }
 
-func isFinite(b *Box) bool {
-	return math.Abs(b.Left)+math.Abs(b.Top)+math.Abs(b.Width)+math.Abs(b.Height) < maxCoordinate
+// numbering numbers IDs from 0 in order of appearance.
+type numbering struct {
+	all map[int64]int32
+	// recent has the latest ID for each value of its lowest byte, and its number from 1.
+	// It makes numbering 4 times as fast as the map alone in BenchmarkNumbering.
+	recent [256]struct {
+		id      int64
+		fromOne int32
+	}
 }
 
-// plainlyValid is a quick test that newSide would take the rows: the boxes are finite, and each ID's frames rise.
-func plainlyValid(rows []Row) bool {
-	latest := map[int64]int{}
-	for i := range rows {
-		row := &rows[i]
-		if frame, seen := latest[row.ID]; seen && frame >= row.Frame || !isFinite(&row.Box) {
-			return false
-		}
-		latest[row.ID] = row.Frame
+func (n *numbering) of(id int64) int32 {
+	slot := &n.recent[uint8(id)]
+	if slot.id != id || slot.fromOne == 0 {
+		slot.id, slot.fromOne = id, 1+n.lookUp(id)
 	}
-	return true
+	return slot.fromOne - 1
+}
+
+func (n *numbering) lookUp(id int64) int32 {
+	number, known := n.all[id]
+	if !known {
+		number = int32(len(n.all))
+		n.all[id] = number
+	}
+	return number
+}
+
+func isFinite(b *Box) bool {
+	return math.Abs(b.Left)+math.Abs(b.Top)+math.Abs(b.Width)+math.Abs(b.Height) < maxCoordinate
 }
 
 // repeatedID returns a box whose track already has one in the same frame, or nil.

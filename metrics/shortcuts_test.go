@@ -43,6 +43,21 @@ func BenchmarkSortByFrame(b *testing.B) {
 	})
 }
 
+func BenchmarkNumbering(b *testing.B) {
+	s := benchmarkScene(b)
+	numbers := numbering{all: map[int64]int32{}}
+	repeat(b, "ours", func() {
+		for _, box := range s.results.boxes {
+			numbers.of(s.results.rows[box.row].ID)
+		}
+	})
+	repeat(b, "map", func() {
+		for _, box := range s.results.boxes {
+			numbers.lookUp(s.results.rows[box.row].ID)
+		}
+	})
+}
+
 func BenchmarkFindOverlaps(b *testing.B) {
 	s := benchmarkScene(b)
 	repeat(b, "ours", func() {

@@ -86,8 +86,11 @@ func (f *Tracks) Add(frameInFile, id float64, box metrics.Box, position int) (*m
 	} else {
 		f.noArea++
 	}
-	f.Rows, f.positions = append(f.Rows, metrics.Row{Frame: int(frame), ID: int64(id), Box: box, Class: table.NoClass}), append(f.positions, int32(position))
-	return &f.Rows[len(f.Rows)-1], nil
+	f.Rows = append(f.Rows, metrics.Row{})
+	f.positions = append(f.positions, int32(position))
+	row := &f.Rows[len(f.Rows)-1] // filling it in place saves a copy that stalls the processor
+	row.Frame, row.ID, row.Box, row.Class = int(frame), int64(id), box, table.NoClass
+	return row, nil
 }
 
 func isFrame(frame float64) bool {
