@@ -16,6 +16,8 @@ import (
 const (
 	// batchBytes keeps a batch in the cache of the core that read it, until the tracker has used it.
 	batchBytes = 256 << 10
+	// boxBatchBytes is for boxes without embeddings, where a larger batch would save nothing.
+	boxBatchBytes = 32 << 10
 	// readAheadBatchBytes is larger, since passing a batch to another core takes time.
 	readAheadBatchBytes = 1 << 20
 )

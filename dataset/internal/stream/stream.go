@@ -58,7 +58,9 @@ func (s *Stream) Start() {
 	switch aheadRows := l.blockRows(readAheadBatchBytes); {
 	case l.survey.Unsorted:
 		l.rowsInBatch = GatheredBatchBytes / l.rowBytes()
-	case runtime.GOMAXPROCS(0) > 1 && l.EmbeddingSize > 0 && rows > 4*aheadRows:
+	case l.EmbeddingSize == 0:
+		l.rowsInBatch = l.blockRows(boxBatchBytes)
+	case runtime.GOMAXPROCS(0) > 1 && rows > 4*aheadRows:
 		l.rowsInBatch = aheadRows
 		s.ahead = startReadAhead(l)
 	}

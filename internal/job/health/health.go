@@ -48,6 +48,9 @@ const NoClass = -1
 // defaultFrameRate is what the tracker assumes.
 const defaultFrameRate = 30
 
+// Point is a place in the image, or a velocity.
+type Point struct{ X, Y float64 }
+
 // Track sums up the boxes of one id.
 type Track struct {
 	// Class is that of the last box.
@@ -56,7 +59,7 @@ type Track struct {
 	// Seen counts the boxes that have a detection, and Predicted the others.
 	Seen, Predicted int
 	// First and Last are the centres of the first and the last box.
-	First, Last [2]float64
+	First, Last Point
 
 	scores float64
 	course course
@@ -100,7 +103,7 @@ func (m *Monitor) Add(box *tracker.Track, score float32) {
 		m.tracks = append(m.tracks, Track{})
 	}
 	t, b := &m.tracks[box.ID-1], &box.Box
-	t.Class, t.LastFrame, t.Last = box.Class, box.Frame, [2]float64{b.Left + b.Width/2, b.Top + b.Height/2}
+	t.Class, t.LastFrame, t.Last = box.Class, box.Frame, Point{b.Left + b.Width/2, b.Top + b.Height/2}
 	if t.ID == 0 {
 		t.ID, t.FirstFrame, t.First = box.ID, box.Frame, t.Last
 	}

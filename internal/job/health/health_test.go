@@ -46,7 +46,7 @@ func TestHealthOfASmallScene(t *testing.T) {
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
 	}
-	if second := m.Tracks()[1]; second.FirstFrame != 3 || second.LastFrame != 12 || second.Seen != 6 || second.Predicted != 2 || second.MeanScore() != 4.0/6 || second.Last != [2]float64{105, 10} {
+	if second := m.Tracks()[1]; second.FirstFrame != 3 || second.LastFrame != 12 || second.Seen != 6 || second.Predicted != 2 || second.MeanScore() != 4.0/6 || second.Last != (Point{105, 10}) {
 		t.Errorf("the second track is %+v", second)
 	}
 }

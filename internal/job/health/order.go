@@ -33,20 +33,20 @@ type orderCheck struct {
 	gaps, swerves histogram
 }
 
-// course is the centre and the velocity of a track at its latest detection.
+// course is the velocity of a track at its latest detection, and where that was.
 type course struct {
 	frame            int
-	centre, velocity [2]float64
+	centre, velocity Point
 }
 
 // follow moves a track's course on to its nth detection, from 1.
-func (c *orderCheck) follow(track *course, n, frame int, centre [2]float64) {
+func (c *orderCheck) follow(track *course, n, frame int, centre Point) {
 	frames := float64(frame - track.frame)
-	velocity := [2]float64{(centre[0] - track.centre[0]) / frames, (centre[1] - track.centre[1]) / frames}
-	if x, y := velocity[0]-track.velocity[0], velocity[1]-track.velocity[1]; n > 2 {
+	velocity := Point{(centre.X - track.centre.X) / frames, (centre.Y - track.centre.Y) / frames}
+	if x, y := velocity.X-track.velocity.X, velocity.Y-track.velocity.Y; n > 2 {
 		c.swerves.add(Score(frames * math.Sqrt(float64(x*x)+float64(y*y))))
 	}
-	*track = course{frame, centre, velocity}
+	track.frame, track.centre, track.velocity = frame, centre, velocity
 }
 
 // hasSmoothTracks reports whether the tracks keep their course better than chance allows.
@@ -109,9 +109,7 @@ func squaredDistance(b *[4]float64, others [][4]float64) float64 {
 		o := &others[i]
 		x, y, w, h := b[0]-o[0], b[1]-o[1], b[2]-o[2], b[3]-o[3]
 		// The conversions keep a fused multiply-add from giving other bytes on other processors.
-		if d := float64(x*x) + float64(y*y) + float64(w*w) + float64(h*h); d < least {
-			least = d
-		}
+		least = min(least, float64(x*x)+float64(y*y)+float64(w*w)+float64(h*h))
 	}
 	return least
 }

@@ -44,7 +44,7 @@ func tableRows(sequence string, monitor *health.Monitor, names map[int]string) (
 		} else {
 			rows = append(rows, ',')
 		}
-		addFloats(digits, t.First[0], t.First[1], t.Last[0], t.Last[1])
+		addFloats(digits, t.First.X, t.First.Y, t.Last.X, t.Last.Y)
 		rows = append(rows, '\n')
 	}
 	return rows
