@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"path"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -26,8 +27,12 @@ import (
 	"github.com/rfstrack/rfstrack/storage"
 )
 
-// framesPerUpdate makes updates of the progress display rare enough to cost no noticeable time.
-const framesPerUpdate = 32
+const (
+	// framesPerUpdate makes updates of the progress display rare enough to cost no noticeable time.
+	framesPerUpdate = 32
+	// mostPublishing is how many sequences beyond --jobs may be open, while the store publishes their files.
+	mostPublishing = 4
+)
 
 type trackFlags struct {
 	dataset  datasetFlags
@@ -119,11 +124,15 @@ func (t *tracking) trackAll(ctx context.Context, sequences []dataset.Sequence, s
 		places[sequence.Name] = i
 	}
 	var group errgroup.Group
-	group.SetLimit(slots)
+	group.SetLimit(slots + mostPublishing)
+	taken := make(chan struct{}, slots)
 	for _, sequence := range pipeline.LargestFirst(sequences) {
+		taken <- struct{}{}
 		group.Go(func() error {
+			freeSlot := sync.OnceFunc(func() { <-taken })
+			defer freeSlot()
 			if ctx.Err() == nil {
-				results[places[sequence.Name]] = t.trackOne(ctx, sequence)
+				results[places[sequence.Name]] = t.trackOne(ctx, sequence, freeSlot)
 			}
 			return nil
 		})
@@ -132,10 +141,10 @@ func (t *tracking) trackAll(ctx context.Context, sequences []dataset.Sequence, s
 	return results
 }
 
-func (t *tracking) trackOne(ctx context.Context, sequence dataset.Sequence) tracked {
+func (t *tracking) trackOne(ctx context.Context, sequence dataset.Sequence, freeSlot func()) tracked {
 	started, key := time.Now(), pipeline.TracksKey(sequence.Name)
 	result := tracked{Sequence: report.Sequence{Name: sequence.Name}, keys: t.written.Keys(sequence.Name)}
-	err := pipeline.CatchPanic(func() error { return t.write(ctx, sequence, &result) })
+	err := pipeline.CatchPanic(func() error { return t.write(ctx, sequence, &result, freeSlot) })
 	if ctx.Err() != nil {
 		return result
 	}
@@ -153,7 +162,8 @@ func (t *tracking) trackOne(ctx context.Context, sequence dataset.Sequence) trac
 	return result
 }
 
-func (t *tracking) write(ctx context.Context, sequence dataset.Sequence, result *tracked) error {
+// write frees its slot once the sequence is tracked, so that no core waits while the store publishes the files.
+func (t *tracking) write(ctx context.Context, sequence dataset.Sequence, result *tracked, freeSlot func()) error {
 	return dataset.Stream(t.files, sequence, t.reading, func(frames *dataset.Reader) error {
 		err := putAll(ctx, t.out, result.keys, func(outs []io.Writer) error {
 			made, err := pipeline.Track(ctx, sequence.Name, frames, t.options, outs, func(done int) {
@@ -161,8 +171,12 @@ func (t *tracking) write(ctx context.Context, sequence dataset.Sequence, result 
 					t.meter.observe(activities.Event{Stage: activities.Advanced, Sequence: sequence.Name, FramesDone: done, Frames: frames.Frames})
 				}
 			})
+			if err != nil {
+				return err
+			}
 			result.Health, result.table = &made.Health, made.Table
-			return err
+			freeSlot()
+			return nil
 		})
 		result.Notes, result.Warnings = frames.Notes, frames.Warnings
 		return err
