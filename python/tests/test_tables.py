@@ -98,9 +98,17 @@ def test_errors_and_warnings_are_the_programs():
         rfstrack.track(table, export="cvat")
     with pytest.raises(TypeError, match="expected a path"):
         rfstrack.track(None)
+    with pytest.raises(TypeError, match="an array for each frame"):
+        rfstrack.track([np.ones((2, 5)), np.ones((3, 5))])
     table["x2"][0] = 0
     with pytest.warns(rfstrack.InputWarning, match="1 box of zero or negative size"):
         rfstrack.track(table, frame_offset=1)
+
+
+def test_size_in_place_of_the_frame_rate_is_refused(tmp_path):
+    for make in rfstrack.Tracker, lambda size: rfstrack.track([], size), lambda size: rfstrack.SequenceWriter(tmp_path / "street", size):
+        with pytest.raises(rfstrack.Error, match=r"frame_rate is \(1920, 1080\)"):
+            make((1920, 1080))
 
 
 def test_scores_worked_out_by_hand():
@@ -114,7 +122,7 @@ def test_scores_worked_out_by_hand():
 def test_arrays_are_scored_as_motchallenge_rows():
     truth = np.array([[frame, 7, 10.25, 10, 40, 80, 1, 1, 1] for frame in (1, 2, 3, 4)])
     results = [[frame, 1 + frame // 3, 10.25, 10, 40, 80, 0.9, -1, -1, -1] for frame in (1, 2, 3, 4)]
-    scores = rfstrack.evaluate(truth, results)["combined"]
+    scores = rfstrack.evaluate(truth, results, image_size=(640.0, 480.0))["combined"]  # as OpenCV gives it
     assert (scores["MOTA"], scores["IDF1"], scores["IDSW"], scores["MOTP"]) == (75, 50, 1, 100)
 
 

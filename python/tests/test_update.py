@@ -273,3 +273,8 @@ def test_ultralytics_results_that_are_no_next_frame():
                 tracker.update(result)
         tracker.reset()
         assert tracker.update(ultralytics_result(frame, shape=(480, 640))).frame == 1
+
+
+def test_tuple_of_boxes_and_scores_gets_advice():
+    with rfstrack.Tracker() as tracker, pytest.raises(rfstrack.FrameError, match="pass them apart"):
+        tracker.update((np.ones((3, 4)), np.ones(3)))

@@ -63,6 +63,8 @@ def _unpack(result: Any) -> tuple[Any, Any, Any, tuple[int, int] | None]:
     if hasattr(result, "conf") and hasattr(result, "orig_shape"):
         height, width = result.orig_shape[:2]
         return result.xyxy, result.conf, result.cls, (int(width), int(height))
+    if isinstance(result, tuple) and result and getattr(result[0], "ndim", 1) == 2:
+        raise FrameError("the first argument is a tuple of arrays; pass them apart, as xyxy, scores")
     if result is None:
         raise FrameError("xyxy is None; pass [] for a frame without detections")
     return result, None, None, None

@@ -45,6 +45,8 @@ def flags(**options: Any) -> list[str]:
 
 
 def video_flags(frame_rate: float | None, image_size: tuple[int, int] | None) -> list[str]:
+    if isinstance(frame_rate, Iterable) and not isinstance(frame_rate, str):  # "1920,1080" would read as 1920.108
+        raise Error(f"frame_rate is {frame_rate!r}; expected one number, and any size as image_size=(width, height)")
     return flags(frame_rate=frame_rate, image_size=None if image_size is None else "%dx%d" % whole_size(image_size))
 
 

@@ -88,18 +88,26 @@ def track(
     return TrackedTable(rows, doubts, videos)
 
 
-def evaluate(truth: object, results: object, **options: object) -> dict[str, Any]:
+def evaluate(
+    truth: object,
+    results: object,
+    *,
+    frame_rate: float | None = None,
+    image_size: tuple[int, int] | None = None,
+    **options: object,
+) -> dict[str, Any]:
     """Score results against ground truth, and return the document of `rfstrack eval --json`.
 
     Args:
         truth: A path, or a table as for `track` with a column of ids.
         results: The same, or what `track` returned.
-        options: Any flag of the command, such as rules="mot20" or image_size=(1920, 1080).
+        frame_rate, image_size: As for `track`.
+        options: Any other flag of the command, such as rules="mot20".
     """
     with tempfile.TemporaryDirectory(prefix="rfstrack-") as name:
         work = Path(name)
         places = [_place(truth, work / "truth", _save_text), _place(results, work / "results", _save_text)]
-        return _call("eval", flags(**options), places, work)
+        return _call("eval", video_flags(frame_rate, image_size) + flags(**options), places, work)
 
 
 def _call(command: str, arguments: list[str], places: list[str], work: Path) -> dict[str, Any]:
@@ -129,10 +137,16 @@ def _place(table: Any, stem: Path, save_numbers: Callable[[NDArray[Any], Path], 
         return _save_records(_records(table), stem)
     if isinstance(table, Sequence) and all(isinstance(record, Mapping) for record in table):
         return _save_records(table, stem)
+    return save_numbers(_numbers(table), stem)
+
+
+def _numbers(table: Any) -> NDArray[Any]:
+    if isinstance(table, Sequence) and any(getattr(item, "ndim", 1) > 1 for item in table):
+        raise TypeError("expected a row for each box, and got an array for each frame; pass those to Tracker.update, or save them with SequenceWriter")
     array = np.asarray(from_device(table))
     if array.ndim != 2 or array.dtype.kind not in "fiu":
         raise TypeError(f"expected a path, named columns, records or rows of numbers; got a {type(table).__name__} of {array.dtype} in the shape {array.shape}")
-    return save_numbers(array, stem)
+    return array
 
 
 def _save_array(array: NDArray[Any], stem: Path) -> str:

@@ -35,7 +35,7 @@ class SequenceWriter:
         self._folder = Path(folder).absolute()
         if self._folder.exists():
             raise FileExistsError(f"{folder} exists; a sequence needs a new folder, such as dataset/street")
-        if frame_rate is not None and not 0 < frame_rate < np.inf:  # OpenCV gives 0 or NaN where it does not know
+        if frame_rate is not None and (np.ndim(frame_rate) or not 0 < frame_rate < np.inf):  # OpenCV gives 0 or NaN where it does not know
             raise Error(f"frame_rate is {frame_rate}; expected a positive number of frames a second, or None")
         self._frame_rate = None if frame_rate is None else float(frame_rate)
         self._image_size = None if image_size is None else whole_size(image_size)
