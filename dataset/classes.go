@@ -109,7 +109,7 @@ func (l labels) choose(wanted []string, file string) (validate.ClassSet, error) 
 
 func (l labels) unknown(name, file string) error {
 	if len(l) == 0 {
-		return input.Errorf(file, "", "--classes names %q, but the sequence has no gt/labels.txt; give the class's number", name)
+		return input.Errorf(file, "", "--classes names %q, but the classes have only numbers, as there is no gt/labels.txt; give the class's number, or name them with --class-map, such as --class-map coco", name)
 	}
 	return input.Errorf(file, "", "--classes names %q, which is not among the labels: %s", name, l.list())
 }

@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	expectedLayout = "<dataset>/<sequence>/det/det.txt (or det.npy, det.npz) and, for scoring, <dataset>/<sequence>/gt/gt.txt"
+	expectedLayout = "a YOLO label folder, files of boxes such as CSV, or <dataset>/<sequence>/det/det.txt (or det.npy, det.npz) and, for scoring, <dataset>/<sequence>/gt/gt.txt"
 	// deepestNesting is how many folders may lie between the given one and the sequences' parent.
 	deepestNesting = 2
 	// widestNesting ends the search in a folder that is plainly not a dataset's wrapper.

@@ -81,7 +81,7 @@ func (f *finder) findLoose(root *folder) error {
 		return err
 	}
 	if len(files) == 0 {
-		return input.Errorf(f.at.label(), "", "no sequences found; expected %s%s", expectedLayout, root.contents())
+		return f.noSequences(root)
 	}
 	homes := map[string]File{}
 	for _, one := range files {
@@ -102,6 +102,14 @@ func (f *finder) findLoose(root *folder) error {
 	}
 	f.log.Notef("%s has no sequence folders, so each of its files is taken as a sequence", f.at.labelOf(boxes.path))
 	return nil
+}
+
+func (f *finder) noSequences(root *folder) error {
+	advice := ""
+	if !f.forScoring && slices.ContainsFunc(root.files, func(e fs.DirEntry) bool { return format.IsVideoFile(e.Name()) || format.IsImageFile(e.Name()) }) {
+		advice = "; " + format.DetectFirst
+	}
+	return input.Errorf(f.at.label(), "", "no sequences found; expected %s%s%s", expectedLayout, root.contents(), advice)
 }
 
 func videoTwice(dir, video string, a, b File) error {

@@ -4,6 +4,7 @@ import (
 	"io"
 	"io/fs"
 	"path"
+	"slices"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
@@ -85,11 +86,22 @@ func (r *ResultFiles) find(at Location, sequences []Sequence, data *Dataset) err
 		return nil
 	case files.others() != "":
 		return input.Errorf(at.label(), "", "no results for %s%s; give the videos the names of the sequences, or choose sequences with --sequences", plural.ListSome(missing), files.others())
+	case len(missing) == len(sequences) && holdsTruth(at):
+		return input.Errorf(at.label(), "", "no results found, only ground truth; give the ground truth first, and then the results")
 	case len(missing) == len(sequences):
 		return input.Errorf(at.label(), "", "no results found; expected %s, such as %s.txt%s", expected, missing[0], source.dir.contents())
 	}
 	return input.Errorf(at.label(), "", "no results for %s; expected %s, such as %s.txt (an empty file means that nothing was tracked); to score the others alone, choose them with --sequences",
 		plural.ListSome(missing), expected, missing[0])
+}
+
+func holdsTruth(at Location) bool {
+	found, err := Find(Search{Dataset: at})
+	if err != nil {
+		return false
+	}
+	defer found.Close()
+	return slices.ContainsFunc(found.Sequences, func(s Sequence) bool { return s.Truth.Exists() })
 }
 
 // resultsFolder descends through the folders that rfstrack, TrackEval and zip tools put around results.

@@ -50,6 +50,16 @@ func TestFindGoesDownToTheSequences(t *testing.T) {
 	}
 }
 
+func TestVideosAndImagesCallForADetector(t *testing.T) {
+	tree := files{"videos/a.MP4": "\x00\x00\x00\x20ftypisom", "videos/empty.avi": "", "images/1.jpg": "", "s/gt/gt.txt": goodRow}
+	for _, path := range []string{"videos/a.MP4", "videos/empty.avi", "videos", "images"} {
+		_, err := streamSearch(Search{Dataset: tree.at(path)}, Options{})
+		wantBadInput(t, err, "run a detector first")
+	}
+	_, err := streamSearch(Search{Dataset: tree.at("s"), Detections: tree.at("videos/a.MP4")}, Options{})
+	wantBadInput(t, err, "run a detector first")
+}
+
 func TestAStraySeqinfoDoesNotHideTheSequences(t *testing.T) {
 	wantSequences(t, Search{Dataset: files{"seqinfo.ini": "", "a/det/det.txt": ""}.at(".")}, "a")
 	wantSequences(t, Search{Dataset: files{"a/seqinfo.ini": "", "a/img1/1.jpg": ""}.at("a")}, "a")
@@ -175,6 +185,10 @@ func TestFindResults(t *testing.T) {
 	wantBadInput(t, err, "no results for b", "<sequence>.txt", "--sequences")
 	_, err = FindResults(files{"x.txt": ""}.at("."), sequences)
 	wantBadInput(t, err, "no results found", "such as a.txt", "it holds x.txt")
+	for _, truth := range []files{{"a/gt/gt.txt": goodRow, "b/gt/gt.txt": goodRow}, {"label_02/a.txt": kittiLabels, "readme.md": ""}} {
+		_, err = FindResults(truth.at("."), sequences)
+		wantBadInput(t, err, "give the ground truth first")
+	}
 	_, err = FindResults(pair.at("missing"), sequences)
 	wantBadInput(t, err, "missing", "<sequence>.txt")
 }

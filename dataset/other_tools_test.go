@@ -181,6 +181,21 @@ func TestDetectionsOfOtherTools(t *testing.T) {
 	}
 }
 
+func TestResultsInPlaceOfGroundTruthGetAWarning(t *testing.T) {
+	const header = "frame,id,left,top,width,height,score\n"
+	for _, c := range []struct{ name, truth, results string }{
+		{"a.txt", kittiLabels, kittiResults},
+		{"a.json", bddLabels, bddResults},
+		{"a.csv", header + "1,7,10,20,100,50,1\n2,7,14,20,100,50,0\n", header + "1,7,10,20,100,50,1\n2,7,14,20,100,50,0.5\n"},
+		{"a_1.txt", "0 0.5 0.5 0.1 0.1 7\n", "0 0.5 0.5 0.1 0.1 0.9 7\n"},
+	} {
+		wantRemark(t, must(truthAt(files{c.name: c.results}, ".", sampleSize)).Warnings, "has scores", "not a tracker's results")
+		if got := must(truthAt(files{c.name: c.truth}, ".", sampleSize)).Warnings; got != nil {
+			t.Errorf("%s: true ground truth gets %q", c.name, got)
+		}
+	}
+}
+
 func TestKITTIsLevelsAndAliases(t *testing.T) {
 	truth := must(truthAt(files{"a.txt": "0 1 Person 1.7 3 0 1 1 9 40" + kittiSpace + "\n0 2 Person_sitting 0 0 0 1 1 9 40" + kittiSpace + "\n0 -5 Car 0 0 0 1 1 9 40" + kittiSpace}, "a.txt", Options{}))
 	if rows := truth.Rows; len(rows) != 2 || rows[0].Class != 6 || rows[1].Class != 6 || rows[0].Truncation != 1 || rows[0].Occlusion != 3 {

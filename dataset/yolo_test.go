@@ -67,6 +67,14 @@ func TestFaultsOfLabelsNameTheirCause(t *testing.T) {
 	wantBadInput(t, err, "no frame", "folder")
 	_, err = files{"image0.txt": good["a_1.txt"]}.stream(sampleSize)
 	wantBadInput(t, err, "image0.txt", "one file")
+	_, err = files{"image0.txt": good["a_1.txt"], "classes.txt": "car\n"}.stream(sampleSize)
+	wantBadInput(t, err, "image0.txt", "one file")
+	stills := files{"cat1.txt": good["a_1.txt"], "dog1.txt": good["a_1.txt"], "classes.txt": "car\n"}
+	wantRemark(t, must(Find(Search{Dataset: stills.at(".")})).Warnings, "2 of 2 videos have only one frame")
+	byName := sampleSize
+	byName.Classes = []string{"person"}
+	_, err = good.stream(byName)
+	wantBadInput(t, err, `"person"`, "--class-map coco")
 	for says, more := range map[string]files{
 		"a_7.txt, line 2: column 3":  {"a_7.txt": "\n0 0.5 x 0.1 0.1 0.9"},
 		"fractions of the image":     {"a_7.txt": "0 500 250 10 10 0.9"},

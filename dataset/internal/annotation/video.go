@@ -96,7 +96,9 @@ func (v *Video) Tracks(in *format.Input) (*validate.Tracks, error) {
 		tracks.Labelled = append(tracks.Labelled, frame+shift)
 	}
 	tracks.Reserve(v.Boxes.Len())
+	hasScores := false
 	for i, b := range v.Boxes.All() {
+		hasScores = hasScores || format.IsDoubtful(b.Score)
 		var row *metrics.Row
 		var err error
 		if frame := float64(int(b.Frame) + shift); b.Region || b.Crowd && in.IsTruth {
@@ -109,6 +111,9 @@ func (v *Video) Tracks(in *format.Input) (*validate.Tracks, error) {
 				return nil, err
 			}
 		}
+	}
+	if hasScores && in.IsTruth {
+		format.WarnOfScores(in)
 	}
 	return tracks, nil
 }

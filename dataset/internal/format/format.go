@@ -38,6 +38,14 @@ type Reader[T any] struct {
 	Read          func(*Input) (T, error)
 }
 
+// IsDoubtful reports whether a score is one that only a detector gives. Labelling tools write 0 or 1.
+func IsDoubtful(score float64) bool { return score > 0 && score < 1 }
+
+// WarnOfScores is for ground truth that has doubtful scores, as it does when it has changed places with the results.
+func WarnOfScores(in *Input) {
+	in.Log.Warnf("%s has scores, which ground truth lacks; check that this is the ground truth, and not a tracker's results", in.Name)
+}
+
 // Detections is a sequence's boxes and embeddings. The tables may read from the Input until it is closed.
 type Detections struct {
 	// Kind names the format for the user.

@@ -83,6 +83,14 @@ func (c Contents) Names() []string {
 
 var videoExtensions = []string{".mp4", ".avi", ".mov", ".mkv", ".webm", ".m4v", ".mpg", ".mpeg", ".wmv", ".ts", ".flv", ".asf", ".gif"}
 
+// DetectFirst is the advice for one who gives videos or images.
+const DetectFirst = "rfstrack reads only detections; run a detector first, as in 'yolo predict source=street.mp4 conf=0.1 save_txt=True save_conf=True', and give what it saves"
+
+// IsImageFile reports whether a name has the extension of an image.
+func IsImageFile(name string) bool {
+	return slices.Contains([]string{".jpg", ".jpeg", ".png", ".bmp", ".tif", ".tiff", ".webp"}, input.Extension(name))
+}
+
 // IsVideoFile reports whether a name has the extension of a video.
 func IsVideoFile(name string) bool {
 	return slices.Contains(videoExtensions, strings.ToLower(path.Ext(name)))

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
 )
@@ -29,7 +30,7 @@ func (s *sheet) chooseClasses() (k classes, err error) {
 			if c.varies || c.first != table.NoClass {
 				numeric = append(numeric, c)
 			}
-		case c.rank == named || !isImage(s.text(c.first)):
+		case c.rank == named || !format.IsImageFile(s.text(c.first)):
 			worded = append(worded, c)
 		}
 	}

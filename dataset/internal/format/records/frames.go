@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 )
 
@@ -27,7 +28,7 @@ func (s *sheet) chooseFrames(v *videos) (f frames, err error) {
 		return frames{column: s.positions}, nil
 	}
 	if f.column == nil {
-		images := slices.DeleteFunc(s.candidates(file), func(c *column) bool { return !isImage(s.text(c.first)) })
+		images := slices.DeleteFunc(s.candidates(file), func(c *column) bool { return !format.IsImageFile(s.text(c.first)) })
 		if len(images) == 0 {
 			return f, input.Errorf(s.name, "", "no frame among the columns %s; name it with --columns frame=NAME, or add a column frame when you save the boxes", s.names())
 		}
@@ -48,7 +49,7 @@ func (s *sheet) numberImages(f *frames, rows []int32) error {
 	for _, row := range rows {
 		c := f.column.at(int(row))
 		name := s.text(c)
-		if isImage(name) {
+		if format.IsImageFile(name) {
 			name = strings.TrimSuffix(name, path.Ext(name))
 		}
 		prefix := strings.TrimRight(name, "0123456789")

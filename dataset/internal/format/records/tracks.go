@@ -3,6 +3,7 @@ package records
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
@@ -65,6 +66,9 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 	}
 	p.remark(ids, use{id, ids}, asFlags)
 	validate.RemarkOnIDs(tracks, in.Log)
+	if asFlags.meaning == score && slices.ContainsFunc(p.own, func(row int32) bool { return format.IsDoubtful(float64(flags.at(int(row)))) }) {
+		format.WarnOfScores(in)
+	}
 	return tracks, nil
 }
 

@@ -11,10 +11,6 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 )
 
-func isImage(name string) bool {
-	return slices.Contains([]string{".jpg", ".jpeg", ".png", ".bmp", ".tif", ".tiff", ".webp"}, input.Extension(name))
-}
-
 // namesVideos reports whether a column of files holds those of videos.
 func (s *sheet) namesVideos(c *column) bool {
 	return c.meaning == file && !s.choices.refuses(video) && format.IsVideoFile(s.text(c.first))
@@ -125,7 +121,7 @@ func (s *sheet) hiddenVideos(f *frames, v *videos, rows []int32, ids *column) st
 	}
 	before, row := int(rows[at-1]), int(rows[at])
 	for _, c := range s.candidates(video, file) {
-		if c != v.column && c != f.column && c.at(row).bits() != c.at(before).bits() && !isImage(s.text(c.first)) {
+		if c != v.column && c != f.column && c.at(row).bits() != c.at(before).bits() && !format.IsImageFile(s.text(c.first)) {
 			return fmt.Sprintf("the frames start again on %s, where the column %q changes; if it tells videos apart, pass %s", s.place(row), c.name, advice(video, c.name))
 		}
 	}

@@ -46,7 +46,7 @@ const (
 
 // refuse returns nil for an input that is in none of the formats.
 func refuse(in *format.Input) error {
-	for _, name := range []func(*format.Input) (string, error){nameXML, nameJSON, nameText} {
+	for _, name := range []func(*format.Input) (string, error){nameVideo, nameXML, nameJSON, nameText} {
 		message, err := name(in)
 		if err != nil {
 			return err
@@ -55,6 +55,13 @@ func refuse(in *format.Input) error {
 		}
 	}
 	return nil
+}
+
+func nameVideo(in *format.Input) (string, error) {
+	if format.IsVideoFile(in.Path) {
+		return "this is a video, and " + format.DetectFirst, nil
+	}
+	return "", nil
 }
 
 func nameXML(in *format.Input) (string, error) {

@@ -160,7 +160,7 @@ func holdsLabels(dir *format.Folder) (bool, error) {
 func remarkOnNames(dir *format.Folder, all listing) error {
 	// Ultralytics names an image that is passed as an array by its place in the batch.
 	if arrays := all["image*.txt"]; len(arrays) > 0 && arrays[0].Name() == "image0.txt" {
-		if len(arrays) == 1 {
+		if hasOneFrame(arrays) {
 			return input.Errorf(dir.Name, "image0.txt", "every frame has been saved into this one file, which does not say where a frame ends; %s", saveEachFrame)
 		}
 		dir.Log.Warnf("%s: image0.txt, image1.txt and so on count frames only if all were passed to the model in one batch; %s", dir.Name, saveEachFrame)
@@ -176,7 +176,7 @@ func remarkOnNames(dir *format.Folder, all listing) error {
 	}
 	single := 0
 	for _, files := range all {
-		if len(files) == 1 {
+		if hasOneFrame(files) {
 			single++
 		}
 	}
@@ -185,6 +185,8 @@ func remarkOnNames(dir *format.Folder, all listing) error {
 	}
 	return nil
 }
+
+func hasOneFrame(files []fs.DirEntry) bool { return len(files) == 1 || files[1].Name() == classesFile }
 
 // walkFolder visits the content of each member, in order.
 func walkFolder(in *format.Input, visit func(name string, content []byte) error) error {

@@ -3,6 +3,7 @@
 package yolo
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/annotation"
@@ -100,6 +101,9 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 	}
 	if len(l.rows) > 0 && !l.hasIDs {
 		return nil, input.Errorf(in.Name, l.Place(0), "the labels have no ids, so they are detections and not tracks; track them with rfstrack track, or save those of model.track")
+	}
+	if in.IsTruth && l.hasScores && slices.ContainsFunc(l.rows, func(r label) bool { return format.IsDoubtful(r.extra[0]) }) {
+		format.WarnOfScores(in)
 	}
 	tracks := &validate.Tracks{Name: in.Name, Place: l.Place, Offset: in.FrameOffset, ClassLabels: l.classes, Rules: metrics.MOT15}
 	tracks.Reserve(len(l.rows))
