@@ -91,27 +91,13 @@ func trackAffinity(a, b []state) float64 {
 
 // boxAffinity is 1 − (1 − GIoU)/2, which is (IoU + union/hull)/2.
 func boxAffinity(a, b *rect) float64 {
-	outerLeft, innerLeft := ordered(a.left, b.left)
-	outerTop, innerTop := ordered(a.top, b.top)
-	innerRight, outerRight := ordered(a.right, b.right)
-	innerBottom, outerBottom := ordered(a.bottom, b.bottom)
-	shared := 0.0
-	if innerLeft < innerRight && innerTop < innerBottom {
-		shared = rect{innerLeft, innerTop, innerRight, innerBottom}.area()
-	}
+	shared := intersection(a, b)
 	union := a.area() + b.area() - shared
 	if union <= 0 {
 		return 0
 	}
-	return (shared/union + union/rect{outerLeft, outerTop, outerRight, outerBottom}.area()) / 2
-}
-
-// ordered is min and max in one branch, which along two tracks seldom changes.
-func ordered(a, b float64) (low, high float64) {
-	if a < b {
-		return a, b
-	}
-	return b, a
+	hull := enclose(a, b)
+	return (shared/union + union/hull.area()) / 2
 }
 
 func enclose(a, b *rect) rect {

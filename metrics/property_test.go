@@ -216,3 +216,17 @@ func TestPileMatchesItself(t *testing.T) {
 	same := pile(rand.New(rand.NewPCG(6, 6)), 2, 0)
 	wanted{"DetA": 100, "MOTA": 100, "IDF1": 100, "OSPA2": 0}.check(t, evaluate(t, same, same).Scores())
 }
+
+func TestIDsThatShareTheirLowestByteStayApart(t *testing.T) {
+	truth, results := crowd(rand.New(rand.NewPCG(1, 1)), 10, 30)
+	want := evaluate(t, truth, results)
+	for _, rows := range [][]Row{truth, results} {
+		first := rows[0].ID
+		for i := range rows {
+			rows[i].ID = (rows[i].ID - first) << 8
+		}
+	}
+	if got := evaluate(t, truth, results); got != want {
+		t.Errorf("got %+v, want %+v", got.Scores(), want.Scores())
+	}
+}

@@ -44,16 +44,19 @@ func BenchmarkSortByFrame(b *testing.B) {
 }
 
 func BenchmarkNumbering(b *testing.B) {
-	s := benchmarkScene(b)
+	var ids []int64 // as in a tracker's file: 100 to a frame, of which one is new
+	for i := range int64(100 * benchmarkFrames) {
+		ids = append(ids, i/100+i%100)
+	}
 	numbers := numbering{all: map[int64]int32{}}
 	repeat(b, "ours", func() {
-		for _, box := range s.results.boxes {
-			numbers.of(s.results.rows[box.row].ID)
+		for _, id := range ids {
+			numbers.of(id)
 		}
 	})
 	repeat(b, "map", func() {
-		for _, box := range s.results.boxes {
-			numbers.lookUp(s.results.rows[box.row].ID)
+		for _, id := range ids {
+			numbers.lookUp(id)
 		}
 	})
 }

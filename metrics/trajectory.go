@@ -34,12 +34,12 @@ func (s *side) trajectories() []trajectory {
 		tracks[i].states, next[i] = states[start:start+n], start
 		start += n
 	}
-	for i, track := range s.tracks {
-		states[next[track]] = state{cornersOf(&s.rows[i].Box), s.rows[i].Frame}
-		next[track]++
+	for _, b := range s.boxes {
+		state := &states[next[b.track]]
+		state.rect, state.frame = cornersOf(&s.rows[b.row].Box), b.frame
+		next[b.track]++
 	}
 	for i := range tracks {
-		slices.SortFunc(tracks[i].states, func(a, b state) int { return cmp.Compare(a.frame, b.frame) })
 		tracks[i].extent = extentOf(tracks[i].states)
 	}
 	return tracks

@@ -142,7 +142,7 @@ func (t *tracking) trackAll(ctx context.Context, sequences []dataset.Sequence, s
 }
 
 func (t *tracking) trackOne(ctx context.Context, sequence dataset.Sequence, freeSlot func()) tracked {
-	started, key := time.Now(), pipeline.TracksKey(sequence.Name)
+	started := time.Now()
 	result := tracked{Sequence: report.Sequence{Name: sequence.Name}, keys: t.written.Keys(sequence.Name)}
 	err := pipeline.CatchPanic(func() error { return t.write(ctx, sequence, &result, freeSlot) })
 	if ctx.Err() != nil {
@@ -154,8 +154,8 @@ func (t *tracking) trackOne(ctx context.Context, sequence dataset.Sequence, free
 		if panicked, ok := errors.AsType[*pipeline.Panic](err); ok {
 			t.meter.Printf("%s", panicked.Stack)
 		}
-		if _, err := t.out.Stat(ctx, key); err == nil {
-			result.Warnings = append(result.Warnings, key+" is from an earlier run, and was left as it is")
+		if _, err := t.out.Stat(ctx, result.keys[0]); err == nil {
+			result.Warnings = append(result.Warnings, result.keys[0]+" is from an earlier run, and was left as it is")
 		}
 	}
 	t.meter.observe(event)

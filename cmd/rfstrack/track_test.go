@@ -1,14 +1,19 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/embedded"
+	"github.com/rfstrack/rfstrack/internal/job/pipeline"
 	"github.com/rfstrack/rfstrack/internal/synth"
+	"github.com/rfstrack/rfstrack/storage"
 )
 
 func TestTrackFinishesTheRestOfABrokenDataset(t *testing.T) {
@@ -74,5 +79,45 @@ func TestSlimBuildSaysWhatItLacks(t *testing.T) {
 	}
 	if _, err := os.Stat(out); err == nil {
 		t.Error("a refused command wrote files")
+	}
+}
+
+// lateStore publishes no file until every expected one has been written.
+type lateStore struct {
+	storage.Store
+	unwritten *sync.WaitGroup
+}
+
+func (s lateStore) Put(ctx context.Context, key string, write func(io.Writer) error) (storage.Object, error) {
+	return s.Store.Put(ctx, key, func(w io.Writer) error {
+		err := write(w)
+		s.unwritten.Done()
+		s.unwritten.Wait()
+		return err
+	})
+}
+
+// The test hangs if a sequence keeps its slot until it is published.
+func TestTrackGoesOnWhileFilesArePublished(t *testing.T) {
+	const sequences = 3
+	dir := t.TempDir()
+	if _, err := synth.Write(dir, synth.Config{Sequences: sequences, Frames: 10, Embedding: -1}); err != nil {
+		t.Fatal(err)
+	}
+	data, err := new(datasetFlags).find(t.Context(), dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer data.Close()
+	out := lateStore{unwritten: &sync.WaitGroup{}}
+	if out.Store, err = storage.Open(t.Context(), t.TempDir()); err != nil {
+		t.Fatal(err)
+	}
+	out.unwritten.Add(sequences)
+	run := tracking{files: data.FS, written: pipeline.Options{}.Files(), out: out, meter: newMeter(io.Discard, data.Sequences, 1)}
+	for _, result := range run.trackAll(t.Context(), data.Sequences, 1) {
+		if _, err := out.Stat(t.Context(), result.keys[0]); err != nil || result.Failure != "" {
+			t.Errorf("%s: %v %s", result.Name, err, result.Failure)
+		}
 	}
 }
