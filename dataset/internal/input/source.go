@@ -105,9 +105,6 @@ type failedReader struct{ err error }
 
 func (r failedReader) Read([]byte) (int, error) { return 0, r.err }
 
-// IsLocal reports whether the file is on this machine's disk.
-func (s *Source) IsLocal() bool { return s.local }
-
 // Close does nothing on a nil Source.
 func (s *Source) Close() error {
 	if s == nil || s.closer == nil {

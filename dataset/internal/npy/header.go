@@ -12,6 +12,7 @@ import (
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
 )
 
 const (
@@ -48,6 +49,9 @@ func ReadHeader(r io.Reader, size int64, file, place string) (Header, error) {
 		return Header{}, input.Blame(err, file, place, "the array's header is cut off or damaged; save or copy the file again")
 	}
 	header, err := parseDictionary(text)
+	if header.Columns > table.MOTColumns+input.MaxEmbeddingSize {
+		return Header{}, validate.TooWide(file, place, header.Columns)
+	}
 	if err == nil {
 		header.start = start
 		err = header.checkSize(size - start)
@@ -118,9 +122,6 @@ func parseDictionary(text string) (header Header, err error) {
 }
 
 func (h Header) checkSize(available int64) error {
-	if h.Columns > table.MOTColumns+input.MaxEmbeddingSize {
-		return fmt.Errorf("%d values in a row are past the limit of %d for an embedding; each row must be one detection", h.Columns, input.MaxEmbeddingSize)
-	}
 	rowBytes := int64(h.Columns * h.element.size)
 	switch {
 	case h.Rows > input.MaxFrames*input.MaxBoxesInFrame || int64(h.Rows)*rowBytes > available:

@@ -61,20 +61,10 @@ func (f *Tracks) Reserve(rows int) {
 // Add checks a box, whose frame may be any from 0 on after the offset. It returns the new row, for the
 // format to set its class and other attributes before the next call, or nil if the box is left out.
 func (f *Tracks) Add(frameInFile, id float64, box metrics.Box, position int) (*metrics.Row, error) {
-	frame := frameInFile + float64(f.Offset)
-	if !isFrame(frame) {
-		return nil, Numbering{Offset: f.Offset, First: 1}.Explain(frameInFile)
+	frame, err := f.admit(frameInFile, id, box)
+	if err != nil {
+		return nil, err
 	}
-	if !IsWhole(id) {
-		return nil, fmt.Errorf("the id %s is not a whole number below 2^53; expected frame,id,left,top,width,height", input.Show(id))
-	}
-	if !Within(box, input.MaxScoredCoordinate) {
-		return nil, tooFar(input.MaxScoredCoordinate)
-	}
-	if !f.PerFrame.Add(int(frame)) {
-		return nil, Crowded(frameInFile)
-	}
-	f.HasFrameZero = f.HasFrameZero || frameInFile == 0
 	if id == NoID {
 		if f.WithoutID++; f.WithoutID == 1 {
 			f.FirstWithoutID = f.Place(position)
@@ -89,28 +79,34 @@ func (f *Tracks) Add(frameInFile, id float64, box metrics.Box, position int) (*m
 	f.Rows = append(f.Rows, metrics.Row{})
 	f.positions = append(f.positions, int32(position))
 	row := &f.Rows[len(f.Rows)-1] // filling it in place saves a copy that stalls the processor
-	row.Frame, row.ID, row.Box, row.Class = int(frame), int64(id), box, table.NoClass
+	row.Frame, row.ID, row.Box, row.Class = frame, int64(id), box, table.NoClass
 	return row, nil
 }
 
-func isFrame(frame float64) bool {
-	return frame >= 0 && frame <= input.MaxFrames && float64(int(frame)) == frame
+// admit checks and counts a box, and returns its frame after the offset.
+func (f *Tracks) admit(frameInFile, id float64, box metrics.Box) (int, error) {
+	frame := frameInFile + float64(f.Offset)
+	switch {
+	case !(frame >= 0 && frame <= input.MaxFrames && float64(int(frame)) == frame):
+		return 0, Numbering{Offset: f.Offset, First: 1}.Explain(frameInFile)
+	case !IsWhole(id):
+		return 0, fmt.Errorf("the id %s is not a whole number below 2^53; expected frame,id,left,top,width,height", input.Show(id))
+	case !Within(box, input.MaxScoredCoordinate):
+		return 0, tooFar(input.MaxScoredCoordinate)
+	case !f.PerFrame.Add(int(frame)):
+		return 0, Crowded(frameInFile)
+	}
+	f.HasFrameZero = f.HasFrameZero || frameInFile == 0
+	return int(frame), nil
 }
 
 // AddRegion checks an area in which nothing was labelled, such as KITTI's DontCare or a crowd.
 func (f *Tracks) AddRegion(frameInFile float64, box metrics.Box) error {
-	frame := frameInFile + float64(f.Offset)
-	switch {
-	case !isFrame(frame):
-		return Numbering{Offset: f.Offset, First: 1}.Explain(frameInFile)
-	case !Within(box, input.MaxScoredCoordinate):
-		return tooFar(input.MaxScoredCoordinate)
-	case !f.PerFrame.Add(int(frame)):
-		return Crowded(frameInFile)
+	frame, err := f.admit(frameInFile, NoID, box)
+	if err == nil {
+		f.Regions = append(f.Regions, regionAt(frame, box))
 	}
-	f.HasFrameZero = f.HasFrameZero || frameInFile == 0
-	f.Regions = append(f.Regions, regionAt(int(frame), box))
-	return nil
+	return err
 }
 
 // Remark warns of the boxes that have no area.
