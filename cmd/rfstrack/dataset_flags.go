@@ -64,7 +64,7 @@ func (f *datasetFlags) registerReading(cmd *cobra.Command) {
 }
 
 func (f *datasetFlags) registerNumbering(cmd *cobra.Command) {
-	cmd.Flags().StringSliceVar(&f.reading.Classes, "classes", nil, "only these `classes`: numbers, or names from gt/labels.txt")
+	cmd.Flags().StringSliceVar(&f.reading.Classes, "classes", nil, "only these `classes`: numbers, or names from the files, gt/labels.txt or --class-map")
 	cmd.Flags().Func("frame-offset", "add `N` to the frames of detections and results: 1 if they count from 0", func(text string) error {
 		offset, err := strconv.ParseInt(text, 10, 64)
 		if err != nil {
@@ -123,7 +123,7 @@ func parseFrameRate(text string) (float64, error) {
 func (f *datasetFlags) registerScoring(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.reading.Rules, "rules", "", "the benchmark whose `rules` filter the ground truth: "+strings.Join(dataset.RuleNames(), ", ")+" (default auto)")
 	cmd.Flags().StringSliceVar(&f.reading.TruthClasses, "truth-classes", nil, "the `classes` to score, if the ground truth numbers them in another way than --classes")
-	cmd.Flags().StringSliceVar(&f.reading.ClassMap, "class-map", nil, "the true class for each class of the detections or results: `pairs` such as 0=pedestrian,2=car, or coco")
+	cmd.Flags().StringSliceVar(&f.reading.ClassMap, "class-map", nil, "name the classes of the detections or results, as any ground truth does: `pairs` such as 0=pedestrian,2=car, or coco")
 	cmd.Flags().BoolVar(&f.reading.LabelledFrames, "labelled-frames", false, "score only the frames that have ground truth")
 	completeWords(cmd, "class-map", "coco")
 	completeWords(cmd, "rules", dataset.RuleNames()...)
