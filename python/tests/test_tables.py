@@ -79,6 +79,12 @@ def test_settings_reach_the_command(program, tmp_path):
     assert_same_rows(rows_of(rfstrack.track(folder, offline=False, settings={"preset": "paper"})), want)
 
 
+def test_frames_stay_the_detections_beside_ground_truth_from_0(tmp_path):
+    for name, first in ("det", 1), ("gt", 0):
+        (tmp_path / f"{name}.txt").write_text("".join(f"{first + i},1,100,100,40,80,1\n" for i in range(5)))
+    assert rfstrack.track(tmp_path, frame_offset=-1).rows["frame"].tolist() == [1, 2, 3, 4, 5]
+
+
 def test_empty_table():
     for table in [], {"frame": [], "xyxy": []}, np.empty((0, 7)):
         with pytest.warns(rfstrack.InputWarning, match="no detections"):

@@ -71,7 +71,7 @@ def track(
         image_size: The width and height in pixels.
         offline: Use later frames too, which undoes swaps, fills gaps, smooths, and lists doubts.
         settings: As for `Tracker`.
-        frame_offset: 1 if the frames count from 0. It is taken off again in the result.
+        frame_offset: 1 if the frames count from 0. It is taken off again in the result, unless it is negative and the table is a path.
         options: Any other flag of the command, such as columns={"frame": "step"} or classes=[0, 2].
     """
     if lost := sorted({"out", "export"} & options.keys()):
@@ -83,8 +83,11 @@ def track(
         videos = sorted(_call("track", arguments, [_place(detections, work / "table", _save_array)], work)["sequences"])
         rows = _read_columns(out / "export", videos, _ROW_COLUMNS)
         doubts = _read_columns(out / "doubts", videos if offline else [], _DOUBT_COLUMNS)
+    shift = frame_offset or 0
+    if isinstance(detections, (str, os.PathLike)):  # a negative offset may lead to ground truth that counts from 0, while tracks count from 1
+        shift = max(shift, 0)
     for table in rows, doubts:
-        table["frame"] -= frame_offset or 0
+        table["frame"] -= shift
     return TrackedTable(rows, doubts, videos)
 
 
