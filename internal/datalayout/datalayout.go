@@ -4,6 +4,6 @@ package datalayout
 const (
 	// SharedDir is the folder of a dataset in which a file of several videos is kept once.
 	SharedDir = ".shared"
-	// LinksFile, in a sequence's folder, names its files in SharedDir and the benchmark that they are from.
+	// LinksFile lies in a sequence's folder, and names its files in SharedDir and the benchmark that they are from.
 	LinksFile = "rfstrack.json"
 )
