@@ -39,10 +39,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	started := false
-	onStart(root, func() {
-		started = true
-		prepareHeap()
-	})
+	onStart(root, func() { started = true })
 
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {

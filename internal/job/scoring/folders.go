@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/heap"
 	"github.com/rfstrack/rfstrack/internal/job/report"
 )
 
@@ -64,6 +65,7 @@ func (e *Evaluation) Close() (err error) {
 // Run scores every tracker, with a sequence on each core. A file that cannot be
 // scored fails its own sequence, so the only error is the context's.
 func (e *Evaluation) Run(ctx context.Context) ([]report.Variant, error) {
+	heap.Prepare(e.expectedBytes())
 	outcomes := make([][]report.Sequence, len(e.trackers))
 	for i := range outcomes {
 		outcomes[i] = append(make([]report.Sequence, len(e.judged)), e.unscored...)
@@ -88,6 +90,18 @@ func (e *Evaluation) Run(ctx context.Context) ([]report.Variant, error) {
 		variants[i] = report.Variant{Name: t.name, Summary: report.Listed("", nil, outcomes[i])}
 	}
 	return variants, nil
+}
+
+// expectedBytes guesses the memory that Run needs, from the largest sequence.
+func (e *Evaluation) expectedBytes() int64 {
+	const perByteOfText = 10
+	var largest int64
+	for j := range e.judged {
+		for _, t := range e.trackers {
+			largest = max(largest, e.judged[j].Truth.Size+t.Files[j].Size)
+		}
+	}
+	return perByteOfText * largest * int64(min(len(e.judged), runtime.GOMAXPROCS(0)))
 }
 
 // scoreSequence reads the truth once, and returns each tracker's outcome.
