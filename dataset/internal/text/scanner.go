@@ -227,7 +227,7 @@ func (s *Scanner) noNumbers() error {
 
 // ExpectedRows guesses the number of rows from the lines in the buffer, so that a slice of them need not grow.
 func (s *Scanner) ExpectedRows(bytesEach int) int {
-	const mostBytes = 32 << 20
+	const mostBytes = 128 << 20
 	lines := int64(bytes.Count(s.unread, []byte("\n")) + 1)
 	if !s.atEnd {
 		lines = lines * (s.size + s.size/8) / int64(len(s.unread)+1)
