@@ -62,8 +62,9 @@ func testPlayer(t *testing.T, open opener) {
 	page.await(".tally", "1 matched · 1 missed · 0 false") // the worst sequence opens first
 	before := page.picture()
 	page.click("#play")
-	page.MustWait(`() => Number(document.getElementById('frame').textContent) > 5`)
-	page.click("#play")
+	// The page pauses itself, since a click from here could come after the end, and start it again.
+	page.MustWait(`() => frame.textContent > 5 && (state.viewer.playing && play.click(), true)`)
+	page.await("#play", "Play")
 	if page.picture() == before {
 		t.Error("playing drew nothing new")
 	}

@@ -82,6 +82,8 @@ func open(t *testing.T, browser *rod.Browser, write func(io.Writer, Loader) erro
 		watcher.Wait()
 	})
 	page.MustSetViewport(1200, 900, 1, false).MustNavigate(address).MustElement("#omissions")
+	// A canvas is first drawn in the paint after the one that gave it a width.
+	page.MustEval(`async () => { for (let i = 0; i < 3; i++) await new Promise(requestAnimationFrame) }`)
 	return tab{page, t}
 }
 

@@ -65,11 +65,12 @@ class Video {
     return index;
   }
 
-  // present calls draw with the index of the playing element's frame, and again if that changed meanwhile.
-  // On a busy machine, the element is ahead of the time that its callback was given.
+  // present calls draw with the index of the playing element's frame, and a function that takes its picture. It returns whether to go on.
+  // On a busy machine the element may move on at any moment, so the picture is a copy, and is skipped unless its index held meanwhile.
   present(time, draw) {
-    for (let tries = 3, drawn, index; tries > 0 && (index = this.current(time)) !== drawn; tries--) if (!draw((drawn = index))) return false;
-    return true;
+    const { element } = this, index = this.current(time), copy = (this.copy ??= new OffscreenCanvas(element.videoWidth, element.videoHeight));
+    copy.getContext('2d').drawImage(element, 0, 0, copy.width, copy.height);
+    return this.current(time) !== index || draw(index, () => copy.transferToImageBitmap());
   }
 
   // after resolves at the next such event, or at an error.
@@ -94,16 +95,18 @@ class Video {
 
   // capture resolves to the picture of a frame. Where the times of all frames are known, it gives none rather than a wrong one.
   async capture(index) {
-    const RUN_UP = 4, SLOWLY = 0.25, snapshot = () => createImageBitmap(this.element).catch(() => null);
+    const RUN_UP = 4, SLOWLY = 0.25, TRIES = 5;
     if (index !== this.index) await this.seekFrame((this.index = index));
-    if (!this.times || this.current() === index) return snapshot();
-    // In some files a seek cannot reach the last frames, or those just before a key frame. Playing can.
+    if (!this.times || this.current() === index) return createImageBitmap(this.element).catch(() => null);
+    // In some files a seek cannot reach the last frames, or those just before a key frame. Playing can, unless it drops the frame.
     let picture = null;
-    await this.seekFrame(Math.max(index - RUN_UP, 0));
-    await this.play(() => SLOWLY, (shown) => {
-      if (shown === index) picture = snapshot();
-      return shown < index;
-    });
+    for (let tries = 0; tries < TRIES && !picture && this.element.src; tries++) {
+      await this.seekFrame(Math.max(index - RUN_UP, 0));
+      await this.play(() => SLOWLY, (shown, take) => {
+        if (shown === index) picture ??= take();
+        return shown < index;
+      });
+    }
     return picture;
   }
 
@@ -116,7 +119,7 @@ class Video {
     }));
   }
 
-  // play runs the video from the loaded frame, which is far smoother than a seek for each. It calls draw with the index of each frame
+  // play runs the video from the loaded frame, which is far smoother than a seek for each. It calls draw, as present does, for each frame
   // that the element shows, until that returns false. It resolves then, or when the video stops for any other reason.
   async play(speed, draw) {
     const { element } = this;
@@ -218,10 +221,10 @@ class Backdrop {
   // play has a video call present with each frame of the sequence and its picture, as long as wanted holds of the frame.
   async play(speed, wanted, present) {
     const { source, choice, replay } = this;
-    await source?.play?.(speed, (index) => {
+    await source?.play?.(speed, (index, take) => {
       const frame = replay.first + Math.round((index - choice.start + 1) / choice.stride);
       if (!wanted(frame)) return false;
-      if (this.indexOf(frame) === index) present(frame, source.element);
+      if (this.indexOf(frame) === index) present(frame, take());
       return true;
     });
   }

@@ -7,7 +7,7 @@ const ZOOMED_SHARE = 0.35, MAX_ZOOM = 8;
 // sceneOf returns what gives the size of the scene. A picture of the sequence's shape may be a scaled copy.
 // One of another shape shows that the size was inferred wrongly.
 function sceneOf(replay, image) {
-  const width = image?.videoWidth ?? image?.width, height = image?.videoHeight ?? image?.height;
+  const { width, height } = image ?? replay;
   return Math.abs((width * replay.height) / (height * replay.width) - 1) > SHAPE_TOLERANCE ? { width, height } : replay;
 }
 
@@ -22,7 +22,7 @@ class Player {
   }
 
   setImage(image) {
-    this.image?.close?.();
+    this.image?.close();
     this.image = image;
   }
 
