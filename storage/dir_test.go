@@ -51,7 +51,7 @@ func TestEditInPlaceIsNotSpliced(t *testing.T) {
 	body, _, err := s.Get(t.Context(), "data", 0, -1)
 	check(t, err)
 	defer body.Close()
-	awaitNextFileTime(t)
+	testenv.AwaitNextFileTime(t)
 	check(t, os.WriteFile(filepath.Join(dir, "data"), make([]byte, 1000), 0o666))
 	for _, r := range []io.Reader{file, io.NewSectionReader(file.(io.ReaderAt), 0, 1000), body} {
 		_, err := io.ReadFull(r, make([]byte, 10))

@@ -86,7 +86,7 @@ func TestSlowCreatorDoesNotReplaceAQuickOne(t *testing.T) {
 func TestCreateSurvivesConflictsAndLostReplies(t *testing.T) {
 	onEachKind(t, func(t *testing.T, s storage.Store, proxy *testenv.Proxy, _ string) {
 		for name, fault := range map[string]testenv.Fault{
-			"lost": testenv.LoseReply, "conflict": testenv.Conflict, "busy": testenv.Answer(http.StatusServiceUnavailable, "SlowDown"),
+			"lost": testenv.LoseReply, "conflict": testenv.Conflict, "busy": testenv.SlowDown,
 		} {
 			onClaim, onKey := proxy.Next(1, puts(".rfstrack-draft-"), fault), proxy.Next(2, puts(name), fault)
 			check(t, s.Create(t.Context(), name, []byte("same")))
@@ -237,10 +237,7 @@ func TestListedFileIsReadInItsListedVersion(t *testing.T) {
 func TestResumedDownloadIsNotSpliced(t *testing.T) {
 	s, proxy := behindProxy(t, testenv.StartS3(t), "pool")
 	putBytes(t, s, "a", noise(10_000))
-	proxy.Next(1, testenv.Match{Method: http.MethodGet}, func(e testenv.Exchange) {
-		e.Reply = testenv.CutShort(e.Reply, 1000)
-		e.Pass()
-	})
+	proxy.Next(1, testenv.Match{Method: http.MethodGet}, testenv.CutShort(1000))
 	file, err := storage.FS(t.Context(), s).Open("a")
 	check(t, err)
 	defer file.Close()

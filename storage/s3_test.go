@@ -15,7 +15,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"sync/atomic"
 	"testing"
 
 	"github.com/rfstrack/rfstrack/internal/dev/testenv"
@@ -60,10 +59,12 @@ func TestOpenExplainsWhatIsWrong(t *testing.T) {
 
 // AWS's reply for a bucket elsewhere is a redirect without a Location.
 func TestOpenNamesTheBucketsRegion(t *testing.T) {
-	testenv.Setenv(t, append(testenv.StartS3(t).Proxy(func(w http.ResponseWriter, _ *http.Request, _ http.Handler) {
-		w.Header().Set("X-Amz-Bucket-Region", "eu-north-1")
-		http.Error(w, "<Error><Code>PermanentRedirect</Code></Error>", http.StatusMovedPermanently)
-	}), "AWS_REGION=us-east-1")...)
+	proxy := testenv.StartS3(t).StartProxy()
+	proxy.Always(all, func(e testenv.Exchange) {
+		e.Reply.Header().Set("X-Amz-Bucket-Region", "eu-north-1")
+		testenv.Answer(http.StatusMovedPermanently, "PermanentRedirect")(e)
+	})
+	testenv.Setenv(t, append(proxy.Env(), "AWS_REGION=us-east-1")...)
 	_, err := storage.Open(t.Context(), bucket)
 	wantKind(t, err, storage.ErrRefused)
 	if !strings.Contains(err.Error(), "AWS_REGION=eu-north-1") {
@@ -97,24 +98,17 @@ func TestProfileGivesCredentialsAndAPrivateAuthority(t *testing.T) {
 
 func TestOutagesPass(t *testing.T) {
 	server := testenv.StartS3(t)
-	var failures atomic.Int32
-	testenv.Setenv(t, server.Proxy(func(w http.ResponseWriter, r *http.Request, s3 http.Handler) {
-		if failures.Add(-1) >= 0 {
-			http.Error(w, "<html>\nbusy\n</html>", http.StatusServiceUnavailable)
-			return
-		}
-		s3.ServeHTTP(w, r)
-	})...)
-	s := open(t, bucket)
+	s, proxy := behindProxy(t, server, "")
+	busy := func(e testenv.Exchange) { http.Error(e.Reply, "<html>\nbusy\n</html>", http.StatusServiceUnavailable) }
 
-	failures.Store(2)
+	proxy.Next(2, all, busy)
 	put(t, s, "a") // a blip is ridden out, and the body is sent again
 	wantContent(t, s, "a", []byte("a"))
 
-	failures.Store(100)
+	outage := proxy.Always(all, busy)
 	_, err := fs.ReadDir(storage.FS(t.Context(), s), ".")
 	wantKind(t, err, storage.ErrUnavailable)
-	failures.Store(0)
+	outage.Lift()
 
 	server.Kill()
 	_, err = s.Stat(t.Context(), "a")
@@ -124,17 +118,11 @@ func TestOutagesPass(t *testing.T) {
 }
 
 func TestShortDownloadIsNeverAnEndOfFile(t *testing.T) {
-	var cuts atomic.Int32
-	testenv.Setenv(t, testenv.StartS3(t).Proxy(func(w http.ResponseWriter, r *http.Request, s3 http.Handler) {
-		if r.Method == http.MethodGet && strings.HasSuffix(r.URL.Path, "/data") && cuts.Add(-1) >= 0 {
-			w = testenv.CutShort(w, 1000)
-		}
-		s3.ServeHTTP(w, r)
-	})...)
-	s, data := open(t, bucket), noise(100_000)
+	s, proxy := behindProxy(t, testenv.StartS3(t), "")
+	data, gets := noise(100_000), testenv.Match{Method: http.MethodGet, Key: "data"}
 	check(t, storage.WriteFile(t.Context(), s, "data", data))
 
-	cuts.Store(100)
+	cuts := proxy.Always(gets, testenv.CutShort(1000))
 	_, whole := storage.ReadFile(t.Context(), s, "data")
 	_, viewed := fs.ReadFile(storage.FS(t.Context(), s), "data")
 	for _, err := range []error{whole, viewed} {
@@ -144,7 +132,8 @@ func TestShortDownloadIsNeverAnEndOfFile(t *testing.T) {
 		}
 	}
 
-	cuts.Store(2)
+	cuts.Lift()
+	proxy.Next(2, gets, testenv.CutShort(1000))
 	got, err := fs.ReadFile(storage.FS(t.Context(), s), "data")
 	if err != nil || !bytes.Equal(got, data) {
 		t.Errorf("the download was not resumed: %d bytes, %v", len(got), err)
@@ -153,12 +142,7 @@ func TestShortDownloadIsNeverAnEndOfFile(t *testing.T) {
 
 func TestViewMakesFewRequests(t *testing.T) {
 	server := testenv.StartS3(t)
-	var requests atomic.Int32
-	testenv.Setenv(t, server.Proxy(func(w http.ResponseWriter, r *http.Request, s3 http.Handler) {
-		requests.Add(1)
-		s3.ServeHTTP(w, r)
-	})...)
-	s := open(t, bucket)
+	s, proxy := behindProxy(t, server, "")
 	// These files have no ETag, and more than fill a page of a listing.
 	write := func(name string, data []byte) {
 		check(t, os.MkdirAll(filepath.Dir(filepath.Join(server.Dir, name)), 0o777))
@@ -173,11 +157,11 @@ func TestViewMakesFewRequests(t *testing.T) {
 	write("small", noise(256<<10))
 	write("images/seq/seqinfo.ini", noise(20<<20))
 
-	within := func(limit int32, what string, do func(fs.FS) error) {
-		requests.Store(0)
+	within := func(limit int, what string, do func(fs.FS) error) {
+		proxy.Reset()
 		check(t, do(storage.FS(t.Context(), s)))
-		if requests.Load() > limit {
-			t.Errorf("%s took %d requests, want at most %d", what, requests.Load(), limit)
+		if proxy.Count(all) > limit {
+			t.Errorf("%s took %d requests, want at most %d", what, proxy.Count(all), limit)
 		}
 	}
 	within(2, "finding 1,100 sequences", func(view fs.FS) error {

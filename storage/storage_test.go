@@ -163,6 +163,7 @@ func testRoundTrip(t *testing.T, s storage.Store) {
 
 	var tokens []string
 	for _, content := range []string{"", "one", "two"} {
+		testenv.AwaitNextFileTime(t)
 		written, err := s.Put(t.Context(), "x", func(w io.Writer) error {
 			_, err := io.WriteString(w, content)
 			return err
@@ -387,7 +388,7 @@ func testOneVersion(t *testing.T, s storage.Store) {
 		file, err := storage.FS(t.Context(), s).Open("data")
 		check(t, err)
 		defer file.Close()
-		awaitNextFileTime(t)
+		testenv.AwaitNextFileTime(t)
 		check(t, change())
 		got, err := io.ReadAll(file)
 		info, _ := file.Stat()
@@ -403,17 +404,6 @@ func testOneVersion(t *testing.T, s storage.Store) {
 			wantKind(t, err, storage.ErrUnavailable)
 		}
 	}
-}
-
-// awaitNextFileTime waits for the kernel's clock for files, which ticks only every few milliseconds.
-func awaitNextFileTime(t *testing.T) {
-	t.Helper()
-	s := open(t, t.TempDir())
-	first := putBytes(t, s, "clock", nil)
-	testenv.Eventually(t, "the next tick", func() bool {
-		now, err := s.Stat(t.Context(), putBytes(t, s, "clock", nil).Key)
-		return err == nil && now.Token != first.Token
-	})
 }
 
 // wrapped is a caller's type that embeds a store.

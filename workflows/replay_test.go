@@ -19,7 +19,9 @@ func TestReplay(t *testing.T) {
 		t.Fatalf("no histories: %v", err)
 	}
 	for _, file := range files {
-		replayer := worker.NewWorkflowReplayer()
+		// The SDK takes a second without progress for a deadlock, which a busy machine can cause.
+		replayer, err := worker.NewWorkflowReplayerWithOptions(worker.WorkflowReplayerOptions{DisableDeadlockDetection: true})
+		must(t, err)
 		if strings.HasPrefix(filepath.Base(file), "start") {
 			replayer.RegisterWorkflowWithOptions(moveTo("a build's queue"), workflow.RegisterOptions{Name: "Job"})
 		} else {

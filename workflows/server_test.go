@@ -6,7 +6,9 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"sync"
 	"testing"
+	"time"
 
 	"go.temporal.io/api/common/v1"
 	"go.temporal.io/api/enums/v1"
@@ -46,7 +48,8 @@ func (j *tinyJob) serve(slots int) client.Client {
 
 func (j *tinyJob) work(c client.Client, slots int) {
 	j.t.Helper()
-	w := NewWorker(c, j.steps, WorkerOptions{Slots: slots})
+	// When the test ends, Stop waits for the aborted tasks, which could otherwise write while their folder is removed.
+	w := NewWorker(c, j.steps, WorkerOptions{Slots: slots, Abort: j.t.Context(), Drain: time.Minute})
 	must(j.t, w.Start())
 	j.t.Cleanup(w.Stop)
 }
@@ -151,12 +154,14 @@ func TestRunningJobOfTheFirstReleaseMovesToThisBuild(t *testing.T) {
 		return pagedJob(workflow.WithActivityOptions(ctx, activityOptions()), in)
 	}, workflow.RegisterOptions{Name: "Job"})
 	must(t, first.Start())
+	stopFirst := sync.OnceFunc(first.Stop)
+	t.Cleanup(stopFirst)
 	run := start(t, c, JobInput{Job: jobID, Carried: carried{Plan: &activities.PlanResult{ID: "old", Tasks: 3}}})
 	testenv.Eventually(t, "the tasks to be scheduled", func() bool {
 		described, err := c.DescribeWorkflowExecution(t.Context(), jobID, "")
 		return err == nil && len(described.GetPendingActivities()) == 3
 	})
-	first.Stop()
+	stopFirst()
 
 	j.work(c, 1)
 	must(t, run.Get(t.Context(), nil))

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -31,6 +32,7 @@ type tinyJob struct {
 	root   string
 	folder job.Folder
 	steps  *activities.Activities
+	writes atomic.Int64
 
 	mu     sync.Mutex
 	events map[activities.Stage][]string
@@ -62,10 +64,12 @@ func rows(frames int) (text string) {
 	return text
 }
 
+// write gives each file a time of its own, as the clock for files may stand still between two writes.
 func (j *tinyJob) write(name, content string) {
 	name = filepath.Join(j.root, storage.Datasets, "tiny", name)
 	must(j.t, os.MkdirAll(filepath.Dir(name), 0o777))
 	must(j.t, os.WriteFile(name, []byte(content), 0o666))
+	must(j.t, os.Chtimes(name, time.Time{}, time.Unix(1e9+j.writes.Add(1), 0)))
 }
 
 func (j *tinyJob) observe(event activities.Event) {

@@ -9,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"sync"
 	"syscall"
 	"testing"
 
@@ -27,18 +26,10 @@ type heldPool struct {
 func startHeldPool(t *testing.T) heldPool {
 	t.Helper()
 	temporal, s3 := testenv.StartTemporal(t), testenv.StartS3(t)
-	gate := make(chan struct{})
-	proxied := s3.Proxy(func(w http.ResponseWriter, r *http.Request, server http.Handler) {
-		if r.Method == http.MethodGet && strings.HasSuffix(r.URL.Path, "/det.npy") {
-			select {
-			case <-gate:
-			case <-r.Context().Done():
-			}
-		}
-		server.ServeHTTP(w, r)
-	})
+	proxy := s3.StartProxy()
+	held := proxy.Always(testenv.Match{Method: http.MethodGet, Key: "/det.npy"}, testenv.Stall)
 	common := append(temporal.Env(), "RFSTRACK_STORE=s3://"+testenv.Bucket)
-	p := heldPool{append(s3.Env(), common...), append(proxied, common...), sync.OnceFunc(func() { close(gate) })}
+	p := heldPool{append(s3.Env(), common...), append(proxy.Env(), common...), held.Lift}
 	data := t.TempDir()
 	if _, err := synth.Write(data, synth.Config{Sequences: 2, Frames: 30}); err != nil {
 		t.Fatal(err)
@@ -57,17 +48,26 @@ func (p heldPool) want(t *testing.T, status int, args ...string) *testenv.Proces
 	return process
 }
 
-func wantPage(t *testing.T, url string, status int, parts ...string) {
+func getPage(t *testing.T, url string) (status int, body string) {
 	t.Helper()
 	response, err := http.Get(url)
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer response.Body.Close()
-	body, err := io.ReadAll(response.Body)
+	content, err := io.ReadAll(response.Body)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return response.StatusCode, string(content)
+}
+
+func wantPage(t *testing.T, url string, want int, parts ...string) {
+	t.Helper()
+	status, body := getPage(t, url)
 	for _, part := range parts {
-		if err != nil || response.StatusCode != status || !strings.Contains(string(body), part) {
-			t.Errorf("%s gave %s, %v; want %d and %q in\n%s", url, response.Status, err, status, part, body)
+		if status != want || !strings.Contains(body, part) {
+			t.Errorf("%s gave %d; want %d and %q in\n%s", url, status, want, part, body)
 		}
 	}
 }
@@ -77,7 +77,10 @@ func TestWorkerDrainsAndReports(t *testing.T) {
 	first := testenv.Start(t, pool.workerEnv, testenv.Program(t), "worker", "--slots", "1", "--http", address)
 	first.AwaitLog("sequence started")
 	site := "http://" + address
-	wantPage(t, site+"/readyz", http.StatusOK, "ok")
+	first.Await("the worker to be ready", func() bool { // on a busy machine, one look may time out
+		status, _ := getPage(t, site+"/readyz")
+		return status == http.StatusOK
+	})
 	wantPage(t, site+"/metrics", http.StatusOK, "rfstrack_slots 1\n", "rfstrack_sequences_running 1\n", `rfstrack_sequences_total{outcome="done"} 0`)
 	if early := pool.want(t, 1, "fetch", "held", "--out", t.TempDir()); !strings.Contains(early.Stderr(), "has not finished") {
 		t.Errorf("an early fetch said %q", early.Stderr())

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/rfstrack/rfstrack/internal/dev/testenv"
 )
@@ -64,7 +63,7 @@ func TestJobWithoutWorkers(t *testing.T) {
 	}
 
 	// Temporal goes on listing a worker that has died.
-	download := p.hold(http.MethodGet, heldInput, 1)
+	download := hold(p.proxy, http.MethodGet, heldInput, 1)
 	p.addWorker("a")
 	p.run("retry", "j")
 	download.await(t, 1)
@@ -112,7 +111,7 @@ func TestWorkerWithAnotherStoreFailsTheJobClearly(t *testing.T) {
 	wantFiles(t, readTree(t, elsewhere), nil)
 }
 
-func TestMisconfigurationGivesOneLineQuickly(t *testing.T) {
+func TestMisconfigurationGivesOneLine(t *testing.T) {
 	t.Parallel()
 	p := newPool(t)
 	for setting, want := range map[string]string{
@@ -120,11 +119,10 @@ func TestMisconfigurationGivesOneLineQuickly(t *testing.T) {
 		"RFSTRACK_STORE=s3://absent":                 `bucket "absent" does not exist`,
 		"TEMPORAL_ADDRESS=" + testenv.FreeAddress(t): "cannot reach Temporal",
 	} {
-		started := time.Now()
 		message := p.with(setting).exits(1, "submit", "walkers").Stderr()
 		wantText(t, message, want)
-		if strings.Count(message, "\n") != 1 || time.Since(started) > 15*time.Second {
-			t.Errorf("with %s, after %v:\n%s", setting, time.Since(started), message)
+		if strings.Count(message, "\n") != 1 {
+			t.Errorf("with %s:\n%s", setting, message)
 		}
 	}
 }

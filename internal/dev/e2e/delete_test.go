@@ -15,7 +15,7 @@ func TestDeleteRefusesWhatIsInUse(t *testing.T) {
 	p := newPool(t, "a")
 	p.run("upload", p.dataset, "walkers2")
 	p.run("submit", "walkers2", "--job", "j2", "--sequences", "plaza", "--wait")
-	download := p.hold(http.MethodGet, heldInput, 1)
+	download := hold(p.proxy, http.MethodGet, heldInput, 1)
 	p.run("submit", "walkers", "--job", "j")
 	download.await(t, 1)
 	wantText(t, p.exits(1, "delete", "j").Stderr(), "is running", "rfstrack cancel j")

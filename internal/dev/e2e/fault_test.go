@@ -6,7 +6,6 @@ import (
 	"net/http"
 	"path/filepath"
 	"strings"
-	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -18,7 +17,7 @@ import (
 func TestKilledWorkerIsTakenOverWithin60Seconds(t *testing.T) {
 	t.Parallel()
 	p := newPool(t, "a", "b")
-	download := p.hold(http.MethodGet, heldInput, 1)
+	download := hold(p.proxy, http.MethodGet, heldInput, 1)
 	p.run("submit", "walkers", "--job", "j")
 	download.await(t, 1)
 	victim := p.holder()
@@ -42,7 +41,7 @@ func TestKilledWorkerIsTakenOverWithin60Seconds(t *testing.T) {
 func TestSweepSurvivesAKilledWorker(t *testing.T) {
 	t.Parallel()
 	p := newPool(t, "a", "b")
-	download := p.hold(http.MethodGet, heldInput, 1)
+	download := hold(p.proxy, http.MethodGet, heldInput, 1)
 	p.run("submit", "walkers", "--job", "j", "--sweep", "filter=glmb,lmb")
 	download.await(t, 1)
 	p.workers[p.holder()].Kill()
@@ -57,7 +56,7 @@ func TestSweepSurvivesAKilledWorker(t *testing.T) {
 func TestKilledServerResumesItsJobs(t *testing.T) {
 	t.Parallel()
 	p := newPool(t, "a", "b")
-	download := p.hold(http.MethodGet, heldInput, 1)
+	download := hold(p.proxy, http.MethodGet, heldInput, 1)
 	submit := p.start("submit", "walkers", "--job", "j", "--wait")
 	download.await(t, 1)
 
@@ -73,7 +72,7 @@ func TestKilledServerResumesItsJobs(t *testing.T) {
 func TestS3DownForAWhile(t *testing.T) {
 	t.Parallel()
 	p := newPool(t, "a", "b")
-	download := p.hold(http.MethodGet, heldInput, 1)
+	download := hold(p.proxy, http.MethodGet, heldInput, 1)
 	submit := p.start("submit", "walkers", "--job", "j", "--wait")
 	download.await(t, 1)
 	holder := p.holder()
@@ -93,56 +92,46 @@ func TestS3DownForAWhile(t *testing.T) {
 func TestS3Answering503(t *testing.T) {
 	t.Parallel()
 	p := newPool(t, "a", "b")
-	refuse := func(part string) {
-		p.inject(func(w http.ResponseWriter, r *http.Request, server http.Handler) {
-			if strings.Contains(r.URL.Path, part) {
-				http.Error(w, "<Error><Code>SlowDown</Code></Error>", http.StatusServiceUnavailable)
-				return
-			}
-			server.ServeHTTP(w, r)
-		})
+	outage := p.proxy.Always(testenv.Match{}, testenv.SlowDown)
+	refuse := func(key string) {
+		defer outage.Lift()
+		outage = p.proxy.Always(testenv.Match{Key: key}, testenv.SlowDown)
 	}
 	// The outage meets each step of the job in turn, until status shows that the step is being retried.
-	refuse("/")
 	p.run("submit", "walkers", "--job", "j")
 	p.awaitStatus("planning to fail", func(s status) bool { return strings.Contains(s.Error, "SlowDown") })
 	refuse("/tracks/station.txt")
 	p.awaitStatus("an upload to fail", func(s status) bool { return strings.Contains(s.task("station").Error, "SlowDown") })
 	refuse("/submission.zip")
 	p.awaitStatus("aggregating to fail", func(s status) bool { return strings.Contains(s.Error, "submission.zip") })
-	p.heal()
+	outage.Lift()
 	p.wantFinished()
 }
 
 func TestDownloadsCutShort(t *testing.T) {
 	t.Parallel()
 	p := newPool(t, "a", "b")
-	var cuts atomic.Int32
-	p.inject(func(w http.ResponseWriter, r *http.Request, server http.Handler) {
-		// Half of a text file could pass for a whole one.
-		if r.Method == http.MethodGet && (strings.HasSuffix(r.URL.Path, heldInput) || strings.HasSuffix(r.URL.Path, "/plaza/gt/gt.txt")) {
-			cuts.Add(1)
-			w = testenv.CutShort(w, 500)
-		}
-		server.ServeHTTP(w, r)
-	})
+	// Half of a text file could pass for a whole one.
+	array := p.proxy.Always(testenv.Match{Method: http.MethodGet, Key: heldInput}, testenv.CutShort(500))
+	text := p.proxy.Always(testenv.Match{Method: http.MethodGet, Key: "/plaza/gt/gt.txt"}, testenv.CutShort(500))
 	p.run("submit", "walkers", "--job", "j")
 	p.awaitStatus("both sequences to meet the fault", func(s status) bool {
 		return s.task("station").Error != "" && s.task("plaza").Error != ""
 	})
-	p.heal()
+	array.Lift()
+	text.Lift()
 
 	got := p.wantFinished().Scores
 	wantSameScores(t, got, decode[summary](t, p.run("eval", p.dataset, p.fetch("j"), "--json").Stdout()))
-	if cuts.Load() < 2 {
-		t.Errorf("only %d downloads were cut", cuts.Load())
+	if array.Hits() == 0 || text.Hits() == 0 {
+		t.Errorf("%d and %d downloads were cut", array.Hits(), text.Hits())
 	}
 }
 
 func TestSameActivityTwiceAtOnce(t *testing.T) {
 	t.Parallel()
 	p := newPool(t, "a", "b")
-	upload := p.hold(http.MethodPut, "/tracks/station.txt", 2)
+	upload := hold(p.proxy, http.MethodPut, "/tracks/station.txt", 2)
 	p.run("submit", "walkers", "--job", "j")
 	upload.await(t, 1)
 	p.awaitStatus("the frames to show", func(s status) bool { return s.task("station").FramesDone == 60 })
@@ -159,7 +148,7 @@ func TestSameActivityTwiceAtOnce(t *testing.T) {
 func TestHeartbeatsGoOnDuringASlowDownload(t *testing.T) {
 	t.Parallel()
 	p := newPool(t, "a", "b")
-	download := p.hold(http.MethodGet, heldInput, 1)
+	download := hold(p.proxy, http.MethodGet, heldInput, 1)
 	p.run("submit", "walkers", "--job", "j")
 	download.await(t, 1)
 	time.Sleep(history.BeatTimeout + 3*time.Second)
@@ -172,7 +161,7 @@ func TestHeartbeatsGoOnDuringASlowDownload(t *testing.T) {
 func TestStallOfTemporalAbortsNothing(t *testing.T) {
 	t.Parallel()
 	p := newPool(t, "a", "b")
-	download := p.hold(http.MethodGet, heldInput, 1)
+	download := hold(p.proxy, http.MethodGet, heldInput, 1)
 	p.run("submit", "walkers", "--job", "j")
 	download.await(t, 1)
 	holder := p.workers[p.holder()]
@@ -222,7 +211,7 @@ func TestBrokenSequenceIsRepairedAndRetried(t *testing.T) {
 func TestCancelAndThenRetry(t *testing.T) {
 	t.Parallel()
 	p := newPool(t, "a", "b")
-	download := p.hold(http.MethodGet, heldInput, 1)
+	download := hold(p.proxy, http.MethodGet, heldInput, 1)
 	p.run("submit", "walkers", "--job", "j")
 	download.await(t, 1)
 	p.holder()

@@ -3,11 +3,8 @@
 package e2e
 
 import (
-	"net/http"
 	"path/filepath"
 	"slices"
-	"strings"
-	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -25,8 +22,8 @@ const (
 // reach S3 through a proxy, where a test can put a fault.
 type pool struct {
 	user
-	*faults
 	s3       *testenv.S3
+	proxy    *testenv.Proxy
 	temporal *testenv.Temporal
 	dataset  string
 	workers  map[string]*testenv.Process
@@ -36,7 +33,7 @@ func newPool(t testing.TB, workers ...string) *pool {
 	t.Helper()
 	p := &pool{s3: testenv.StartS3(t), temporal: testenv.StartTemporal(t), dataset: newDataset(t), workers: map[string]*testenv.Process{}}
 	p.user = newUser(t).with(p.s3.Env()...).with(p.temporal.Env()...).with("RFSTRACK_STORE=" + storeURL)
-	p.faults = newFaults(t, p.s3)
+	p.proxy = p.s3.StartProxy()
 	p.upload()
 	for _, name := range workers {
 		p.addWorker(name)
@@ -47,7 +44,7 @@ func newPool(t testing.TB, workers ...string) *pool {
 func (p *pool) upload() { p.run("upload", p.dataset, "walkers") }
 
 func (p *pool) addWorker(name string) {
-	p.workers[name] = p.with(p.proxyEnv...).start("worker", "--slots", "1", "--name", name)
+	p.workers[name] = p.with(p.proxy.Env()...).start("worker", "--slots", "1", "--name", name)
 	p.workers[name].AwaitLog("worker started")
 }
 
@@ -123,29 +120,6 @@ func (s status) running() taskStatus {
 	return s.Sequences[slices.IndexFunc(s.Sequences, func(task taskStatus) bool { return task.State == "running" })]
 }
 
-type interceptor = func(w http.ResponseWriter, r *http.Request, server http.Handler)
-
-// faults is a proxy in front of S3 whose behaviour a test can change.
-type faults struct {
-	proxyEnv  []string
-	intercept atomic.Pointer[interceptor]
-	ended     chan struct{}
-}
-
-func newFaults(t testing.TB, s3 *testenv.S3) *faults {
-	f := &faults{ended: make(chan struct{})}
-	f.heal()
-	f.proxyEnv = s3.Proxy(func(w http.ResponseWriter, r *http.Request, server http.Handler) { (*f.intercept.Load())(w, r, server) })
-	t.Cleanup(func() { close(f.ended) })
-	return f
-}
-
-func (f *faults) inject(intercept interceptor) { f.intercept.Store(&intercept) }
-
-func (f *faults) heal() {
-	f.inject(func(w http.ResponseWriter, r *http.Request, server http.Handler) { server.ServeHTTP(w, r) })
-}
-
 // gate counts some requests, and keeps the first few of them waiting.
 type gate struct {
 	arrivals    atomic.Int32
@@ -153,24 +127,15 @@ type gate struct {
 	release     func()
 }
 
-func (f *faults) hold(method, suffix string, first int32) *gate {
-	open := make(chan struct{})
-	g := &gate{release: sync.OnceFunc(func() { close(open) })}
-	f.inject(func(w http.ResponseWriter, r *http.Request, server http.Handler) {
-		if r.Method == method && strings.HasSuffix(r.URL.Path, suffix) && g.arrive() <= first {
-			select {
-			case <-open:
-			case <-f.ended:
-			}
-		}
-		server.ServeHTTP(w, r)
+func hold(proxy *testenv.Proxy, method, key string, first int) *gate {
+	g, match := &gate{}, testenv.Match{Method: method, Key: key}
+	proxy.Always(match, func(e testenv.Exchange) {
+		g.lastArrival.Store(new(time.Now()))
+		g.arrivals.Add(1)
+		e.Pass()
 	})
+	g.release = proxy.Next(first, match, testenv.Stall).Lift
 	return g
-}
-
-func (g *gate) arrive() int32 {
-	g.lastArrival.Store(new(time.Now()))
-	return g.arrivals.Add(1)
 }
 
 func (g *gate) await(t testing.TB, arrivals int32) {

@@ -91,11 +91,11 @@ func TestDemo(t *testing.T) {
 }
 
 // bucketUser has the synthetic dataset at dataURL, behind a proxy.
-func bucketUser(t *testing.T) (u user, s3 *testenv.S3, proxy *faults, dataset string) {
+func bucketUser(t *testing.T) (u user, s3 *testenv.S3, proxy *testenv.Proxy, dataset string) {
 	t.Helper()
 	s3, dataset = testenv.StartS3(t), newDataset(t)
-	proxy = newFaults(t, s3)
-	u = newUser(t).with(proxy.proxyEnv...)
+	proxy = s3.StartProxy()
+	u = newUser(t).with(proxy.Env()...)
 	u.run("upload", dataset, "walkers", "--store", storeURL)
 	return u, s3, proxy, dataset
 }
@@ -120,7 +120,7 @@ func TestInterruptedRunResumes(t *testing.T) {
 			u, _, proxy, dataset := bucketUser(t)
 			out := t.TempDir()
 			command := []string{"run", dataURL, "--out", out, "--jobs", "2"}
-			proxy.hold(http.MethodGet, "/station/gt/gt.txt", 1) // by then its tracks are being written
+			hold(proxy, http.MethodGet, "/station/gt/gt.txt", 1) // by then its tracks are being written
 			first := u.start(command...)
 			first.AwaitLog("[3/4]")
 			wantText(t, u.exits(1, command...).Stderr(), "another run is writing")

@@ -11,7 +11,6 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -80,17 +79,12 @@ var tinySequences = flag.Int("sequences", 10_000, "the size of BenchmarkManyTiny
 func BenchmarkManyTinySequences(b *testing.B) {
 	p := newPool(b)
 	p.writeTiny(*tinySequences)
-	var requests atomic.Int64
-	p.inject(func(w http.ResponseWriter, r *http.Request, server http.Handler) {
-		requests.Add(1)
-		server.ServeHTTP(w, r)
-	})
 	var workers []*testenv.Process
 	for range 2 {
-		workers = append(workers, p.with(p.proxyEnv...).start("worker", "--slots", "2", "--log-level", "warn"))
+		workers = append(workers, p.with(p.proxy.Env()...).start("worker", "--slots", "2", "--log-level", "warn"))
 	}
 	for b.Loop() {
-		measureCommand(b, "submit", p.with(p.proxyEnv...), "submit", "tiny", "--job", "j")
+		measureCommand(b, "submit", p.with(p.proxy.Env()...), "submit", "tiny", "--job", "j")
 		var slowestStatus time.Duration
 		for asked := time.Now(); !exists(filepath.Join(p.jobDir("j"), ".rfstrack", "outcome.json")); time.Sleep(100 * time.Millisecond) {
 			if time.Since(asked) > 20*time.Second {
@@ -102,7 +96,7 @@ func BenchmarkManyTinySequences(b *testing.B) {
 		b.ReportMetric(slowestStatus.Seconds(), "s/slowest-status")
 	}
 	b.ReportMetric(b.Elapsed().Seconds()*1000/float64(*tinySequences), "ms/sequence")
-	b.ReportMetric(float64(requests.Load())/float64(*tinySequences), "requests/sequence")
+	b.ReportMetric(float64(p.proxy.Count(testenv.Match{}))/float64(*tinySequences), "requests/sequence")
 	b.ReportMetric(max(peakMB(workers[0]), peakMB(workers[1])), "MB/worker")
 	b.ReportMetric(peakMB(p.temporal.Process()), "MB/server")
 	wantText(b, measureCommand(b, "status", p.user, "status", "j").Stdout(), fmt.Sprintf("done; %d of", *tinySequences))

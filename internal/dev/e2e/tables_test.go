@@ -4,11 +4,12 @@ package e2e
 
 import (
 	"fmt"
-	"net/http"
 	"path/filepath"
+	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
+
+	"github.com/rfstrack/rfstrack/internal/dev/testenv"
 )
 
 const labelledFrames = 40
@@ -22,16 +23,11 @@ func writeLabels(t *testing.T, dir string) {
 	}
 }
 
-// countDownloads counts the workers' requests for objects whose keys have a part.
-func (f *faults) countDownloads(part string) *atomic.Int32 {
-	var count atomic.Int32
-	f.inject(func(w http.ResponseWriter, r *http.Request, server http.Handler) {
-		if strings.Contains(r.URL.Path, part) && (r.Method == http.MethodGet || strings.HasSuffix(r.URL.Path, ".txt")) {
-			count.Add(1)
-		}
-		server.ServeHTTP(w, r)
-	})
-	return &count
+// takeLabelRequests counts the workers' requests for single labels of the dataset "raw" since the last call.
+func (p *pool) takeLabelRequests() int {
+	defer p.proxy.Reset()
+	requests := p.proxy.Requests(testenv.Match{Key: "/raw/labels/"})
+	return len(slices.DeleteFunc(requests, func(r testenv.Request) bool { return !strings.HasSuffix(r.Key, ".txt") }))
 }
 
 func TestLabelFoldersAndTablesOfVideosOnAPool(t *testing.T) {
@@ -58,20 +54,19 @@ func TestLabelFoldersAndTablesOfVideosOnAPool(t *testing.T) {
 	// A folder that came by other means is read once, and again only for the video that changes.
 	raw := filepath.Join(p.s3.Dir, "pool", "datasets", "raw")
 	writeLabels(t, raw)
-	requests := p.countDownloads("/raw/labels/")
 	wantText(t, wantJob("raw", "raw", want, video...), "'rfstrack upload' packs")
 	wantJob("again", "raw", want, video...)
 	// Each job also reads one file to recognise the folder, at its start and at its end.
-	if got := requests.Swap(0); got != 2*labelledFrames+4 {
+	if got := p.takeLabelRequests(); got != 2*labelledFrames+4 {
 		t.Errorf("two jobs took %d requests for %d files", got, 2*labelledFrames)
 	}
 	for _, home := range []string{dir, raw} {
 		writeFile(t, filepath.Join(home, "labels", "north_9.txt"), "0 0.25 0.31 0.05 0.2 0.95\n")
 	}
 	p.run("retry", "raw", "--wait")
-	changed := p.track(dir, video...)
-	if wantTracks(t, p.fetch("raw"), changed); requests.Load() != labelledFrames+2 || changed["north.txt"] == want["north.txt"] {
-		t.Errorf("the retry took %d requests", requests.Load())
+	changed, requests := p.track(dir, video...), p.takeLabelRequests()
+	if wantTracks(t, p.fetch("raw"), changed); requests != labelledFrames+2 || changed["north.txt"] == want["north.txt"] {
+		t.Errorf("the retry took %d requests", requests)
 	}
 	wantFiles(t, p.track(storeURL+"/datasets/raw/labels", video...), changed)
 

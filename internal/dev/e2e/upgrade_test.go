@@ -16,7 +16,7 @@ import (
 // addWorkerOfAnotherBuild runs a copy of the slim program with a byte added, as a build without a version is known by its hash.
 func (p *pool) addWorkerOfAnotherBuild(name string) {
 	p.t.Helper()
-	other := p.with(p.proxyEnv...)
+	other := p.with(p.proxy.Env()...)
 	other.program = filepath.Join(p.t.TempDir(), "rfstrack")
 	copyProgram(p.t, testenv.SlimProgram(p.t), other.program)
 	p.workers[name] = other.start("worker", "--slots", "1", "--name", name)
@@ -36,7 +36,7 @@ func copyProgram(t testing.TB, from, to string) {
 func TestJobStaysWithItsBuildUntilItIsRetried(t *testing.T) {
 	t.Parallel()
 	p := newPool(t, "old")
-	download := p.hold(http.MethodGet, heldInput, 1)
+	download := hold(p.proxy, http.MethodGet, heldInput, 1)
 	p.run("submit", "walkers", "--job", "j", "--sweep", "filter=glmb,lmb")
 	download.await(t, 1)
 	p.addWorkerOfAnotherBuild("new")
@@ -52,7 +52,7 @@ func TestJobStaysWithItsBuildUntilItIsRetried(t *testing.T) {
 
 	p.workers["new"].Signal(syscall.SIGTERM)
 	p.workers["new"].Wait()
-	download = p.hold(http.MethodGet, heldInput, 1)
+	download = hold(p.proxy, http.MethodGet, heldInput, 1)
 	p.run("submit", "walkers", "--job", "j")
 	download.await(t, 1)
 	p.addWorkerOfAnotherBuild("new")
@@ -75,7 +75,7 @@ func TestResultsCanBeFetchedWhileAnotherBuildReplacesThem(t *testing.T) {
 	p.workers["old"].Wait()
 	p.addWorkerOfAnotherBuild("new")
 
-	upload := p.hold(http.MethodPut, "/summary.json", 1)
+	upload := hold(p.proxy, http.MethodPut, "/summary.json", 1)
 	p.run("retry", "j")
 	upload.await(t, 1)
 	out := t.TempDir()
@@ -93,7 +93,7 @@ func TestUploadDuringASweepIsNeverMixedIn(t *testing.T) {
 	t.Parallel()
 	p := newPool(t, "a")
 	want := p.track(p.dataset, "--filter", "lmb")
-	download := p.hold(http.MethodGet, "/station/gt/gt.txt", 1)
+	download := hold(p.proxy, http.MethodGet, "/station/gt/gt.txt", 1)
 	submit := p.start("submit", "walkers", "--job", "j", "--sweep", "filter=glmb,lmb", "--wait")
 	download.await(t, 1)
 	info := filepath.Join(p.dataset, "station", "seqinfo.ini")

@@ -32,9 +32,8 @@ func TestRefusedWorkerStepsAside(t *testing.T) {
 	expiring := p.with(proxy.Env()...).start("worker", "--name", "expiring", "--http", address)
 	expiring.AwaitLog("worker started")
 	expired := proxy.Always(testenv.Match{}, testenv.ExpiredToken)
-	if isReady(t, address) {
-		t.Error("a worker whose token has expired is ready")
-	}
+	// On a busy machine, a look at the store or at Temporal may time out.
+	expiring.Await("the expired token to show", func() bool { return !isReady(t, address) })
 	p.run("submit", "walkers", "--job", "j")
 	expiring.AwaitLog("worker stepped aside")
 	p.awaitStatus("the cause to show", func(s status) bool {
@@ -51,9 +50,7 @@ func TestRefusedWorkerStepsAside(t *testing.T) {
 	p.workers["a"].Kill()
 	expired.Lift()
 	expiring.AwaitLog("worker resumed")
-	if !isReady(t, address) {
-		t.Error("the worker is not ready again")
-	}
+	expiring.Await("the worker to be ready again", func() bool { return isReady(t, address) })
 	p.run("submit", "walkers", "--job", "later", "--wait")
 }
 
@@ -108,20 +105,21 @@ func TestSequenceThatExhaustsMemoryFailsAlone(t *testing.T) {
 	p.upload()
 
 	// This sequence is in a slot of the same worker at the first two crashes.
-	download := p.hold(http.MethodGet, heldInput, 2)
-	limited := p.with(p.proxyEnv...)
+	download := hold(p.proxy, http.MethodGet, heldInput, 2)
+	limited := p.with(p.proxy.Env()...)
 	limited.program = "/bin/sh"
 	startWorker := func() *testenv.Process {
 		return limited.start("-c", `ulimit -d 400000 && exec "$0" worker --slots 4`, p.program)
 	}
 	p.run("submit", "walkers", "--job", "j")
-	for range 3 {
+	for crash := 1; crash <= 3; crash++ {
 		worker := startWorker()
-		if status := worker.Wait(); status == 0 || !strings.Contains(worker.Stderr(), "memory") {
-			t.Fatalf("the worker ended with %d:\n%s", status, worker.Stderr())
+		// Go's runtime ends with 2, in words that depend on what needed the memory.
+		wantExit(t, worker, 2)
+		if crash == 2 {
+			download.release()
 		}
 	}
-	download.release()
 	startWorker()
 
 	p.awaitStatus("the sequence to fail", func(s status) bool { return s.task("plaza").State == "failed" })

@@ -41,8 +41,9 @@ func buildProgram(t testing.TB, kind, tags string) string {
 	root := Root(t)
 	checkout := sha256.Sum256([]byte(root))
 	binary := cachePath(t, fmt.Sprintf("%s-%x", kind, checkout[:6]), "rfstrack")
-	// The go command links again only if the binary is out of date.
-	build := exec.Command("go", "build", "-tags="+tags, "-o", binary, "./cmd/rfstrack")
+	// The go command links again only if the binary is out of date. Without the commit's version, a build
+	// is known by its hash also in a clean clone, so that a test can make another build by changing a byte.
+	build := exec.Command("go", "build", "-buildvcs=false", "-tags="+tags, "-o", binary, "./cmd/rfstrack")
 	build.Dir = root
 	buildOnce(t, binary, build)
 	dependOnSource(root)

@@ -1,9 +1,7 @@
 package testenv
 
 import (
-	"bytes"
 	"fmt"
-	"io"
 	"net/http"
 	"net/http/httptest"
 	"slices"
@@ -48,8 +46,6 @@ func (e Exchange) PassWithout(headers ...string) {
 // Answer is the fault of replying with an S3 error, without asking the server. As in S3, a reply to HEAD has no body.
 func Answer(status int, code string) Fault {
 	return func(e Exchange) {
-		// A reply that came before the body was sent would reach the client as a broken connection.
-		_, _ = io.Copy(io.Discard, e.Request.Body)
 		e.Reply.Header().Set("Content-Type", "application/xml")
 		e.Reply.WriteHeader(status)
 		if e.Request.Method != http.MethodHead {
@@ -64,6 +60,8 @@ var (
 	ExpiredToken = Answer(http.StatusBadRequest, "ExpiredToken")
 	// Conflict is AWS's answer to a conditional put that meets another write.
 	Conflict = Answer(http.StatusConflict, "ConditionalRequestConflict")
+	// SlowDown is AWS's answer when it throttles.
+	SlowDown = Answer(http.StatusServiceUnavailable, "SlowDown")
 	// StorageFull is MinIO's answer when its disks are full.
 	StorageFull = Answer(http.StatusInsufficientStorage, "XMinioStorageFull")
 	// NotImplemented is the answer to a request that a store does not know.
@@ -96,15 +94,32 @@ func LoseReply(e Exchange) {
 
 // Stall holds a request back until its rule is lifted. If the client gives up first, the server never sees it.
 func Stall(e Exchange) {
-	// net/http notices that a client has gone only once the body has been read.
-	body, err := io.ReadAll(e.Request.Body)
-	if err != nil {
-		return
-	}
-	e.Request.Body = io.NopCloser(bytes.NewReader(body))
 	select {
 	case <-e.lifted:
 		e.Pass()
 	case <-e.Request.Context().Done():
 	}
+}
+
+// CutShort is the fault of breaking the connection after n bytes of the reply's body.
+func CutShort(n int) Fault {
+	return func(e Exchange) {
+		e.Reply = &cutWriter{e.Reply, n}
+		e.Pass()
+	}
+}
+
+type cutWriter struct {
+	http.ResponseWriter
+	left int
+}
+
+func (w *cutWriter) Write(p []byte) (int, error) {
+	n, err := w.ResponseWriter.Write(p[:min(len(p), w.left)])
+	w.left -= n
+	if n < len(p) {
+		_ = http.NewResponseController(w.ResponseWriter).Flush()
+		panic(http.ErrAbortHandler)
+	}
+	return n, err
 }

@@ -2,9 +2,6 @@ package testenv
 
 import (
 	"bytes"
-	"fmt"
-	"math/rand/v2"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -13,9 +10,6 @@ import (
 	"testing"
 	"time"
 )
-
-// waitLimit bounds every wait. It is generous, for tests share their machine with compilers.
-const waitLimit = 2 * time.Minute
 
 // Process is a child process that is killed when the test ends.
 type Process struct {
@@ -136,37 +130,6 @@ func (p *Process) Await(what string, ready func() bool) {
 func (p *Process) AwaitLog(text string) {
 	p.t.Helper()
 	p.Await("the log line "+text, func() bool { return strings.Contains(p.Stderr(), text) })
-}
-
-// Eventually polls until ready is true.
-func Eventually(t testing.TB, what string, ready func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(waitLimit); !ready(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("waited %v for %s", waitLimit, what)
-		}
-	}
-}
-
-// portsGiven holds the ports that FreeAddress has returned.
-var portsGiven sync.Map
-
-// FreeAddress returns a loopback HOST:PORT on which nothing listens. The port lies below those that systems
-// hand out by themselves, so no connection takes it before its server starts, or while that restarts.
-func FreeAddress(t testing.TB) string {
-	t.Helper()
-	const lowest, highest = 20000, 32000
-	for range 100 {
-		address := fmt.Sprintf("127.0.0.1:%d", lowest+rand.IntN(highest-lowest))
-		if _, given := portsGiven.LoadOrStore(address, true); given {
-			continue
-		}
-		if listener, err := net.Listen("tcp", address); err == nil && listener.Close() == nil {
-			return address
-		}
-	}
-	t.Fatal("found no free port on loopback")
-	return ""
 }
 
 type lockedBuffer struct {

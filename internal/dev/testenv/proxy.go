@@ -1,7 +1,13 @@
 package testenv
 
 import (
+	"bytes"
+	"io"
+	"log"
 	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
 	"slices"
 	"strings"
 	"sync"
@@ -19,8 +25,19 @@ type Proxy struct {
 
 // StartProxy starts a proxy that passes everything on. A server may have several, such as one for each worker.
 func (s *S3) StartProxy() *Proxy {
+	// This proxy keeps the Host header, which is signed.
+	forward := httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: s.Address})
+	// The end of any test's httptest.Server closes connections of the default transport.
+	transport := &http.Transport{MaxIdleConnsPerHost: 64}
+	forward.Transport, forward.ErrorLog = transport, log.New(io.Discard, "", 0)
 	p := &Proxy{}
-	p.env = s.Proxy(p.serve)
+	front := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { p.serve(w, r, forward) }))
+	s.t.Cleanup(func() {
+		front.CloseClientConnections()
+		front.Close()
+		transport.CloseIdleConnections()
+	})
+	p.env = s3Env(front.URL)
 	return p
 }
 
@@ -129,6 +146,13 @@ func (p *Proxy) Reset() {
 }
 
 func (p *Proxy) serve(w http.ResponseWriter, r *http.Request, server http.Handler) {
+	// A reply that began before the body had been read to its end could break the connection.
+	// And only then does net/http notice that a client has gone.
+	body, err := io.ReadAll(r.Body)
+	if err != nil {
+		panic(http.ErrAbortHandler)
+	}
+	r.Body = io.NopCloser(bytes.NewReader(body))
 	request := &counted{Request: describe(r)}
 	p.mu.Lock()
 	p.requests = append(p.requests, request)

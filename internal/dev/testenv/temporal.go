@@ -14,7 +14,6 @@ type Temporal struct {
 // StartTemporal starts a server with fresh state, and stops it when the test ends. See Program for slim runs.
 func StartTemporal(t testing.TB) *Temporal {
 	t.Helper()
-	Program(t) // a first build takes minutes, in which the port could be taken
 	s := &Temporal{Address: FreeAddress(t), state: t.TempDir(), t: t}
 	s.Restart()
 	return s

@@ -4,14 +4,17 @@ import (
 	"math"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 )
 
-func TestPipeGetsFewPlainLines(t *testing.T) {
+func TestPipeGetsFewPlainLines(t *testing.T) { synctest.Test(t, testPipe) }
+
+func testPipe(t *testing.T) {
 	var out strings.Builder
 	d := New(&out)
 	d.Update(0.1, "too early")
-	d.shownAt = time.Time{}
+	time.Sleep(lineInterval)
 	d.Update(0.5, "half")
 	d.Update(0.6, "too soon")
 	d.Printf("%s", "a\x1b[2Jb")

@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
 	"testing/fstest"
 
@@ -93,6 +92,7 @@ func TestUploadSendsOnlyWhatDiffers(t *testing.T) {
 		wantCounts(t, run(t, newUpload(t, source, store)).Result, 0, 3)
 
 		// An edit of the same size, here or in the store.
+		testenv.AwaitNextFileTime(t)
 		inputs["a/gt/gt.txt"] = "TRUTH"
 		check(t, storage.WriteFile(t.Context(), store, "b/det/det.txt", []byte("BOXES")))
 		wantCounts(t, run(t, newUpload(t, inputs, store)).Result, 2, 1)
@@ -211,17 +211,13 @@ func TestFetchStaysInsideItsFolder(t *testing.T) {
 }
 
 func TestFetchTriesAShortDownloadAgain(t *testing.T) {
-	var gets atomic.Int32
-	testenv.Setenv(t, testenv.StartS3(t).Proxy(func(w http.ResponseWriter, r *http.Request, s3 http.Handler) {
-		if r.Method == http.MethodGet && strings.HasSuffix(r.URL.Path, "/a.txt") && gets.Add(1) == 1 {
-			w = testenv.CutShort(w, 3)
-		}
-		s3.ServeHTTP(w, r)
-	})...)
+	proxy, gets := testenv.StartS3(t).StartProxy(), testenv.Match{Method: http.MethodGet, Key: "/a.txt"}
+	proxy.Next(1, gets, testenv.CutShort(3))
+	testenv.Setenv(t, proxy.Env()...)
 	artifacts, dir := files{"tracks/a.txt": "a whole file"}, t.TempDir()
 	result := fetch(t, storeJob(t, "s3://"+testenv.Bucket, artifacts), dir)
 	wantFiles(t, open(t, dir), artifacts)
-	if gets.Load() != 2 || result.Bytes != 12 {
-		t.Errorf("%d downloads of %d bytes, want 2 and 12", gets.Load(), result.Bytes)
+	if proxy.Count(gets) != 2 || result.Bytes != 12 {
+		t.Errorf("%d downloads of %d bytes, want 2 and 12", proxy.Count(gets), result.Bytes)
 	}
 }
