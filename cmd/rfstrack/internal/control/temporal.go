@@ -21,8 +21,8 @@ import (
 const (
 	// callTimeout cuts short the SDK's own retries of a call.
 	callTimeout = 5 * time.Second
-	// probeTimeout is how long a worker has to answer a query.
-	probeTimeout = 2 * time.Second
+	// probeTimeout is how long a worker has to answer a query, also while its tasks keep every core busy.
+	probeTimeout = 4 * time.Second
 	// stickyTimeout is how long Temporal offers a query to the workflow's last worker before it tries the others.
 	stickyTimeout = 5 * time.Second
 	// cancelTimeout allows for a worker that dies instead of stopping, and is noticed by its missing heartbeats.
@@ -78,7 +78,7 @@ func (t *Temporal) Retry(ctx context.Context, j *Job) error {
 		if outcome.State == job.Deleting {
 			return j.errDeleting()
 		}
-		if _, bound := history.Build(queueOf(run)); bound && !t.hasWorker(ctx, j.ID, queueOf(run)) {
+		if t.isAbandoned(ctx, j.ID, run) {
 			if err := t.TerminateWorkflow(ctx, j.ID, "", "retried, as no worker of its build answered"); err != nil && !isNotFound(err) {
 				return err
 			}
@@ -90,13 +90,22 @@ func (t *Temporal) Retry(ctx context.Context, j *Job) error {
 	})
 }
 
-// startQueue keeps a job from the workers of the first release, unless the pool has no others.
-func (t *Temporal) startQueue(ctx context.Context) string {
-	if n, err := t.pollers(ctx, history.StartQueue); err != nil || n > 0 {
-		return history.StartQueue
+// isAbandoned reports whether a run, which may be nil, is bound to a build that has no worker left. In doubt it says no.
+func (t *Temporal) isAbandoned(ctx context.Context, id string, run *execution) bool {
+	if _, bound := history.Build(queueOf(run)); !bound {
+		return false
 	}
+	open, err := t.openWork(ctx, run)
+	return err == nil && !open.hasHeartbeat && !t.hasWorker(ctx, id, open.queue)
+}
+
+// startQueue keeps a job from the workers of the first release, unless the pool has no others. Later workers
+// poll both queues, so theirs is asked second: one that starts meanwhile is then not taken for an old one.
+func (t *Temporal) startQueue(ctx context.Context) string {
 	if n, _ := t.pollers(ctx, workflows.TaskQueue); n > 0 {
-		return workflows.TaskQueue
+		if n, err := t.pollers(ctx, history.StartQueue); err == nil && n == 0 {
+			return workflows.TaskQueue
+		}
 	}
 	return history.StartQueue
 }
