@@ -2,6 +2,7 @@ package transfer
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -11,12 +12,19 @@ import (
 	"github.com/rfstrack/rfstrack/storage"
 )
 
-// Fetch copies the artifacts of a manifest into dir. A file gets its name only once its checksum has been
-// verified, and the manifest comes last. Unchanged artifacts of a job that was there before are removed,
-// so that two jobs never mix.
+// Fetch copies the artifacts of a manifest into dir. A file gets its name only once its checksum has been verified.
+// An earlier job's manifest goes first, with its unchanged artifacts that this one lacks, and the new manifest comes
+// last. So a mix of two jobs is never taken for a finished one.
 func Fetch(ctx context.Context, manifest *job.StoredManifest, dir string, progress Progress) (Result, error) {
 	to, err := prepareFolder(ctx, dir, manifest)
 	if err != nil {
+		return Result{}, err
+	}
+	stale, err := earlierArtifacts(ctx, to, manifest)
+	if err != nil {
+		return Result{}, err
+	}
+	if err := errors.Join(to.Delete(ctx, job.ManifestKey), storage.DeleteKeys(ctx, to, stale)); err != nil {
 		return Result{}, err
 	}
 	counts := &tally{progress: progress, total: manifest.Bytes}
@@ -31,13 +39,7 @@ func Fetch(ctx context.Context, manifest *job.StoredManifest, dir string, progre
 	if err != nil {
 		return Result{}, err
 	}
-	stale, err := earlierArtifacts(ctx, to, manifest)
-	if err == nil {
-		err = storage.DeleteKeys(ctx, to, stale)
-	}
-	if err == nil {
-		_, err = to.Put(ctx, job.ManifestKey, manifest.CopyText)
-	}
+	_, err = to.Put(ctx, job.ManifestKey, manifest.CopyText)
 	return counts.result(stale), err
 }
 

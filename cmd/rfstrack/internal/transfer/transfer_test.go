@@ -179,6 +179,17 @@ func TestFetchReplacesAnotherJobButNotTheUsersFiles(t *testing.T) {
 	}
 }
 
+func TestFailedFetchLeavesNoManifestOfTheEarlierJob(t *testing.T) {
+	dir := t.TempDir()
+	fetch(t, storeJob(t, t.TempDir(), files{"a": "old", "b": "old"}), dir)
+	next := storeJob(t, t.TempDir(), files{"a": "new", "b": "new"})
+	check(t, next.Output.Folder.Delete(t.Context(), "b"))
+	_, err := transfer.Fetch(t.Context(), next, dir, noProgress)
+	if finished, _ := (job.Folder{Store: open(t, dir)}).HasResults(t.Context()); finished || err == nil {
+		t.Errorf("after the error %v, the folder passes for a finished job: %v", err, finished)
+	}
+}
+
 func TestFetchLeavesNoDamagedFile(t *testing.T) {
 	manifest, dir := storeJob(t, t.TempDir(), files{"summary.json": "right"}), t.TempDir()
 	check(t, storage.WriteFile(t.Context(), manifest.Output.Folder, "summary.json", []byte("wrong")))
