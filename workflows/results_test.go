@@ -108,3 +108,20 @@ func TestRunThatLosesAResultDoesNotReplaceTheEarlierOnes(t *testing.T) {
 		t.Errorf("the folder has %v", j.stored("."))
 	}
 }
+
+func TestSequenceThatASweepLosesIsNamedOnce(t *testing.T) {
+	j, grid := newTinyJob(t, 2), sweep.Grid{Axes: []sweep.Axis{{Key: "filter", Values: []string{"glmb", "lmb"}}}}
+	j.ask(grid)
+	must(t, j.run(JobInput{}))
+	j.ask(grid, "csv")
+	j.beforeWrite(func(key string) error {
+		if strings.HasSuffix(key, "/tracks/s1.txt") {
+			return storage.ErrFull
+		}
+		return nil
+	})
+	must(t, j.run(JobInput{}))
+	if outcome := j.wantOutcome(job.Partial, 2, 2); !strings.Contains(outcome.Error, "1 sequence (s1)") {
+		t.Errorf("the error is %q", outcome.Error)
+	}
+}

@@ -10,6 +10,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/rfstrack/rfstrack/internal/job"
+	"github.com/rfstrack/rfstrack/internal/job/pipeline"
 	"github.com/rfstrack/rfstrack/storage"
 )
 
@@ -37,7 +38,11 @@ func lockOutput(out storage.Store) (release func(), err error) {
 
 // removeDrafts tidies up after a run that was killed. A draft that stays does no harm.
 func removeDrafts(out string) {
-	for _, dir := range []string{".", "tracks", "variants/*", "variants/*/tracks", job.StateDir, job.StateDir + "/*"} {
+	dirs := []string{job.StateDir, job.StateDir + "/*"}
+	for _, dir := range []string{".", pipeline.TracksDir, pipeline.ExportDir, pipeline.DoubtsDir} {
+		dirs = append(dirs, dir, job.Variant{Name: "*"}.Key(dir))
+	}
+	for _, dir := range dirs {
 		drafts, _ := fs.Glob(os.DirFS(out), path.Join(dir, draftPattern))
 		for _, draft := range drafts {
 			_ = os.Remove(filepath.Join(out, draft))
