@@ -72,7 +72,7 @@ type creation struct {
 
 // look reports whether the key is taken, with fs.ErrExist unless this call took it.
 func (c *creation) look(ctx context.Context) (taken bool, err error) {
-	switch _, own, err := c.store.bears(ctx, c.key, c.mark); {
+	switch _, own, err := c.store.hasMark(ctx, c.key, c.mark); {
 	case errors.Is(err, fs.ErrNotExist):
 		return false, nil
 	case err != nil || own:

@@ -25,7 +25,7 @@ func (s s3Store) explain(ctx context.Context, key string, err error) error {
 	}
 	reply, replied := errors.AsType[minio.ErrorResponse](err)
 	if !replied {
-		return s.explainSilence(err)
+		return s.explainNoReply(err)
 	}
 	where := s.url(key)
 	if isFull(reply) {
@@ -53,7 +53,7 @@ func (s s3Store) explain(ctx context.Context, key string, err error) error {
 	if reply.StatusCode == http.StatusMovedPermanently && reply.Region != "" {
 		return failure(ErrRefused, "bucket %q is in another region: set AWS_REGION=%s", s.bucket, reply.Region)
 	}
-	if isPassing(reply) {
+	if isTransient(reply) {
 		return failure(ErrUnavailable, "%s: S3 at %s is unavailable (%s)", where, s.host(), reply.Code)
 	}
 	return failure(ErrRefused, "%s: S3 at %s answered %s: %.200s", where, s.host(), reply.Code, reply.Message)
@@ -65,7 +65,7 @@ func isFull(reply minio.ErrorResponse) bool {
 		strings.Contains(strings.ToLower(reply.Message), "storage cap exceeded") // Backblaze B2
 }
 
-func isPassing(reply minio.ErrorResponse) bool {
+func isTransient(reply minio.ErrorResponse) bool {
 	switch reply.Code {
 	case "InternalError", "SlowDown", "RequestTimeout", "IncompleteBody", "OperationAborted", "KMS.ThrottlingException",
 		"ConditionalRequestConflict", "XAmzContentSHA256Mismatch", "BadDigest", "NoSuchUpload":
@@ -76,8 +76,8 @@ func isPassing(reply minio.ErrorResponse) bool {
 		status >= http.StatusInternalServerError && status != http.StatusNotImplemented
 }
 
-// explainSilence covers the errors that come without an S3 reply.
-func (s s3Store) explainSilence(err error) error {
+// explainNoReply covers the errors that come without an S3 reply.
+func (s s3Store) explainNoReply(err error) error {
 	if request, ok := errors.AsType[*url.Error](err); ok {
 		err = request.Err
 	}

@@ -65,8 +65,8 @@ func markedOptions(key string) (options minio.PutObjectOptions, mark string) {
 	return options, mark
 }
 
-// bears reports whether the object has the mark, and gives its ETag.
-func (s s3Store) bears(ctx context.Context, key, mark string) (etag string, own bool, err error) {
+// hasMark reports whether the object has the mark, and gives its ETag.
+func (s s3Store) hasMark(ctx context.Context, key, mark string) (etag string, own bool, err error) {
 	info, err := s.client.StatObject(ctx, s.bucket, s.prefix+key, minio.StatObjectOptions{})
 	return info.ETag, err == nil && info.UserMetadata[writerField] == mark, s.explain(ctx, key, err)
 }
@@ -165,7 +165,7 @@ func (u *upload) finish() (etag string, err error) {
 func (u *upload) complete() (etag string, err error) {
 	info, err := u.store.client.CompleteMultipartUpload(u.ctx, u.store.bucket, u.name, u.id, u.parts, minio.PutObjectOptions{})
 	if err != nil {
-		if etag, own, _ := u.store.bears(u.ctx, u.key, u.mark); own {
+		if etag, own, _ := u.store.hasMark(u.ctx, u.key, u.mark); own {
 			return etag, nil
 		}
 	}

@@ -140,8 +140,8 @@ func (f *feeder) publishTally(ctx workflow.Context) {
 	}
 }
 
-// pace asks for more shards at once if slots were free for its batches, unless they are so few that
-// another shard would only lengthen the queue.
+// pace goes by the median wait for a turn. A short wait means that slots were free, and so asks for another shard,
+// unless this one never had more than a few batches under way: then another would only lengthen the queue.
 func (f *feeder) pace() pace {
 	if len(f.waits) == 0 {
 		return faster // a retry that finds little to do

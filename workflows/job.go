@@ -89,7 +89,8 @@ func moveTo(queue string) func(workflow.Context, JobInput) (activities.Aggregate
 	}
 }
 
-// execute runs an activity. The attempts on workers that the store refuses do not use it up, for each of those steps aside.
+// execute runs an activity. It starts over if the last attempt was on a worker that the store refuses,
+// since such a worker stops taking work, and another may succeed.
 func execute(ctx workflow.Context, result, activity, input any) error {
 	for {
 		if err := workflow.ExecuteActivity(ctx, activity, input).Get(ctx, result); !hasType(err, history.Refused) || ctx.Err() != nil {

@@ -23,7 +23,8 @@ type fed struct {
 	Pace  pace `json:"pace"`
 }
 
-// pace is a shard's advice on how many shards should hand out tasks at once, as a change in halves of one.
+// pace is a shard's advice on how many shards should hand out tasks at once. It is a change of that number, counted
+// in halves: one piece of advice adds a shard, and it takes two to remove one.
 type pace int
 
 const (
@@ -38,16 +39,16 @@ func runShards(ctx workflow.Context, in JobInput) (firstErr error) {
 	plan := in.Carried.Plan
 	shards := (plan.Tasks + plan.ShardTasks - 1) / plan.ShardTasks
 	children, cancel := workflow.WithCancel(ctx)
-	feeding, open, halves := map[int]bool{}, 0, 2
+	feeding, open, halfShards := map[int]bool{}, 0, 2
 	events := workflow.NewSelector(ctx)
 	events.AddReceive(workflow.GetSignalChannel(ctx, fedSignal), func(signals workflow.ReceiveChannel, _ bool) {
 		var signal fed
 		signals.Receive(ctx, &signal)
 		delete(feeding, signal.Shard)
-		halves = min(max(halves+int(signal.Pace), 2), 2*maxFeeding)
+		halfShards = min(max(halfShards+int(signal.Pace), 2), 2*maxFeeding)
 	})
 	for next := 0; ; events.Select(ctx) {
-		for ; next < shards && children.Err() == nil && len(feeding) < halves/2 && open < maxOpen; next++ {
+		for ; next < shards && children.Err() == nil && len(feeding) < halfShards/2 && open < maxOpen; next++ {
 			shard := next
 			feeding[shard], open = true, open+1
 			events.AddFuture(startChild(children, in, shard), func(child workflow.Future) {

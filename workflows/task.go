@@ -11,8 +11,8 @@ import (
 	"github.com/rfstrack/rfstrack/internal/job/history"
 )
 
-// sharedDeaths is how many workers may die under a task before it runs alone. The first is usually
-// a machine that was taken away, and to clear a worker for each of its tasks would idle many slots.
+// sharedDeaths is how many workers may die under a task before it runs alone. The first death is usually that of
+// a machine that was taken away, and running each of its tasks alone would leave many slots idle.
 const sharedDeaths = 2
 
 // task is the attempts at one task.

@@ -65,12 +65,13 @@ func NewWorker(c client.Client, steps *activities.Activities, options WorkerOpti
 	}
 	p := newPoolWorker(steps.Store, options)
 	common.OnFatalError = p.fail
-	p.Worker = newFirstWorker(c, steps, common)
+	p.Worker = newLegacyWorker(c, steps, common)
 	common.Interceptors = []interceptor.WorkerInterceptor{&refusalInterceptor{worker: p}}
 	p.newWorkers = func() []worker.Worker { return newBuildWorkers(c, steps, common) }
 	return p
 }
 
+// newJobWorker runs the workflows of a queue, and the activities in that same queue.
 func newJobWorker(c client.Client, queue string, steps *activities.Activities, options worker.Options) worker.Worker {
 	w := worker.New(c, queue, options)
 	w.RegisterWorkflow(Job)
@@ -82,8 +83,8 @@ func registerMove(w worker.Worker) {
 	w.RegisterWorkflowWithOptions(moveTo(history.BuildQueue(buildinfo.Identity())), workflow.RegisterOptions{Name: "Job"})
 }
 
-// newFirstWorker polls TaskQueue, where the first release keeps its running jobs. It makes those start over, and so move to this build.
-func newFirstWorker(c client.Client, steps *activities.Activities, options worker.Options) worker.Worker {
+// newLegacyWorker polls TaskQueue, where the first release keeps its running jobs. It makes those start over, and so move to this build.
+func newLegacyWorker(c client.Client, steps *activities.Activities, options worker.Options) worker.Worker {
 	options.MaxConcurrentActivityTaskPollers = 1
 	w := worker.New(c, TaskQueue, options)
 	registerMove(w)

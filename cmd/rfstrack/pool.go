@@ -34,7 +34,7 @@ func openJob(ctx context.Context, flag *storeFlag, id string) (*control.Job, err
 }
 
 func dialTemporal(ctx context.Context) (*control.Temporal, error) {
-	client, err := connect.FromEnv(ctx, connect.Options{})
+	client, err := connect.FromEnv(ctx, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -113,11 +113,7 @@ func describeProgress(status *control.Status, spec *job.Spec) string {
 	if status.Total == 0 {
 		return "its sequences have not been listed"
 	}
-	noun := "sequence"
-	if spec.IsSweep() {
-		noun = "task"
-	}
-	text := describeTasks(status.Tasks[job.Done], status.Tasks[job.Failed], status.Total, noun)
+	text := describeTasks(status.Tasks[job.Done], status.Tasks[job.Failed], status.Total, taskNoun(len(spec.Variants)))
 	if running := status.Tasks[job.Running]; running > 0 {
 		text += fmt.Sprintf(", %d running", running)
 	}

@@ -104,7 +104,8 @@ func (f *submitFlags) spec(ctx context.Context, stderr io.Writer, store storage.
 		}
 		return nil
 	})
-	if err != nil && !errors.Is(err, fs.SkipAll) {
+	tooMany := errors.Is(err, fs.SkipAll)
+	if err != nil && !tooMany {
 		return nil, err
 	}
 	if hasFrameFiles {
@@ -113,9 +114,10 @@ func (f *submitFlags) spec(ctx context.Context, stderr io.Writer, store storage.
 	if err := job.CheckSize(work, len(spec.Sequences)); err != nil {
 		return nil, usageError{err}
 	}
-	if slices.Sort(spec.Sequences); err != nil {
+	if tooMany {
 		spec.Sequences = []string{}
 	}
+	slices.Sort(spec.Sequences)
 	return spec, nil
 }
 

@@ -74,7 +74,7 @@ func (f *workerFlags) work(ctx context.Context, stderr io.Writer) error {
 	if err != nil {
 		return err
 	}
-	temporal, err := connect.FromEnv(ctx, connect.Options{Logger: log})
+	temporal, err := connect.FromEnv(ctx, log)
 	if err != nil {
 		return err
 	}

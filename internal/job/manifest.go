@@ -57,8 +57,6 @@ type StoredManifest struct {
 	Manifest
 	// Output is where its artifacts are.
 	Output Output
-	// Token is the change token of job.json.
-	Token string
 	// Failed has the error of each sequence that has one.
 	Failed map[string]string
 	// Bytes is the size of all artifacts.
@@ -69,24 +67,25 @@ type StoredManifest struct {
 }
 
 // OpenManifest returns the manifest of the latest complete results. Close it after use.
-func (f Folder) OpenManifest(ctx context.Context) (*StoredManifest, error) {
-	// While staged results are moved into place, only the staged manifest exists or is right. The last try is for a move that ends meanwhile.
-	for _, staged := range []bool{true, false, true} {
-		if m, err := (Output{f, staged}).openManifest(ctx); !errors.Is(err, fs.ErrNotExist) {
-			return m, err
+func (f Folder) OpenManifest(ctx context.Context) (m *StoredManifest, err error) {
+	// While staged results are moved into place, only the staged manifest exists or is right.
+	// The second pair of tries is for a move that begins or ends between the first two.
+	for _, staged := range []bool{true, false, true, false} {
+		if m, err = (Output{f, staged}).openManifest(ctx); !errors.Is(err, fs.ErrNotExist) {
+			break
 		}
 	}
-	return Output{f, false}.openManifest(ctx)
+	return m, err
 }
 
 func (o Output) openManifest(ctx context.Context) (*StoredManifest, error) {
 	key := o.place(ManifestKey)
-	body, object, err := o.Folder.Get(ctx, key, 0, -1)
+	body, _, err := o.Folder.Get(ctx, key, 0, -1)
 	if err != nil {
 		return nil, err
 	}
 	defer body.Close()
-	m := &StoredManifest{Output: o, Token: object.Token, Failed: map[string]string{}}
+	m := &StoredManifest{Output: o, Failed: map[string]string{}}
 	if _, err = io.Copy(&m.text, body); err == nil {
 		if err = m.parse(json.NewDecoder(m.text.Reader())); err != nil {
 			err = o.Folder.unreadable(key, err)

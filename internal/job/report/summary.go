@@ -4,7 +4,6 @@
 package report
 
 import (
-	"bytes"
 	"cmp"
 	"io"
 	"iter"
@@ -21,24 +20,24 @@ const formatVersion = 1
 
 // Sequence is the outcome for one sequence.
 type Sequence struct {
-	Name string `json:"name"`
+	Name string
 	// Counts is nil unless the sequence was scored.
-	Counts *metrics.Counts `json:"counts,omitempty"`
+	Counts *metrics.Counts
 	// Classes has the counts of each class by its name, and is nil unless the sequence was scored class by class.
 	// A class with zero counts is not listed, but counts in the mean.
-	Classes map[string]metrics.Counts `json:"classes,omitzero"`
+	Classes map[string]metrics.Counts
 	// Rules names the scoring rules that were applied.
-	Rules string `json:"rules,omitempty"`
+	Rules string
 	// Health is nil for another tracker's results, and Doubts unless the sequence was tracked offline.
-	Health *health.Health `json:"health,omitempty"`
-	Doubts *Doubts        `json:"doubts,omitempty"`
+	Health *health.Health
+	Doubts *Doubts
 	// Notes say how the input was read, and Warnings what may be wrong with it.
-	Notes    []string `json:"notes,omitempty"`
-	Warnings []string `json:"warnings,omitempty"`
+	Notes    []string
+	Warnings []string
 	// Failure says why the sequence has no result.
-	Failure string `json:"failure,omitempty"`
+	Failure string
 	// Pending marks a sequence that a job has not finished.
-	Pending bool `json:"pending,omitempty"`
+	Pending bool
 }
 
 func (s Sequence) missing() bool { return s.Failure != "" || s.Pending }
@@ -121,15 +120,6 @@ func (s Summary) label(name string) string {
 		return name + " (partial)"
 	}
 	return name
-}
-
-// MarshalJSON gives the content of summary.json.
-func (s Summary) MarshalJSON() ([]byte, error) { return marshal(s.WriteJSON) }
-
-func marshal(write func(io.Writer) error) ([]byte, error) {
-	var document bytes.Buffer
-	err := write(&document)
-	return document.Bytes(), err
 }
 
 // WriteJSON writes summary.json.

@@ -41,11 +41,6 @@ type Sweep struct {
 	Variants []Variant
 }
 
-// Partial reports whether any variant is.
-func (s Sweep) Partial() bool {
-	return slices.ContainsFunc(s.Variants, func(v Variant) bool { return v.Summary.Partial() })
-}
-
 // axis is something to plot the scores against.
 type axis struct {
 	name  string
@@ -102,9 +97,6 @@ func (s Sweep) ranked() []rankedVariant {
 	})
 	return ranking
 }
-
-// MarshalJSON gives the content of sweep.json.
-func (s Sweep) MarshalJSON() ([]byte, error) { return marshal(s.WriteJSON) }
 
 // WriteJSON writes sweep.json, with the best variant first.
 func (s Sweep) WriteJSON(w io.Writer) error {

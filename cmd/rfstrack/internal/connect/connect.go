@@ -29,22 +29,17 @@ const (
 	maxReconnectDelay = 3 * time.Second
 )
 
-// Options are what a caller may add to a connection. The zero value is a silent client.
-type Options struct {
-	Logger *slog.Logger
-}
-
 // FromEnv connects to the service that Temporal's own CLI would use: TEMPORAL_ADDRESS, TEMPORAL_NAMESPACE,
 // TEMPORAL_API_KEY, TEMPORAL_TLS_* and TEMPORAL_PROFILE. It checks the namespace too, and answers within
-// seconds. Its errors are one line, and hold no credentials.
-func FromEnv(ctx context.Context, options Options) (client.Client, error) {
+// seconds. Its errors are one line, and hold no credentials. With a nil logger the client is silent.
+func FromEnv(ctx context.Context, logger *slog.Logger) (client.Client, error) {
 	settings, err := loadSettings()
 	if err != nil {
 		return nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, dialTimeout)
 	defer cancel()
-	c, err := dial(ctx, settings, options)
+	c, err := dial(ctx, settings, logger)
 	if err != nil {
 		return nil, err
 	}
@@ -57,8 +52,8 @@ func FromEnv(ctx context.Context, options Options) (client.Client, error) {
 }
 
 // Local connects to an embedded server, whatever the environment says.
-func Local(ctx context.Context, address string, options Options) (client.Client, error) {
-	return dial(ctx, client.Options{HostPort: address}, options)
+func Local(ctx context.Context, address string) (client.Client, error) {
+	return dial(ctx, client.Options{HostPort: address}, nil)
 }
 
 func loadSettings() (client.Options, error) {
@@ -82,8 +77,8 @@ func loadSettings() (client.Options, error) {
 	return settings, nil
 }
 
-func dial(ctx context.Context, settings client.Options, options Options) (client.Client, error) {
-	settings.Logger = log.NewStructuredLogger(cmp.Or(options.Logger, slog.New(slog.DiscardHandler)))
+func dial(ctx context.Context, settings client.Options, logger *slog.Logger) (client.Client, error) {
+	settings.Logger = log.NewStructuredLogger(cmp.Or(logger, slog.New(slog.DiscardHandler)))
 	reconnect := backoff.DefaultConfig
 	reconnect.BaseDelay, reconnect.MaxDelay = 200*time.Millisecond, maxReconnectDelay
 	settings.ConnectionOptions.DialOptions = []grpc.DialOption{

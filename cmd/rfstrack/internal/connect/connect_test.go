@@ -68,7 +68,7 @@ func startGuarded(t *testing.T) []string {
 
 func TestTLSAndAPIKeyWithoutAHome(t *testing.T) {
 	testenv.Setenv(t, append(startGuarded(t), "HOME=", "XDG_CONFIG_HOME=", "TEMPORAL_CONFIG_FILE=")...)
-	c, err := connect.FromEnv(t.Context(), connect.Options{})
+	c, err := connect.FromEnv(t.Context(), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -92,7 +92,7 @@ func TestFailuresAreOneClearLine(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			testenv.Setenv(t, append(slices.Clone(good), c.env)...)
-			_, err := connect.FromEnv(t.Context(), connect.Options{})
+			_, err := connect.FromEnv(t.Context(), nil)
 			t.Log(err)
 			if err == nil || !strings.Contains(err.Error(), c.says) || strings.Contains(err.Error(), "\n") || strings.Contains(err.Error(), "secret") {
 				t.Errorf("want one line with %q and no secret", c.says)

@@ -95,7 +95,7 @@ func serve(t *testing.T, service workflowservice.WorkflowServiceServer) *Tempora
 	workflowservice.RegisterWorkflowServiceServer(server, service)
 	go func() { _ = server.Serve(listener) }()
 	t.Cleanup(server.Stop)
-	c, err := connect.Local(t.Context(), listener.Addr().String(), connect.Options{})
+	c, err := connect.Local(t.Context(), listener.Addr().String())
 	must(t, err)
 	t.Cleanup(c.Close)
 	return &Temporal{c}

@@ -73,7 +73,7 @@ func (j Job) execute(ctx context.Context) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, server.Stop()) }()
-	client, err := connect.Local(ctx, server.Address(), connect.Options{})
+	client, err := connect.Local(ctx, server.Address())
 	if err != nil {
 		return err
 	}

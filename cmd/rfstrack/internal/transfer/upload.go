@@ -39,6 +39,7 @@ const (
 )
 
 // inputPlace matches the places that a reader looks at. Upload never removes a file from any other.
+// It must match every place that dataset.Standard gives, so a format with a new extension needs that here too.
 var inputPlace = regexp.MustCompile(`^(\.shared/[^/]+|[^/]+/(seqinfo\.ini|rfstrack\.json|(det/det|gt/gt)\.(txt|npy|npz|json|jsonl|ndjson|tsv|parquet|xml)|(det/emb|gmc)\.(txt|npy|npz|json)|gt/(labels|companion)\.txt))$`)
 
 // In the standard layout, a file of several videos lies in sharedDir, and each of its sequences names it in a linksFile.

@@ -1,4 +1,4 @@
-// Unpacks a sequence's boxes; packedReplay in replay.go gives the format.
+// Unpacks a sequence's boxes; packedReplay in replay_pack.go gives the format.
 
 // The fields of a box within a track's array.
 const FRAME = 0, LEFT = 1, TOP = 2, WIDTH = 3, HEIGHT = 4, MARK = 5, FIELDS = 6;

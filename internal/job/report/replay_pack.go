@@ -1,0 +1,233 @@
+package report
+
+import (
+	"bytes"
+	"cmp"
+	"compress/zlib"
+	"encoding/binary"
+	"errors"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/rfstrack/rfstrack/metrics"
+)
+
+// gridSteps is how many positions a box edge can take along the image's longer side.
+const gridSteps = 4096
+
+// The flags in the mark of a result.
+const matchedMark, predictedMark = 1, 2
+
+// doubtsPerReplay is how many of a sequence's doubts a page has room for.
+const doubtsPerReplay = 300
+
+// packedReplay is a Replay as page/replay.js reads it.
+type packedReplay struct {
+	Run       int     `json:"run"`
+	Sequence  string  `json:"sequence"`
+	First     int     `json:"first"`
+	Last      int     `json:"last"`
+	Width     float64 `json:"width"`
+	Height    float64 `json:"height"`
+	FrameRate float64 `json:"frameRate"`
+	// Step is the size in pixels of one unit of the packed coordinates.
+	Step float64 `json:"step"`
+	// IDs are text because JavaScript's numbers cannot hold every int64.
+	TruthIDs      []string `json:"truthIds"`
+	ResultIDs     []string `json:"resultIds"`
+	ResultClasses []string `json:"resultClasses,omitempty"`
+	// Doubts has the most probable of DoubtCount, in that order.
+	Doubts          []Doubt `json:"doubts,omitempty"`
+	DoubtCount      int     `json:"doubtCount,omitempty"`
+	HasPredicted    bool    `json:"hasPredicted,omitempty"`
+	HasDetections   bool    `json:"hasDetections,omitempty"`
+	OnlyUnexplained bool    `json:"onlyUnexplained,omitempty"`
+	// Boxes is a zlib stream of signed varints: the true tracks, then the result
+	// tracks. A track is its length and then, for each box, the change in frame,
+	// left, top, width, height and mark. A true box's mark is 0 for a miss, and
+	// otherwise twice the number of the track that follows it (from 1), plus 1 at
+	// a switch. A result's mark has the flags above. The detections come last, as
+	// one track in which the mark is the fate, and is followed by the score in hundredths.
+	Boxes []byte `json:"boxes"`
+
+	quality float64
+}
+
+func pack(r Replay) (packedReplay, error) {
+	pairs, err := r.match()
+	if err != nil {
+		return packedReplay{}, err
+	}
+	p := r.bounds()
+	truth, results := r.tracksOf(r.Truth), r.tracksOf(r.Results)
+	p.TruthIDs, p.ResultIDs = idsOf(r.Truth, truth), idsOf(r.Results, results)
+
+	number := make([]int64, len(r.Results))
+	for i, track := range results {
+		for _, row := range track {
+			number[row] = int64(i + 1)
+		}
+	}
+	truthMarks, resultMarks := make([]int64, len(r.Truth)), make([]int64, len(r.Results))
+	for _, pair := range pairs {
+		truthMarks[pair.Truth], resultMarks[pair.Result] = 2*number[pair.Result], matchedMark
+		if pair.Switch {
+			truthMarks[pair.Truth]++
+		}
+	}
+	for i, row := range r.Results {
+		if r.Predicted[BoxKey{row.Frame, row.ID}] {
+			resultMarks[i] |= predictedMark
+		}
+	}
+	if r.Classes != nil {
+		for _, track := range results {
+			p.ResultClasses = append(p.ResultClasses, r.Classes[r.Results[track[0]].ID])
+		}
+	}
+	p.Doubts, p.DoubtCount = mostProbable(r.Doubts, doubtsPerReplay), len(r.Doubts)
+	p.HasPredicted, p.HasDetections, p.OnlyUnexplained = len(r.Predicted) > 0, r.Detections != nil, r.OnlyUnexplained
+	raw := appendTracks(nil, r.Truth, truth, truthMarks, p.Step)
+	raw = appendTracks(raw, r.Results, results, resultMarks, p.Step)
+	raw = appendDetections(raw, r.Detections, p.Step)
+
+	var packed bytes.Buffer
+	compressor, _ := zlib.NewWriterLevel(&packed, zlib.HuffmanOnly) // the level is valid; small changes seldom repeat
+	_, err = compressor.Write(raw)
+	err = errors.Join(err, compressor.Close())
+	p.Boxes = packed.Bytes()
+	return p, err
+}
+
+// group is the set of rows within which boxes are matched and IDs are unique.
+func (r Replay) group(row *metrics.Row) int {
+	if r.Apart {
+		return row.Class
+	}
+	return 0
+}
+
+// match returns the pairs behind the scores.
+func (r Replay) match() ([]metrics.Pair, error) {
+	if !r.Apart {
+		return metrics.Match(r.Truth, r.Results)
+	}
+	split := func(rows []metrics.Row) (parts map[int][]metrics.Row, places map[int][]int) {
+		parts, places = map[int][]metrics.Row{}, map[int][]int{}
+		for i, row := range rows {
+			parts[row.Class], places[row.Class] = append(parts[row.Class], row), append(places[row.Class], i)
+		}
+		return parts, places
+	}
+	truth, truthPlaces := split(r.Truth)
+	results, resultPlaces := split(r.Results)
+	var all []metrics.Pair
+	for class := range truth {
+		pairs, err := metrics.Match(truth[class], results[class])
+		if err != nil {
+			return nil, err
+		}
+		for _, pair := range pairs {
+			all = append(all, metrics.Pair{Truth: truthPlaces[class][pair.Truth], Result: resultPlaces[class][pair.Result], Switch: pair.Switch})
+		}
+	}
+	return all, nil
+}
+
+// bounds returns the range of frames and the image size, from the boxes where they are unknown.
+func (r Replay) bounds() packedReplay {
+	p := packedReplay{First: 1, Last: max(r.Frames, 1), Width: r.Width, Height: r.Height, FrameRate: r.FrameRate}
+	var right, bottom float64
+	cover := func(frame int, box metrics.Box) {
+		p.First, p.Last = min(p.First, frame), max(p.Last, frame)
+		right, bottom = max(right, box.Left+box.Width), max(bottom, box.Top+box.Height)
+	}
+	for _, rows := range [][]metrics.Row{r.Truth, r.Results} {
+		for _, row := range rows {
+			cover(row.Frame, row.Box)
+		}
+	}
+	for _, d := range r.Detections {
+		cover(d.Frame, d.Box)
+	}
+	if p.Width <= 0 || p.Height <= 0 {
+		p.Width, p.Height = cmp.Or(right, 1), cmp.Or(bottom, 1)
+	}
+	p.Step = max(p.Width, p.Height) / gridSteps
+	return p
+}
+
+// tracksOf groups the indices of rows by ID, each by frame, in order of first appearance.
+func (r Replay) tracksOf(rows []metrics.Row) [][]int32 {
+	var tracks [][]int32
+	index := map[[2]int64]int{}
+	for i := range rows {
+		key := [2]int64{rows[i].ID, int64(r.group(&rows[i]))}
+		if _, known := index[key]; !known {
+			index[key], tracks = len(tracks), append(tracks, nil)
+		}
+		track := &tracks[index[key]]
+		*track = append(*track, int32(i))
+	}
+	byFrame := func(a, b int32) int {
+		return cmp.Or(cmp.Compare(rows[a].Frame, rows[b].Frame), cmp.Compare(rows[a].ID, rows[b].ID), cmp.Compare(a, b))
+	}
+	for _, track := range tracks {
+		slices.SortFunc(track, byFrame)
+	}
+	slices.SortFunc(tracks, func(a, b []int32) int { return byFrame(a[0], b[0]) })
+	return tracks
+}
+
+func idsOf(rows []metrics.Row, tracks [][]int32) []string {
+	ids := make([]string, len(tracks))
+	for i, track := range tracks {
+		ids[i] = strconv.FormatInt(rows[track[0]].ID, 10)
+	}
+	return ids
+}
+
+func appendTracks(out []byte, rows []metrics.Row, tracks [][]int32, marks []int64, step float64) []byte {
+	for _, track := range tracks {
+		out = binary.AppendVarint(out, int64(len(track)))
+		var previous packedBox
+		for _, i := range track {
+			out = previous.appendChange(out, packBox(rows[i].Frame, rows[i].Box, step, marks[i]), len(previous)-1)
+		}
+	}
+	return out
+}
+
+func appendDetections(out []byte, detections []Detection, step float64) []byte {
+	out = binary.AppendVarint(out, int64(len(detections)))
+	var previous packedBox
+	for _, d := range detections {
+		box := packBox(d.Frame, d.Box, step, int64(d.Fate))
+		if d.Fate == Unexplained { // no other score is shown
+			box[len(box)-1] = whole(100 * d.Score)
+		}
+		out = previous.appendChange(out, box, len(box))
+	}
+	return out
+}
+
+// packedBox is a frame, the four numbers of a box, a mark and a score.
+type packedBox [7]int64
+
+func packBox(frame int, box metrics.Box, step float64, mark int64) packedBox {
+	return packedBox{int64(frame), whole(box.Left / step), whole(box.Top / step), whole(box.Width / step), whole(box.Height / step), mark}
+}
+
+func whole(value float64) int64 {
+	return int64(min(max(math.Round(value), math.MinInt32), math.MaxInt32))
+}
+
+// appendChange appends how the first fields of next differ from b, which then becomes next.
+func (b *packedBox) appendChange(out []byte, next packedBox, fields int) []byte {
+	for k := range fields {
+		out = binary.AppendVarint(out, next[k]-b[k])
+	}
+	*b = next
+	return out
+}
