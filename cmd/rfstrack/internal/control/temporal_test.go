@@ -2,6 +2,8 @@ package control
 
 import (
 	"context"
+	"encoding/json"
+	"fmt"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -10,7 +12,6 @@ import (
 	"go.temporal.io/api/taskqueue/v1"
 	"go.temporal.io/api/workflow/v1"
 	"go.temporal.io/api/workflowservice/v1"
-	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"github.com/rfstrack/rfstrack/internal/job/history"
 )
@@ -36,11 +37,11 @@ func TestWorkerThatJustStartsIsNotTakenForAnOldOne(t *testing.T) {
 
 func TestRetryLeavesAJobWhoseWorkerStillBeats(t *testing.T) {
 	for age, want := range map[time.Duration]bool{-time.Hour: false, time.Hour: true} {
+		task := &workflow.PendingActivityInfo{State: enums.PENDING_ACTIVITY_STATE_STARTED}
+		must(t, json.Unmarshal(fmt.Appendf(nil, `{"seconds": %d}`, time.Now().Add(-age).Unix()), &task.LastHeartbeatTime))
 		run := &execution{
-			ExecutionConfig: &workflow.WorkflowExecutionConfig{TaskQueue: &taskqueue.TaskQueue{Name: history.BuildQueue("v1")}},
-			PendingActivities: []*workflow.PendingActivityInfo{
-				{State: enums.PENDING_ACTIVITY_STATE_STARTED, LastHeartbeatTime: timestamppb.New(time.Now().Add(-age))},
-			},
+			ExecutionConfig:   &workflow.WorkflowExecutionConfig{TaskQueue: &taskqueue.TaskQueue{Name: history.BuildQueue("v1")}},
+			PendingActivities: []*workflow.PendingActivityInfo{task},
 		}
 		if got := serve(t, &joiningService{}).isAbandoned(t.Context(), "j", run); got != want {
 			t.Errorf("with a heartbeat of age %v, the job is abandoned: %v", age, got)
