@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 )
 
 const (
@@ -13,10 +14,13 @@ const (
 	// A detection extends a trajectory backwards if it is earlierOdds times likelier from it than
 	// clutter, and at most earlierSeconds before it.
 	earlierOdds, earlierSeconds = 30.0, 0.3
-	// A trajectory's ends are cut off while their detections' confidence is under leastEnd on the whole.
-	leastEnd = 0.4
+	// A detection's merit is its score, raised by movingTrust of the way to its confidence, or by stillTrust if its trajectory stays within
+	// one size. The confidence is learnt from what the filter reported, so it flatters a piece of the background that looks like an object.
+	movingTrust, stillTrust = 0.6, 0.45
+	// A trajectory's ends are cut off while their detections' merit is under leastEnd on the whole.
+	leastEnd = 0.35
 	// It is dropped if the mean of what remains is under leastMean.
-	leastMean = 0.7
+	leastMean = 0.65
 )
 
 // complete settles where a trajectory begins and ends, and reports whether anything is left of it.
@@ -38,20 +42,24 @@ func (r *Recorder) isFlicker(path *trajectory) bool {
 		support += r.video.detection(i).confidence
 	}
 	frames := min(r.frameRate, float64(r.now.Frame))
-	if r.selective {
-		if r.flewBy(path.detections) {
-			return false
-		}
-		frames = min(frames, 30) // Whoever films faster expects objects that pass quickly.
+	if !r.selective {
+		return support < flickerSeconds*frames
 	}
-	return support < flickerSeconds*frames
+	// Whoever films faster expects objects that pass quickly. And what flies by is an object, however brief.
+	const fastestRate, flyingDetections, flyingSizes = 30, 4, 10
+	return support < flickerSeconds*min(frames, fastestRate) && (len(path.detections) < flyingDetections || r.way(path.detections) <= flyingSizes)
 }
 
-// flewBy reports whether a trajectory, however brief, has enough detections along a way of many sizes to be an object.
-func (r *Recorder) flewBy(detections []int32) bool {
-	const leastDetections, leastSizes = 4, 10
-	first, last := r.video.detection(detections[0]).box, r.video.detection(detections[len(detections)-1]).box
-	return len(detections) >= leastDetections && math.Hypot(last.Left-first.Left, last.Top-first.Top) > leastSizes*math.Sqrt(geom.Area(first))
+// way returns how far a trajectory gets from its first box, in sizes of that box.
+func (r *Recorder) way(detections []int32) float64 {
+	first, farthest := r.video.detection(detections[0]).box, 0.0
+	for _, i := range detections {
+		b := r.video.detection(i).box
+		if squared := numeric.Square(b.Left-first.Left) + numeric.Square(b.Top-first.Top); squared > farthest {
+			farthest = squared
+		}
+	}
+	return math.Sqrt(farthest / geom.Area(first))
 }
 
 // extendBack restores the weak detections that came before a track's birth.
@@ -83,6 +91,10 @@ func (r *Recorder) extendBack(path *trajectory) {
 // confident returns the part of a trajectory from where its detections begin to be confident on the whole, to where they cease to be.
 // That may be nothing.
 func (r *Recorder) confident(detections []int32) []int32 {
+	trust := movingTrust
+	if r.way(detections) < 1 {
+		trust = stillTrust
+	}
 	// This is the run with the greatest sum, by Kadane's algorithm.
 	var sum, greatest float64
 	var start, from, to int
@@ -91,7 +103,7 @@ func (r *Recorder) confident(detections []int32) []int32 {
 			sum, start = 0, k
 		}
 		d := r.video.detection(i)
-		if sum += max(d.confidence, float64(d.score)) - leastEnd; sum > greatest {
+		if sum += float64(d.score) + trust*max(0, d.confidence-float64(d.score)) - leastEnd; sum > greatest {
 			greatest, from, to = sum, start, k+1
 		}
 	}

@@ -7,24 +7,23 @@ import (
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
-func TestConfidentIsTheRunThatMostExceedsFourTenths(t *testing.T) {
+func TestConfidentIsTheRunOfGreatestMerit(t *testing.T) {
 	for name, c := range map[string]struct {
 		values []float64
 		frames []int
 	}{
-		"weak ends":       {[]float64{0.1, 0.39, 0.9, 0.9, 0.39}, []int{2, 3}},
-		"fair ends":       {[]float64{0.41, 1, 1, 1, 0.41}, []int{0, 1, 2, 3, 4}},
-		"a dip":           {[]float64{1, 0.2, 1}, []int{0, 1, 2}},
-		"a deep dip":      {[]float64{0.9, 0, 0, 1}, []int{3}},
-		"a mean over 0.7": {[]float64{0.1, 0.6, 0.82}, []int{1, 2}},
-		"a mean under it": {[]float64{0.1, 0.6, 0.78}, nil},
-		"all weak":        {[]float64{0.1, 0.2}, nil},
+		"weak ends":        {[]float64{0.1, 0.34, 0.9, 0.9, 0.34}, []int{2, 3}},
+		"fair ends":        {[]float64{0.36, 1, 1, 1, 0.36}, []int{0, 1, 2, 3, 4}},
+		"a dip":            {[]float64{1, 0.2, 1}, []int{0, 1, 2}},
+		"a deep dip":       {[]float64{0.9, 0, 0, 1}, []int{3}},
+		"a mean over 0.65": {[]float64{0.1, 0.6, 0.72}, []int{1, 2}},
+		"a mean under it":  {[]float64{0.1, 0.6, 0.68}, nil},
+		"all weak":         {[]float64{0.1, 0.2}, nil},
 	} {
-		// The confidence and the score take turns at being the greater.
 		var all []sighting
 		for i, value := range c.values {
 			all = append(all, seen(1+i, 0))
-			all[i].Confidence, all[i].Score = value*float64(i%2), value*float64(1-i%2)
+			all[i].Confidence, all[i].Score = 0, value
 		}
 		r, paths := film{frameRate: 10, paths: [][]sighting{all}}.readBack()
 		var got []int
@@ -33,6 +32,35 @@ func TestConfidentIsTheRunThatMostExceedsFourTenths(t *testing.T) {
 		}
 		if !slices.Equal(got, c.frames) {
 			t.Errorf("%s: got %v, want %v", name, got, c.frames)
+		}
+	}
+}
+
+func TestConfidenceVouchesForWeakScoresIfTheyMove(t *testing.T) {
+	// The merit is 0.5 + 0.3·trust, and must reach 0.65. The boxes have the size 100.
+	for way, want := range map[float64]int{99: 0, 101: 3} {
+		path := pathOf(seen(1, 0), seen(2, way), seen(3, 0))
+		for i := range path {
+			path[i].Score, path[i].Confidence = 0.5, 0.8
+		}
+		if r, paths := (film{frameRate: 10, paths: [][]sighting{path}}).readBack(); len(r.confident(paths[0].detections)) != want {
+			t.Errorf("a way of %g: want %d detections kept", way, want)
+		}
+	}
+}
+
+func TestWhatFliesByIsNoFlicker(t *testing.T) {
+	for _, c := range []struct {
+		detections int
+		speed      float64
+		want       bool
+	}{{4, 340, false}, {4, 330, true}, {3, 900, true}} {
+		var path []sighting
+		for i := range c.detections {
+			path = append(path, seen(1+i, c.speed*float64(i)))
+		}
+		if r, paths := (film{frameRate: 30, selective: true, paths: [][]sighting{path}}).readBack(); r.isFlicker(paths[0]) != c.want {
+			t.Errorf("%+v: got the opposite", c)
 		}
 	}
 }

@@ -68,7 +68,7 @@ type sighting struct {
 
 // seen is a sure detection of 100×100 with its centre at x.
 func seen(frame int, x float64) sighting {
-	return sighting{frame, rfs.Measurement{Box: geom.Box{Left: x - 50, Width: 100, Height: 100}, Confidence: 1}}
+	return sighting{frame, rfs.Measurement{Box: geom.Box{Left: x - 50, Width: 100, Height: 100}, Confidence: 1, Score: 1}}
 }
 
 func pathOf(all ...sighting) []sighting { return all }

@@ -185,7 +185,7 @@ func (r *Recorder) framesIn(seconds float64) int { return int(seconds * r.frameR
 // measurementOf returns a detection as the motion model, with all that it has learnt, now sees it. The result is valid until the next call.
 func (r *Recorder) measurementOf(i int32) *rfs.Measurement {
 	d := r.video.detection(i)
-	r.scratch = rfs.Measurement{Box: d.box, Confidence: d.confidence, Score: float64(d.score), Crowding: float64(d.crowding)}
+	r.scratch = rfs.Measurement{Box: d.box, Confidence: d.confidence, Score: float64(d.score), Crowding: float64(d.crowding), Touching: d.touching}
 	r.motion.Measure(&r.scratch)
 	return &r.scratch
 }

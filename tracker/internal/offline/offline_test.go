@@ -109,8 +109,8 @@ func TestSelectiveRecorderKeepsTheConfidentPart(t *testing.T) {
 		var all []sighting
 		for i := range c.sure + c.weak {
 			all = append(all, seen(50+i, 0))
-			if all[i].Confidence = c.confidence; i >= c.sure {
-				all[i].Confidence = 0.2
+			if all[i].Confidence, all[i].Score = c.confidence, c.confidence; i >= c.sure {
+				all[i].Confidence, all[i].Score = 0.2, 0.2
 			}
 		}
 		if frames, _ := (film{frameRate: 40, selective: c.selective, paths: [][]sighting{all}}).record().Finish(); len(collect(frames)) != c.rows {

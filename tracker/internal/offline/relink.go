@@ -2,6 +2,7 @@ package offline
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/tracker/internal/relink"
@@ -36,10 +37,14 @@ func newLinks(detections int32, paths []*trajectory) links {
 	return l
 }
 
+// windows lets one video use the memory of another, as fresh memory costs as much as a sweep.
+var windows = sync.Pool{New: func() any { return &relink.Window{} }}
+
 // relink decides each link from both sides, a window at a time, and returns those that remain contested.
 // Unless the recorder is selective, it leaves the links as they are.
 func (r *Recorder) relink(l links) (contests buffer.List[relink.Contest]) {
-	w := window{Recorder: r, links: l}
+	w := window{Recorder: r, Window: windows.Get().(*relink.Window), links: l}
+	defer windows.Put(w.Window)
 	for first, from := 1, 1; from <= r.video.length(); {
 		last := w.load(first)
 		if r.selective {
@@ -87,7 +92,7 @@ func (r *Recorder) follow(l links, old []*trajectory) (paths []*trajectory) {
 // window is the part of the video that is being linked.
 type window struct {
 	*Recorder
-	relink.Window
+	*relink.Window
 	links links
 	// indices has each node's index in the video.
 	indices []int32

@@ -12,9 +12,7 @@ func swinging(frames int) film {
 	f := film{frameRate: 20, frames: frames, paths: make([][]sighting, 2)}
 	for frame := 1; frame <= frames; frame++ {
 		for k := range f.paths {
-			s := seen(frame, float64(2*k-1)*math.Abs(swingOf(frame)))
-			s.Score = 1
-			f.paths[k] = append(f.paths[k], s)
+			f.paths[k] = append(f.paths[k], seen(frame, float64(2*k-1)*math.Abs(swingOf(frame))))
 		}
 	}
 	return f

@@ -54,15 +54,16 @@ type smoother struct {
 	unused [][]Row
 }
 
-// weakNoise times the square of 1 − score adds to the factor of a detection's variance.
-const weakNoise = 50
+// A detection's variance grows by weakNoise times the square of 1 − score, and then by touchedNoise times the square of how much another overlaps it.
+const weakNoise, touchedNoise = 50, 4
 
-// measurementOf trusts a weak detection less than the filter could afford to, since the sure ones on both sides now place the box.
+// measurementOf trusts a weak or overlapped detection less than the filter could afford to, since the clear ones on both sides now place the box.
 func (s *smoother) measurementOf(i int32) *rfs.Measurement {
 	m := s.Recorder.measurementOf(i)
 	if s.selective {
+		factor := (1 + weakNoise*numeric.Square(1-m.Score)) * (1 + touchedNoise*numeric.Square(m.Touching))
 		for axis := range m.Noise {
-			m.Noise[axis] *= 1 + weakNoise*numeric.Square(1-m.Score)
+			m.Noise[axis] *= factor
 		}
 	}
 	return m

@@ -79,7 +79,7 @@ func TestBlocksGiveTheLineThroughAllDetections(t *testing.T) {
 	}
 }
 
-func TestSelectiveRecorderBridgesThreeSecondsAndTrustsWeakDetectionsLess(t *testing.T) {
+func TestSelectiveRecorderBridgesThreeSecondsAndTrustsWeakAndOverlappedDetectionsLess(t *testing.T) {
 	for last, rows := range map[int]int{12: 8, 13: 2} {
 		r, paths := film{frameRate: 2, selective: true, paths: [][]sighting{{seen(5, 0), seen(last, 0)}}}.readBack()
 		if got := len(collect(r.rows(paths))); got != rows {
@@ -87,8 +87,8 @@ func TestSelectiveRecorderBridgesThreeSecondsAndTrustsWeakDetectionsLess(t *test
 		}
 	}
 	weak := seen(1, 0)
-	weak.Score = 0.5
-	for selective, want := range map[bool]float64{false: 1, true: 13.5} {
+	weak.Score, weak.Touching = 0.5, 0.25
+	for selective, want := range map[bool]float64{false: 1, true: 13.5 * 1.25} {
 		s := smoother{Recorder: film{frameRate: 2, selective: selective, spare: []sighting{weak}}.record()}
 		expect(t, "variance", s.measurementOf(0).Noise[:1], want)
 	}

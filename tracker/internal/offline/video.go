@@ -20,9 +20,9 @@ type video struct {
 	// classOf has indices into classes. It is as long as entries up to the latest detection that is not of the first class.
 	classOf   buffer.List[int32]
 	unrounded buffer.List[unrounded]
-	// rounded has the left, top, width, height and confidence. The first two are from the origin of
+	// rounded has the left, top, width, height, confidence and touching. The first two are from the origin of
 	// their chunk, which is the first box in it, so that coordinates on a map keep their precision.
-	rounded buffer.List[[5]float32]
+	rounded buffer.List[[6]float32]
 	origins [][2]float64
 	// sketches is as long as entries up to the latest detection with an embedding.
 	sketches buffer.List[relink.Sketch]
@@ -55,6 +55,8 @@ type unrounded struct {
 type detection struct {
 	entry
 	unrounded
+	// touching is 0 in an exact video.
+	touching float64
 }
 
 func (v *video) addDetection(m *rfs.Measurement) {
@@ -83,7 +85,7 @@ func (v *video) addDetection(m *rfs.Measurement) {
 		v.origins = append(v.origins, [2]float64{b.Left, b.Top})
 	}
 	origin := v.origins[len(v.origins)-1]
-	v.rounded.Add([5]float32{float32(b.Left - origin[0]), float32(b.Top - origin[1]), float32(b.Width), float32(b.Height), float32(m.Confidence)})
+	v.rounded.Add([6]float32{float32(b.Left - origin[0]), float32(b.Top - origin[1]), float32(b.Width), float32(b.Height), float32(m.Confidence), float32(m.Touching)})
 	if m.Embedding != nil {
 		v.sketches.Set(v.entries.Len()-1, relink.NewSketch(m.Embedding.Values()))
 	}
@@ -114,11 +116,11 @@ func (v *video) frameOf(i int32) int { return int(v.entries.At(i).frame) }
 
 func (v *video) detection(i int32) detection {
 	if v.exact {
-		return detection{*v.entries.At(i), *v.unrounded.At(i)}
+		return detection{*v.entries.At(i), *v.unrounded.At(i), 0}
 	}
 	r, origin := v.rounded.At(i), v.origins[i/buffer.ChunkLength]
 	box := geom.Box{Left: origin[0] + float64(r[0]), Top: origin[1] + float64(r[1]), Width: float64(r[2]), Height: float64(r[3])}
-	return detection{*v.entries.At(i), unrounded{box, float64(r[4])}}
+	return detection{*v.entries.At(i), unrounded{box, float64(r[4])}, float64(r[5])}
 }
 
 // kind is equal for the detections that one trajectory may hold.

@@ -2,6 +2,7 @@ package relink
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
@@ -23,17 +24,15 @@ type Contest struct {
 	Exposure float32
 }
 
-// Contests yields the links that win by less than widestMargin, in order of time. Ask it last, as it uses up the summaries of the future.
+// Contests yields the links that win by less than widestMargin, in order of time. Call Improve first, if at all.
 func (w *Window) Contests() iter.Seq[Contest] {
 	return func(yield func(Contest) bool) {
 		if !w.learn() {
 			return
 		}
-		for i := range w.nodes {
-			w.nodes[i].margin = widestMargin
+		if !w.weighed {
+			w.findMargins(false)
 		}
-		s := sweep{Window: w, behind: Earlier, ahead: Later}
-		s.run(s.contest)
 		for i := range w.nodes {
 			n := &w.nodes[i]
 			if n.margin < widestMargin && !yield(Contest{int32(i), n.rival, n.margin, float32(n.exposure+w.nodes[n.links[Earlier]].exposure) / 2}) {
@@ -43,10 +42,29 @@ func (w *Window) Contests() iter.Seq[Contest] {
 	}
 }
 
+// findMargins is the last sweep, as it uses up the summaries of the future. Improving the links on the way costs little more.
+func (w *Window) findMargins(improving bool) {
+	for i := range w.nodes {
+		w.nodes[i].margin = widestMargin
+	}
+	s := sweep{Window: w, behind: Earlier, ahead: Later, least: -widestMargin}
+	s.run(func(step int32) {
+		s.pairs = slices.DeleteFunc(s.pairs, func(p pair) bool {
+			_, near := s.weigh(p, s.least)
+			return !near
+		})
+		if improving && s.improve(step) {
+			s.listPairs(step)
+		}
+		s.contest(s.steps[step].nodes)
+	})
+	w.weighed = true
+}
+
 // contest weighs a step's exchanges and cuts without making any, and notes each in the links that it would break.
 func (s *sweep) contest(step rfs.Span) {
 	for _, p := range s.pairs {
-		if e, near := s.weigh(p, -widestMargin); near {
+		if e, near := s.weigh(p, s.least); near {
 			if e.ownPast != None {
 				s.nodes[e.node].challenge(e.past, -e.change)
 			}

@@ -34,14 +34,14 @@ func (w *Window) describe() {
 		nodes, byX := rfs.Within(w.nodes, s.nodes), rfs.Within(w.byX, s.nodes)
 		byLeft, all = buffer.Resized(byLeft, len(nodes)), buffer.Zeroed(all, len(nodes))
 		for k := range int32(len(nodes)) {
-			byX[k], byLeft[k] = order.Keyed{Key: nodes[k].value[axisX], Index: s.nodes.Start + k}, order.Keyed{Key: nodes[k].Box.Left, Index: k}
+			byX[k], byLeft[k] = order.Keyed{Key: nodes[k].value[axisX], Index: s.nodes.Start + k}, order.Keyed{Key: nodes[k].box.Left, Index: k}
 		}
 		order.Sort(byX)
 		order.Sort(byLeft)
 		for k, first := range byLeft {
-			a := nodes[first.Index].Box
+			a := nodes[first.Index].box
 			for _, second := range byLeft[k+1 : k+1+order.FirstFrom(byLeft[k+1:], a.Left+a.Width)] {
-				b := nodes[second.Index].Box
+				b := nodes[second.Index].box
 				if shared := geom.Intersection(a, b); shared > 0 {
 					all[first.Index].add(a, b, shared)
 					all[second.Index].add(b, a, shared)
@@ -50,9 +50,9 @@ func (w *Window) describe() {
 		}
 		for k, o := range all {
 			n := &nodes[k]
-			n.weakness = numeric.Square(1 + weakScatter*(1-n.Score))
-			n.mixing = leastMixing + overlapMixing*o.iou*o.iou + coverMixing*o.covered + weakMixing*(1-n.Score)
-			n.atEdge, n.exposure = w.atEdge(n.Box), max(0, 1-o.share/hiddenShare)
+			n.weakness = numeric.Square(1 + weakScatter*(1-n.score))
+			n.mixing = leastMixing + overlapMixing*o.iou*o.iou + coverMixing*o.covered + weakMixing*(1-n.score)
+			n.atEdge, n.exposure = w.atEdge(n.box), max(0, 1-o.share/hiddenShare)
 		}
 	}
 }

@@ -3,8 +3,6 @@ package relink
 import (
 	"cmp"
 	"slices"
-
-	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
 // exchange gives a pair's node to its past. What the past went on to, the future, goes to the
@@ -23,15 +21,20 @@ func (s *sweep) weigh(p pair, least float64) (e exchange, ok bool) {
 	if e.ownPast == p.past {
 		return e, false
 	}
-	if e.gains[0] = s.gain(p.past, p.node, min(least, 0)); e.gains[0] <= min(least, 0) {
-		return e, false
-	}
-	var lost float64
+	var lost, mostOther float64
 	if e.ownPast != None {
 		lost += s.ownGain(e.ownPast)
 	}
 	if e.future != None {
 		lost += s.ownGain(p.past)
+	}
+	if e.ownPast != None && e.future != None {
+		odds, span := s.odds(e.ownPast, e.future)
+		mostOther = max(0, odds+span.peak[0]+statureEvidence)
+	}
+	needed := max(min(least, 0), lost+least-mostOther)
+	if e.gains[0] = s.gain(p.past, p.node, needed); e.gains[0] <= needed {
+		return e, false
 	}
 	if e.ownPast != None && e.future != None {
 		e.gains[1] = max(0, s.gain(e.ownPast, e.future, max(0, lost+least-e.gains[0])))
@@ -40,20 +43,24 @@ func (s *sweep) weigh(p pair, least float64) (e exchange, ok bool) {
 	return e, e.change > least
 }
 
+// leastGain keeps rounding from passing for a gain.
+const leastGain = 1e-6
+
 // improve makes the best exchanges in a step until none is left, and then cuts the links into it that are worth nothing.
-func (s *sweep) improve(step rfs.Span) {
-	const least = 1e-6 // Rounding must not pass for a gain.
+func (s *sweep) improve(k int32) (changed bool) {
+	step := s.steps[k].nodes
 	var found []exchange
 	for range step.End - step.Start {
 		found = found[:0]
 		for _, p := range s.pairs {
-			if e, ok := s.weigh(p, least); ok && !s.betterLater(e) {
+			if e, ok := s.weigh(p, leastGain); ok && !s.betterLater(e) {
 				found = append(found, e)
 			}
 		}
 		if len(found) == 0 {
 			break
 		}
+		changed = true
 		slices.SortStableFunc(found, func(a, b exchange) int { return cmp.Compare(b.change, a.change) })
 		for _, e := range found {
 			if s.nodes[e.node].links[s.behind] == e.ownPast && s.nodes[e.past].links[s.ahead] == e.future {
@@ -65,8 +72,10 @@ func (s *sweep) improve(step rfs.Span) {
 		if past := s.nodes[i].links[s.behind]; s.mayCut(i) && s.ownGain(past) < 0 {
 			s.link(past, None, 0)
 			s.link(None, i, 0)
+			changed = true
 		}
 	}
+	return changed
 }
 
 func (s *sweep) apply(e exchange) {
@@ -81,12 +90,11 @@ func (s *sweep) apply(e exchange) {
 
 // link makes two nodes neighbours. Either may be None.
 func (s *sweep) link(past, future int32, gain float64) {
-	s.changed = true
 	if past != None {
 		s.nodes[past].links[s.ahead], s.nodes[past].gain = future, gain
 	}
 	if future != None {
-		s.nodes[future].links[s.behind] = past
+		s.nodes[future].links[s.behind], s.nodes[future].margin = past, widestMargin
 	}
 }
 
@@ -121,7 +129,7 @@ func (s *sweep) betterLater(e exchange) (better bool) {
 				pasts[k], futures[k] = i, n.links[s.ahead]
 			}
 		}
-		if min(futures[0], futures[1]) < 0 || s.seconds(start, &s.nodes[s.saved[len(s.saved)-1].node]) >= aheadSeconds {
+		if min(futures[0], futures[1]) < 0 || secondsBetween(start, &s.nodes[s.saved[len(s.saved)-1].node]) >= aheadSeconds {
 			break
 		}
 		gain := func(past, future int) float64 { return s.gain(pasts[past], futures[future], never) }

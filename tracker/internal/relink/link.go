@@ -15,7 +15,7 @@ type summary struct {
 func (w *Window) extend(i int32, side int) {
 	n, m, from := &w.nodes[i], &w.motion, w.nodes[i].links[side]
 	if from < 0 {
-		n.summary = summary{meanSize: n.size}
+		n.meanSize, n.statures, n.support = n.size, statures{}, 0
 		for axis := range axes {
 			n.beliefs[axis] = m.processes[axis].begin(n.value[axis], m.noise(n, axis))
 		}
@@ -24,20 +24,20 @@ func (w *Window) extend(i int32, side int) {
 		}
 	} else {
 		before := &w.nodes[from]
-		span := m.over(w.seconds(before, n))
-		n.summary = before.summary
-		n.meanSize += sizeRate * (n.size - n.meanSize)
+		span := m.over(secondsBetween(before, n))
+		n.meanSize, n.statures, n.support = before.meanSize+sizeRate*(n.size-before.meanSize), before.statures, before.support
 		for axis := range axes {
-			b, size := &n.beliefs[axis], unit(axis, n.meanSize)
-			b.predict(&span.transitions[axis], size)
-			b.update(n.value[axis], m.noise(n, axis), size)
+			n.beliefs[axis].predict(&before.beliefs[axis], &span.transitions[axis], unit(axis, n.meanSize))
+		}
+		for axis := range axes {
+			n.beliefs[axis].update(n.value[axis], m.noise(n, axis), unit(axis, n.meanSize))
 		}
 	}
-	n.support += w.support(n)
-	kept, precision := 1/(1+w.period/statureSeconds), n.statureWeight*w.period/statureNoise
+	n.support += n.ownSupport * w.period
+	kept, precision := statureSeconds/(statureSeconds+w.period), n.statureWeight*w.period/statureNoise
 	n.statures = statures{kept*n.statures.sum + precision*n.stature, kept*n.statures.precision + precision}
 	if len(w.looks.of) > 0 {
-		w.looks.add(i, from, n, 1/(1+w.period/lookSeconds))
+		w.looks.add(i, from, n)
 	}
 }
 
@@ -67,30 +67,49 @@ const (
 // never is the gain of a link that is out of the question.
 const never = -1e9
 
+// odds returns all terms of a link's gain but those of motion and stature, and the motion across it.
+func (w *Window) odds(i, j int32) (float64, *span) {
+	a, b := &w.nodes[i], &w.nodes[j]
+	seconds, sum := secondsBetween(a, b), w.prior.link(a, b)
+	if len(w.looks.of) > 0 {
+		sum += w.looks.evidence(i, j)
+	}
+	switch given := w.isGiven(i, j); {
+	case given && stepsBetween(a, b) > 1:
+		sum += givenGapBonus
+	case given:
+		sum += givenBonus
+	case seconds > w.period:
+		sum -= exposedCost * (seconds - w.period) * (a.exposure + b.exposure)
+	}
+	return sum, w.motion.over(seconds)
+}
+
+// ceiling returns about the most that a link from past into a step can gain, without the cost of an end on the step's side.
+func (w *Window) ceiling(past *node, steps int32, seconds float64, across *span) float64 {
+	most := w.prior.mostSuccession[oneIf(steps > 1)] - w.prior.gap[steps] + w.prior.endCost(past) + across.peak[0] + statureEvidence
+	if len(w.looks.of) > 0 {
+		most += mostEvidence
+	}
+	return most - exposedCost*(seconds-w.period)*past.exposure
+}
+
 // gain returns the logarithm of the odds that the nodes are linked, against both being the ends of their trajectories.
 // Their summaries must lead away from each other. It may return never in place of a gain under needed.
 func (w *Window) gain(i, j int32, needed float64) float64 {
 	a, b := &w.nodes[i], &w.nodes[j]
-	seconds, given := w.seconds(a, b), w.isGiven(i, j)
-	if a.Kind != b.Kind || (seconds > longestGap && !given) {
+	seconds, given := secondsBetween(a, b), w.isGiven(i, j)
+	if a.kind != b.kind || (seconds > longestGap && !given) {
 		return never
 	}
-	sum := w.prior.link(a, b) + w.looks.evidence(i, j)
-	switch {
-	case !given:
-		sum -= exposedCost * max(0, seconds-w.period) * (a.exposure + b.exposure)
-	case stepsBetween(a, b) > 1:
-		sum += givenGapBonus
-	default:
-		sum += givenBonus
-	}
-	span, size := w.motion.over(seconds), (a.meanSize+b.meanSize)/2
+	sum, span := w.odds(i, j)
+	size := (a.meanSize + b.meanSize) / 2
 	for axis := range axes {
 		if sum+span.peak[axis]+statureEvidence < needed && !given {
 			return never
 		}
-		ahead := a.beliefs[axis]
-		ahead.predict(&span.transitions[axis], unit(axis, size))
+		var ahead belief
+		ahead.predict(&a.beliefs[axis], &span.transitions[axis], unit(axis, size))
 		sum += axisWeight[axis] * w.motion.processes[axis].meet(&ahead, &b.beliefs[axis], unit(axis, size)).logDensity()
 	}
 	sum += statureFactor * sameStature(a.statures, b.statures)
@@ -100,8 +119,8 @@ func (w *Window) gain(i, j int32, needed float64) float64 {
 	switch {
 	case given && seconds > longestGap: // The settings have asked for so long a memory, so only a rival ends the link.
 		return max(sum, 0)
-	case given:
-		return max(sum, givenFloor)
+	case given && sum < givenFloor:
+		return givenFloor
 	}
 	return sum
 }

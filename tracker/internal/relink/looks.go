@@ -29,9 +29,9 @@ type look [(sketchLength + vector.Lanes - 1) / vector.Lanes * vector.Lanes]float
 
 func (v *look) dot(other *look) float64 { return float64(vector.Dot(v[:], other[:])) }
 
-// blend sets v to own·v + weight·other.
-func (v *look) blend(own float64, other *look, weight float64) {
-	vector.Blend(v[:], v[:], other[:], float32(own), float32(weight))
+// blend sets v to a weighted sum of two looks.
+func (v *look) blend(weightA float64, a *look, weightB float64, b *look) {
+	vector.Blend(v[:], a[:], b[:], float32(weightA), float32(weightB))
 }
 
 // meanLook is the weighted sum of a trajectory's looks, less the window's mean.
@@ -40,11 +40,17 @@ type meanLook struct {
 	length, weight float64
 }
 
+var noLook meanLook
+
 // looks compares trajectories by their embeddings, on a scale that the window teaches.
 type looks struct {
+	// sketches are those of the nodes, up to the last that has one.
+	sketches buffer.List[Sketch]
 	// of has an entry beside each node's summary. It is empty if looks tell nothing.
 	of   []meanLook
 	mean look
+	// kept is the share of a mean look that lasts for a step.
+	kept float64
 	// same and strangers are the mean cosines of reliable looks, and slope the evidence for each unit of cosine.
 	same, strangers, slope float64
 	// halfReliable is the number of clear detections whose mean is half as reliable as that of very many.
@@ -64,17 +70,21 @@ const lookSamples = 500
 type lookPair [2]*meanLook
 
 // add sets the look of node i from its own sketch, and from the node before it unless that is negative.
-func (l *looks) add(i, before int32, n *node, kept float64) {
-	own := &l.of[i]
-	if *own = (meanLook{}); before >= 0 {
-		*own = l.of[before]
+func (l *looks) add(i, before int32, n *node) {
+	own, from := &l.of[i], &noLook
+	if before >= 0 {
+		from = &l.of[before]
 	}
-	if v, known := n.Sketch.vector(); known {
-		clarity := numeric.Square(leastMixing / n.mixing)
-		v.blend(1, &l.mean, -1)
-		own.sum.blend(kept, &v, clarity)
-		own.length, own.weight = math.Sqrt(own.sum.dot(&own.sum)), kept*own.weight+clarity
+	var v look
+	scale := new(l.sketches.Get(i)).unpack(&v)
+	if scale == 0 {
+		*own = *from
+		return
 	}
+	clarity := numeric.Square(leastMixing / n.mixing)
+	v.blend(clarity*scale, &v, -clarity, &l.mean)
+	own.sum.blend(l.kept, &from.sum, 1, &v)
+	own.length, own.weight = math.Sqrt(own.sum.dot(&own.sum)), l.kept*from.weight+clarity
 }
 
 // compare returns the cosine of two looks, and the share of the true cosine that their noise can be expected to leave.
@@ -87,41 +97,42 @@ func (l *looks) compare(a, b *meanLook) (cosine, reliability float64) {
 
 // evidence returns the logarithm of the likelihood ratio that two nodes' trajectories show one object.
 func (l *looks) evidence(a, b int32) float64 {
-	if len(l.of) == 0 {
-		return 0
-	}
 	cosine, reliability := l.compare(&l.of[a], &l.of[b])
 	even := l.strangers + evenLikeness*(l.same-l.strangers)
 	shortfall := numeric.Square(max(0, reliability*l.same-cosine))/l.sameVariance - usualShortfall*usualShortfall
 	return numeric.Clamp(l.slope*reliability*(cosine-reliability*even), -mostEvidence, mostEvidence) - reliability*numeric.Clamp(shortfall/2, 0, mostVeto)
 }
 
-// fitLooks compares the past of some nodes with their own future, and with that of another node of their frame.
-func (w *Window) fitLooks() {
+// sampleLooks finds the window's mean look, and keeps the pasts of some nodes.
+func (w *Window) sampleLooks() {
 	l := &w.looks
-	*l = looks{of: l.of[:0], pasts: l.pasts[:0], pairs: [2][]lookPair{l.pairs[0][:0], l.pairs[1][:0]}}
+	*l = looks{sketches: l.sketches, of: l.of[:0], pasts: l.pasts[:0], pairs: [2][]lookPair{l.pairs[0][:0], l.pairs[1][:0]}, kept: 1 / (1 + w.period/lookSeconds)}
 	var count float64
-	for i := range w.nodes {
-		if v, known := w.nodes[i].Sketch.vector(); known {
+	var v look
+	for i := range l.sketches.Len() {
+		if scale := l.sketches.At(i).unpack(&v); scale > 0 {
 			count++
-			l.mean.blend(1-1/count, &v, 1/count)
+			l.mean.blend(1-1/count, &l.mean, scale/count, &v)
 		}
 	}
 	if count < leastNodes {
 		return
 	}
 	l.of = buffer.Resized(l.of, len(w.nodes))
-	every, kept := 1+len(w.nodes)/lookSamples, math.Exp(-w.period/lookSeconds)
-	for i := range int32(len(w.nodes)) {
-		if l.add(i, w.nodes[i].links[Earlier], &w.nodes[i], kept); int(i)%every == 0 {
+	for i, every := int32(0), w.lookStride(); int(i) < len(w.nodes); i++ {
+		if l.add(i, w.nodes[i].links[Earlier], &w.nodes[i]); i%every == 0 {
 			l.pasts = append(l.pasts, l.of[i])
 		}
 	}
-	for i := int32(len(w.nodes)) - 1; i >= 0; i-- {
-		l.add(i, w.nodes[i].links[Later], &w.nodes[i], kept)
-	}
+}
+
+func (w *Window) lookStride() int32 { return 1 + int32(len(w.nodes))/lookSamples }
+
+// fitLooks compares the sampled pasts with their own future, and with that of another node of their frame. The summaries must be of the future.
+func (w *Window) fitLooks() {
+	l := &w.looks
 	for k := range l.pasts {
-		if next := w.nodes[k*every].links[Later]; next >= 0 {
+		if next := w.nodes[int32(k)*w.lookStride()].links[Later]; next >= 0 {
 			frame := w.steps[w.nodes[next].step].nodes
 			l.pairs[0] = append(l.pairs[0], lookPair{&l.pasts[k], &l.of[next]})
 			if other := frame.Start + (next+1-frame.Start)%(frame.End-frame.Start); other != next {

@@ -20,18 +20,16 @@ func TestSketchKeepsCosines(t *testing.T) {
 	for mean, want := range []float64{0, 0.5, 0.8} {
 		var got float64
 		for range trials {
-			a, _ := new(NewSketch(randomEmbedding(random, float64(mean)))).vector()
-			b, _ := new(NewSketch(randomEmbedding(random, float64(mean)))).vector()
-			got += a.dot(&b) / trials
+			var a, b look
+			scale := new(NewSketch(randomEmbedding(random, float64(mean)))).unpack(&a) * new(NewSketch(randomEmbedding(random, float64(mean)))).unpack(&b)
+			got += scale * a.dot(&b) / trials
 		}
 		if math.Abs(got-want) > 0.1 {
 			t.Errorf("the mean cosine is %.2f, want %.2f", got, want)
 		}
 	}
-	for _, s := range []*Sketch{nil, new(NewSketch(make([]float32, 8)))} {
-		if _, known := s.vector(); known {
-			t.Errorf("%v counts as an embedding", s)
-		}
+	if s := NewSketch(make([]float32, 8)); s.unpack(&look{}) != 0 {
+		t.Errorf("%v counts as an embedding", s)
 	}
 }
 

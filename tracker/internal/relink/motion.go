@@ -1,8 +1,10 @@
 package relink
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 )
@@ -75,11 +77,11 @@ func (m *motionModel) newSpan(seconds float64) *span {
 		step, noise := p.over(m.tick*ticksPerPeriod), p.scatter+m.mixed[axis]*leastMixing*leastMixing
 		settled := p.begin(0, noise)
 		for range settling {
-			settled.predict(&step, 1)
+			settled.predict(&settled, &step, 1)
 			settled.update(0, noise, 1)
 		}
-		ahead := settled
-		ahead.predict(&s.transitions[axis], 1)
+		var ahead belief
+		ahead.predict(&settled, &s.transitions[axis], 1)
 		s.peak[axis] = s.peak[axis+1] + axisWeight[axis]*(p.meet(&ahead, &settled, 1).logDensity()+peakMargin)
 	}
 	return s
@@ -104,10 +106,13 @@ const (
 	skipChance, skipSeconds = 0.25, 1.5
 )
 
-// sample is a detection in a run. gap indexes the time since the one before, and is None at the start of a run.
+// sample is a detection in a run.
 type sample struct {
-	*node
-	gap int
+	value [axes]float64
+	// size is a running mean over the run.
+	size, weakness float64
+	// place counts the samples of its run before it, and gap indexes the time since the last of them.
+	run, place, gap int32
 }
 
 // fitMotion finds the processes under which runs of the trajectories are likeliest.
@@ -125,11 +130,14 @@ func (w *Window) fitMotion() {
 
 // sampleRuns returns the runs, and the distinct times between their detections. Its seed is fixed, so the result is too.
 func (w *Window) sampleRuns() (samples []sample, gaps []float64) {
-	random, gapOf := rand.New(rand.NewPCG(1, 1)), map[int]int{}
-	for len(samples) < min(fitSamples, len(w.nodes)/2) {
+	random, gapOf := rand.New(rand.NewPCG(1, 1)), map[int]int32{}
+	wanted := min(fitSamples, len(w.nodes)/2)
+	samples = make([]sample, 0, wanted+runLength)
+	for run := int32(0); len(samples) < wanted; run++ {
 		i := int32(random.IntN(len(w.nodes)))
-		samples = append(samples, sample{&w.nodes[i], None})
-		for range runLength {
+		size := w.nodes[i].size
+		samples = append(samples, sample{w.nodes[i].value, size, w.nodes[i].weakness, run, 0, None})
+		for place := int32(1); place <= runLength; place++ {
 			skipped := 0
 			if random.Float64() < skipChance {
 				skipped = int(math.Pow(numeric.Clamp(skipSeconds/w.period, 2, 100), random.Float64()))
@@ -141,15 +149,18 @@ func (w *Window) sampleRuns() (samples []sample, gaps []float64) {
 			if i < 0 {
 				break
 			}
-			ticks := w.motion.ticksIn(w.seconds(before, &w.nodes[i]))
+			ticks := w.motion.ticksIn(secondsBetween(before, &w.nodes[i]))
 			gap, known := gapOf[ticks]
 			if !known {
-				gap, gaps = len(gaps), append(gaps, float64(ticks)*w.motion.tick)
+				gap, gaps = int32(len(gaps)), append(gaps, float64(ticks)*w.motion.tick)
 				gapOf[ticks] = gap
 			}
-			samples = append(samples, sample{&w.nodes[i], gap})
+			size += sizeRate * (w.nodes[i].size - size)
+			samples = append(samples, sample{w.nodes[i].value, size, w.nodes[i].weakness, run, place, gap})
 		}
 	}
+	// The runs take turns, so that the processor need not wait for one sample's result before it begins the next.
+	slices.SortFunc(samples, func(a, b sample) int { return int(cmp.Or(a.place-b.place, a.run-b.run)) })
 	return samples, gaps
 }
 
@@ -169,7 +180,8 @@ func fitProcess(axis int, samples []sample, gaps []float64) process {
 		usual[1] = math.Log(0.005)
 	}
 	deviations := parameters{2, 2, 0.35, 2, 0.35, 2}
-	transitions := make([]transition, len(gaps))
+	runs, _ := slices.BinarySearchFunc(samples, 1, func(s sample, place int32) int { return int(s.place - place) })
+	transitions, beliefs := make([]transition, len(gaps)), make([]belief, runs)
 	cost := func(x parameters) (sum float64) {
 		p := x.process()
 		for k, seconds := range gaps {
@@ -178,7 +190,7 @@ func fitProcess(axis int, samples []sample, gaps []float64) process {
 		for k := range x {
 			sum += numeric.Square((x[k]-usual[k])/deviations[k]) / 2
 		}
-		return sum + p.cost(axis, samples, transitions)
+		return sum + p.cost(axis, samples, transitions, beliefs)
 	}
 	x, least := usual, cost(usual)
 	const farthest = 12 // Boxes that never move would drive the variances to 0.
@@ -199,20 +211,19 @@ func fitProcess(axis int, samples []sample, gaps []float64) process {
 	return x.process()
 }
 
-// cost returns the negative logarithm of the samples' likelihood, up to a constant.
-func (p *process) cost(axis int, samples []sample, transitions []transition) (sum float64) {
-	var b belief
-	var size float64
+// cost returns the negative logarithm of the samples' likelihood, up to a constant. beliefs has room for each run.
+func (p *process) cost(axis int, samples []sample, transitions []transition, beliefs []belief) (sum float64) {
 	product := 1.0
-	for _, s := range samples {
-		if s.gap == None {
-			b, size = p.begin(s.value[axis], p.scatter*s.weakness), unit(axis, s.size)
+	for k := range samples {
+		s := &samples[k]
+		b, size := &beliefs[s.run], unit(axis, s.size)
+		if s.place == 0 {
+			*b = p.begin(s.value[axis], p.scatter*s.weakness)
 			continue
 		}
-		b.predict(&transitions[s.gap], size)
-		size += sizeRate * (unit(axis, s.size) - size)
+		b.predict(b, &transitions[s.gap], size)
 		variance, surprise := b.update(s.value[axis], p.scatter*s.weakness, size)
-		x := 1 + surprise/degrees
+		x := 1 + surprise*(1.0/degrees)
 		// Logarithms are slow, so they are taken of many factors at once.
 		if product *= variance * numeric.Square(x*x*x); product < 1e-100 || product > 1e100 {
 			sum, product = sum+math.Log(product), 1

@@ -23,7 +23,7 @@ const (
 	// An object's support is its confidence over evenConfidence, summed over time. Only one with provenSupport counts as a birth.
 	evenConfidence, provenSupport = 0.4, 0.5
 	// An end of a trajectory costs endMargin more than the window suggests, since the filter's births include its failures.
-	endMargin = 1.0
+	endMargin = 0.5
 	// It costs at most falseEnd plus supportCost times the trajectory's support, since a brief or weak one could be false detections.
 	falseEnd, supportCost = -3.0, 8.0
 )
@@ -33,6 +33,8 @@ type prior struct {
 	// succession is indexed by whether a link spans a gap, and by the grades at its ends.
 	// An object that is about to be hidden has a low score, and the one that hides it has not.
 	succession [2][grades][grades]float64
+	// mostSuccession is the greatest of those.
+	mostSuccession [2]float64
 	// gap is the cost of a link by the steps that it spans.
 	gap []float64
 	// end is the mean cost of a birth and a death, inside the image and at its edge.
@@ -60,12 +62,12 @@ func (w *Window) grade() (shares [grades]float64) {
 	const most = 1000
 	var scores []float64
 	for i := 0; i < len(w.nodes); i += 1 + len(w.nodes)/most {
-		scores = append(scores, w.nodes[i].Score)
+		scores = append(scores, w.nodes[i].score)
 	}
 	slices.Sort(scores)
 	for i := range w.nodes {
 		n := &w.nodes[i]
-		for n.grade = 0; int(n.grade) < len(gradeShares) && n.Score > scores[int(gradeShares[n.grade]*float64(len(scores)))]; {
+		for n.grade = 0; int(n.grade) < len(gradeShares) && n.score > scores[int(gradeShares[n.grade]*float64(len(scores)))]; {
 			n.grade++
 		}
 		shares[n.grade]++
@@ -91,17 +93,16 @@ func (w *Window) fitSuccession() {
 		}
 	}
 	for paused := range counts {
+		most := math.Inf(-1)
 		for a := range grades {
 			for b := range grades {
 				ratio := (counts[paused][a][b]/(shares[a]*shares[b]) + trust) / (links[paused] + trust)
 				w.prior.succession[paused][a][b] = scoreWeight*math.Log(ratio) + math.Log((links[paused]+1)/(links[0]+links[1]+2))
+				most = max(most, w.prior.succession[paused][a][b])
 			}
 		}
+		w.prior.mostSuccession[paused] = most
 	}
-}
-
-func (w *Window) support(n *node) float64 {
-	return max(0, max(n.Confidence, n.Score)-evenConfidence) * w.period
 }
 
 // fitEnds counts the births. Where they are rare, as on a stage, an object that appears is far likelier an old one than a new one.
@@ -116,7 +117,7 @@ func (w *Window) fitEnds() {
 		}
 		var support float64
 		for j := int32(i); j >= 0 && support <= provenSupport; j = w.nodes[j].links[Later] {
-			support += w.support(&w.nodes[j])
+			support += w.nodes[j].ownSupport * w.period
 		}
 		if support > provenSupport {
 			births[oneIf(n.atEdge)]++
@@ -134,22 +135,18 @@ func (w *Window) fitEnds() {
 func (w *Window) logVolume() float64 {
 	const leastPlaces, leastVariance = 10, 0.01
 	var area, right, bottom float64
+	w.scratch = buffer.Resized(w.scratch, 2*len(w.nodes))
+	logWidths, logHeights := w.scratch[:len(w.nodes)], w.scratch[len(w.nodes):]
 	for i := range w.nodes {
-		b := w.nodes[i].Box
-		area, right, bottom = area+geom.Area(b)/float64(len(w.nodes)), max(right, b.Left+b.Width), max(bottom, b.Top+b.Height)
+		b := &w.nodes[i].box
+		logWidths[i], logHeights[i] = fastLog(b.Width), fastLog(b.Height)
+		area, right, bottom = area+geom.Area(*b)/float64(len(w.nodes)), max(right, b.Left+b.Width), max(bottom, b.Top+b.Height)
 	}
 	image := geom.Area(w.image)
 	if image == 0 {
 		image = right * bottom
 	}
-	variance := func(side func(geom.Box) float64) float64 {
-		w.scratch = buffer.Resized(w.scratch, len(w.nodes))
-		for i := range w.nodes {
-			w.scratch[i] = math.Log(side(w.nodes[i].Box))
-		}
-		return stat.Variance(w.scratch, nil) + leastVariance
-	}
-	sizes := math.Sqrt(variance(func(b geom.Box) float64 { return b.Width }) * variance(func(b geom.Box) float64 { return b.Height }))
+	sizes := math.Sqrt((stat.Variance(logWidths, nil) + leastVariance) * (stat.Variance(logHeights, nil) + leastVariance))
 	return math.Log(max(image/area, leastPlaces) * sizes / (2 * math.Pi))
 }
 
@@ -160,5 +157,8 @@ func (p *prior) link(a, b *node) float64 {
 }
 
 func (p *prior) endCost(n *node) float64 {
-	return min(p.end[oneIf(n.atEdge)], falseEnd+supportCost*n.support)
+	if cost := falseEnd + supportCost*n.support; cost < p.end[oneIf(n.atEdge)] {
+		return cost
+	}
+	return p.end[oneIf(n.atEdge)]
 }

@@ -52,12 +52,13 @@ func (p *process) begin(value, noise float64) belief {
 	return belief{l: value, ll: p.swing + noise, ls: -p.swing, rr: p.rate, ss: p.swing}
 }
 
-func (b *belief) predict(t *transition, size float64) {
-	b.l, b.r, b.s = b.l+t.reach*b.r*size, t.rateKept*b.r, t.swingKept*b.s
-	lr := b.lr + t.reach*b.rr
-	b.ll += t.reach*(b.lr+lr) + t.ll
-	b.lr, b.ls = t.rateKept*lr+t.lr, t.swingKept*(b.ls+t.reach*b.rs)
-	b.rr, b.rs, b.ss = t.rateKept*t.rateKept*b.rr+t.rr, t.rateKept*t.swingKept*b.rs, t.swingKept*t.swingKept*b.ss+t.ss
+// predict sets b to what from becomes over a transition.
+func (b *belief) predict(from *belief, t *transition, size float64) {
+	lr := from.lr + t.reach*from.rr
+	b.l, b.r, b.s = from.l+t.reach*size*from.r, t.rateKept*from.r, t.swingKept*from.s
+	b.ll = from.ll + t.ll + t.reach*(from.lr+lr)
+	b.lr, b.ls = t.rateKept*lr+t.lr, t.swingKept*(from.ls+t.reach*from.rs)
+	b.rr, b.rs, b.ss = t.rateKept*t.rateKept*from.rr+t.rr, t.rateKept*t.swingKept*from.rs, t.swingKept*t.swingKept*from.ss+t.ss
 }
 
 const (
@@ -72,15 +73,15 @@ const degrees = 5
 // update conditions b on a value. It returns the innovation's variance, and its square over that.
 func (b *belief) update(value, noise, size float64) (variance, surprise float64) {
 	e := (value-b.l)/size - b.s
-	variance = b.ll + 2*b.ls + b.ss + noise
-	if surprise = e * e / variance; surprise > usualSurprise {
-		excess := variance * (surprise - usualSurprise) / (degrees + usualSurprise)
-		b.ll, noise = b.ll+jumpShare*excess, noise+(1-jumpShare)*excess
-	}
 	l, r, s := b.ll+b.ls, b.lr+b.rs, b.ls+b.ss // The covariances with the value.
-	precision := 1 / (l + s + noise)
+	variance = l + s + noise
+	precision := 1 / variance
+	if surprise = e * e * precision; surprise > usualSurprise {
+		excess := (e*e - usualSurprise*variance) * (1 / (degrees + usualSurprise))
+		b.ll, l, precision = b.ll+jumpShare*excess, l+jumpShare*excess, 1/(variance+excess)
+	}
 	gainL, gainR, gainS := l*precision, r*precision, s*precision
-	b.l, b.r, b.s = b.l+gainL*e*size, b.r+gainR*e, b.s+gainS*e
+	b.l, b.r, b.s = b.l+gainL*(e*size), b.r+gainR*e, b.s+gainS*e
 	b.ll, b.lr, b.ls, b.rr, b.rs, b.ss = b.ll-gainL*l, b.lr-gainL*r, b.ls-gainL*s, b.rr-gainR*r, b.rs-gainR*s, b.ss-gainS*s
 	return variance, surprise
 }
@@ -97,33 +98,29 @@ type meeting struct {
 
 // meet compares a with b, whose time runs the other way.
 func (p *process) meet(a, b *belief, size float64) meeting {
-	// Factor the sum of the covariances as L·D·Lᵀ.
-	ll, lr, ls := a.ll+b.ll, a.lr-b.lr, a.ls+b.ls
-	d0 := 1 / ll
-	l10, l20 := lr*d0, ls*d0
-	rr, rs := a.rr+b.rr-l10*lr, a.rs-b.rs-l10*ls
-	d1 := 1 / rr
-	l21 := rs * d1
-	ss := a.ss + b.ss - l20*ls - l21*rs
-	d2 := 1 / ss
+	// The inverse of the sum of the covariances is its adjugate over its determinant.
+	ll, lr, ls, rr, rs, ss := a.ll+b.ll, a.lr-b.lr, a.ls+b.ls, a.rr+b.rr, a.rs-b.rs, a.ss+b.ss
+	all, alr, als := rr*ss-rs*rs, ls*rs-lr*ss, lr*rs-ls*rr
+	arr, ars, ass := ll*ss-ls*ls, lr*ls-ll*rs, ll*rr-lr*lr
+	determinant := ll*all + lr*alr + ls*als
+	inverse := 1 / determinant
 	solve := func(l, r, s float64) (float64, float64, float64) {
-		r -= l10 * l
-		return l, r, s - l20*l - l21*r
+		return all*l + alr*r + als*s, alr*l + arr*r + ars*s, als*l + ars*r + ass*s
 	}
-	e0, e1, e2 := solve((b.l-a.l)/size, -b.r-a.r, b.s-a.s)
-	r0, r1, r2 := solve(a.lr, a.rr, a.rs)
-	s0, s1, s2 := solve(a.ls, a.rs, a.ss)
-
 	// These are the rate and the swing given both, and what their covariance has lost against the stationary one.
-	rate, swing := a.r+r0*e0*d0+r1*e1*d1+r2*e2*d2, a.s+s0*e0*d0+s1*e1*d1+s2*e2*d2
-	lostRR := p.rate - a.rr + r0*r0*d0 + r1*r1*d1 + r2*r2*d2
-	lostRS := -a.rs + r0*s0*d0 + r1*s1*d1 + r2*s2*d2
-	lostSS := p.swing - a.ss + s0*s0*d0 + s1*s1*d1 + s2*s2*d2
+	el, er, es := (b.l-a.l)/size, -b.r-a.r, b.s-a.s
+	l, r, s := solve(el, er, es)
+	misfit := (el*l + er*r + es*s) * inverse
+	rate, swing := a.r+(a.lr*l+a.rr*r+a.rs*s)*inverse, a.s+(a.ls*l+a.rs*r+a.ss*s)*inverse
+	l, r, s = solve(a.lr, a.rr, a.rs)
+	lostRR, lostRS := p.rate-a.rr+(a.lr*l+a.rr*r+a.rs*s)*inverse, (a.ls*l+a.rs*r+a.ss*s)*inverse-a.rs
+	l, r, s = solve(a.ls, a.rs, a.ss)
+	lostSS := p.swing - a.ss + (a.ls*l+a.rs*r+a.ss*s)*inverse
 	lost := lostRR*lostSS - lostRS*lostRS
 	return meeting{
-		misfit:      e0*e0*d0 + e1*e1*d1 + e2*e2*d2,
+		misfit:      misfit,
 		shared:      (rate*rate*lostSS - 2*rate*swing*lostRS + swing*swing*lostRR) / lost,
-		determinant: ll * rr * ss * lost / (p.rate * p.rate * p.swing * p.swing),
+		determinant: determinant * lost / (p.rate * p.rate * p.swing * p.swing),
 	}
 }
 
@@ -131,5 +128,5 @@ func (p *process) meet(a, b *belief, size float64) meeting {
 func (m meeting) logDensity() float64 {
 	x := (degrees + m.misfit) / (degrees + m.shared)
 	cube := x * x * x
-	return -math.Log(m.determinant*cube*cube*x) / 2
+	return -fastLog(m.determinant*cube*cube*x) / 2
 }

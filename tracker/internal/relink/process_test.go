@@ -26,9 +26,9 @@ func TestTransitionOverAHalfLife(t *testing.T) {
 func TestTwoPredictionsEqualOneOverTheirSum(t *testing.T) {
 	once := belief{l: 1, r: 2, s: 3, ll: 4, lr: 0.5, ls: -0.3, rr: 1, rs: 0.2, ss: 0.4}
 	twice := once
-	once.predict(new(example.over(1)), 10)
-	twice.predict(new(example.over(0.3)), 10)
-	twice.predict(new(example.over(0.7)), 10)
+	once.predict(&once, new(example.over(1)), 10)
+	twice.predict(&twice, new(example.over(0.3)), 10)
+	twice.predict(&twice, new(example.over(0.7)), 10)
 	expect(t, "belief", fieldsOf(twice), fieldsOf(once)...)
 }
 
@@ -69,13 +69,13 @@ func TestMeetingEqualsTheDenseGaussian(t *testing.T) {
 	filter := func(order ...int) belief {
 		b := example.begin(size*values[order[0]], example.scatter)
 		for k, i := range order[1:] {
-			b.predict(new(example.over(math.Abs(times[i]-times[order[k]]))), size)
+			b.predict(&b, new(example.over(math.Abs(times[i]-times[order[k]]))), size)
 			b.update(size*values[i], example.scatter, size)
 		}
 		return b
 	}
 	past, future := filter(0, 1, 2), filter(5, 4, 3)
-	past.predict(new(example.over(times[split]-times[split-1])), size)
+	past.predict(&past, new(example.over(times[split]-times[split-1])), size)
 	m := example.meet(&past, &future, size)
 	dense := denseLogDensity(t, times, values, spread) - denseLogDensity(t, times[:split], values[:split], spread) -
 		denseLogDensity(t, times[split:], values[split:], spread) - math.Log(spread)/2

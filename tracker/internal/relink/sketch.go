@@ -34,14 +34,21 @@ func NewSketch(embedding []float32) (s Sketch) {
 	return s
 }
 
-// vector returns s at unit length, and whether there is one.
-func (s *Sketch) vector() (v look, known bool) {
-	if s == nil || *s == (Sketch{}) {
-		return v, false
+// sketchValues has the two values that each byte of a sketch stands for.
+var sketchValues = func() (values [256][2]float32) {
+	for pair := range values {
+		values[pair] = [2]float32{float32(pair&15 - 8), float32(pair>>4 - 8)}
+	}
+	return values
+}()
+
+// unpack writes the values of s to v, and returns the factor that brings them to unit length. That is 0 without an embedding.
+func (s *Sketch) unpack(v *look) float64 {
+	if *s == (Sketch{}) {
+		return 0
 	}
 	for k, pair := range s {
-		v[2*k], v[2*k+1] = float32(pair&15)-8, float32(pair>>4)-8
+		*(*[2]float32)(v[2*k:]) = sketchValues[pair]
 	}
-	v.blend(1/math.Sqrt(v.dot(&v)), &v, 0)
-	return v, true
+	return 1 / math.Sqrt(v.dot(v))
 }

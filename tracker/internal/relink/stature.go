@@ -25,7 +25,7 @@ func (w *Window) measureStatures() {
 	const passes, every = 3, 17
 	trust := func(n *node) float64 {
 		const cutOff = 0.1 // The border may hide a part of the box.
-		return n.Score * n.Score * [2]float64{1, cutOff}[oneIf(n.atEdge)]
+		return n.score * n.score * [2]float64{1, cutOff}[oneIf(n.atEdge)]
 	}
 	for i := range w.nodes {
 		w.nodes[i].statureWeight = trust(&w.nodes[i])
@@ -67,12 +67,12 @@ func centre(nodes []node, depths []float64) (moments [2]float64) {
 	total, bottom, height, logHeight := math.SmallestNonzeroFloat64, 0.0, 0.0, 0.0
 	for i := range nodes {
 		n := &nodes[i]
-		total, bottom = total+n.statureWeight, bottom+n.statureWeight*(n.Box.Top+n.Box.Height)
-		height, logHeight = height+n.statureWeight*n.Box.Height, logHeight+n.statureWeight*n.value[axisHeight]
+		total, bottom = total+n.statureWeight, bottom+n.statureWeight*(n.box.Top+n.box.Height)
+		height, logHeight = height+n.statureWeight*n.box.Height, logHeight+n.statureWeight*n.value[axisHeight]
 	}
 	for i := range nodes {
 		n := &nodes[i]
-		n.stature, depths[i] = n.value[axisHeight]-logHeight/total, (n.Box.Top+n.Box.Height-bottom/total)/max(height/total, rfs.MinSize)
+		n.stature, depths[i] = n.value[axisHeight]-logHeight/total, (n.box.Top+n.box.Height-bottom/total)/max(height/total, rfs.MinSize)
 		moments[0] += n.statureWeight * depths[i] * n.stature
 		moments[1] += n.statureWeight * depths[i] * depths[i]
 	}
@@ -86,5 +86,5 @@ type statures struct{ sum, precision float64 }
 func sameStature(a, b statures) float64 {
 	prior := 1 / statureVariance
 	first, second, both := prior+a.precision, prior+b.precision, prior+a.precision+b.precision
-	return (numeric.Square(a.sum+b.sum)/both - a.sum*a.sum/first - b.sum*b.sum/second + math.Log(first*second/(prior*both))) / 2
+	return (numeric.Square(a.sum+b.sum)/both - a.sum*a.sum/first - b.sum*b.sum/second + fastLog(first*second/(prior*both))) / 2
 }

@@ -2,28 +2,23 @@ package relink
 
 import (
 	"math"
-	"slices"
 
+	"github.com/rfstrack/rfstrack/internal/buffer"
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/order"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
-// rounds is how often at most Improve sweeps forwards and then backwards, which leaves the summaries of the future.
-const rounds = 2
-
-// Improve changes the links wherever that makes the trajectories likelier.
+// Improve changes the links wherever that makes the trajectories likelier. It sweeps forwards, backwards and forwards again.
 func (w *Window) Improve() {
 	if !w.learn() {
 		return
 	}
-	s := sweep{Window: w, changed: true}
-	for round := 0; round < rounds && s.changed; round++ {
-		s.changed = false
-		for _, s.behind = range [2]int{Earlier, Later} {
-			s.ahead, s.pasts = 1-s.behind, s.pasts[:0]
-			s.run(s.improve)
-		}
+	for _, behind := range [2]int{Earlier, Later} {
+		s := sweep{Window: w, behind: behind, ahead: 1 - behind, least: leastGain}
+		s.run(func(step int32) { s.improve(step) })
 	}
+	w.findMargins(true)
 }
 
 // sweep is one pass through the steps. The summaries behind it cover what it has passed, and the others
@@ -31,13 +26,24 @@ func (w *Window) Improve() {
 type sweep struct {
 	*Window
 	behind, ahead int
-	changed       bool
+	// least is the change of the gains from which on an exchange is worth a pair.
+	least float64
 	// pasts are the last nodes of the trajectories that have been passed, and may go on.
 	pasts []int32
 	// pairs are the pasts with the nodes of the present step that are within their reach.
 	pairs []pair
+	// candidates are the nodes of the present step, ordered by their x.
+	candidates []candidate
 	// saved has what betterLater must put back.
 	saved []savedSummary
+}
+
+// candidate is what listPairs needs of a node.
+type candidate struct {
+	bottom float64
+	// hold is what a link to it must gain to be worth more than its present one, less the cost of an end at it.
+	hold       float64
+	kind, past int32
 }
 
 type pair struct {
@@ -46,7 +52,7 @@ type pair struct {
 }
 
 // run calls visit at each step, once the pairs are listed.
-func (s *sweep) run(visit func(step rfs.Span)) {
+func (s *sweep) run(visit func(step int32)) {
 	for k := range s.steps {
 		if s.behind == Later {
 			k = len(s.steps) - 1 - k
@@ -55,15 +61,8 @@ func (s *sweep) run(visit func(step rfs.Span)) {
 		if now.nodes.Start == now.nodes.End {
 			continue
 		}
-		s.pasts = slices.DeleteFunc(s.pasts, func(i int32) bool {
-			n := &s.nodes[i]
-			if next := n.links[s.ahead]; next >= 0 {
-				return (s.nodes[next].step < int32(k)) == (s.behind == Earlier) && s.nodes[next].step != int32(k)
-			}
-			return n.links[s.ahead] == Outside || math.Abs(now.time-s.steps[n.step].time) > longestGap
-		})
-		s.listPairs(now)
-		visit(now.nodes)
+		s.listPairs(int32(k))
+		visit(int32(k))
 		for i := now.nodes.Start; i < now.nodes.End; i++ {
 			s.extend(i, s.behind)
 			s.nodes[i].gain, s.pasts = math.NaN(), append(s.pasts, i)
@@ -93,31 +92,64 @@ const gateDeviations, gateSizes = 4.0, 0.5
 // mostPairs bounds the nodes that a past is compared with in a step, which matters only in a dense crowd.
 const mostPairs = 4
 
-func (s *sweep) listPairs(now *step) {
-	s.pairs = s.pairs[:0]
+// listCandidates returns the least of their holds.
+func (s *sweep) listCandidates(byX []order.Keyed) (weakest float64) {
+	s.candidates, weakest = buffer.Resized(s.candidates, len(byX)), math.Inf(1)
+	for k, entry := range byX {
+		n := &s.nodes[entry.Index]
+		past, hold := n.links[s.behind], -s.prior.endCost(n)
+		if past >= 0 {
+			hold += s.ownGain(past)
+		} else if past == Outside {
+			hold = math.Inf(1)
+		}
+		if s.candidates[k] = (candidate{n.value[axisBottom], hold, n.kind, past}); hold < weakest {
+			weakest = hold
+		}
+	}
+	return weakest
+}
+
+// listPairs drops the pasts that cannot go on into a step, and pairs the others with its nodes.
+func (s *sweep) listPairs(step int32) {
+	now := &s.steps[step]
 	byX := rfs.Within(s.byX, now.nodes)
+	weakest, candidates, kept := s.listCandidates(byX), s.candidates[:len(byX)], s.pasts[:0]
+	s.pairs = s.pairs[:0]
 	for _, i := range s.pasts {
 		n := &s.nodes[i]
-		seconds := math.Abs(now.time - s.steps[n.step].time)
-		if seconds > longestGap {
+		next, seconds, steps := n.links[s.ahead], math.Abs(now.time-n.time), max(step-n.step, n.step-step)
+		if next == Outside || (next == None && seconds > longestGap) || (next >= 0 && stepsBetween(n, &s.nodes[next]) < steps) {
 			continue
 		}
-		span := s.motion.over(seconds)
-		var centre, reach [2]float64
-		for axis := range centre {
-			b, t := &n.beliefs[axis], &span.transitions[axis]
-			centre[axis] = b.l + t.reach*b.r*n.meanSize
-			reach[axis] = (gateSizes + gateDeviations*math.Sqrt(b.ll+t.reach*(2*b.lr+t.reach*b.rr)+t.ll)) * n.meanSize
+		if kept = append(kept, i); seconds > longestGap {
+			continue
 		}
+		// Most pairs would be of an ended trajectory with the middle of another, whose link it cannot beat.
+		span, strongest := s.motion.over(seconds), math.MaxFloat64
+		if next == None {
+			if strongest = s.ceiling(n, steps, seconds, span) - s.least; strongest < weakest {
+				continue
+			}
+		}
+		x, reachX := n.reach(axisX, span)
+		bottom, reachBottom := n.reach(axisBottom, span)
 		start := len(s.pairs)
-		for k := order.FirstFrom(byX, centre[axisX]-reach[axisX]); k < len(byX) && byX[k].Key <= centre[axisX]+reach[axisX]; k++ {
-			j := byX[k].Index
-			x, y := (byX[k].Key-centre[axisX])/reach[axisX], (s.nodes[j].value[axisBottom]-centre[axisBottom])/reach[axisBottom]
-			if distance := x*x + y*y; distance < 1 && s.nodes[j].Kind == n.Kind && s.nodes[j].links[s.behind] != Outside {
-				s.keepNearest(start, pair{i, j, distance})
+		for k := order.FirstFrom(byX, x-reachX); k < len(byX) && byX[k].Key <= x+reachX; k++ {
+			if c := &candidates[k]; c.hold <= strongest && c.past != i && c.kind == n.kind {
+				if distance := numeric.Square((byX[k].Key-x)/reachX) + numeric.Square((c.bottom-bottom)/reachBottom); distance < 1 {
+					s.keepNearest(start, pair{i, byX[k].Index, distance})
+				}
 			}
 		}
 	}
+	s.pasts = kept
+}
+
+// reach returns where a past is due on an axis after a span, and how far from there it may be.
+func (n *node) reach(axis int, after *span) (due, reach float64) {
+	b, t := &n.beliefs[axis], &after.transitions[axis]
+	return b.l + t.reach*b.r*n.meanSize, (gateSizes + gateDeviations*math.Sqrt(b.ll+t.reach*(2*b.lr+t.reach*b.rr)+t.ll)) * n.meanSize
 }
 
 // keepNearest adds p to the pairs from start on, or if there are enough, puts it in the place of a farther one.

@@ -79,7 +79,7 @@ func TestAnyTangleEndsAsTrajectories(t *testing.T) {
 	changed := 0
 	for i, n := range w.nodes {
 		for side, j := range n.links {
-			if j >= 0 && (w.nodes[j].links[1-side] != int32(i) || w.nodes[j].Kind != n.Kind || (w.nodes[j].step > n.step) != (side == Later) || w.nodes[j].step == n.step) {
+			if j >= 0 && (w.nodes[j].links[1-side] != int32(i) || w.nodes[j].kind != n.kind || (w.nodes[j].step > n.step) != (side == Later) || w.nodes[j].step == n.step) {
 				t.Fatalf("node %d of step %d has the links %v, and its neighbour of step %d %v", i, n.step, n.links, w.nodes[j].step, w.nodes[j].links)
 			}
 		}
@@ -130,7 +130,7 @@ func TestAPastIsPairedWithTheFourNearestToItsPrediction(t *testing.T) {
 	w.learn()
 	var got []int
 	forwards := sweep{Window: w, behind: Earlier, ahead: Later}
-	forwards.run(func(rfs.Span) {
+	forwards.run(func(int32) {
 		got = got[:0]
 		for _, p := range forwards.pairs {
 			got = append(got, all[p.node].object)
@@ -146,12 +146,12 @@ func TestLookingAheadFindsTheCrossingAndLeavesTheSummaries(t *testing.T) {
 	w.learn()
 	var paying, made []int32
 	s := sweep{Window: w, behind: Earlier, ahead: Later}
-	s.run(func(step rfs.Span) {
+	s.run(func(step int32) {
 		for _, p := range s.pairs {
 			if e, ok := s.weigh(p, 0); ok {
 				before := s.nodes[e.future].summary
-				if paying = append(paying, step.Start/2); !s.betterLater(e) {
-					made = append(made, step.Start/2)
+				if paying = append(paying, step); !s.betterLater(e) {
+					made = append(made, step)
 				}
 				if s.nodes[e.future].summary != before {
 					t.Fatalf("the summary of node %d has changed", e.future)

@@ -8,6 +8,7 @@ package relink
 
 import (
 	"math"
+	"slices"
 
 	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/internal/geom"
@@ -53,11 +54,15 @@ const (
 
 // node is a detection, and what follows from it.
 type node struct {
-	Detection
+	box geom.Box
+	// ownSupport is how far its confidence exceeds evenConfidence.
+	score, ownSupport float64
+	kind              int32
 	// links are its present neighbours, and given is the earlier one that it came with.
 	links [2]int32
 	given int32
 	step  int32
+	time  float64
 	// value is the box as the first frame's camera would have seen it, and size the root of its area there.
 	value [axes]float64
 	size  float64
@@ -95,8 +100,8 @@ type Window struct {
 	time float64
 	back rfs.Affine
 
-	// learnt is whether the rest describes these nodes.
-	learnt bool
+	// learnt is whether the rest describes these nodes, and weighed whether they have their margins.
+	learnt, weighed bool
 	// period is the mean time between steps.
 	period float64
 	motion motionModel
@@ -112,7 +117,9 @@ type Window struct {
 // Reset empties w, and makes room for so many detections. The image may be empty if its size is unknown.
 func (w *Window) Reset(image geom.Box, detections int) {
 	w.nodes = buffer.Resized(w.nodes, detections)
-	w.image, w.steps, w.nodes, w.time, w.back, w.learnt = image, w.steps[:0], w.nodes[:0], 0, rfs.Identity(), false
+	w.looks.sketches.Reset()
+	w.image, w.steps, w.nodes, w.time, w.back = image, w.steps[:0], w.nodes[:0], 0, rfs.Identity()
+	w.learnt, w.weighed = false, false
 }
 
 // AddFrame begins a frame that comes so long after the one before. camera is the image's motion since then, or nil.
@@ -139,15 +146,22 @@ func (w *Window) AddFrame(seconds float64, camera *rfs.Affine, skipped bool) {
 func (w *Window) Add(d Detection) {
 	b, m, zoom := d.Box, &w.back, w.back.Zoom()
 	x, y := b.Left+b.Width/2, b.Top+b.Height
-	n := node{Detection: d, links: [2]int32{d.Earlier, None}, given: d.Earlier, step: int32(len(w.steps) - 1), size: zoom * math.Sqrt(geom.Area(b))}
-	n.value = [axes]float64{m[0]*x + m[1]*y + m[2], m[3]*x + m[4]*y + m[5], math.Log(zoom * b.Width), math.Log(zoom * b.Height)}
+	i := int32(len(w.nodes))
+	w.nodes = slices.Grow(w.nodes, 1)[:i+1] // A node is too large to copy or clear. What is not set here is set before it is read.
+	n := &w.nodes[i]
+	n.box, n.score, n.ownSupport, n.kind = b, d.Score, max(0, max(d.Confidence, d.Score)-evenConfidence), d.Kind
+	n.links, n.given, n.step, n.time = [2]int32{d.Earlier, None}, d.Earlier, int32(len(w.steps)-1), w.time
+	n.size = zoom * math.Sqrt(geom.Area(b))
+	n.value = [axes]float64{m[0]*x + m[1]*y + m[2], m[3]*x + m[4]*y + m[5], fastLog(zoom * b.Width), fastLog(zoom * b.Height)}
 	if d.Continues {
 		n.links[Later] = Outside
 	}
 	if d.Earlier >= 0 {
-		w.nodes[d.Earlier].links[Later] = int32(len(w.nodes))
+		w.nodes[d.Earlier].links[Later] = i
 	}
-	w.nodes = append(w.nodes, n)
+	if d.Sketch != nil {
+		w.looks.sketches.Set(i, *d.Sketch)
+	}
 	w.steps[n.step].nodes.End++
 }
 
@@ -168,8 +182,9 @@ func (w *Window) learn() bool {
 		w.measureStatures()
 		w.fitMotion()
 		w.fitPrior()
-		w.fitLooks()
+		w.sampleLooks()
 		w.summarise(Later)
+		w.fitLooks()
 	}
 	return true
 }
@@ -178,7 +193,4 @@ func (w *Window) isGiven(i, j int32) bool { return w.nodes[i].given == j || w.no
 
 func stepsBetween(a, b *node) int32 { return max(a.step-b.step, b.step-a.step) }
 
-// seconds returns the time between two nodes.
-func (w *Window) seconds(a, b *node) float64 {
-	return math.Abs(w.steps[a.step].time - w.steps[b.step].time)
-}
+func secondsBetween(a, b *node) float64 { return math.Abs(a.time - b.time) }
