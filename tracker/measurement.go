@@ -11,6 +11,9 @@ import (
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
+// The models learn from all of the first allTeach measurements, and then from about teachingInFrame of each frame. More would add only time.
+const allTeach, teachingInFrame = 2000, 3
+
 // measurer is the stage that turns a frame's detections into measurements.
 type measurer struct {
 	*models
@@ -74,6 +77,7 @@ func (s *measurer) measure(now *rfs.Context, detections []Detection, embeddings 
 	for j := range s.out.All {
 		m := &s.out.All[j]
 		m.Index = int32(j)
+		m.Surplus = s.count > allTeach && m.Hash%uint64(len(s.out.All)) >= teachingInFrame
 		s.score.Judge(m)
 		s.motion.Measure(m)
 		if m.MaxAppearance = 1; m.Embedding != nil {

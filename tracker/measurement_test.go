@@ -51,6 +51,24 @@ func TestMeasurementsAreTheGoodDetectionsInOrderOfX(t *testing.T) {
 	}
 }
 
+func TestAboutThreeOfEachFrameTeachAfterTheFirstTwoThousand(t *testing.T) {
+	s, frame := measurerOf(t, ""), make([]Detection, 20)
+	for i := range frame {
+		frame[i] = Detection{Box: person(100 * float64(i)), Score: 1}
+	}
+	var teaching [2]int
+	for n := range 200 {
+		for _, m := range s.measureAll(t, frame...) {
+			if !m.Surplus {
+				teaching[n/100]++
+			}
+		}
+	}
+	if teaching[0] != 2000 || teaching[1] < 260 || teaching[1] > 340 {
+		t.Errorf("of two runs of 100 frames, %v taught", teaching)
+	}
+}
+
 func TestScoreIsEvidenceAgainstClutter(t *testing.T) {
 	for pairs, want := range map[string]float64{"score.evidence=0": 10, "score.evidence=0.5": 20, "score.evidence=2": 160} {
 		expect(t, pairs, []float64{measurerOf(t, pairs).measureAll(t, Detection{Box: person(0), Score: 1.6})[0].InverseClutter}, want) // The odds are 4.

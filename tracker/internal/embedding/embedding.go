@@ -33,14 +33,15 @@ func (v *Vector) CopyOf(other *Vector) *Vector {
 	return v
 }
 
-// normalise scales v to unit length, and reports whether it had a usable length.
-func (v *Vector) normalise() bool {
+// normalise makes v the given values at unit length, and reports whether they had a usable length. They may be v's own.
+func (v *Vector) normalise(values []float32) bool {
 	const tiny, huge = 1e-20, 1e20
-	squared := Cosine(v, v)
+	squared := float64(vector.Dot(values, values))
 	if squared > tiny && squared < huge {
-		vector.Blend(v.values, v.values, v.values, float32(1/math.Sqrt(squared)), 0)
+		vector.Blend(v.values, values, values, float32(1/math.Sqrt(squared)), 0)
 		return true
 	}
+	copy(v.values, values)
 	// The squares may have left float32's range.
 	squared = 0
 	for _, x := range v.values {
@@ -88,8 +89,11 @@ func (p *Pool) Load(values []float32) (*Vector, error) {
 		return nil, fmt.Errorf("the embedding has %d values, and earlier ones have %d", len(values), p.length)
 	}
 	v := p.get()
-	clear(v.values[copy(v.values, values):])
-	if v.Samples = 1; v.normalise() {
+	if len(values) < len(v.values) {
+		clear(v.values[copy(v.values, values):])
+		values = v.values
+	}
+	if v.Samples = 1; v.normalise(values) {
 		return v, nil
 	}
 	if Cosine(v, v) != 0 {
@@ -109,7 +113,7 @@ func (p *Pool) Blend(old, seen *Vector, weight float64) *Vector {
 	v := p.get()
 	v.Samples = old.Samples + 1
 	vector.Blend(v.values, old.values, seen.values, float32(1-weight), float32(weight))
-	if !v.normalise() {
+	if !v.normalise(v.values) {
 		return old
 	}
 	return v

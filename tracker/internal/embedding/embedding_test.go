@@ -78,3 +78,16 @@ func TestCollectTakesBackWhatIsNotHeld(t *testing.T) {
 		t.Errorf("a hold outlasts one collection: %d free and %d used", len(p.free), len(p.used))
 	}
 }
+
+// A length that needs no padding is read where it lies.
+func TestLoadingLeavesTheCallersValuesAlone(t *testing.T) {
+	for _, scale := range []float32{1, 1e30, 1e-30} {
+		var pool Pool
+		values := make([]float32, 32)
+		values[0], values[31] = 3*scale, 4*scale
+		v, err := pool.Load(values)
+		if err != nil || v == nil || math.Abs(float64(v.Values()[31])-0.8) > 1e-6 || values[31] != 4*scale {
+			t.Errorf("at a scale of %g: got %v, %v, and the caller has %v", scale, v, err, values)
+		}
+	}
+}

@@ -90,7 +90,7 @@ func (f film) record() *Recorder {
 	r := NewRecorder(toy{straight(), map[float64]bool{}}, appearance.NewTwoMode(appearance.TwoModeSettings{Steady: 1, Power: 1}, 0), f.selective)
 	frames := make([]*rfs.Associated, 1+cmp.Or(f.frames, 200))
 	for frame := range frames {
-		frames[frame] = &rfs.Associated{Clustered: &rfs.Clustered{Gated: &rfs.Gated{}}}
+		frames[frame] = &rfs.Associated{}
 	}
 	add := func(s sighting, claimed float64) *rfs.Measurement {
 		in := frames[s.frame]

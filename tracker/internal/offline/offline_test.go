@@ -18,7 +18,7 @@ func report(r *Recorder, labels ...*rfs.Label) {
 	}
 	now := r.now
 	now.Frame++
-	r.Record(&now, 1/now.FrameRate, rfs.Identity(), &rfs.Associated{Clustered: &rfs.Clustered{Gated: &rfs.Gated{}}}, estimates)
+	r.Record(&now, 1/now.FrameRate, rfs.Identity(), &rfs.Associated{}, estimates)
 }
 
 // historyOf links pairs of a frame and an index in it, and returns the last.

@@ -15,8 +15,20 @@ type Keyed struct {
 	Index int32
 }
 
+// few is the most entries for which an insertion sort is faster than the library's (BenchmarkSort).
+const few = 64
+
 // Sort orders by key, and equal keys by index.
 func Sort(entries []Keyed) {
+	if len(entries) <= few {
+		for i, e := range entries {
+			for ; i > 0 && (entries[i-1].Key > e.Key || entries[i-1].Key == e.Key && entries[i-1].Index > e.Index); i-- {
+				entries[i] = entries[i-1]
+			}
+			entries[i] = e
+		}
+		return
+	}
 	slices.SortFunc(entries, func(a, b Keyed) int {
 		switch {
 		case a.Key < b.Key:
@@ -36,12 +48,15 @@ type Sorter struct {
 
 // Sort is a bucket sort; BenchmarkSort compares it with the library's.
 func (s *Sorter) Sort(entries []Keyed) {
-	const few = 64
+	if len(entries) <= few {
+		Sort(entries)
+		return
+	}
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, e := range entries {
 		low, high = min(low, e.Key), max(high, e.Key)
 	}
-	if len(entries) < few || high-low < 1 {
+	if high-low < 1 {
 		Sort(entries)
 		return
 	}
@@ -78,4 +93,24 @@ func FirstFrom(entries []Keyed, key float64) (first int) {
 		first += (n - n/2) & -below
 	}
 	return first
+}
+
+// Range returns positions in the sorted entries between which lie all those with a key from low to high. It may include others.
+func Range(entries []Keyed, low, high float64) (first, end int) {
+	const fewEnoughToScan = 16
+	if len(entries) <= fewEnoughToScan {
+		return 0, len(entries)
+	}
+	// Two searches at once take no longer than one.
+	for n := len(entries); n > 0; n /= 2 {
+		var below, notAbove int
+		if entries[first+n/2].Key < low {
+			below = 1
+		}
+		if entries[end+n/2].Key <= high {
+			notAbove = 1
+		}
+		first, end = first+(n-n/2)&-below, end+(n-n/2)&-notAbove
+	}
+	return first, end
 }

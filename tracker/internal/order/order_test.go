@@ -1,6 +1,7 @@
 package order
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -17,13 +18,18 @@ func randomKeyed(random *rand.Rand, n int) []Keyed {
 	return entries
 }
 
+func librarySort(entries []Keyed) {
+	slices.SortFunc(entries, func(a, b Keyed) int { return cmp.Or(cmp.Compare(a.Key, b.Key), cmp.Compare(a.Index, b.Index)) })
+}
+
 func TestSorterAndSearchEqualThePlainOnes(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	var s Sorter
 	for n := range 300 {
 		got := randomKeyed(random, n)
 		want := slices.Clone(got)
-		Sort(want)
+		random.Shuffle(n, func(i, j int) { got[i], got[j] = got[j], got[i] })
+		librarySort(want)
 		if s.Sort(got); !slices.Equal(got, want) {
 			t.Fatalf("%d entries: got %v", n, got)
 		}
@@ -32,20 +38,25 @@ func TestSorterAndSearchEqualThePlainOnes(t *testing.T) {
 			if at := FirstFrom(want, probe.Key); at != len(below) {
 				t.Fatalf("%d entries: found %v at %d, want %d", n, probe.Key, at, len(below))
 			}
+			first, end := Range(want, probe.Key, probe.Key+50)
+			if n > 16 && (first != len(below) || end != FirstFrom(want, probe.Key+50.5)) || n <= 16 && end-first != n {
+				t.Fatalf("%d entries: the range from %v is %d to %d", n, probe.Key, first, end)
+			}
 		}
 	}
 }
 
 func BenchmarkSort(b *testing.B) {
-	for name, way := range map[string]func([]Keyed){"buckets": new(Sorter).Sort, "library": Sort} {
-		const size = 500
+	for _, size := range []int{10, few, 500} {
 		many, entries := randomKeyed(rand.New(rand.NewPCG(1, 1)), 100*size), make([]Keyed, size)
-		b.Run(name, func(b *testing.B) {
-			for i := 0; b.Loop(); i++ {
-				copy(entries, many[i%100*size:])
-				way(entries)
-			}
-		})
+		for name, way := range map[string]func([]Keyed){"own": new(Sorter).Sort, "library": librarySort} {
+			b.Run(fmt.Sprint(size, "/", name), func(b *testing.B) {
+				for i := 0; b.Loop(); i++ {
+					copy(entries, many[i%100*size:])
+					way(entries)
+				}
+			})
+		}
 	}
 }
 

@@ -19,8 +19,8 @@ type combination struct {
 
 // child is a hypothesis of the posterior: one outcome for each track that may still exist.
 type child struct {
-	cost, weight float64
-	outcomes     Span
+	weight   float64
+	outcomes Span
 }
 
 // Associator is the joint prediction and update of the hypotheses.
@@ -32,6 +32,7 @@ type Associator struct {
 	LeastWeight float64
 
 	associated   Associated
+	enumerator   enumerator
 	costs        costTable
 	combinations []combination
 	order        []order.Keyed
@@ -39,31 +40,72 @@ type Associator struct {
 	tracks       []int32 // Those of the present parent.
 	problem      ranked.Problem
 	children     []child
+	childCosts   []float64
 }
 
 // Associate finds the heaviest children of each cluster's hypotheses.
 func (a *Associator) Associate(in *Clustered) *Associated {
 	out := &a.associated
 	out.reset(in)
+	if !a.Reweight {
+		a.enumerator.reset(out, a.LeastWeight)
+	}
 	for index := range in.clusters {
 		c, limit := &in.clusters[index], a.Hypotheses
-		if a.Tolerance > 0 {
-			limit = max(1, min(limit, workLimit/(1+c.pairs)))
+		if a.Tolerance > 0 && limit*(1+c.pairs) > workLimit {
+			limit = max(1, workLimit/(1+c.pairs))
 		}
-		if a.Reweight {
-			a.costs.fillForReweighting(in, c, a.Detection)
-		} else {
-			a.costs.fill(in, c)
-		}
-		a.truncate(a.childrenOf(c, a.combine(c, limit), limit), limit)
+		a.truncate(a.childrenOf(c, limit), limit)
 	}
 	out.sumClaims()
 	return out
 }
 
+// childrenOf returns the heaviest children of a cluster's hypotheses and some others, in any order.
+func (a *Associator) childrenOf(c *cluster, limit int) []child {
+	in := &a.associated.Clustered
+	switch hypotheses := in.Groups[c.groups[0]].Hypotheses; {
+	case a.Reweight:
+		a.costs.fillForReweighting(in, c, a.Detection)
+	case len(c.tracks) == 1 && hypotheses.End-hypotheses.Start == 1:
+		return a.enumerator.ofLoneTrack(c.tracks[0])
+	case a.enumerator.isSmall(c):
+		return a.enumerate(c, limit)
+	default:
+		a.costs.fill(in, c)
+	}
+	return a.solve(c, a.combine(c, limit), limit)
+}
+
+func (a *Associator) enumerate(c *cluster, limit int) []child {
+	prior, e := &a.associated.Density, &a.enumerator
+	e.begin()
+	if len(c.groups) == 1 {
+		for _, h := range Within(prior.Hypotheses, prior.Groups[c.groups[0]].Hypotheses) {
+			e.add(Within(prior.Members, h.Members), h.Weight)
+		}
+		return e.children
+	}
+	for _, parent := range a.combine(c, limit) {
+		e.add(a.tracksOf(parent), a.combinations[parent].weight)
+	}
+	return e.children
+}
+
+func (a *Associator) tracksOf(parent int32) []int32 {
+	prior, tracks := &a.associated.Density, a.tracks[:0]
+	for part := a.combinations[parent]; part.hypothesis != absent; part = a.combinations[part.rest] {
+		for _, i := range Within(prior.Members, prior.Hypotheses[part.hypothesis].Members) {
+			tracks = append(tracks, i)
+		}
+	}
+	a.tracks = tracks
+	return tracks
+}
+
 // combine returns the heaviest combinations of the groups' hypotheses, heaviest first.
 func (a *Associator) combine(c *cluster, limit int) []int32 {
-	prior := a.associated.Density
+	prior := &a.associated.Density
 	a.combinations = append(a.combinations[:0], combination{weight: 1, hypothesis: absent})
 	a.parents = append(a.parents[:0], 0)
 	for _, index := range c.groups {
@@ -93,14 +135,14 @@ func (a *Associator) combine(c *cluster, limit int) []int32 {
 	return a.parents
 }
 
-// childrenOf solves each parent's assignment problem. The parents divide the limit on children among
+// solve solves each parent's assignment problem. The parents divide the limit on children among
 // them in proportion to the square roots of their weights, so that light ones still get a few.
-func (a *Associator) childrenOf(c *cluster, parents []int32, limit int) []child {
+func (a *Associator) solve(c *cluster, parents []int32, limit int) []child {
 	var roots float64
 	for _, parent := range parents {
 		roots += math.Sqrt(a.combinations[parent].weight)
 	}
-	a.children = a.children[:0]
+	a.children, a.childCosts = a.children[:0], a.childCosts[:0]
 	best, spread := math.Inf(1), -math.Log(a.LeastWeight)
 	for _, parent := range parents {
 		weight := a.combinations[parent].weight
@@ -108,11 +150,13 @@ func (a *Associator) childrenOf(c *cluster, parents []int32, limit int) []child 
 		a.buildCosts(c, parent)
 		parentCost := -math.Log(weight)
 		for _, solution := range a.Solver.Solve(&a.problem, share, best+spread-parentCost, spread) {
-			next := a.childOf(solution)
-			next.cost += parentCost
-			best = min(best, next.cost)
-			a.children = append(a.children, next)
+			outcomes, cost := a.childOf(solution)
+			best = min(best, cost+parentCost)
+			a.children, a.childCosts = append(a.children, child{outcomes: outcomes}), append(a.childCosts, cost+parentCost)
 		}
+	}
+	for i, cost := range a.childCosts {
+		a.children[i].weight = math.Exp(best - cost)
 	}
 	return a.children
 }
@@ -120,21 +164,16 @@ func (a *Associator) childrenOf(c *cluster, parents []int32, limit int) []child 
 // buildCosts builds the paper's cost matrix for one parent. Its detection probabilities are the
 // paper's pseudo probabilities, which count every track of the parent as an occluder.
 func (a *Associator) buildCosts(c *cluster, parent int32) {
-	in := a.associated.Clustered
-	a.tracks = a.tracks[:0]
+	in := &a.associated.Clustered
 	a.costs.existing.empty(len(in.Tracks))
-	for part := a.combinations[parent]; part.hypothesis != absent; part = a.combinations[part.rest] {
-		for _, i := range Within(in.Members, in.Hypotheses[part.hypothesis].Members) {
-			a.tracks = append(a.tracks, i)
-			a.costs.existing.add(i)
-		}
+	for _, i := range a.tracksOf(parent) {
+		a.costs.existing.add(i)
 	}
 	a.problem.Reset(c.measurements)
 	for _, i := range a.tracks {
 		own, costs := in.ofTrack[i], a.costs.of(i)
 		for k := own.Start + 1; k < own.End; k++ {
-			o := &in.outcomes[k]
-			a.problem.Add(in.column[o.measurement], k, costs.detected+o.cost)
+			a.problem.Add(in.column[in.outcomes[k].measurement], k, costs.detected+a.costs.pairs[k])
 		}
 		a.problem.AddOwn(own.Start, costs.missed)
 		if a.Reweight {
@@ -145,7 +184,7 @@ func (a *Associator) buildCosts(c *cluster, parent int32) {
 }
 
 // childOf reads a solution, and weights it again with the occluders that exist in it.
-func (a *Associator) childOf(solution ranked.Solution) child {
+func (a *Associator) childOf(solution ranked.Solution) (outcomes Span, cost float64) {
 	out := &a.associated
 	start := len(out.picks)
 	for _, pick := range solution.Picks {
@@ -153,45 +192,47 @@ func (a *Associator) childOf(solution ranked.Solution) child {
 			out.picks = append(out.picks, k)
 		}
 	}
-	next := child{cost: solution.Cost, outcomes: Since(out.picks, start)}
+	outcomes = Since(out.picks, start)
 	if len(out.picks)-start == len(solution.Picks) {
-		return next // No track ended, so the pseudo probabilities are the true ones.
+		return outcomes, solution.Cost // No track ended, so the pseudo probabilities are the true ones.
 	}
 	a.costs.existing.empty(len(out.Tracks))
 	for _, k := range out.picks[start:] {
 		a.costs.existing.add(out.outcomes[k].track)
 	}
-	next.cost = 0
 	for row, pick := range solution.Picks {
 		k, costs := a.problem.Options[pick].Tag, a.costs.of(a.tracks[row])
 		switch {
 		case k == absent:
-			next.cost += a.problem.Options[pick].Cost
+			cost += a.problem.Options[pick].Cost
 		case out.outcomes[k].measurement == absent:
-			next.cost += costs.missed
+			cost += costs.missed
 		default:
-			next.cost += costs.detected + out.outcomes[k].cost
+			cost += costs.detected + a.costs.pairs[k]
 		}
 	}
-	return next
+	return outcomes, cost
 }
 
 // truncate keeps a cluster's heaviest children, normalises their weights, and sums these into the outcomes' probabilities.
 func (a *Associator) truncate(children []child, limit int) {
 	out := &a.associated
-	a.order = a.order[:0]
-	for i := range children {
-		a.order = append(a.order, order.Keyed{Key: children[i].cost, Index: int32(i)})
-	}
-	order.Sort(a.order)
-
 	start, total := len(out.children), 0.0
-	for _, entry := range a.order[:min(len(a.order), limit)] {
-		kept := children[entry.Index]
-		if kept.weight = math.Exp(a.order[0].Key - kept.cost); kept.weight < a.LeastWeight {
-			break
+	if len(children) == 1 {
+		out.children, total = append(out.children, children[0]), children[0].weight
+	} else {
+		a.order = a.order[:0]
+		for i := range children {
+			a.order = append(a.order, order.Keyed{Key: -children[i].weight, Index: int32(i)})
 		}
-		out.children, total = append(out.children, kept), total+kept.weight
+		order.Sort(a.order)
+		for _, entry := range a.order[:min(len(a.order), limit)] {
+			kept := children[entry.Index]
+			if kept.weight < -a.order[0].Key*a.LeastWeight {
+				break
+			}
+			out.children, total = append(out.children, kept), total+kept.weight
+		}
 	}
 	for i := start; i < len(out.children); i++ {
 		kept := &out.children[i]

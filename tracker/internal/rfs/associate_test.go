@@ -46,7 +46,7 @@ func TestChildrenAreWeightedAndTruncated(t *testing.T) {
 }
 
 func TestTruncateSortsCutsAndNormalises(t *testing.T) {
-	children := []child{{cost: 7 - math.Log(2)}, {cost: 7}, {cost: 7 - math.Log(6)}}
+	children := []child{{weight: 14}, {weight: 7}, {weight: 42}}
 	for _, c := range []struct {
 		limit int
 		least float64
@@ -133,7 +133,7 @@ func TestParentsShareChildrenByTheRootsOfTheirWeights(t *testing.T) {
 	a.Solver = solver
 	// The roots are as 30 : 10 : 1, which gives 6.6, 2.2 and 0.2 children. The best child weighs
 	// 0.5·4, so a later parent's solutions must weigh 2·10⁻⁴ over that parent's relative weight.
-	a.Associate(clusteredOf(s, gatedOf(predictedOf(alone().withRivals('a', 900.0/1001, 100.0/1001, 1.0/1001), 1, 0.5), ratios{{4}, {4}, {4}})))
+	a.solveAll(clusteredOf(s, gatedOf(predictedOf(alone().withRivals('a', 900.0/1001, 100.0/1001, 1.0/1001), 1, 0.5), ratios{{4}, {4}, {4}})))
 	expect(t, "asked", solver.asked, 7, 0, 1e-4, 2, 9*2e-4, 1e-4, 1, 900*2e-4, 1e-4)
 }
 

@@ -17,7 +17,7 @@ type Claim struct {
 
 // Associated holds the hypotheses of the posterior, before their tracks have been updated.
 type Associated struct {
-	*Clustered
+	Clustered
 	// Claims has one entry for each measurement.
 	Claims []Claim
 
@@ -29,7 +29,7 @@ type Associated struct {
 
 func (a *Associated) reset(in *Clustered) {
 	*a = Associated{
-		in, buffer.Zeroed(a.Claims, len(in.Measurements)),
+		*in, buffer.Zeroed(a.Claims, len(in.Measurements)),
 		a.children[:0], a.ofCluster[:0], a.picks[:0], buffer.Zeroed(a.probability, len(in.outcomes)),
 	}
 }

@@ -65,7 +65,11 @@ func (b *beliefs) sendToMeasurements() {
 		sum := b.total(l)
 		for i := l.links.Start; i < l.links.End; i++ {
 			k := &b.links[i]
-			k.toMeasurement = k.weight / max(sum-k.weight*k.toLabel, l.unmatched)
+			others := sum - k.weight*k.toLabel
+			if others < l.unmatched { // by rounding
+				others = l.unmatched
+			}
+			k.toMeasurement = k.weight / others
 			b.demand[k.measurement] += k.toMeasurement
 		}
 	}

@@ -16,7 +16,7 @@ func TestBeliefsGiveThePairsProbabilities(t *testing.T) {
 		// The messages are 2/3 and 3/5 in the first round, and 10/11 and ν = 11/21 in the second. A pair has 2ν / (1 + 4ν).
 		{"loop", ratios{{2, 2}, {2, 2}}, []float64{22.0 / 65, 22.0 / 65, 22.0 / 65, 22.0 / 65}},
 	} {
-		g := gatedOf(nil, c.odds)
+		g := gatedOf(&Predicted{}, c.odds)
 		b.reset(len(g.Measurements))
 		for i := range int32(len(c.odds)) {
 			b.addLabel()

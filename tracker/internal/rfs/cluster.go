@@ -11,7 +11,7 @@ type cluster struct {
 
 // Clustered divides a gated density into assignment problems that are independent of each other.
 type Clustered struct {
-	*Gated
+	Gated
 	clusters  []cluster
 	clusterOf []int32 // By track.
 	column    []int32 // By measurement, its number within its cluster.
@@ -30,7 +30,7 @@ type Clusterer struct {
 func (c *Clusterer) Cluster(in *Gated) *Clustered {
 	c.joinGroups(in)
 	out := &c.clustered
-	*out = Clustered{in, out.clusters[:0], buffer.Resized(out.clusterOf, len(in.Tracks)), buffer.Filled(out.column, len(in.Measurements), absent)}
+	*out = Clustered{*in, out.clusters[:0], buffer.Resized(out.clusterOf, len(in.Tracks)), buffer.Filled(out.column, len(in.Measurements), absent)}
 	c.ofRoot = buffer.Resized(c.ofRoot, len(in.Groups))
 	for index, g := range in.Groups {
 		root := c.sets.find(int32(index))

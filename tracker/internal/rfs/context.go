@@ -24,6 +24,8 @@ type Context struct {
 	// Image is the whole image, or empty if its size is unknown.
 	Image geom.Box
 	Areas Areas
+	// pace is the result of Pace for the frame rate pacedRate.
+	pace, pacedRate float64
 }
 
 // ShareInside returns the share of b that lies in the image, or 1 if the image's size is unknown.

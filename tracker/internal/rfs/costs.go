@@ -30,14 +30,24 @@ type trackCosts struct {
 // costTable holds the costs of the tracks of one cluster, under any choice of the tracks that exist.
 type costTable struct {
 	tracks     []trackCosts
+	pairs      []float64 // By outcome, the negative logarithm of its likelihood ratio.
 	covers     []cover
 	candidates []order.Keyed
 	existing   trackSet
 }
 
+func (t *costTable) begin(in *Clustered, c *cluster) {
+	t.tracks, t.pairs, t.covers = buffer.Resized(t.tracks, len(in.Tracks)), buffer.Resized(t.pairs, len(in.outcomes)), t.covers[:0]
+	for _, i := range c.tracks {
+		for k := in.ofTrack[i].Start + 1; k < in.ofTrack[i].End; k++ {
+			t.pairs[k] = -math.Log(in.outcomes[k].ratio)
+		}
+	}
+}
+
 // fill sets the costs of the cluster's tracks. Without reweighting, a miss stands for the track's end too.
 func (t *costTable) fill(in *Clustered, c *cluster) {
-	t.tracks = buffer.Resized(t.tracks, len(in.Tracks))
+	t.begin(in, c)
 	for _, i := range c.tracks {
 		detected := in.Predictions[i].existence * in.Predictions[i].detection
 		t.tracks[i] = trackCosts{costs: costs{-math.Log(detected), -math.Log(1 - detected)}}
@@ -46,7 +56,7 @@ func (t *costTable) fill(in *Clustered, c *cluster) {
 
 // fillForReweighting is fill where it matters which tracks exist, so that a track's end is an outcome of its own.
 func (t *costTable) fillForReweighting(in *Clustered, c *cluster, model Detection) {
-	t.tracks, t.covers = buffer.Resized(t.tracks, len(in.Tracks)), t.covers[:0]
+	t.begin(in, c)
 	for _, i := range c.tracks {
 		p := &in.Predictions[i]
 		costsAt := func(detection float64) costs {

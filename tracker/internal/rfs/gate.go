@@ -2,12 +2,10 @@ package rfs
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
-	"github.com/rfstrack/rfstrack/tracker/internal/order"
 )
 
 // farShare is how much of the best density nearby a far measurement must be able to reach, for a track to look for one.
@@ -22,15 +20,14 @@ const (
 
 // outcome is one thing that can happen to a track in this frame: a measurement, or a miss.
 type outcome struct {
-	track, measurement int32
-	// ratio is the measurement's likelihood over the clutter intensity, and cost its negative logarithm.
-	ratio, cost float64
-	link        int32
+	track, measurement, link int32
+	// ratio is the measurement's likelihood over the clutter intensity.
+	ratio float64
 }
 
 // Gated is a predicted density with the outcomes that are likely enough to matter.
 type Gated struct {
-	*Predicted
+	Predicted
 	Measurements []Measurement
 	outcomes     []outcome
 	// ofTrack spans the outcomes of each track: first the miss, and then its measurements.
@@ -45,35 +42,31 @@ type Gater struct {
 	Models
 	Settings
 	gated   Gated
-	centres []order.Keyed
+	targets targets
 	beliefs beliefs
-	spare   []outcome
+	// window and part keep what the motion model is handed off the heap.
+	window, part Window
 }
 
 // Gate pairs tracks with measurements. The labels that were just detected come first. The hidden
 // ones have wide windows, and can then skip the measurements that are as good as taken.
 func (g *Gater) Gate(predicted *Predicted, measurements Measurements) *Gated {
 	out := &g.gated
-	*out = Gated{predicted, measurements.All, out.outcomes[:0], buffer.Resized(out.ofTrack, len(predicted.Tracks))}
-	g.centres = measurements.Centres
+	*out = Gated{*predicted, measurements.All, out.outcomes[:0], buffer.Resized(out.ofTrack, len(predicted.Tracks))}
 	g.beliefs.reset(len(measurements.All))
-	g.gateLabels(false)
+	g.gateLabels(measurements, false)
 	g.beliefs.sendToMeasurements()
-	g.gateLabels(true)
+	g.gateLabels(measurements, true)
 	if g.Tolerance > 0 {
 		g.beliefs.propagate()
 		g.dropUnlikely()
 	}
-	for k := range out.outcomes {
-		if o := &out.outcomes[k]; o.measurement != absent {
-			o.cost = -math.Log(o.ratio)
-		}
-	}
 	return out
 }
 
-func (g *Gater) gateLabels(hidden bool) {
+func (g *Gater) gateLabels(measurements Measurements, hidden bool) {
 	out := &g.gated
+	g.targets.list(measurements, g.beliefs.demand)
 	for i := range int32(len(out.Tracks)) {
 		l := out.Tracks[i].Label
 		if hidden != (l.Last.Misses > 0) {
@@ -91,19 +84,21 @@ func (g *Gater) gateTrack(i int32) {
 	out := &g.gated
 	start := len(out.outcomes)
 	out.outcomes = append(out.outcomes, outcome{track: i, measurement: absent})
-	left, right, peak := math.Inf(1), math.Inf(-1), 0.0
-	farLeft, farRight, farPeak := left, right, peak
-	for k := out.Tracks[i].Mixture.Start; k < out.Tracks[i].Mixture.End; k++ {
-		c := &out.Components[k]
-		w := g.Motion.Window(c)
-		left, right, peak = min(left, w.Centre-w.Near), max(right, w.Centre+w.Near), peak+c.Weight*w.Peak
-		farLeft, farRight, farPeak = min(farLeft, w.Centre-w.Far), max(farRight, w.Centre+w.Far), farPeak+c.Weight*w.FarPeak
+	mixture := Within(out.Components, out.Tracks[i].Mixture)
+	w := &g.window
+	g.windowOf(mixture, w)
+	// A pair whose odds are under this cannot matter.
+	least := g.Tolerance * (1 - out.detectable(i)) / out.Tracks[i].Weight
+	var best float64
+	for _, j := range g.targets.find(&w.Near, w.Peak, least) {
+		best = max(best, g.addPair(i, j, mixture, least))
 	}
-	first := order.FirstFrom(g.centres, left)
-	end, best := g.scan(i, first, right, peak)
-	if farPeak > best*farShare {
-		g.scan(i, order.FirstFrom(g.centres[:first], farLeft), math.Nextafter(left, math.Inf(-1)), farPeak)
-		g.scan(i, end, farRight, farPeak)
+	if w.FarPeak > best*farShare {
+		for _, j := range g.targets.find(&w.Far, w.FarPeak, least) {
+			if w.Near.excludes(&g.targets.all[j]) == 1 {
+				g.addPair(i, j, mixture, least)
+			}
+		}
 	}
 	if gated := out.outcomes[start+1:]; len(gated) > maxGated {
 		keepBest(gated, i)
@@ -112,41 +107,46 @@ func (g *Gater) gateTrack(i int32) {
 	out.ofTrack[i] = Since(out.outcomes, start)
 }
 
-// scan adds the outcomes of track i with the measurements from first on, whose centres are at most right and whose densities
-// at most peak. It returns the first measurement beyond them, and the greatest density times appearance that it found.
-func (g *Gater) scan(i int32, first int, right, peak float64) (j int, best float64) {
-	out := &g.gated
-	t := &out.Tracks[i]
-	mixture := Within(out.Components, t.Mixture)
-	// A pair whose likelihood ratio is under this cannot matter, even without a rival.
-	least := g.Tolerance * (1 - out.detectable(i)) / t.Weight
-	for j = first; j < len(g.centres) && g.centres[j].Key <= right; j++ {
-		m := &out.Measurements[j]
-		needed := least * (1 + g.beliefs.demand[j]) / m.MaxAppearance
-		if peak*m.InverseClutter <= needed || m.Class != t.Label.Class {
-			continue
-		}
-		density, near := g.density(mixture, m)
-		ratio := density * m.InverseClutter
-		if ratio <= needed {
-			continue
-		}
-		factor, alike := g.Appearance.Likelihood(t.Embedding, m)
-		if ratio *= factor; (near || alike) && ratio > 0 {
-			out.outcomes = append(out.outcomes, outcome{track: i, measurement: int32(j), ratio: min(ratio, maxRatio)})
-			best = max(best, density*min(factor, 1))
-		}
+// windowOf joins the windows of a mixture's components.
+func (g *Gater) windowOf(mixture []Component, all *Window) {
+	if g.Motion.Window(&mixture[0], all); len(mixture) == 1 {
+		return
 	}
-	return j, best
+	all.Peak, all.FarPeak = mixture[0].Weight*all.Peak, mixture[0].Weight*all.FarPeak
+	for k := 1; k < len(mixture); k++ {
+		w, weight := &g.part, mixture[k].Weight
+		g.Motion.Window(&mixture[k], w)
+		*all = Window{all.Near.join(w.Near), all.Far.join(w.Far), all.Peak + weight*w.Peak, all.FarPeak + weight*w.FarPeak}
+	}
 }
 
-// density returns the mixture's density at m, and whether m lies in the motion's gate.
-func (g *Gater) density(mixture []Component, m *Measurement) (sum float64, near bool) {
-	for k := range mixture {
-		density, inGate := g.Motion.Likelihood(&mixture[k], m)
-		sum, near = sum+mixture[k].Weight*density, near || inGate
+// addPair adds the outcome in which track i takes measurement j, unless its odds are under least or
+// it lies outside the gates. It returns the pair's density, lowered by what appearance has against it, or else 0.
+func (g *Gater) addPair(i int32, j int, mixture []Component, least float64) float64 {
+	out := &g.gated
+	t, m := &out.Tracks[i], &out.Measurements[j]
+	if m.Class != t.Label.Class {
+		return 0
 	}
-	return sum, near
+	var density float64
+	var near bool
+	for k := range mixture {
+		own, inGate := g.Motion.Likelihood(&mixture[k], m)
+		density, near = density+mixture[k].Weight*own, near || inGate
+	}
+	if density*g.targets.all[j].gain <= least {
+		return 0
+	}
+	factor, alike := 1.0, false
+	if m.Embedding != nil {
+		factor, alike = g.Appearance.Likelihood(t.Embedding, m)
+	}
+	ratio := density * m.InverseClutter * factor
+	if (near || alike) && ratio > 0 {
+		out.outcomes = append(out.outcomes, outcome{track: i, measurement: int32(j), ratio: min(ratio, maxRatio)})
+		return density * min(factor, 1)
+	}
+	return 0
 }
 
 // keepBest moves the best outcomes to the front (BenchmarkKeepBest compares it with a full sort).
@@ -171,15 +171,17 @@ func keepBest(gated []outcome, track int32) {
 }
 
 func (g *Gater) dropUnlikely() {
-	out, kept := &g.gated, g.spare[:0]
-	for i := range int32(len(out.Tracks)) {
-		start, prior := len(kept), out.detectable(i)
-		for _, o := range Within(out.outcomes, out.ofTrack[i]) {
-			if o.measurement == absent || prior*o.ratio*g.beliefs.links[o.link].toLabel >= g.Tolerance {
-				kept = append(kept, o)
-			}
+	out := &g.gated
+	all, kept := out.outcomes, int32(0)
+	for _, o := range all {
+		if o.measurement == absent {
+			out.ofTrack[o.track].Start = kept
+		} else if out.detectable(o.track)*o.ratio*g.beliefs.links[o.link].toLabel < g.Tolerance {
+			continue
 		}
-		out.ofTrack[i] = Since(kept, start)
+		all[kept] = o
+		kept++
+		out.ofTrack[o.track].End = kept
 	}
-	out.outcomes, g.spare = kept, out.outcomes
+	out.outcomes = all[:kept]
 }

@@ -3,7 +3,6 @@ package rfs
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -15,11 +14,11 @@ func gate(tolerance float64, p *Predicted, ms Measurements) *Gated {
 	return (&Gater{Models: toys, Settings: Settings{Tolerance: tolerance}}).Gate(p, ms)
 }
 
-// ratiosOf returns the likelihood ratio of track i for each measurement, as its cost gives it.
+// ratiosOf returns the likelihood ratio of track i for each measurement.
 func ratiosOf(g *Gated, i int32) []float64 {
 	row := make([]float64, len(g.Measurements))
 	for _, o := range Within(g.outcomes, g.detections(i)) {
-		row[o.measurement] = math.Exp(-o.cost)
+		row[o.measurement] = o.ratio
 	}
 	return row
 }
@@ -89,8 +88,9 @@ func TestGateSkipsWhatCannotMatter(t *testing.T) {
 		outcomes          int
 	}{{0, 0.33, 2}, {0, 0.31, 1}, {1, 0.66, 2}, {1, 0.62, 1}} {
 		ms := measurementsAt(c.inverseClutter, c.x)
-		g := Gater{Models: toys, Settings: Settings{Tolerance: 0.1}, centres: ms.Centres, beliefs: beliefs{demand: []float64{3}}}
-		g.gated = Gated{Predicted: predictedOf(alone().withRivals('a', 0.5), 1, 0.4), Measurements: ms.All, ofTrack: make([]Span, 1)}
+		g := Gater{Models: toys, Settings: Settings{Tolerance: 0.1}}
+		g.targets.list(ms, []float64{3})
+		g.gated = Gated{Predicted: *predictedOf(alone().withRivals('a', 0.5), 1, 0.4), Measurements: ms.All, ofTrack: make([]Span, 1)}
 		if g.gateTrack(0); len(g.gated.outcomes) != c.outcomes {
 			t.Errorf("%+v: got %+v", c, g.gated.outcomes)
 		}
@@ -168,8 +168,8 @@ type jumping struct {
 	farPeak float64
 }
 
-func (j jumping) Window(c *Component) Window {
-	return Window{Centre: xOf(c), Near: 10, Far: 20, Peak: 1, FarPeak: j.farPeak}
+func (j jumping) Window(c *Component, w *Window) {
+	*w = Window{Around(xOf(c), 0, 10, 10), Around(xOf(c), 0, 20, 20), 1, j.farPeak}
 }
 
 func (j jumping) Likelihood(c *Component, m *Measurement) (float64, bool) {
@@ -202,5 +202,16 @@ func TestGateLooksFarUnlessSomethingNearFitsWell(t *testing.T) {
 		}
 		g := (&Gater{Models: models}).Gate(predictedOf(d, 1, 0.5), ms)
 		expect(t, name, append(ratiosOf(g, 0), float64(len(g.outcomes)-1)), append(want, float64(pairs))...)
+	}
+}
+
+func TestGateTreatsUpAndDownAsItDoesLeftAndRight(t *testing.T) {
+	for farPeak, want := range map[float64][]float64{0.2: {0, 0, 1, 1, 0, 0}, 0.4: {0, 1, 1, 1, 1, 0}} {
+		ms, models := measurementsAt(1, make([]float64, 6)...), toys
+		for j, y := range []float64{-21, -20, -10, 10, 20, 21} {
+			ms.All[j].Value[1] = y
+		}
+		models.Motion = jumping{farPeak: farPeak}
+		expect(t, fmt.Sprint(farPeak), ratiosOf((&Gater{Models: models}).Gate(predictedOf(alone(at(0, 0)), 1, 0.5), ms), 0), want...)
 	}
 }

@@ -28,8 +28,13 @@ func (u *glmb) Update(now *Context, in *Associated) *Density {
 	t, least := &u.table, u.LeastWeight()
 	t.successorOf = buffer.Resized(t.successorOf, len(in.outcomes))
 	for index := range in.clusters {
+		children := Within(in.children, in.ofCluster[index])
+		if len(children) == 1 && u.Tolerance > 0 {
+			u.addCertain(&in.clusters[index])
+			continue
+		}
 		u.listSuccessors(&in.clusters[index])
-		t.fill(Within(in.children, in.ofCluster[index]), in.picks)
+		t.fill(children, in.picks)
 		t.findDependences(u.Tolerance)
 		for root := range int32(t.labels) {
 			if part := t.part(root); len(part) > 0 {
@@ -40,11 +45,26 @@ func (u *glmb) Update(now *Context, in *Associated) *Density {
 	return u.posterior
 }
 
-// successor is a track that the posterior could get. Outcomes of one label that leave the same history share one.
+// addCertain adds a cluster that has one child. Its tracks cannot depend on each other.
+func (u *glmb) addCertain(c *cluster) {
+	for _, i := range c.tracks {
+		for k := u.in.ofTrack[i].Start; k < u.in.ofTrack[i].End; k++ {
+			if u.hasSuccessor(k) {
+				u.posterior.addAlone(u.trackAfter(&u.in.outcomes[k]))
+			}
+		}
+	}
+}
+
+// successor is a track that the posterior could get. Outcomes of one label that leave the same history share one. So do
+// those that leave it hidden in about the same state, since no detection would ever bring their histories together.
 type successor struct {
 	outcome int32 // The likeliest that leads to it.
 	label   int32 // Counted within the cluster.
-	history uint64
+	// hash is that of the history, for the signatures of rows.
+	history, hash uint64
+	// hidden is the outcome's stillHidden.
+	hidden *Component
 	// track is its index in the posterior, once a hypothesis needs it.
 	track int32
 }
@@ -60,13 +80,17 @@ func (u *glmb) listSuccessors(c *cluster) {
 		}
 		lead := in.Lead(i)
 		for k := in.ofTrack[i].Start; k < in.ofTrack[i].End; k++ {
-			if j := in.outcomes[k].measurement; in.probability[k] == 0 || (j == absent && u.endsIfMissed(i)) {
-				t.successorOf[k] = absent
-			} else {
-				t.successorOf[k] = u.successorWith(k, u.historyAfter(lead.history, j))
+			if t.successorOf[k] = absent; u.hasSuccessor(k) {
+				t.successorOf[k] = u.successorWith(k, u.historyAfter(lead.history, in.outcomes[k].measurement))
 			}
 		}
 	}
+}
+
+// hasSuccessor reports whether a child has outcome k, and the track lives on after it.
+func (u *glmb) hasSuccessor(k int32) bool {
+	o := &u.in.outcomes[k]
+	return u.in.probability[k] > 0 && (o.measurement != absent || !u.endsIfMissed(o.track))
 }
 
 func (u *glmb) endsIfMissed(i int32) bool {
@@ -74,19 +98,27 @@ func (u *glmb) endsIfMissed(i int32) bool {
 	return u.existenceIfMissed(i) < u.MinExistence || u.Survival.Expired(u.now, lead.Misses+1, lead.Hidden+u.now.Seconds)
 }
 
+// stillHidden returns the predicted state if outcome k is a miss that follows another, and else nil.
+func (u *glmb) stillHidden(k int32) *Component {
+	if o := &u.in.outcomes[k]; o.measurement == absent && u.in.Lead(o.track).Misses > 0 {
+		return u.in.Lead(o.track)
+	}
+	return nil
+}
+
 // successorWith returns the latest label's successor with this history, which outcome k leads to.
 func (u *glmb) successorWith(k int32, history uint64) int32 {
 	t := &u.table
-	own := &t.ofLabel[t.labels-1]
+	own, hidden := &t.ofLabel[t.labels-1], u.stillHidden(k)
 	for i := own.Start; i < own.End; i++ {
-		if s := &t.successors[i]; s.history == history {
+		if s := &t.successors[i]; s.history == history || hidden != nil && s.hidden != nil && u.Motion.Indistinct(hidden, s.hidden) {
 			if u.in.probability[k] > u.in.probability[s.outcome] {
-				s.outcome = k
+				s.outcome, s.hidden = k, hidden
 			}
 			return i
 		}
 	}
-	t.successors = append(t.successors, successor{outcome: k, label: int32(t.labels - 1), history: history, track: absent})
+	t.successors = append(t.successors, successor{outcome: k, label: int32(t.labels - 1), history: history, hash: numeric.Hash(history), hidden: hidden, track: absent})
 	own.End++
 	return own.End - 1
 }

@@ -22,6 +22,11 @@ func TestGLMBPosterior(t *testing.T) {
 	// A track that takes the measurement at 4 goes half of the way there.
 	pair := func() *Density { return alone(at(0, 0), at(10, 0)) }
 	rivals := func() *Density { return alone().withRivals('a', 0.75, 0.25) }
+	hidden := func(x float64, firstMisses, secondMisses int) *Density {
+		d := alone().withRivals('a', 0.25, 0.75)
+		d.Components[1].Axes[0].Value, d.Components[0].Misses, d.Components[1].Misses = x, firstMisses, secondMisses
+		return d
+	}
 	for name, c := range map[string]struct {
 		prior  *Density
 		table  ratios
@@ -39,8 +44,16 @@ func TestGLMBPosterior(t *testing.T) {
 		"reweighted":  {alone(at(0, 0)), ratios{{6}}, func(s *Settings) { s.Reweight = true }, 2, []weights{{"a2": 12, "a0": 2, "": 1}}},
 		"long memory": {rivals(), ratios{{3}, {12}}, func(*Settings) {}, 4, []weights{{"a2": 3 * 2, "a2.5": 8, "a0": 3, "a1": 1}}},
 		// The two that took the measurement merge into the likelier.
-		"short memory":   {rivals(), ratios{{3}, {12}}, func(s *Settings) { s.History = 1 }, 3, []weights{{"a2.5": 14, "a0": 3, "a1": 1}}},
-		"first likelier": {rivals(), ratios{{3}, {3}}, func(s *Settings) { s.History = 1 }, 3, []weights{{"a2": 8, "a0": 3, "a1": 1}}},
+		"short memory": {rivals(), ratios{{3}, {12}}, func(s *Settings) { s.History = 1 }, 3, []weights{{"a2.5": 14, "a0": 3, "a1": 1}}},
+		// Misses merge into the likelier if both tracks were hidden already, and lie close.
+		"long hidden":  {hidden(1, 1, 1), ratios{{0}, {0}}, func(*Settings) {}, 1, []weights{{"a1": 1}}},
+		"just hidden":  {hidden(1, 0, 1), ratios{{0}, {0}}, func(*Settings) {}, 2, []weights{{"a0": 1, "a1": 3}}},
+		"hidden apart": {hidden(2, 1, 1), ratios{{0}, {0}}, func(*Settings) {}, 2, []weights{{"a0": 1, "a2": 3}}},
+		"found again":  {hidden(1, 1, 1), ratios{{3}, {0}}, func(*Settings) {}, 2, []weights{{"a2": 2, "a1": 4}}},
+		// One child leaves nothing to depend on.
+		"certain":            {pair(), ratios{{6}, {3}}, func(s *Settings) { s.Hypotheses, s.MinExistence = 1, 0.9 }, 1, []weights{{"a2": 1}}},
+		"certain, one group": {pair(), ratios{{6}, {3}}, func(s *Settings) { s.Hypotheses, s.Tolerance = 1, 0 }, 2, []weights{{"a2b10": 1}}},
+		"first likelier":     {rivals(), ratios{{3}, {3}}, func(s *Settings) { s.History = 1 }, 3, []weights{{"a2": 8, "a0": 3, "a1": 1}}},
 	} {
 		s := loose()
 		c.change(&s)

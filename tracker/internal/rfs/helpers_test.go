@@ -20,7 +20,7 @@ import (
 var toys = Models{toyMotion{}, toyAppearance{}, toyDetection{}, toySurvival{}}
 
 // toyMotion moves boxes of 10×10 along x. Axis 1 is their top. At a distance d the density is
-// 1/(1+d), the gate reaches to 4 and the window to 10. An update goes half of the way.
+// 1/(1+d), the gate reaches to 4 and the window to 10. An update goes half of the way. States within 1.5 are indistinct.
 type toyMotion struct{}
 
 func (toyMotion) Predict(c *Component, seconds float64) { c.Axes[0].Value += c.Axes[0].Rate * seconds }
@@ -28,9 +28,11 @@ func (toyMotion) Move(c *Component, camera *Affine)     { c.Axes[0].Value, _ = c
 func (toyMotion) Update(c *Component, m *Measurement)   { c.Axes[0].Value = (xOf(c) + m.Value[0]) / 2 }
 func (toyMotion) Box(c *Component) geom.Box             { return box(xOf(c)-5, c.Axes[1].Value, 10, 10) }
 
-func (toyMotion) Window(c *Component) Window {
-	return Window{Centre: xOf(c), Near: 10, Far: 10, Peak: 1}
+func (toyMotion) Window(c *Component, w *Window) {
+	*w = Window{Near: Around(xOf(c), 0, 10, 10), Far: Around(xOf(c), 0, 10, 10), Peak: 1}
 }
+
+func (toyMotion) Indistinct(a, b *Component) bool { return math.Abs(xOf(a)-xOf(b)) < 1.5 }
 
 func (toyMotion) Likelihood(c *Component, m *Measurement) (float64, bool) {
 	d := math.Abs(m.Value[0] - xOf(c))
@@ -159,13 +161,13 @@ type ratios [][]float64
 
 // gatedOf puts measurement j at x = 4·(j+1).
 func gatedOf(p *Predicted, table ratios) *Gated {
-	g := &Gated{Predicted: p, Measurements: measurementsAt(1, 4, 8, 12, 16).All[:len(table[0])]}
+	g := &Gated{Predicted: *p, Measurements: measurementsAt(1, 4, 8, 12, 16).All[:len(table[0])]}
 	for i, row := range table {
 		start := len(g.outcomes)
 		g.outcomes = append(g.outcomes, outcome{track: int32(i), measurement: absent})
 		for j, ratio := range row {
 			if ratio > 0 {
-				g.outcomes = append(g.outcomes, outcome{track: int32(i), measurement: int32(j), ratio: ratio, cost: -math.Log(ratio)})
+				g.outcomes = append(g.outcomes, outcome{track: int32(i), measurement: int32(j), ratio: ratio})
 			}
 		}
 		g.ofTrack = append(g.ofTrack, Since(g.outcomes, start))

@@ -35,8 +35,10 @@ type Measurement struct {
 	Crowding float64
 	// Clipped is −1 or 1 if its low or high end, in x and in y, lies on the image's border.
 	Clipped [2]int8
+	// Surplus is set if the models need not learn from it, as its frame has enough others.
+	Surplus bool
 
-	// Value and Noise are the observed state and its variance. Value[0] is the centre's x.
+	// Value and Noise are the observed state and its variance. Value[0] and Value[1] are the centre's x and y.
 	Value, Noise [4]float64
 	// InverseClutter is the inverse of the clutter intensity here.
 	InverseClutter float64

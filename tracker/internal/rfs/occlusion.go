@@ -1,6 +1,7 @@
 package rfs
 
 import (
+	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/order"
@@ -9,7 +10,9 @@ import (
 // Occluders are the best tracks of the likely labels, ordered by their left edges.
 type Occluders struct {
 	tracks []order.Keyed
+	edges  []Region // Those of each track's box.
 	widest float64
+	hits   []int32 // Scratch memory, with a place for each track.
 }
 
 func (o *Occluders) list(predictions []Prediction, alive []*Label, sorter *order.Sorter) {
@@ -21,6 +24,11 @@ func (o *Occluders) list(predictions []Prediction, alive []*Label, sorter *order
 		}
 	}
 	sorter.Sort(o.tracks)
+	o.edges, o.hits = buffer.Resized(o.edges, len(o.tracks)), buffer.Resized(o.hits, len(o.tracks))
+	for k, track := range o.tracks {
+		box := &predictions[track.Index].Box
+		o.edges[k] = Region{box.Left, box.Left + box.Width, box.Top, box.Top + box.Height}
+	}
 }
 
 // Near returns the tracks that may reach into box from the left or the right.
@@ -35,13 +43,26 @@ func (o *Occluders) Near(box geom.Box) []order.Keyed {
 
 // estimatedCover returns the greatest share of track i that an occluder covers.
 // Given the cluster of each track, it leaves out the occluders of i's own.
-func (p *Predicted) estimatedCover(i int32, clusterOf []int32) (covered float64) {
-	for _, occluder := range p.Occluders.Near(p.Predictions[i].Box) {
-		if clusterOf == nil || clusterOf[occluder.Index] != clusterOf[i] {
-			covered = max(covered, p.coveredBy(i, occluder.Index))
+func (p *Predicted) estimatedCover(i int32, clusterOf []int32) float64 {
+	o, box, label := &p.Occluders, &p.Predictions[i].Box, p.Tracks[i].Label
+	left, right, top, bottom := box.Left, box.Left+box.Width, box.Top, box.Top+box.Height
+	first, end := order.Range(o.tracks, left-o.widest, right)
+	hits, n := o.hits[:len(o.edges)], 0
+	for k, edges := first, o.edges[:end]; k < len(edges); k++ {
+		front := &edges[k]
+		hits[n] = int32(k)
+		n += numeric.SignBit(bottom-front.Bottom) & numeric.SignBit(front.Top-bottom) & numeric.SignBit(left-front.Right) & numeric.SignBit(front.Left-right)
+	}
+	var greatest float64
+	for _, k := range hits[:n] {
+		if front, j := &o.edges[k], o.tracks[k].Index; p.Tracks[j].Label != label && (clusterOf == nil || clusterOf[j] != clusterOf[i]) {
+			greatest = max(greatest, (min(right, front.Right)-max(left, front.Left))*(bottom-max(top, front.Top)))
 		}
 	}
-	return covered
+	if greatest == 0 {
+		return 0
+	}
+	return min(greatest/geom.Area(*box), 1)
 }
 
 // coveredBy returns the share of track i that track j hides.

@@ -1,6 +1,7 @@
 package rfs
 
 import (
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -57,5 +58,20 @@ func TestNearOccludersReachAsFarAsTheWidest(t *testing.T) {
 	// Left edges from 100 − 30 up to 110.
 	if got := o.Near(box(100, 0, 10, 10)); !slices.Equal(got, []order.Keyed{{Key: 75, Index: 1}, {Key: 109, Index: 2}}) {
 		t.Errorf("got %v", got)
+	}
+}
+
+func TestCoverInACrowdIsThatOfEveryPair(t *testing.T) {
+	random, crowd := rand.New(rand.NewPCG(1, 1)), make([]Component, 60)
+	for i := range crowd {
+		crowd[i] = at(200*random.Float64(), 20*random.Float64())
+	}
+	p := predictedOf(alone(crowd...), 1, 1)
+	for i := range int32(len(crowd)) {
+		var want float64
+		for j := range int32(len(crowd)) {
+			want = max(want, p.coveredBy(i, j))
+		}
+		expect(t, "cover", []float64{p.estimatedCover(i, nil)}, want)
 	}
 }

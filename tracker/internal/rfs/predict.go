@@ -19,7 +19,7 @@ type Prediction struct {
 
 // Predicted is a density that has been moved on to the present frame.
 type Predicted struct {
-	*Density
+	Density
 	// Predictions has one entry for each track.
 	Predictions []Prediction
 	Occluders   Occluders
@@ -36,7 +36,7 @@ type Predictor struct {
 // Predict moves the components of d on by a time step, in place, and applies the survival probability.
 func (p *Predictor) Predict(now *Context, d *Density, seconds float64) *Predicted {
 	out := &p.predicted
-	out.Density, out.Predictions = d, buffer.Resized(out.Predictions, len(d.Tracks))
+	out.Density, out.Predictions = *d, buffer.Resized(out.Predictions, len(d.Tracks))
 	for i := range int32(len(d.Tracks)) {
 		t, prediction := &d.Tracks[i], &out.Predictions[i]
 		prediction.existence = t.Existence

@@ -16,20 +16,35 @@ type Motion interface {
 	Predict(c *Component, seconds float64)
 	// Move carries c along with the image.
 	Move(c *Component, camera *Affine)
-	Window(c *Component) Window
+	// Window sets w to c's window.
+	Window(c *Component, w *Window)
 	// Likelihood returns the density of m under c, and whether m lies in c's gate.
 	Likelihood(c *Component, m *Measurement) (density float64, inGate bool)
 	// Update conditions c on m.
 	Update(c *Component, m *Measurement)
 	Box(c *Component) geom.Box
+	// Indistinct reports whether two states of a hidden object are so close that one can stand for both.
+	Indistinct(a, b *Component) bool
 }
 
 // Window bounds the measurements that can matter to a component.
 type Window struct {
-	// Their centre's x lies within Near of Centre in steady motion, and within Far after a jump.
-	Centre, Near, Far float64
+	// Their centres lie within Near in steady motion, and within Far after a jump.
+	Near, Far Region
 	// Peak bounds their density, and FarPeak that of those beyond Near.
 	Peak, FarPeak float64
+}
+
+// Region is a rectangle that includes its edges.
+type Region struct{ Left, Right, Top, Bottom float64 }
+
+// Around returns the region that reaches so far from a point, in x and in y.
+func Around(x, y, reachX, reachY float64) Region {
+	return Region{x - reachX, x + reachX, y - reachY, y + reachY}
+}
+
+func (r *Region) join(other Region) Region {
+	return Region{min(r.Left, other.Left), max(r.Right, other.Right), min(r.Top, other.Top), max(r.Bottom, other.Bottom)}
 }
 
 // Appearance says how much an embedding speaks for an association. A nil embedding says nothing.

@@ -30,7 +30,11 @@ func (s *stages) run(seed uint64) string {
 	}
 	a := s.associator.Associate(s.clusterer.Cluster(s.gater.Gate(predictedOf(d, 0.9, 0.7), measurementsAt(10, xs...))))
 	posterior := s.updater.Update(&Context{}, a)
-	return fmt.Sprint(a.outcomes, a.Claims, a.children, len(s.associator.costs.covers), len(s.associator.combinations),
+	var combinations int
+	if s.associator.Reweight { // Otherwise a scene may need none.
+		combinations = len(s.associator.combinations)
+	}
+	return fmt.Sprint(a.outcomes, a.Claims, a.children, len(s.associator.costs.covers), combinations,
 		posterior.Groups, posterior.Hypotheses, posterior.Members, posterior.Components)
 }
 

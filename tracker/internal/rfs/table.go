@@ -1,7 +1,6 @@
 package rfs
 
 import (
-	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -47,7 +46,7 @@ func (t *hypothesisTable) fill(children []child, picks []int32) {
 		var signature uint64
 		for _, k := range Within(picks, c.outcomes) {
 			if s := t.successorOf[k]; s != absent {
-				signature += numeric.Hash(t.successors[s].history)
+				signature += t.successors[s].hash
 			}
 		}
 		next := int32(len(t.rows))
@@ -136,13 +135,37 @@ func (t *hypothesisTable) part(root int32) []int32 {
 // marginalise returns the rows that differ within part, heaviest first and normalised.
 func (t *hypothesisTable) marginalise(part []int32, least float64) []weightedRow {
 	t.marginal = t.marginal[:0]
+	if len(part) == t.labels {
+		t.marginal = append(t.marginal, t.rows...)
+	} else {
+		t.sumRows(part)
+	}
+	heaviestFirst := func(x, y weightedRow) int {
+		if x.weight != y.weight {
+			return 2*numeric.SignBit(x.weight-y.weight) - 1
+		}
+		return int(x.row - y.row)
+	}
+	slices.SortFunc(t.marginal, heaviestFirst)
+	kept, total := 0, 0.0
+	for ; kept < len(t.marginal) && t.marginal[kept].weight >= least*t.marginal[0].weight; kept++ {
+		total += t.marginal[kept].weight
+	}
+	for i := range kept {
+		t.marginal[i].weight /= total
+	}
+	return t.marginal[:kept]
+}
+
+// sumRows adds to t.marginal one row for all that agree within part.
+func (t *hypothesisTable) sumRows(part []int32) {
 	t.index.reset(len(t.rows))
 	for _, r := range t.rows {
 		var signature uint64
 		row := t.row(r.row)
 		for _, l := range part {
 			if s := row[l]; s != absent {
-				signature += numeric.Hash(t.successors[s].history)
+				signature += t.successors[s].hash
 			}
 		}
 		next := int32(len(t.marginal))
@@ -152,15 +175,6 @@ func (t *hypothesisTable) marginalise(part []int32, least float64) []weightedRow
 			t.marginal = append(t.marginal, r)
 		}
 	}
-	slices.SortFunc(t.marginal, func(x, y weightedRow) int { return cmp.Or(cmp.Compare(y.weight, x.weight), cmp.Compare(x.row, y.row)) })
-	kept, total := 0, 0.0
-	for ; kept < len(t.marginal) && t.marginal[kept].weight >= least*t.marginal[0].weight; kept++ {
-		total += t.marginal[kept].weight
-	}
-	for i := range kept {
-		t.marginal[i].weight /= total
-	}
-	return t.marginal[:kept]
 }
 
 // rowIndex finds rows by signature. Unlike a map, it is emptied in time

@@ -18,7 +18,7 @@ func tableOf(all weights) *hypothesisTable {
 	for _, text := range slices.Sorted(maps.Keys(all)) {
 		start := len(picks)
 		for label, history := range text {
-			s := successor{label: int32(label), history: uint64(history)}
+			s := successor{label: int32(label), history: uint64(history), hash: numeric.Hash(uint64(history))}
 			if history != '.' && !slices.Contains(t.successors, s) {
 				t.successors = append(t.successors, s)
 			}

@@ -16,7 +16,10 @@ const (
 // Pace is the factor on all times. It is near 1 except in a slow video: whoever takes a frame a minute
 // is filming something slow, so the models go by the frame there, and not by the clock.
 func (c *Context) Pace() float64 {
-	return 1 / math.Sqrt(1+1/numeric.Square(c.FrameRate*slowVideo))
+	if c.pacedRate != c.FrameRate {
+		c.pacedRate, c.pace = c.FrameRate, 1/math.Sqrt(1+1/numeric.Square(c.FrameRate*slowVideo))
+	}
+	return c.pace
 }
 
 // Thirtieths returns the step in the unit that the settings' probabilities are for.

@@ -13,3 +13,10 @@ func TestTimeGoesByTheFrameInASlowVideo(t *testing.T) {
 func TestPatienceGrowsBeyondFourSeconds(t *testing.T) {
 	expect(t, "patience", []float64{Patience(0), Patience(4), Patience(10)}, 1, 1, 4)
 }
+
+func TestPaceFollowsAFrameRateThatChanges(t *testing.T) {
+	now := Context{FrameRate: 1e6}
+	fast := now.Pace()
+	now.FrameRate = 1 / 1.2
+	expect(t, "pace", []float64{fast, now.Pace()}, 1, 0.6)
+}

@@ -69,7 +69,7 @@ func (u *trackUpdater) addComponent(predicted *Component, j int32, weight float6
 
 // embeddingAfter returns t's embedding after measurement j, or a miss.
 func (u *trackUpdater) embeddingAfter(t *Track, j int32) *embedding.Vector {
-	if j == absent {
+	if j == absent || u.in.Measurements[j].Embedding == nil {
 		return t.Embedding
 	}
 	m := &u.in.Measurements[j]

@@ -52,7 +52,7 @@ func (a *Calibrated) LearnStrangers(measurements []rfs.Measurement) {
 	var previous *rfs.Measurement
 	for j := range measurements {
 		if m := &measurements[j]; m.Embedding != nil && m.Quality > numeric.Likely {
-			if previous != nil && geom.IoU(previous.Box, m.Box) < apart {
+			if previous != nil && !m.Surplus && geom.IoU(previous.Box, m.Box) < apart {
 				a.strangers.add(embedding.Cosine(previous.Embedding, m.Embedding))
 			}
 			previous = m
@@ -62,7 +62,7 @@ func (a *Calibrated) LearnStrangers(measurements []rfs.Measurement) {
 
 // LearnMatch implements Model.
 func (a *Calibrated) LearnMatch(track *embedding.Vector, m *rfs.Measurement) {
-	if track != nil && m.Embedding != nil && m.Quality > numeric.Likely {
+	if track != nil && m.Embedding != nil && m.Quality > numeric.Likely && !m.Surplus {
 		cosine := embedding.Cosine(track, m.Embedding)
 		a.same.add(cosine)
 		a.spread.add(math.Abs(cosine - a.same.value))

@@ -36,6 +36,15 @@ func TestCalibratedLearnsOnlyFromGoodDetections(t *testing.T) {
 	expect(t, "a mean that forgets", []float64{old.value}, 2)
 }
 
+func TestCalibratedLearnsNothingFromSurplusDetections(t *testing.T) {
+	var a Calibrated
+	surplus := detected(toward(t, 0), 20, 1)
+	surplus.Surplus = true
+	a.LearnStrangers([]rfs.Measurement{detected(toward(t, 1), 0, 1), surplus, detected(toward(t, 1), 40, 1)})
+	a.LearnMatch(toward(t, 1), &surplus)
+	expect(t, "strangers and matches", []float64{a.strangers.count, a.same.count}, 1, 0)
+}
+
 func TestCalibratedLikelihood(t *testing.T) {
 	for _, c := range []struct{ same, cosine, confidence, covered, logFactor float64 }{
 		{0.7, 0.5, 1, 0, 0}, // Strangers have 0.2, so the likeness is 0.6.

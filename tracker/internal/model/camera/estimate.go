@@ -45,7 +45,10 @@ type estimator struct {
 	// last is the motion of the latest frame.
 	last similarity
 	// usualSupport is the running share of voters that agree with the motion found nearby.
-	usualSupport   float64
+	usualSupport float64
+	// futility grows from 0 towards 1 with each wide search that finds nothing, and makes the next one wait for less support.
+	futility float64
+
 	centre         [2]float64
 	voters, sample []voter
 	votes          []vote
@@ -71,7 +74,7 @@ type vote struct {
 
 // misfit is the squared change of the box's sides that a zoom leaves unexplained, in deviations.
 func (c *vote) misfit(zoom float64) float64 {
-	return (c.reshape + 2*numeric.Square(c.growth-zoom)) / (sizeChange * sizeChange)
+	return (c.reshape + 2*numeric.Square(c.growth-zoom)) * (1 / (sizeChange * sizeChange))
 }
 
 // NewEstimator returns the model that finds the camera's motion from the tracks, whose boxes it gets from m.
@@ -160,22 +163,21 @@ func (p *poll) add(k int, weight, value float64) {
 func (e *estimator) poll(voters []voter, guess similarity, doubt float64) (p poll) {
 	for i := range voters {
 		v := &voters[i]
-		var total, growth float64
-		var sum [2]float64
-		expected := [2]float64{guess[shiftX] + guess[zoom]*v.at[0], guess[shiftY] + guess[zoom]*v.at[1]}
-		for _, c := range rfs.Within(e.votes, v.votes) {
-			distance := (numeric.Square(c.offset[0]-expected[0]) + numeric.Square(c.offset[1]-expected[1])) / (v.variance + doubt)
-			weight := c.confidence / numeric.Square((1+c.misfit(guess[zoom]))*(1+distance/4))
-			total, growth, sum[0], sum[1] = total+weight, growth+weight*c.growth, sum[0]+weight*c.offset[0], sum[1]+weight*c.offset[1]
+		var total, growth, sumX, sumY float64
+		x, y, precision := guess[shiftX]+guess[zoom]*v.at[0], guess[shiftY]+guess[zoom]*v.at[1], 0.25/(v.variance+doubt)
+		for k := v.votes.Start; k < v.votes.End; k++ {
+			c := &e.votes[k]
+			distance := (numeric.Square(c.offset[0]-x) + numeric.Square(c.offset[1]-y)) * precision
+			weight := c.confidence / numeric.Square((1+c.misfit(guess[zoom]))*(1+distance))
+			total, growth, sumX, sumY = total+weight, growth+weight*c.growth, sumX+weight*c.offset[0], sumY+weight*c.offset[1]
 		}
-		share := 1 / (total + abstention)
-		scale := share / v.variance
-		p.support += total * share
-		p.add(shiftX, total*scale, (sum[0]-total*guess[zoom]*v.at[0])*scale)
-		p.add(shiftY, total*scale, (sum[1]-total*guess[zoom]*v.at[1])*scale)
+		scale := 1 / ((total + abstention) * v.variance)
+		p.support += total * scale * v.variance
+		p.add(shiftX, total*scale, (sumX-total*guess[zoom]*v.at[0])*scale)
+		p.add(shiftY, total*scale, (sumY-total*guess[zoom]*v.at[1])*scale)
 		area := zoomTrust * geom.Area(v.box)
 		p.add(zoom, total*scale*(v.at[0]*v.at[0]+v.at[1]*v.at[1]+area),
-			((sum[0]-total*guess[shiftX])*v.at[0]+(sum[1]-total*guess[shiftY])*v.at[1]+growth*area)*scale)
+			((sumX-total*guess[shiftX])*v.at[0]+(sumY-total*guess[shiftY])*v.at[1]+growth*area)*scale)
 	}
 	return p
 }
@@ -183,13 +185,21 @@ func (e *estimator) poll(voters []voter, guess similarity, doubt float64) (p pol
 // refine improves a guess by expectation-maximisation over which votes are true.
 func (e *estimator) refine(voters []voter, guess similarity, doubt float64) (similarity, poll) {
 	const rounds, narrowing = 3, 4
+	// It ends early once the doubt and the step together are under this share of a voter's variance, as under a still camera.
+	const settled = 0.05
 	var p poll
 	for range rounds {
 		if p = e.poll(voters, guess, doubt); p.support == 0 {
 			return similarity{}, p
 		}
+		change := doubt * p.weight[shiftX]
 		for k := range guess {
+			before := guess[k]
 			guess[k] = p.value[k] / p.weight[k]
+			change += numeric.Square(guess[k]-before) * p.weight[k]
+		}
+		if change < settled*p.support {
+			break
 		}
 		doubt /= narrowing
 	}

@@ -15,12 +15,12 @@ import (
 
 // shifted returns reported tracks of 100×100 at x = 1000, 2000, …, each with one detection at its offset.
 func shifted(offsets ...[2]float64) Input {
-	in := Input{Now: &rfs.Context{}, Predicted: &rfs.Predicted{Density: &rfs.Density{}}}
+	in := Input{Now: &rfs.Context{}, Predicted: &rfs.Predicted{}}
 	var labels rfs.Labels
 	for i, offset := range offsets {
 		x := 1000 * float64(i+1)
 		state := rfs.Component{Axes: [4]kalman.Axis{{Value: x}, {Value: 50}, {Value: 100}, {Value: 1}}}
-		labels.AddBirth(in.Predicted.Density, rfs.Track{Label: &rfs.Label{Reported: true, Frame: -1}}, state, &rfs.Measurement{Quality: 1})
+		labels.AddBirth(&in.Predicted.Density, rfs.Track{Label: &rfs.Label{Reported: true, Frame: -1}}, state, &rfs.Measurement{Quality: 1})
 		in.Predicted.Components[i].Hits = 2
 		in.Measurements.All = append(in.Measurements.All, rfs.Measurement{Box: geom.Box{Left: x - 50 + offset[0], Top: offset[1], Width: 100, Height: 100}, Confidence: 1})
 		in.Measurements.Centres = append(in.Measurements.Centres, order.Keyed{Key: x + offset[0]})
@@ -136,6 +136,17 @@ func TestShiftIsRefinedInThreeRounds(t *testing.T) {
 	}
 	got, _ := cam.refine([]voter{{box: geom.Box{Width: 1, Height: 1}, variance: 1, votes: rfs.Span{End: 2}}}, similarity{}, 16)
 	expect(t, "motion", got[:], mean, 0, 0)
+}
+
+func TestRefiningEndsOnceTheShiftHasSettled(t *testing.T) {
+	// The first round moves the shift by a little under half of the second vote's offset. Its square must be under 0.05.
+	for offset, settled := range map[float64]bool{0.4: true, 0.5: false} {
+		cam := estimator{votes: []vote{{confidence: 1}, {offset: [2]float64{offset, 0}, confidence: 1}}}
+		voters := []voter{{box: geom.Box{Width: 1, Height: 1}, variance: 1, votes: rfs.Span{End: 2}}}
+		if _, last := cam.refine(voters, similarity{}, 0); (last == cam.poll(voters, similarity{}, 0)) != settled {
+			t.Errorf("at an offset of %g, want settled to be %v", offset, settled)
+		}
+	}
 }
 
 func TestShakeIsLearntOnlyFromVotersOfLikeWeight(t *testing.T) {

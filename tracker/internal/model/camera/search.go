@@ -18,6 +18,9 @@ const (
 	// What it finds needs the support of searchShare of the voters, and of searchGain more of them than the motion nearby.
 	searchShare = 0.45
 	searchGain  = 0.9
+	// A fruitless search moves the futility futilityRate of the way to 1, and each frame keeps futilityKept of it.
+	futilityRate = 0.15
+	futilityKept = 0.99
 )
 
 // search looks far for a motion that most voters agree on, where few agree on the one found nearby.
@@ -35,7 +38,8 @@ func (e *estimator) search(in Input, nearby similarity, support float64) (best s
 		}
 	}()
 	// Voters that seldom agree, such as dancers, would not agree on a sudden motion either.
-	if share > searchBelow*e.usualSupport || e.usualSupport < searchShare*leastUsual {
+	e.futility *= futilityKept
+	if share > searchBelow*(1-e.futility)*e.usualSupport || e.usualSupport < searchShare*leastUsual {
 		return best, false
 	}
 	e.sample = e.sample[:0]
@@ -67,6 +71,9 @@ func (e *estimator) search(in Input, nearby similarity, support float64) (best s
 				try(similarity{c.offset[0] - z*v.at[0], c.offset[1] - z*v.at[1], z}, v.variance)
 			}
 		}
+	}
+	if e.futility += futilityRate * (1 - e.futility); ok {
+		e.futility = 0
 	}
 	return best, ok
 }

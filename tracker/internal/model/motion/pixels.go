@@ -86,14 +86,14 @@ func (*pixels) Move(c *rfs.Component, camera *rfs.Affine) {
 	c.Axes[height].Value = min(c.Axes[height].Value*camera.Zoom(), rfs.MaxCoordinate)
 }
 
-func (p *pixels) Window(c *rfs.Component) rfs.Window {
-	x := &c.Axes[centreX]
-	reach := math.Sqrt(p.farthest * (x.Var.Value + p.noise[centreX]))
+func (p *pixels) Window(c *rfs.Component, w *rfs.Window) {
+	reach := func(axis int) float64 { return math.Sqrt(p.farthest * (c.Axes[axis].Var.Value + p.noise[axis])) }
+	near := rfs.Around(c.Axes[centreX].Value, c.Axes[centreY].Value, reach(centreX), reach(centreY))
 	determinant := 1.0
 	for axis := range c.Axes {
 		determinant *= c.Axes[axis].Var.Value + p.noise[axis]
 	}
-	return rfs.Window{Centre: x.Value, Near: reach, Far: reach, Peak: gaussianPeak(determinant)}
+	*w = rfs.Window{Near: near, Far: near, Peak: gaussianPeak(determinant)}
 }
 
 func (p *pixels) Likelihood(c *rfs.Component, m *rfs.Measurement) (density float64, inGate bool) {
@@ -122,6 +122,9 @@ func (*pixels) Box(c *rfs.Component) geom.Box {
 	w := max(c.Axes[aspect].Value*h, rfs.MinSize)
 	return geom.Box{Left: c.Axes[centreX].Value - w/2, Top: c.Axes[centreY].Value - h/2, Width: w, Height: h}
 }
+
+// Indistinct is never so, since the paper keeps all hypotheses apart.
+func (*pixels) Indistinct(_, _ *rfs.Component) bool { return false }
 
 func (*pixels) Shrinking(c *rfs.Component) bool { return c.Axes[height].Rate < 0 }
 

@@ -46,8 +46,7 @@ func TestPixelsGateAndWindow(t *testing.T) {
 	peak := 1 / (4 * math.Pi * math.Pi * 24)
 	p := NewPixels(round, 2, 8/(4*math.Pi*math.Pi*math.Sqrt(135))*math.Exp(-8))
 	c := p.Begin(measured(p, 10, 0, 40, 100, 1))
-	w := p.Window(&c)
-	expect(t, "window", []float64{w.Centre, w.Near, w.Far, w.Peak, w.FarPeak}, 30, 8, 8, peak, 0)
+	expect(t, "window", windowOf(p, &c), 22, 38, 42, 58, 22, 38, 42, 58, peak, 0)
 	for _, e := range []struct {
 		dx, density float64
 		inGate      bool
@@ -57,7 +56,13 @@ func TestPixelsGateAndWindow(t *testing.T) {
 			t.Errorf("%+v: in the gate is %v", e, inGate)
 		}
 	}
-	expect(t, "a window no narrower than the gate", []float64{NewPixels(round, 1, 1).Window(&c).Near}, 6)
+	expect(t, "a window no narrower than the gate", windowOf(NewPixels(round, 1, 1), &c)[:2], 24, 36)
+}
+
+func windowOf(m Model, c *rfs.Component) []float64 {
+	var w rfs.Window
+	m.Window(c, &w)
+	return []float64{w.Near.Left, w.Near.Right, w.Near.Top, w.Near.Bottom, w.Far.Left, w.Far.Right, w.Far.Top, w.Far.Bottom, w.Peak, w.FarPeak}
 }
 
 func normalByAxis(c *rfs.Component, m *rfs.Measurement) float64 {

@@ -45,6 +45,8 @@ const (
 	inverseClutter = 0.025
 	// maxDeviation is the deviation of the centre up to which a box is reported without a detection.
 	maxDeviation = 0.2
+	// sameState is the squared distance, in deviations, under which two states of a hidden object are indistinct.
+	sameState = 3.0
 )
 
 // The axes of the scaled model: the centre in each direction, x and y, and then the size in each.
@@ -86,10 +88,8 @@ func (s *scaled) stepOf(seconds float64) *timeStep {
 	return &s.step
 }
 
-func sizesOf(c *rfs.Component) [directions]float64 {
-	return [directions]float64{
-		numeric.Clamp(c.Axes[boxWidth].Value, rfs.MinSize, rfs.MaxCoordinate), numeric.Clamp(c.Axes[boxHeight].Value, rfs.MinSize, rfs.MaxCoordinate),
-	}
+func sizesOf(c *rfs.Component) (width, height float64) {
+	return numeric.Clamp(c.Axes[boxWidth].Value, rfs.MinSize, rfs.MaxCoordinate), numeric.Clamp(c.Axes[boxHeight].Value, rfs.MinSize, rfs.MaxCoordinate)
 }
 
 func squaredSpeed(c *rfs.Component) float64 {
@@ -136,7 +136,9 @@ func (s *scaled) Begin(m *rfs.Measurement) (c rfs.Component) {
 }
 
 func (s *scaled) Predict(c *rfs.Component, seconds float64) {
-	step, sizes, memory := s.stepOf(seconds), sizesOf(c), &c.Motion
+	var sizes [directions]float64
+	sizes[0], sizes[1] = sizesOf(c)
+	step, memory := s.stepOf(seconds), &c.Motion
 	dt, area := step.dt, sizes[0]*sizes[1]
 	if c.Misses == 1 {
 		stopIfStill(c)
@@ -162,7 +164,7 @@ func (s *scaled) Predict(c *rfs.Component, seconds float64) {
 
 // processNoise is that of a random walk of the value and another of the rate, over the time dt.
 func processNoise(drift, acceleration, dt float64) kalman.Covariance {
-	return kalman.Covariance{Value: (drift + acceleration*dt*dt/3) * dt, Cross: acceleration * dt * dt / 2, Rate: acceleration * dt}
+	return kalman.Covariance{Value: (drift + acceleration*(dt*dt*(1.0/3))) * dt, Cross: acceleration * dt * dt / 2, Rate: acceleration * dt}
 }
 
 // stopIfStill shrinks a speed that may be mere noise, so that a hidden object that stood still stays where it was.
@@ -189,21 +191,30 @@ func (s *scaled) Smooth(c, predicted, next *rfs.Component, seconds float64) {
 }
 
 func (*scaled) Move(c *rfs.Component, camera *rfs.Affine) {
-	x, y, sizes, zoom := &c.Axes[centreX].Value, &c.Axes[centreY].Value, sizesOf(c), camera.Zoom()
+	x, y, zoom := &c.Axes[centreX].Value, &c.Axes[centreY].Value, camera.Zoom()
+	width, height := sizesOf(c)
 	*x, *y = camera.Apply(*x, *y)
-	c.Axes[boxWidth].Value, c.Axes[boxHeight].Value = sizes[0]*zoom, sizes[1]*zoom
+	c.Axes[boxWidth].Value, c.Axes[boxHeight].Value = width*zoom, height*zoom
 }
 
 func (*scaled) Box(c *rfs.Component) geom.Box {
-	sizes := sizesOf(c)
-	return geom.Box{Left: c.Axes[centreX].Value - sizes[0]/2, Top: c.Axes[centreY].Value - sizes[1]/2, Width: sizes[0], Height: sizes[1]}
+	width, height := sizesOf(c)
+	return geom.Box{Left: c.Axes[centreX].Value - width/2, Top: c.Axes[centreY].Value - height/2, Width: width, Height: height}
+}
+
+func (*scaled) Indistinct(a, b *rfs.Component) bool {
+	var distance float64
+	for axis := range a.Axes {
+		distance += numeric.Square(a.Axes[axis].Value-b.Axes[axis].Value) / (a.Axes[axis].Var.Value + b.Axes[axis].Var.Value)
+	}
+	return distance < sameState
 }
 
 func (*scaled) Shrinking(c *rfs.Component) bool { return c.Axes[boxHeight].Rate < 0 }
 
 func (*scaled) Placed(c *rfs.Component) bool {
-	sizes := sizesOf(c)
-	return c.Axes[centreX].Var.Value/numeric.Square(sizes[0])+c.Axes[centreY].Var.Value/numeric.Square(sizes[1]) < maxDeviation*maxDeviation
+	width, height := sizesOf(c)
+	return c.Axes[centreX].Var.Value/numeric.Square(width)+c.Axes[centreY].Var.Value/numeric.Square(height) < maxDeviation*maxDeviation
 }
 
 func (*scaled) Agreement(a, b *rfs.Component) float64 {

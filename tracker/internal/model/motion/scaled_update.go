@@ -64,9 +64,11 @@ func jumpVariance(squaredSpeed, unseen float64) float64 {
 // compare fills e. In steady motion each axis has a Student density. After a jump, the
 // centre has a wide one with 2 degrees of freedom in the plane, so that even a far detection can be taken.
 func (s *scaled) compare(c *rfs.Component, m *rfs.Measurement, e *innovation) {
-	sizes := sizesOf(c)
+	var sizes [directions]float64
+	sizes[0], sizes[1] = sizesOf(c)
 	relativeJump := float64(c.Motion.Jump)
 	jump := relativeJump * sizes[0] * sizes[1]
+	const perDegree = 1.0 / degrees
 	misfit, determinant := 1.0, 1.0
 	distance, sizeMisfit, sizeDeterminant, jumpDeterminant := 0.0, 1.0, 1.0, 1.0
 	for d := range directions {
@@ -83,7 +85,7 @@ func (s *scaled) compare(c *rfs.Component, m *rfs.Measurement, e *innovation) {
 		shift, variance := m.Value[d]-c.Axes[d].Value+e.anchor[d]*resize, c.Axes[d].Var.Value+m.Noise[d]+oneSided
 		e.value[d], e.variance[d], e.value[size], e.variance[size] = shift, variance, resize, sizeVariance
 
-		misfit *= (variance + shift*shift/degrees) * (sizeVariance + resize*resize/degrees)
+		misfit *= (variance + shift*shift*perDegree) * (sizeVariance + resize*resize*perDegree)
 		determinant *= variance * sizeVariance
 		variance += jump
 		sizeVariance += jumpResize * jumpResize * relativeJump * sizes[d] * sizes[d]
@@ -91,7 +93,7 @@ func (s *scaled) compare(c *rfs.Component, m *rfs.Measurement, e *innovation) {
 			sizeVariance += jump
 		}
 		distance, jumpDeterminant = distance+shift*shift/variance, jumpDeterminant*variance
-		sizeMisfit, sizeDeterminant = sizeMisfit*(sizeVariance+resize*resize/degrees), sizeDeterminant*sizeVariance
+		sizeMisfit, sizeDeterminant = sizeMisfit*(sizeVariance+resize*resize*perDegree), sizeDeterminant*sizeVariance
 	}
 	chance, fit, sizeFit := s.jumpChance(c), determinant/misfit, sizeDeterminant/sizeMisfit
 	e.steady = (1 - chance) * fit * fit * fit / math.Sqrt(determinant) // The power is (degrees + 1) / 2.
@@ -106,20 +108,19 @@ func (e *innovation) jumped() float64 {
 	return e.jump / (e.steady + e.jump)
 }
 
-func (s *scaled) Window(c *rfs.Component) rfs.Window {
+func (s *scaled) Window(c *rfs.Component, w *rfs.Window) {
 	const deviations = 3.5
 	jumpDeviations := 8.0
 	if c.Motion.Matches == 0 {
 		jumpDeviations = 24 // A ball may fly many times its size in a frame, and nothing has shown its speed yet.
 	}
-	x, sizes := &c.Axes[centreX], sizesOf(c)
-	jump, sizeVariances := float64(c.Motion.Jump)*sizes[0]*sizes[1], c.Axes[boxWidth].Var.Value*c.Axes[boxHeight].Var.Value
-	near := sizes[0]/2 + deviations*math.Sqrt(x.Var.Value)
-	return rfs.Window{
-		Centre: x.Value, Near: near, Far: near + jumpDeviations*math.Sqrt(jump),
-		Peak:    1 / math.Sqrt(x.Var.Value*c.Axes[centreY].Var.Value*sizeVariances),
-		FarPeak: s.jumpChance(c) / (jump * math.Sqrt(sizeVariances)),
-	}
+	x, y := &c.Axes[centreX], &c.Axes[centreY]
+	width, height := sizesOf(c)
+	jump := float64(c.Motion.Jump) * width * height
+	deviationX, deviationY, sizeDeviations := math.Sqrt(x.Var.Value), math.Sqrt(y.Var.Value), math.Sqrt(c.Axes[boxWidth].Var.Value*c.Axes[boxHeight].Var.Value)
+	nearX, nearY, beyond := width/2+deviations*deviationX, height/2+deviations*deviationY, jumpDeviations*math.Sqrt(jump)
+	w.Near, w.Far = rfs.Around(x.Value, y.Value, nearX, nearY), rfs.Around(x.Value, y.Value, nearX+beyond, nearY+beyond)
+	w.Peak, w.FarPeak = 1/(deviationX*deviationY*sizeDeviations), s.jumpChance(c)/(jump*sizeDeviations)
 }
 
 // Likelihood is up to a constant that inverseClutter absorbs.
@@ -128,7 +129,7 @@ func (s *scaled) Likelihood(c *rfs.Component, m *rfs.Measurement) (density float
 	s.compare(c, m, &e)
 	density = e.steady + e.jump
 	if c.Misses == 0 {
-		density /= 1 + numeric.Square((m.Score-float64(c.Motion.Score))/scoreChange)
+		density /= 1 + numeric.Square((m.Score-float64(c.Motion.Score))*(1/scoreChange))
 	} else {
 		lost := (c.Axes[centreX].Var.Value + c.Axes[centreY].Var.Value) / (lostDeviation * lostDeviation * geom.Area(m.Box))
 		density /= 1 + lost*lost
@@ -184,7 +185,7 @@ func (s *scaled) Learn(c *rfs.Component, m *rfs.Measurement) {
 	if !s.learning || c.Misses > 0 {
 		return
 	}
-	if c.Motion.Matches >= 2 { // Before that, the innovation shows the unknown speed and not the noise.
+	if c.Motion.Matches >= 2 && !m.Surplus { // Before that, the innovation shows the unknown speed and not the noise.
 		var e innovation
 		s.compare(c, m, &e)
 		s.noise.learn(&c.Motion, &e)

@@ -84,8 +84,32 @@ func TestScaledWindow(t *testing.T) {
 		for axis, variance := range []float64{4, 9, 2, 8} {
 			c.Axes[axis].Var.Value = variance
 		}
-		w := newScaled(false).Window(c)
-		expect(t, fmt.Sprint(e), []float64{w.Centre, w.Near, w.Far, w.Peak, w.FarPeak * 100 * 4}, 30, 5+3.5*2, 12+e.jumps*10, 1.0/24, e.chance)
+		y, nearX, nearY, beyond := c.Axes[centreY].Value, 5+3.5*2, c.Axes[boxHeight].Value/2+3.5*3, e.jumps*10
+		expect(t, fmt.Sprint(e), windowOf(newScaled(false), c), 30-nearX, 30+nearX, y-nearY, y+nearY,
+			30-nearX-beyond, 30+nearX+beyond, y-nearY-beyond, y+nearY+beyond, 1.0/24, e.chance/100/4)
+	}
+}
+
+func TestStatesAreIndistinctWithinTheirDeviations(t *testing.T) {
+	// The variances add up to 4 on each axis, so the squared distance is 4·shift²/4.
+	for shift, want := range map[float64]bool{1.7: true, 1.75: false} {
+		var a, b rfs.Component
+		for axis := range a.Axes {
+			a.Axes[axis].Var.Value, b.Axes[axis].Var.Value, b.Axes[axis].Value = 1, 3, shift
+		}
+		if newScaled(false).Indistinct(&a, &b) != want || NewPixels(round, 1, 1).Indistinct(&a, &a) {
+			t.Errorf("at a shift of %g, want %v of the scaled model alone", shift, want)
+		}
+	}
+}
+
+func TestSurplusMatchTeachesTheSpeedAndNotTheNoise(t *testing.T) {
+	for surplus, want := range map[bool]float64{false: 1, true: 0} {
+		s := newScaled(true)
+		c, m := pair()
+		c.Motion.Matches, m.Surplus = 3, surplus
+		s.Learn(c, m)
+		expect(t, "matches and speeds", []float64{s.noise.matches, float64(s.speeds.count)}, want, 1)
 	}
 }
 

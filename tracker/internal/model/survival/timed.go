@@ -17,7 +17,8 @@ const leastMisses = 3
 type timed struct {
 	constant
 	// seen and hidden are the probabilities inside the image, over a step of this many seconds.
-	seconds, seen, hidden float64
+	// logOutside is the logarithm of that outside it.
+	seconds, seen, hidden, logOutside float64
 }
 
 // NewTimed returns the model whose probabilities hold for a thirtieth of a second. With t the step in that unit, a
@@ -27,9 +28,9 @@ func NewTimed(s Settings, m motion.Model) rfs.Survival { return &timed{constant:
 
 func (s *timed) Probability(now *rfs.Context, _ *rfs.Label, c *rfs.Component) float64 {
 	const least, most = 1e-12, 1 - 1e-9 // A certain event would leave a track with no possible outcome.
-	steps := now.Thirtieths()
 	if now.Seconds != s.seconds {
-		patience := rfs.Patience(s.HiddenSeconds)
+		steps, patience := now.Thirtieths(), rfs.Patience(s.HiddenSeconds)
+		s.logOutside = steps * math.Log(s.Outside)
 		s.seconds, s.seen, s.hidden = now.Seconds, math.Pow(s.Inside, math.Sqrt(steps)/patience), math.Pow(s.Inside, steps/patience)
 	}
 	probability, inside := s.seen, now.ShareInside(s.motion.Box(c))
@@ -37,10 +38,10 @@ func (s *timed) Probability(now *rfs.Context, _ *rfs.Label, c *rfs.Component) fl
 	case s.isBreak(now):
 		probability = 0
 	case inside == 0:
-		probability = math.Pow(s.Outside, steps)
+		probability = math.Exp(s.logOutside)
 	case c.Misses > 0:
 		if probability = 1 - (1-s.hidden)*now.Fading(c); inside < 1 {
-			probability *= math.Pow(s.Outside, steps*leavingRate*(1-inside))
+			probability *= math.Exp(s.logOutside * leavingRate * (1 - inside))
 		}
 	}
 	return numeric.Clamp(probability, least, most)
@@ -48,8 +49,7 @@ func (s *timed) Probability(now *rfs.Context, _ *rfs.Label, c *rfs.Component) fl
 
 // isBreak reports whether the step is a pause in the video that no track outlives.
 func (s *timed) isBreak(now *rfs.Context) bool {
-	usual := max(now.LastSeconds, 1/now.FrameRate)
-	return s.HiddenSeconds > 0 && now.Seconds > s.HiddenSeconds && now.Seconds > (leastMisses+1)*usual
+	return s.HiddenSeconds > 0 && now.Seconds > s.HiddenSeconds && now.Seconds > (leastMisses+1)*max(now.LastSeconds, 1/now.FrameRate)
 }
 
 func (s *timed) Expired(now *rfs.Context, misses int, seconds float64) bool {
