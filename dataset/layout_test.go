@@ -233,6 +233,38 @@ func TestRemarksOnDetections(t *testing.T) {
 	}
 }
 
+func TestWrongImageSizeAndCentresGetAWarning(t *testing.T) {
+	// An object enters at the left edge, to which the detector cuts its box, and another leaves at the right.
+	var corners [][]float64
+	for frame := 1.0; frame <= 20; frame++ {
+		corners = append(corners, []float64{frame, -1, 0, 300, 10 + 3*frame, 90, 0.9}, []float64{frame, -1, 1200 + 3*frame, 300, 80 - 3*frame, 90, 0.9})
+	}
+	centres := mapRows(corners, func(row []float64) []float64 {
+		row[2], row[3] = math.Round(row[2]+row[4]/2), row[3]+row[5]/2
+		return row
+	})
+	byChance := slices.Repeat([][]float64{{1, -1, 20, 300, 40, 90, 0.9}}, 20)
+	right := slices.DeleteFunc(slices.Clone(centres), func(row []float64) bool { return row[2] < 100 })
+	size := Options{Width: 1280, Height: 720}
+	for name, c := range map[string]struct {
+		rows    [][]float64
+		options Options
+		want    string
+	}{
+		"corners":                   {corners, size, ""},
+		"swapped size":              {corners, Options{Width: 720, Height: 1280}, "20 of 40 boxes lie outside the image of 720×1280"},
+		"centres":                   {centres, Options{}, "start with their centre"},
+		"centres at the right edge": {right, size, "start with their centre"},
+		"one size at the edge":      {byChance, size, ""},
+		"one box that is no centre": {slices.Concat(corners[:1], centres), size, ""},
+	} {
+		got := must(files{"det.txt": asText(",", c.rows...)}.stream(c.options)).Warnings
+		if len(got) != min(1, len(c.want)) || !strings.Contains(strings.Join(got, ""), c.want) {
+			t.Errorf("%s: got %q, want %q", name, got, c.want)
+		}
+	}
+}
+
 func TestClassesOfDetections(t *testing.T) {
 	for _, content := range []string{"1 10.5 10 50 90 0.9 0\n1 10.5 10 50 90 0.9 2\n", "1,-1,10,10,40,80,0.9,0,-1,-1\n1,-1,10,10,40,80,0.9,2,-1,-1\n"} {
 		tree := files{"det.txt": content, "gt/labels.txt": "person\ncar\n"}

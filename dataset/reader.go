@@ -118,7 +118,7 @@ func (r *Reader) openDetections(tryOnePass bool) (err error) {
 }
 
 func (r *Reader) prepareSurvey() error {
-	r.survey.File, r.survey.Layout = r.files.boxes.Name, r.files.Layout
+	r.survey.File, r.survey.Layout, r.survey.Extent.Image = r.files.boxes.Name, r.files.Layout, r.info.video
 	r.survey.Numbering = validate.Numbering{Offset: r.options.offset(), First: 1, Length: r.info.length}
 	if err := r.prepareClasses(); err != nil {
 		return err

@@ -1,13 +1,15 @@
 package input
 
+import "github.com/rfstrack/rfstrack/internal/bounds"
+
 // MaxWhole is where a float64 stops holding every integer.
 const MaxWhole = 1 << 53
 
 // The limits of the input. What is past one is refused before memory is taken for it.
 const (
-	MaxFrames        = 10_000_000
-	MaxBoxesInFrame  = 10_000
-	MaxEmbeddingSize = 4096
+	MaxFrames        = bounds.MaxFrames
+	MaxBoxesInFrame  = bounds.MaxBoxesInFrame
+	MaxEmbeddingSize = bounds.MaxEmbeddingSize
 	MaxLineBytes     = 1 << 20
 	// MaxCoordinate keeps every area and variance that follows from a box finite.
 	MaxCoordinate = 1e9

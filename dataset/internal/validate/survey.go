@@ -7,12 +7,10 @@ import (
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
+	"github.com/rfstrack/rfstrack/internal/bounds"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/tracker"
 )
-
-// lowestTop is the least that a detector's best scores may be for the tracker to stretch them far enough.
-const lowestTop = 0.09
 
 // Survey is a first pass over the boxes. It refuses a bad file before any frame is
 // tracked, and learns where each frame's rows are without keeping them.
@@ -145,7 +143,7 @@ func (s *Survey) Remark(video tracker.Video, wanted []string, log *input.Log) {
 		log.Notef("every detection has the score %s, so a box counts by how usual its size is", showScore(s.LowScore))
 	case s.LowScore < 0 || s.HighScore > 1:
 		log.Notef("the scores run from %s to %s, outside 0 to 1; unless those are strays, each is read against the range and the ranks of those seen so far", showScore(s.LowScore), showScore(s.HighScore))
-	case s.HighScore < lowestTop:
+	case s.HighScore < bounds.LowestTopScore:
 		log.Warnf("%s: no score is over %s, too low to tell an object from clutter, so little will be tracked; if these are objects, multiply the scores so that sure ones lie near 1", name, showScore(s.HighScore))
 	}
 	switch classes := s.Classes.Sorted(); {

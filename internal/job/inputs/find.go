@@ -12,12 +12,10 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/datalayout"
 	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/storage"
 )
-
-// sharedDir is the folder in which upload keeps the files of several videos.
-const sharedDir = ".shared"
 
 // errNotInParts says that a dataset has to be searched as a whole.
 var errNotInParts = errors.New("the dataset is not a folder of sequences")
@@ -88,7 +86,7 @@ func hasInputs(s dataset.Sequence) bool { return len(s.Inputs()) > 0 }
 func liesElsewhere(s dataset.Sequence) bool {
 	return slices.ContainsFunc(s.Inputs(), func(input dataset.Input) bool {
 		top, _, _ := strings.Cut(input.Path, "/")
-		return top != s.Name && top != sharedDir
+		return top != s.Name && top != datalayout.SharedDir
 	})
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/datalayout"
 	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/storage"
 )
@@ -55,7 +56,7 @@ func (s Source) describe(ctx context.Context, part *dataset.Dataset) ([]job.Sequ
 		users[sequence.Truth]++
 	}
 	isShared := func(file dataset.File) bool {
-		return file.Exists() && users[file] > 1 || strings.HasPrefix(file.Path, sharedDir+"/")
+		return file.Exists() && users[file] > 1 || strings.HasPrefix(file.Path, datalayout.SharedDir+"/")
 	}
 	sequences := make([]job.Sequence, len(part.Sequences))
 	packs := make([]map[string]string, len(sequences))

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rfstrack/rfstrack/internal/datalayout"
 	"github.com/rfstrack/rfstrack/storage"
 )
 
@@ -111,7 +112,7 @@ func (s *bucketSplit) add(object storage.Object) error {
 	}
 	if s.inFolder++; path.Dir(object.Key) != path.Dir(previous) {
 		s.inFolder = 0
-	} else if s.inFolder >= bulkFiles && s.parts == 0 && top(object.Key) != sharedDir {
+	} else if s.inFolder >= bulkFiles && s.parts == 0 && top(object.Key) != datalayout.SharedDir {
 		return errNotInParts
 	}
 	s.objects = append(s.objects, object)
@@ -130,7 +131,7 @@ func mayFollow(earlier, later string) bool {
 
 func (s *bucketSplit) flush() error {
 	if s.parts++; s.parts == 1 {
-		err := s.store.Walk(s.ctx, sharedDir, func(object storage.Object) error {
+		err := s.store.Walk(s.ctx, datalayout.SharedDir, func(object storage.Object) error {
 			s.always = append(s.always, object)
 			return nil
 		})
@@ -138,7 +139,7 @@ func (s *bucketSplit) flush() error {
 			return err
 		}
 	}
-	s.objects = slices.DeleteFunc(s.objects, func(object storage.Object) bool { return top(object.Key) == sharedDir })
+	s.objects = slices.DeleteFunc(s.objects, func(object storage.Object) bool { return top(object.Key) == datalayout.SharedDir })
 	anchor, err := s.visit(s.view())
 	for _, object := range s.objects {
 		if top(object.Key) == anchor {

@@ -22,6 +22,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/datalayout"
 	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/internal/job/checksum"
 	"github.com/rfstrack/rfstrack/storage"
@@ -41,9 +42,6 @@ const (
 // inputPlace matches the places that a reader looks at. Upload never removes a file from any other.
 // It must match every place that dataset.Standard gives, so a format with a new extension needs that here too.
 var inputPlace = regexp.MustCompile(`^(\.shared/[^/]+|[^/]+/(seqinfo\.ini|rfstrack\.json|(det/det|gt/gt)\.(txt|npy|npz|json|jsonl|ndjson|tsv|parquet|xml)|(det/emb|gmc)\.(txt|npy|npz|json)|gt/(labels|companion)\.txt))$`)
-
-// In the standard layout, a file of several videos lies in sharedDir, and each of its sequences names it in a linksFile.
-const sharedDir, linksFile = ".shared", "rfstrack.json"
 
 // checksumCache remembers the checksum behind each object's token, which spares downloading it to compare.
 // It leaves out the objects whose token is their MD5, which on most S3 servers is every small one.
@@ -268,7 +266,7 @@ func (u *uploading) leftovers(ctx context.Context, inputs []dataset.Input) (stal
 	for _, key := range slices.Sorted(maps.Keys(u.stored)) {
 		switch sequence, _, _ := strings.Cut(key, "/"); {
 		case wanted[key]:
-		case sequence == sharedDir:
+		case sequence == datalayout.SharedDir:
 			shared = append(shared, key)
 		case wanted[sequence] || u.Prune:
 			stale = append(stale, key)
@@ -295,7 +293,7 @@ func (u *uploading) unused(ctx context.Context, shared, sequences []string) ([]s
 		if settled || groupCtx.Err() != nil {
 			break
 		}
-		key := sequence + "/" + linksFile
+		key := sequence + "/" + datalayout.LinksFile
 		if _, ok := u.stored[key]; !ok {
 			continue
 		}
