@@ -9,6 +9,7 @@ import (
 	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/motion"
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
+	"github.com/rfstrack/rfstrack/tracker/internal/relink"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
@@ -68,7 +69,7 @@ type Recorder struct {
 
 // NewRecorder takes the filter's own models, so that it uses all that they have learnt by the end.
 func NewRecorder(m motion.Model, a rfs.Appearance, selective bool) *Recorder {
-	return &Recorder{motion: m, appearance: a, selective: selective, video: video{exact: !selective}}
+	return &Recorder{motion: m, appearance: a, selective: selective}
 }
 
 // Record notes the history of each label that the filter reports now.
@@ -81,7 +82,11 @@ func (r *Recorder) Record(now *rfs.Context, seconds float64, camera rfs.Affine, 
 		return
 	}
 	for j, claim := range associated.Claims {
-		r.video.addDetection(&associated.Measurements[j])
+		m := &associated.Measurements[j]
+		if r.selective && m.Embedding != nil {
+			r.video.sketches.Set(r.video.entries.Len(), relink.NewSketch(m.Embedding.Values()))
+		}
+		r.video.addDetection(m)
 		r.spare.Add(claim.Reported < numeric.Likely)
 	}
 	r.video.endFrame(seconds, camera, false)
@@ -91,7 +96,8 @@ func (r *Recorder) Record(now *rfs.Context, seconds float64, camera rfs.Affine, 
 			e.Label.ID = len(r.histories)
 		}
 		h := r.histories[e.Label.ID-1]
-		if h.latest, h.reported, h.existence = e.Label.Last.Observations, now.Frame, e.Label.Peak; r.selective {
+		h.latest, h.reported, h.existence = e.Label.Last.Observations, now.Frame, e.Label.Peak
+		if r.selective {
 			continue
 		}
 		if h.label = e.Label; e.Label.Embedding != nil {

@@ -126,12 +126,10 @@ func TestVideoKeepsBoxesFarFromTheOrigin(t *testing.T) {
 		s.Confidence, s.Score, s.Crowding = 0.75, 0.5, 0.25
 		spare = append(spare, s)
 	}
-	for _, selective := range []bool{false, true} {
-		r := film{frameRate: 10, selective: selective, spare: spare}.record()
-		for i, s := range spare {
-			if m := r.measurementOf(int32(i)); m.Box != s.Box || m.Confidence != 0.75 || m.Score != 0.5 || m.Crowding != 0.25 || r.video.frameOf(int32(i)) != s.frame {
-				t.Fatalf("detection %d: got %+v", i, m)
-			}
+	r := film{frameRate: 10, spare: spare}.record()
+	for i, s := range spare {
+		if m := r.measurementOf(int32(i)); m.Box != s.Box || m.Confidence != 0.75 || m.Score != 0.5 || m.Crowding != 0.25 || r.video.frameOf(int32(i)) != s.frame {
+			t.Fatalf("detection %d: got %+v", i, m)
 		}
 	}
 }

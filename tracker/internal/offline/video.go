@@ -10,20 +10,18 @@ import (
 // video holds every frame's time, camera motion and detections in little memory.
 // Frames count from 1, and a detection is known by its index in the whole video.
 type video struct {
-	// exact keeps boxes and confidences as they came. Otherwise they are rounded to seven digits, in half the memory.
-	exact bool
-
 	frames  buffer.List[frameEntry]
 	cameras buffer.List[rfs.Affine]
 
 	entries buffer.List[entry]
 	// classOf has indices into classes. It is as long as entries up to the latest detection that is not of the first class.
-	classOf   buffer.List[int32]
-	unrounded buffer.List[unrounded]
-	// rounded has the left, top, width, height, confidence and touching. The first two are from the origin of
-	// their chunk, which is the first box in it, so that coordinates on a map keep their precision.
-	rounded buffer.List[[6]float32]
+	classOf buffer.List[int32]
+	// rounded has the left, top, width, height and confidence, to seven digits. The first two are
+	// from the origin of their chunk, which is the first box in it, so that coordinates on a map keep their precision.
+	rounded buffer.List[[5]float32]
 	origins [][2]float64
+	// touching is rounded to touchingSteps.
+	touching buffer.List[uint8]
 	// sketches is as long as entries up to the latest detection with an embedding.
 	sketches buffer.List[relink.Sketch]
 
@@ -32,6 +30,8 @@ type video struct {
 	// voting is whether tracks may cross classes.
 	voting bool
 }
+
+const touchingSteps = 128
 
 type frameEntry struct {
 	// seconds is the time since the frame before.
@@ -46,17 +46,11 @@ type entry struct {
 	score, crowding float32
 }
 
-type unrounded struct {
-	box        geom.Box
-	confidence float64
-}
-
 // detection is what the video holds of a measurement.
 type detection struct {
 	entry
-	unrounded
-	// touching is 0 in an exact video.
-	touching float64
+	box                  geom.Box
+	confidence, touching float64
 }
 
 func (v *video) addDetection(m *rfs.Measurement) {
@@ -77,18 +71,12 @@ func (v *video) addDetection(m *rfs.Measurement) {
 		v.classOf.Set(v.entries.Len()-1, index)
 	}
 	b := m.Box
-	if v.exact {
-		v.unrounded.Add(unrounded{b, m.Confidence})
-		return
-	}
 	if v.rounded.Len()%buffer.ChunkLength == 0 {
 		v.origins = append(v.origins, [2]float64{b.Left, b.Top})
 	}
 	origin := v.origins[len(v.origins)-1]
-	v.rounded.Add([6]float32{float32(b.Left - origin[0]), float32(b.Top - origin[1]), float32(b.Width), float32(b.Height), float32(m.Confidence), float32(m.Touching)})
-	if m.Embedding != nil {
-		v.sketches.Set(v.entries.Len()-1, relink.NewSketch(m.Embedding.Values()))
-	}
+	v.rounded.Add([5]float32{float32(b.Left - origin[0]), float32(b.Top - origin[1]), float32(b.Width), float32(b.Height), float32(m.Confidence)})
+	v.touching.Add(uint8(m.Touching*touchingSteps + 0.5))
 }
 
 // endFrame adds the frame that holds the detections since the last call.
@@ -115,12 +103,9 @@ func (v *video) in(frame int) (s rfs.Span) {
 func (v *video) frameOf(i int32) int { return int(v.entries.At(i).frame) }
 
 func (v *video) detection(i int32) detection {
-	if v.exact {
-		return detection{*v.entries.At(i), *v.unrounded.At(i), 0}
-	}
 	r, origin := v.rounded.At(i), v.origins[i/buffer.ChunkLength]
 	box := geom.Box{Left: origin[0] + float64(r[0]), Top: origin[1] + float64(r[1]), Width: float64(r[2]), Height: float64(r[3])}
-	return detection{*v.entries.At(i), unrounded{box, float64(r[4])}, float64(r[5])}
+	return detection{*v.entries.At(i), box, float64(r[4]), float64(*v.touching.At(i)) / touchingSteps}
 }
 
 // kind is equal for the detections that one trajectory may hold.

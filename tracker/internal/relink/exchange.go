@@ -21,6 +21,7 @@ func (s *sweep) weigh(p pair, least float64) (e exchange, ok bool) {
 	if e.ownPast == p.past {
 		return e, false
 	}
+	// What the exchange loses, and the most that its other link can gain, tell early that the pair's link falls short.
 	var lost, mostOther float64
 	if e.ownPast != None {
 		lost += s.ownGain(e.ownPast)
@@ -29,8 +30,8 @@ func (s *sweep) weigh(p pair, least float64) (e exchange, ok bool) {
 		lost += s.ownGain(p.past)
 	}
 	if e.ownPast != None && e.future != None {
-		odds, span := s.odds(e.ownPast, e.future)
-		mostOther = max(0, odds+span.peak[0]+statureEvidence)
+		plain, span := s.plainGain(e.ownPast, e.future)
+		mostOther = max(0, plain+span.peak[0])
 	}
 	needed := max(min(least, 0), lost+least-mostOther)
 	if e.gains[0] = s.gain(p.past, p.node, needed); e.gains[0] <= needed {

@@ -65,8 +65,10 @@ func (s *scene) swap() *scene {
 }
 
 // window links the sightings by their labels. The sighting of a node is at its index in the slice.
-func (s *scene) window() (*Window, []sighting) {
-	w, latest := &Window{}, map[int]int32{}
+func (s *scene) window() (*Window, []sighting) { return s.fill(&Window{}) }
+
+func (s *scene) fill(w *Window) (*Window, []sighting) {
+	latest := map[int]int32{}
 	all := slices.Concat(s.frames...)
 	w.Reset(geom.Box{Width: 1920, Height: 1080}, len(all))
 	for frame, sightings := range s.frames {

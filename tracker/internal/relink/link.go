@@ -60,15 +60,13 @@ const (
 	givenFloor = -100.0
 	// exposedCost is what each second of a new link's gap costs for each end in plain view, where nothing explains why the object went unseen.
 	exposedCost = 1.5
-	// statureEvidence is about the most that stature adds to a link.
-	statureEvidence = 2.0
 )
 
 // never is the gain of a link that is out of the question.
 const never = -1e9
 
-// odds returns all terms of a link's gain but those of motion and stature, and the motion across it.
-func (w *Window) odds(i, j int32) (float64, *span) {
+// plainGain returns a link's gain without the terms of motion and stature, which cost most, and the motion across it.
+func (w *Window) plainGain(i, j int32) (float64, *span) {
 	a, b := &w.nodes[i], &w.nodes[j]
 	seconds, sum := secondsBetween(a, b), w.prior.link(a, b)
 	if len(w.looks.of) > 0 {
@@ -87,7 +85,7 @@ func (w *Window) odds(i, j int32) (float64, *span) {
 
 // ceiling returns about the most that a link from past into a step can gain, without the cost of an end on the step's side.
 func (w *Window) ceiling(past *node, steps int32, seconds float64, across *span) float64 {
-	most := w.prior.mostSuccession[oneIf(steps > 1)] - w.prior.gap[steps] + w.prior.endCost(past) + across.peak[0] + statureEvidence
+	most := w.prior.mostSuccession[oneIf(steps > 1)] - w.prior.gap[steps] + w.prior.endCost(past) + across.peak[0]
 	if len(w.looks.of) > 0 {
 		most += mostEvidence
 	}
@@ -102,10 +100,10 @@ func (w *Window) gain(i, j int32, needed float64) float64 {
 	if a.kind != b.kind || (seconds > longestGap && !given) {
 		return never
 	}
-	sum, span := w.odds(i, j)
+	sum, span := w.plainGain(i, j)
 	size := (a.meanSize + b.meanSize) / 2
 	for axis := range axes {
-		if sum+span.peak[axis]+statureEvidence < needed && !given {
+		if sum+span.peak[axis] < needed && !given {
 			return never
 		}
 		var ahead belief

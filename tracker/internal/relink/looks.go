@@ -40,6 +40,7 @@ type meanLook struct {
 	length, weight float64
 }
 
+// noLook is what comes before a trajectory's first detection.
 var noLook meanLook
 
 // looks compares trajectories by their embeddings, on a scale that the window teaches.

@@ -45,7 +45,7 @@ type motionModel struct {
 // span is the motion over some time.
 type span struct {
 	transitions [axes]transition
-	// peak is about the greatest evidence that the axes from each on can give for a link across it.
+	// peak is about the greatest evidence that the axes from each on, and stature, can give for a link across it.
 	peak [axes + 1]float64
 }
 
@@ -68,7 +68,7 @@ func (m *motionModel) over(seconds float64) *span {
 }
 
 func (m *motionModel) newSpan(seconds float64) *span {
-	s := &span{}
+	s := &span{peak: [axes + 1]float64{axes: statureEvidence}}
 	for axis := axes - 1; axis >= 0; axis-- {
 		p := &m.processes[axis]
 		s.transitions[axis] = p.over(seconds)

@@ -12,24 +12,37 @@ const sketchLength = 48
 // count sketch). The mean over a trajectory makes up for the rounding. The zero value stands for no embedding.
 type Sketch [sketchLength / 2]uint8
 
+// sketchSigns has a random sign for each place in an embedding. They repeat only in a very long one.
+var sketchSigns = func() (signs [64][sketchLength]float32) {
+	for part := range signs {
+		bits := numeric.Hash(uint64(part*sketchLength + 1))
+		for k := range signs[part] {
+			signs[part][k] = 1 - 2*float32(bits>>k&1)
+		}
+	}
+	return signs
+}()
+
 // NewSketch adds the embedding's values up in turn, each with a sign of its own.
 func NewSketch(embedding []float32) (s Sketch) {
 	var folded [sketchLength]float32
-	for start := 0; start < len(embedding); start += sketchLength {
-		signs := numeric.Hash(uint64(start + 1))
-		for k, x := range embedding[start:min(start+sketchLength, len(embedding))] {
-			folded[k] += math.Float32frombits(math.Float32bits(x) ^ uint32(signs>>k)<<31)
+	for part := 0; len(embedding) > 0; part++ {
+		signs, n := &sketchSigns[part%len(sketchSigns)], min(sketchLength, len(embedding))
+		for k, x := range embedding[:n] {
+			folded[k] += signs[k] * x
 		}
+		embedding = embedding[n:]
 	}
-	var greatest float32
+	var greatest uint32 // Without their signs, floats are ordered as their bits are.
 	for _, x := range folded {
-		greatest = max(greatest, x, -x)
+		greatest = max(greatest, math.Float32bits(x)&^(1<<31))
 	}
 	if greatest == 0 {
 		return s
 	}
-	for k, x := range folded {
-		s[k/2] |= uint8(7*x/greatest+8.5) << (k % 2 * 4)
+	value := func(k int) uint8 { return uint8(7*folded[k]/math.Float32frombits(greatest) + 8.5) }
+	for k := range s {
+		s[k] = value(2*k) | value(2*k+1)<<4
 	}
 	return s
 }

@@ -16,8 +16,8 @@ const (
 	statureVariance, statureNoise = 0.15, 0.5
 	// statureSeconds is how long a stature is remembered, and perspectiveSeconds the perspective.
 	statureSeconds, perspectiveSeconds = 15.0, 2.0
-	// statureFactor multiplies the evidence.
-	statureFactor = 1.5
+	// statureFactor multiplies the evidence, which then adds about statureEvidence to a link at most.
+	statureFactor, statureEvidence = 1.5, 2.0
 )
 
 // measureStatures fits a line through each frame's heights, by iteratively reweighted least squares. Its slope changes slowly.

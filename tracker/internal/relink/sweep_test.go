@@ -13,6 +13,10 @@ func crossing() *scene {
 	return newScene(200).walk(1, 0, 200, 700, 2, 500).walk(2, 0, 200, 1100, -2, 500)
 }
 
+func slowCrossing() *scene {
+	return newScene(200).walk(1, 0, 200, 860, 0.4, 500).walk(2, 0, 200, 940, -0.4, 500)
+}
+
 func TestASwapAtACrossingIsUndone(t *testing.T) {
 	crossing().expectEnds(t, "right as it came", [2]int{1, 1}, [2]int{2, 2})
 	crossing().swap().expectEnds(t, "swapped", [2]int{1, 1}, [2]int{2, 2})
@@ -63,7 +67,8 @@ func TestLinksOutOfTheWindowStay(t *testing.T) {
 	split(None, true).expectEnds(t, "with a future outside", [2]int{1, 1}, [2]int{2, 2})
 }
 
-func TestAnyTangleEndsAsTrajectories(t *testing.T) {
+// tangle has 30 objects close together, with new random labels in every frame.
+func tangle() *scene {
 	s := newScene(120)
 	for object := range 30 {
 		first := s.random.IntN(100)
@@ -71,10 +76,108 @@ func TestAnyTangleEndsAsTrajectories(t *testing.T) {
 	}
 	for _, frame := range s.frames {
 		for i, label := range s.random.Perm(40)[:len(frame)] {
-			frame[i].label, frame[i].Kind = label, int32(label%2)
+			frame[i].label = label
 		}
 	}
-	w, _ := s.window()
+	return s
+}
+
+func TestEachOfThreeSweepsMendsMore(t *testing.T) {
+	wrong := func(w *Window, all []sighting) (count int) {
+		for i, d := range all {
+			before := w.nodes[i].links[Earlier]
+			count += oneIf(before < 0 || all[before].object != d.object)
+		}
+		return count
+	}
+	w, all := tangle().window()
+	w.learn()
+	var after []int
+	for _, behind := range []int{Earlier, Later, Earlier} {
+		s := sweep{Window: w, behind: behind, ahead: 1 - behind, least: leastGain}
+		s.run(func(step int32) { s.improve(step) })
+		after = append(after, wrong(w, all))
+	}
+	w, all = tangle().window()
+	if w.Improve(); after[0] <= after[1] || wrong(w, all) >= after[1] {
+		t.Errorf("%d links are wrong, and %v after one, two and three sweeps", wrong(w, all), after)
+	}
+}
+
+func TestAUsedWindowGivesWhatANewOneDoes(t *testing.T) {
+	outcome := func(s *scene, w *Window) (links [][2]int32, contests []Contest) {
+		s.fill(w)
+		w.Improve()
+		for i := range int32(len(w.nodes)) {
+			links = append(links, w.Links(i))
+		}
+		return links, slices.Collect(w.Contests())
+	}
+	var used Window
+	for k, s := range []*scene{tangle().dress(), tangle(), slowCrossing().swap().dress(), slowCrossing().swap()} {
+		links, contests := outcome(s, &used)
+		if wantLinks, wantContests := outcome(s, &Window{}); !slices.Equal(links, wantLinks) || !slices.Equal(contests, wantContests) {
+			t.Errorf("scene %d has a trace of the one before", k)
+		}
+	}
+	if crossing().swap().fill(&used); !slices.ContainsFunc(slices.Collect(used.Contests()), func(c Contest) bool { return c.Margin < 0 }) {
+		t.Error("the swap is not contested")
+	}
+}
+
+func TestAnEndIsPairedOnlyWithLinksThatItCouldBeat(t *testing.T) {
+	// The first ends in frame 50. The second passes there a second later, where the third begins.
+	w, all := newScene(100).walk(1, 0, 50, 800, 0, 500).walk(2, 0, 100, 660, 2, 500).walk(3, 70, 100, 800, 0, 505).window()
+	w.learn()
+	var got []int
+	s := sweep{Window: w, behind: Earlier, ahead: Later}
+	s.run(func(step int32) {
+		for _, p := range s.pairs {
+			if step == 70 && all[p.past].object == 1 {
+				got = append(got, all[p.node].object)
+			}
+		}
+	})
+	if !slices.Equal(got, []int{3}) {
+		t.Errorf("got %v", got)
+	}
+}
+
+func TestNoLinkGainsMoreThanItsCeiling(t *testing.T) {
+	for _, scene := range []*scene{crossing(), crossing().dress()} {
+		w, _ := scene.window()
+		w.learn()
+		for i := range int32(100) {
+			w.extend(i, Earlier)
+		}
+		for j := int32(102); j < 400; j++ {
+			a, b := &w.nodes[99], &w.nodes[j]
+			seconds := secondsBetween(a, b)
+			if gain, most := w.gain(99, j, never), w.ceiling(a, stepsBetween(a, b), seconds, w.motion.over(seconds))+w.prior.endCost(b); gain > most {
+				t.Fatalf("the link to node %d gains %.1f of at most %.1f", j, gain, most)
+			}
+		}
+	}
+}
+
+func TestContestsAreOfTheImprovedLinks(t *testing.T) {
+	w, _ := tangle().window()
+	w.Improve()
+	for c := range w.Contests() {
+		if w.nodes[c.Detection].links[Earlier] < 0 {
+			t.Fatalf("%+v has no link", c)
+		}
+	}
+	w, _ = slowCrossing().swap().window()
+	w.learn()
+	w.findMargins(true)
+	if !slices.ContainsFunc(slices.Collect(w.Contests()), func(c Contest) bool { return !w.isGiven(c.Detection, w.Links(c.Detection)[Earlier]) }) {
+		t.Error("the link that the last sweep made is not contested by the one that it replaced")
+	}
+}
+
+func TestAnyTangleEndsAsTrajectories(t *testing.T) {
+	w, _ := tangle().change(func(_ int, d *sighting) { d.Kind = int32(d.label % 2) }).window()
 	w.Improve()
 	changed := 0
 	for i, n := range w.nodes {
@@ -107,7 +210,7 @@ func TestContestsAreWhereTrajectoriesMeet(t *testing.T) {
 		return least
 	}
 	slow := newScene(200).walk(1, 0, 200, 880, 0.2, 500).walk(2, 0, 200, 920, -0.2, 500)
-	narrow, wide, lost := narrowest(slow, true), narrowest(newScene(200).walk(1, 0, 200, 860, 0.4, 500).walk(2, 0, 200, 940, -0.4, 500), true), narrowest(crossing().swap(), false)
+	narrow, wide, lost := narrowest(slow, true), narrowest(slowCrossing(), true), narrowest(crossing().swap(), false)
 	if !(lost < 0 && 0 <= narrow && narrow < wide) {
 		t.Errorf("the margins are %.1f for a slow crossing, %.1f for a quick one, and %.1f for a swap", narrow, wide, lost)
 	}

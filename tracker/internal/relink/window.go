@@ -54,10 +54,11 @@ const (
 
 // node is a detection, and what follows from it.
 type node struct {
-	box geom.Box
+	box   geom.Box
+	score float64
+	kind  int32
 	// ownSupport is how far its confidence exceeds evenConfidence.
-	score, ownSupport float64
-	kind              int32
+	ownSupport float64
 	// links are its present neighbours, and given is the earlier one that it came with.
 	links [2]int32
 	given int32
@@ -116,9 +117,8 @@ type Window struct {
 
 // Reset empties w, and makes room for so many detections. The image may be empty if its size is unknown.
 func (w *Window) Reset(image geom.Box, detections int) {
-	w.nodes = buffer.Resized(w.nodes, detections)
 	w.looks.sketches.Reset()
-	w.image, w.steps, w.nodes, w.time, w.back = image, w.steps[:0], w.nodes[:0], 0, rfs.Identity()
+	w.image, w.steps, w.nodes, w.time, w.back = image, w.steps[:0], buffer.Resized(w.nodes, detections)[:0], 0, rfs.Identity()
 	w.learnt, w.weighed = false, false
 }
 
