@@ -94,17 +94,17 @@ func (s *measurer) measure(now *rfs.Context, detections []Detection, embeddings 
 // noteOverlaps tells each measurement how the others overlap it.
 func noteOverlaps(measurements rfs.Measurements) {
 	for a, b := range measurements.Overlapping() {
-		shared := geom.Intersection(a.Box, b.Box)
-		a.Touching, b.Touching = max(a.Touching, b.Score*shared/geom.Area(a.Box)), max(b.Touching, a.Score*shared/geom.Area(b.Box))
+		shared, areaA, areaB := geom.Intersection(a.Box, b.Box), geom.Area(a.Box), geom.Area(b.Box)
+		ofA, ofB := shared/areaA, shared/areaB
+		a.Touching, b.Touching = max(a.Touching, b.Score*ofA), max(b.Touching, a.Score*ofB)
 		if a.Class == b.Class {
-			a.Holds, b.Holds = max(a.Holds, shared/geom.Area(b.Box)), max(b.Holds, shared/geom.Area(a.Box))
-			b.Overlap = max(b.Overlap, geom.IoU(a.Box, b.Box))
+			a.Holds, b.Holds, b.Overlap = max(a.Holds, ofB), max(b.Holds, ofA), max(b.Overlap, shared/(areaA+areaB-shared))
 		}
 		if rfs.InFront(b.Box, a.Box) {
-			a, b = b, a
+			a, b, ofB = b, a, ofA
 		}
 		if a.Score > numeric.Likely {
-			b.Covered = max(b.Covered, rfs.ShareCovered(b.Box, a.Box))
+			b.Covered = max(b.Covered, min(ofB, 1))
 		}
 	}
 }

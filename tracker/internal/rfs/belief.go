@@ -10,6 +10,7 @@ type beliefs struct {
 	labels []labelLinks
 	linkOf []int32   // By measurement, its latest link.
 	demand []float64 // By measurement, the sum of the messages to it.
+	sent int // The labels that have sent their messages in the present round.
 }
 
 // link sums the outcomes that pair one label with one measurement.
@@ -26,7 +27,7 @@ type labelLinks struct {
 }
 
 func (b *beliefs) reset(measurements int) {
-	*b = beliefs{b.links[:0], b.labels[:0], buffer.Zeroed(b.linkOf, measurements), buffer.Zeroed(b.demand, measurements)}
+	*b = beliefs{b.links[:0], b.labels[:0], buffer.Zeroed(b.linkOf, measurements), buffer.Zeroed(b.demand, measurements), 0}
 }
 
 func (b *beliefs) addLabel() {
@@ -58,10 +59,11 @@ func (b *beliefs) total(l labelLinks) float64 {
 	return sum
 }
 
-// sendToMeasurements gives each link its odds against its label's alternatives.
+// sendToMeasurements gives each link its odds against its label's alternatives, for the labels that have not sent in this round.
 func (b *beliefs) sendToMeasurements() {
-	clear(b.demand)
-	for _, l := range b.labels {
+	waiting := b.labels[b.sent:]
+	b.sent = len(b.labels)
+	for _, l := range waiting {
 		sum := b.total(l)
 		for i := l.links.Start; i < l.links.End; i++ {
 			k := &b.links[i]
@@ -84,6 +86,8 @@ func (b *beliefs) propagate() {
 			k := &b.links[i]
 			k.toLabel = 1 / (1 + max(b.demand[k.measurement]-k.toMeasurement, 0))
 		}
+		b.sent = 0
+		clear(b.demand)
 	}
 	for _, l := range b.labels {
 		sum := b.total(l)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
+	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/order"
 )
 
@@ -61,10 +62,12 @@ func (ms Measurements) Overlapping() iter.Seq2[*Measurement, *Measurement] {
 			widest = max(widest, all[i].Box.Width)
 		}
 		for i := range all {
-			reach := all[i].Box.Left + all[i].Box.Width + widest/2
-			for j := i + 1; j < len(all) && ms.Centres[j].Key < reach; j++ {
-				a, b := &all[i], &all[j]
-				if geom.Intersection(a.Box, b.Box) <= 0 {
+			own := &all[i].Box
+			left, right, top, bottom := own.Left, own.Left+own.Width, own.Top, own.Top+own.Height
+			for j := i + 1; j < len(all) && ms.Centres[j].Key < right+widest/2; j++ {
+				a, b, other := &all[i], &all[j], &all[j].Box
+				if numeric.SignBit(other.Left-right)&numeric.SignBit(left-(other.Left+other.Width))&
+					numeric.SignBit(other.Top-bottom)&numeric.SignBit(top-(other.Top+other.Height)) == 0 {
 					continue
 				}
 				if a.Score < b.Score {
