@@ -115,7 +115,8 @@ func (ls *Labels) marginalise(d *Density, g Group) {
 			t := &d.Tracks[i]
 			l := t.Label
 			if l.Frame != ls.frame {
-				l.Frame, l.Time, l.Existence, l.Best, l.Embedding, l.Last = ls.frame, ls.time, 0, i, t.Embedding, *d.Lead(i)
+				l.Frame, l.Time, l.Existence, l.Best, l.Embedding = ls.frame, ls.time, 0, i, t.Embedding
+				l.Last = *d.Lead(i) // In the assignment above, it would be copied twice.
 				ls.Alive = append(ls.Alive, l)
 			}
 			t.Weight += h.Weight
