@@ -58,7 +58,7 @@ func parseInfo(file string, data []byte, log *input.Log) (info, error) {
 	result := info{present: true}
 	values, lines := map[string]float64{}, map[string]int{}
 	for i, line := range strings.Split(textfile.Decode(data), "\n") {
-		line = strings.NewReplacer("\u00a0", " ", "\u200b", "").Replace(line)
+		line = strings.ReplaceAll(strings.ReplaceAll(line, "\u00a0", " "), "\u200b", "")
 		match := infoLine.FindStringSubmatch(text.Unquote(strings.Trim(line, ",;\t ")))
 		if match == nil || strings.HasPrefix(strings.TrimSpace(line), ";") {
 			continue
@@ -83,7 +83,7 @@ func parseInfo(file string, data []byte, log *input.Log) (info, error) {
 }
 
 func standardKey(key string) string {
-	key = strings.NewReplacer(" ", "", "_", "").Replace(key)
+	key = strings.ReplaceAll(strings.ReplaceAll(key, " ", ""), "_", "")
 	for _, standard := range []string{lengthKey, rateKey, widthKey, heightKey} {
 		if strings.EqualFold(key, standard) {
 			return standard

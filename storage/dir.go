@@ -13,6 +13,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"syscall"
 )
 
@@ -177,9 +178,13 @@ func createDraft(dir string) (file *os.File, err error) {
 	return file, err
 }
 
+var fileBuffers = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, fileBufferBytes) }}
+
 func writeDraft(file *os.File, write func(io.Writer) error) error {
 	defer file.Close()
-	buffered := bufio.NewWriterSize(diskWriter{file}, fileBufferBytes)
+	buffered := fileBuffers.Get().(*bufio.Writer)
+	defer fileBuffers.Put(buffered)
+	buffered.Reset(diskWriter{file})
 	if err := write(buffered); err != nil {
 		return err
 	}

@@ -41,7 +41,7 @@ func Decode(data []byte) string {
 	if from != nil {
 		data, _ = from.NewDecoder().Bytes(data) // these decoders replace what is invalid, and never fail
 	}
-	return strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "", "\x1a", "").Replace(string(data))
+	return plainLines.Replace(string(data))
 }
 
 // sniff returns the encoding, nil for UTF-8, and the length of the byte-order mark.
@@ -67,3 +67,5 @@ func sniff(head []byte) (encoding.Encoding, int) {
 	}
 	return nil, 0
 }
+
+var plainLines = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "", "\x1a", "")
