@@ -69,7 +69,7 @@ type Recorder struct {
 
 // NewRecorder takes the filter's own models, so that it uses all that they have learnt by the end.
 func NewRecorder(m motion.Model, a rfs.Appearance, selective bool) *Recorder {
-	return &Recorder{motion: m, appearance: a, selective: selective}
+	return &Recorder{motion: m, appearance: a, selective: selective, video: video{exact: !selective}}
 }
 
 // Record notes the history of each label that the filter reports now.

@@ -126,10 +126,12 @@ func TestVideoKeepsBoxesFarFromTheOrigin(t *testing.T) {
 		s.Confidence, s.Score, s.Crowding = 0.75, 0.5, 0.25
 		spare = append(spare, s)
 	}
-	r := film{frameRate: 10, spare: spare}.record()
-	for i, s := range spare {
-		if m := r.measurementOf(int32(i)); m.Box != s.Box || m.Confidence != 0.75 || m.Score != 0.5 || m.Crowding != 0.25 || r.video.frameOf(int32(i)) != s.frame {
-			t.Fatalf("detection %d: got %+v", i, m)
+	for _, selective := range []bool{false, true} {
+		r := film{frameRate: 10, selective: selective, spare: spare}.record()
+		for i, s := range spare {
+			if m := r.measurementOf(int32(i)); m.Box != s.Box || m.Confidence != 0.75 || m.Score != 0.5 || m.Crowding != 0.25 || r.video.frameOf(int32(i)) != s.frame {
+				t.Fatalf("detection %d: got %+v", i, m)
+			}
 		}
 	}
 }
@@ -140,5 +142,15 @@ func TestSelectiveRecorderKeepsOnlyALabelsExistence(t *testing.T) {
 	report(r, l)
 	if path := r.readBack()[0]; path.Existence != 0.75 || path.label != nil {
 		t.Errorf("got %+v with the label %+v", path.Object, path.label)
+	}
+}
+
+func TestOnlyASelectiveRecorderRoundsBoxes(t *testing.T) {
+	s := seen(1, 0)
+	s.Box.Width = 100.1
+	for _, selective := range []bool{false, true} {
+		if r := (film{frameRate: 10, selective: selective, spare: []sighting{s}}).record(); (r.measurementOf(0).Box != s.Box) != selective {
+			t.Errorf("selective is %v, and the box %+v", selective, r.measurementOf(0).Box)
+		}
 	}
 }

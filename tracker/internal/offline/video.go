@@ -10,17 +10,22 @@ import (
 // video holds every frame's time, camera motion and detections in little memory.
 // Frames count from 1, and a detection is known by its index in the whole video.
 type video struct {
+	// exact keeps boxes and confidences as they came, so that preset paper gives the bytes that it always has.
+	// Otherwise they are rounded to seven digits, in half the memory.
+	exact bool
+
 	frames  buffer.List[frameEntry]
 	cameras buffer.List[rfs.Affine]
 
 	entries buffer.List[entry]
 	// classOf has indices into classes. It is as long as entries up to the latest detection that is not of the first class.
-	classOf buffer.List[int32]
-	// rounded has the left, top, width, height and confidence, to seven digits. The first two are
+	classOf   buffer.List[int32]
+	unrounded buffer.List[unrounded]
+	// rounded has the left, top, width, height and confidence. The first two are
 	// from the origin of their chunk, which is the first box in it, so that coordinates on a map keep their precision.
 	rounded buffer.List[[5]float32]
 	origins [][2]float64
-	// touching is rounded to touchingSteps.
+	// touching goes with rounded, and counts in steps of 1 / touchingSteps.
 	touching buffer.List[uint8]
 	// sketches is as long as entries up to the latest detection with an embedding.
 	sketches buffer.List[relink.Sketch]
@@ -46,11 +51,16 @@ type entry struct {
 	score, crowding float32
 }
 
+type unrounded struct {
+	box        geom.Box
+	confidence float64
+}
+
 // detection is what the video holds of a measurement.
 type detection struct {
 	entry
-	box                  geom.Box
-	confidence, touching float64
+	unrounded
+	touching float64
 }
 
 func (v *video) addDetection(m *rfs.Measurement) {
@@ -71,6 +81,10 @@ func (v *video) addDetection(m *rfs.Measurement) {
 		v.classOf.Set(v.entries.Len()-1, index)
 	}
 	b := m.Box
+	if v.exact {
+		v.unrounded.Add(unrounded{b, m.Confidence})
+		return
+	}
 	if v.rounded.Len()%buffer.ChunkLength == 0 {
 		v.origins = append(v.origins, [2]float64{b.Left, b.Top})
 	}
@@ -103,9 +117,12 @@ func (v *video) in(frame int) (s rfs.Span) {
 func (v *video) frameOf(i int32) int { return int(v.entries.At(i).frame) }
 
 func (v *video) detection(i int32) detection {
+	if v.exact {
+		return detection{entry: *v.entries.At(i), unrounded: *v.unrounded.At(i)}
+	}
 	r, origin := v.rounded.At(i), v.origins[i/buffer.ChunkLength]
 	box := geom.Box{Left: origin[0] + float64(r[0]), Top: origin[1] + float64(r[1]), Width: float64(r[2]), Height: float64(r[3])}
-	return detection{*v.entries.At(i), box, float64(r[4]), float64(*v.touching.At(i)) / touchingSteps}
+	return detection{*v.entries.At(i), unrounded{box, float64(r[4])}, float64(*v.touching.At(i)) / touchingSteps}
 }
 
 // kind is equal for the detections that one trajectory may hold.
