@@ -14,9 +14,9 @@ const (
 	// A detection extends a trajectory backwards if it is earlierOdds times likelier from it than
 	// clutter, and at most earlierSeconds before it.
 	earlierOdds, earlierSeconds = 30.0, 0.3
-	// A detection's merit is its score, raised by movingTrust of the way to its confidence, or by stillTrust if its trajectory stays within
-	// one size. The confidence is learnt from what the filter reported, so it flatters a piece of the background that looks like an object.
-	movingTrust, stillTrust = 0.6, 0.45
+	// A detection's merit is its score, raised by confidenceShare of the way to its confidence. The confidence
+	// is learnt from what the filter reported, so it flatters a piece of the background that looks like an object.
+	confidenceShare = 0.6
 	// A trajectory's ends are cut off while their detections' merit is under leastEnd on the whole.
 	leastEnd = 0.35
 	// It is dropped if the mean of what remains is under leastMean.
@@ -91,10 +91,6 @@ func (r *Recorder) extendBack(path *trajectory) {
 // confident returns the part of a trajectory from where its detections begin to be confident on the whole, to where they cease to be.
 // That may be nothing.
 func (r *Recorder) confident(detections []int32) []int32 {
-	trust := movingTrust
-	if r.way(detections) < 1 {
-		trust = stillTrust
-	}
 	// This is the run with the greatest sum, by Kadane's algorithm.
 	var sum, greatest float64
 	var start, from, to int
@@ -103,7 +99,7 @@ func (r *Recorder) confident(detections []int32) []int32 {
 			sum, start = 0, k
 		}
 		d := r.video.detection(i)
-		if sum += float64(d.score) + trust*max(0, d.confidence-float64(d.score)) - leastEnd; sum > greatest {
+		if sum += float64(d.score) + confidenceShare*max(0, d.confidence-float64(d.score)) - leastEnd; sum > greatest {
 			greatest, from, to = sum, start, k+1
 		}
 	}

@@ -36,15 +36,15 @@ func TestConfidentIsTheRunOfGreatestMerit(t *testing.T) {
 	}
 }
 
-func TestConfidenceVouchesForWeakScoresIfTheyMove(t *testing.T) {
-	// The merit is 0.5 + 0.3·trust, and must reach 0.65. The boxes have the size 100.
-	for way, want := range map[float64]int{99: 0, 101: 3} {
-		path := pathOf(seen(1, 0), seen(2, way), seen(3, 0))
+func TestConfidenceVouchesForWeakScores(t *testing.T) {
+	// The merit is 0.5 + 0.6·(confidence − 0.5), and must reach 0.65.
+	for confidence, want := range map[float64]int{0.74: 0, 0.76: 3} {
+		path := pathOf(seen(1, 0), seen(2, 0), seen(3, 0))
 		for i := range path {
-			path[i].Score, path[i].Confidence = 0.5, 0.8
+			path[i].Score, path[i].Confidence = 0.5, confidence
 		}
 		if r, paths := (film{frameRate: 10, paths: [][]sighting{path}}).readBack(); len(r.confident(paths[0].detections)) != want {
-			t.Errorf("a way of %g: want %d detections kept", way, want)
+			t.Errorf("a confidence of %g: want %d detections kept", confidence, want)
 		}
 	}
 }
