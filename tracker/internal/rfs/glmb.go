@@ -94,8 +94,9 @@ func (u *glmb) hasSuccessor(k int32) bool {
 }
 
 func (u *glmb) endsIfMissed(i int32) bool {
-	lead := u.in.Lead(i)
-	return u.existenceIfMissed(i) < u.MinExistence || u.Survival.Expired(u.now, lead.Misses+1, lead.Hidden+u.now.Seconds)
+	// A track can be certain within its hypotheses while they, and so its label, are all but ruled out.
+	lead, existence := u.in.Lead(i), min(u.existenceIfMissed(i), u.in.Tracks[i].Label.Existence)
+	return existence < u.MinExistence || u.Survival.Expired(u.now, lead.Misses+1, lead.Hidden+u.now.Seconds)
 }
 
 // stillHidden returns the predicted state if outcome k is a miss that follows another, and else nil.

@@ -80,3 +80,13 @@ func TestGLMBDropsWhatWouldGetNoChildren(t *testing.T) {
 		}
 	}
 }
+
+func TestGLMBEndsAMissedTrackWhoseLabelIsUnlikely(t *testing.T) {
+	for existence, tracks := range map[float64]int{0.011: 2, 0.009: 1} {
+		s, p := loose(), predictedOf(alone(at(0, 0)), 0.8, 0.5)
+		s.MinExistence, p.Tracks[0].Label.Existence = 0.01, existence
+		if d := update(NewGLMB, s, p, ratios{{6}}); len(d.Tracks) != tracks {
+			t.Errorf("a label of existence %g keeps %d tracks, want %d", existence, len(d.Tracks), tracks)
+		}
+	}
+}
