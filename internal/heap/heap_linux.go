@@ -11,7 +11,7 @@ const (
 	// leastBytes and mostBytes bound the block that is marked. Only the part that is used takes memory.
 	leastBytes, mostBytes = 16 << 20, 1 << 30
 	// paddingBytes is how much more garbage may gather between two collections. A heap of 2 MB is otherwise collected for every 2 MB.
-	paddingBytes = 4 << 20
+	paddingBytes = 16 << 20
 	// rarely is a pace of the collector, in percent, at which the least block starts no collection.
 	rarely = 2000
 )
