@@ -76,7 +76,7 @@ func TestLargeClustersGoToTheSolver(t *testing.T) {
 
 func BenchmarkSmallClusters(b *testing.B) {
 	s := loose()
-	s.Hypotheses, s.Prune = 20, 1e-3
+	s.Hypotheses, s.Prune = 16, 1e-3
 	var scenes []*Clustered
 	for seed := range uint64(500) {
 		scenes = append(scenes, clusteredOf(s, smallScene(seed)))
