@@ -4,6 +4,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -25,10 +26,10 @@ func (b *bench) peer(args []string) error {
 		}
 		return strconv.ParseFloat(words[len(words)-1], 64)
 	}
-	var ours, peer samples
+	var startUp, ours, peer samples
 	peerRuns := cmp.Or(b.peerRuns, b.runs)
 	for round := range b.runs {
-		if err := ours.add(b.cpuOf(args[1:]...)); err != nil {
+		if err := errors.Join(startUp.add(b.wholeCPUOf("--version")), ours.add(b.wholeCPUOf(args[1:]...))); err != nil {
 			return err
 		}
 		// A peer with fewer runs has them spread evenly among ours.
@@ -38,8 +39,9 @@ func (b *bench) peer(args []string) error {
 			}
 		}
 	}
-	fmt.Printf("ours %v, peer %v: %.2f times as fast, %.3g times the cost\n",
-		ours, peer, peer.median()/ours.median(), ours.median()/peer.median())
+	// The least of each is the run that the machine disturbed least.
+	cost := (ours[0] - startUp[0]) / peer[0]
+	fmt.Printf("ours %v, start-up %v, peer %v\nby the least of each: %.3g times as fast, %.3g times the cost\n", ours, startUp, peer, 1/cost, cost)
 	return nil
 }
 

@@ -94,6 +94,13 @@ func (b *bench) cpuOf(args ...string) trial {
 	}
 }
 
+func (b *bench) wholeCPUOf(args ...string) trial {
+	return func() (float64, error) {
+		whole, err := b.ours(1, args...)
+		return whole.cpu, err
+	}
+}
+
 func (b *bench) wallOf(cores int, args ...string) trial {
 	return func() (float64, error) {
 		whole, err := b.ours(cores, args...)
