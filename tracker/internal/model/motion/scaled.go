@@ -46,7 +46,7 @@ const (
 	// maxDeviation is the deviation of the centre up to which a box is reported without a detection.
 	maxDeviation = 0.2
 	// sameState is the squared distance, in deviations, under which two states of a hidden object are indistinct.
-	sameState = 1.0
+	sameState = 0.5
 )
 
 // The axes of the scaled model: the centre in each direction, x and y, and then the size in each.

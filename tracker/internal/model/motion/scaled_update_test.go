@@ -92,7 +92,7 @@ func TestScaledWindow(t *testing.T) {
 
 func TestStatesAreIndistinctWithinTheirDeviations(t *testing.T) {
 	// The variances add up to 4 on each axis, so the squared distance is 4·shift²/4.
-	for shift, want := range map[float64]bool{0.99: true, 1.01: false} {
+	for shift, want := range map[float64]bool{0.7: true, 0.71: false} {
 		var a, b rfs.Component
 		for axis := range a.Axes {
 			a.Axes[axis].Var.Value, b.Axes[axis].Var.Value, b.Axes[axis].Value = 1, 3, shift
