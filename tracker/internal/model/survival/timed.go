@@ -14,6 +14,9 @@ const leavingRate = 0.3
 // leastMisses is how many misses in a row a track outlives where frames are more than a second apart.
 const leastMisses = 3
 
+// A track may stay hidden for briefSeconds, and for hiddenPerSeen times as long as it has been seen, within the limit of the settings.
+const briefSeconds, hiddenPerSeen = 0.4, 8
+
 type timed struct {
 	constant
 	// seen and hidden are the probabilities inside the image, over a step of this many seconds.
@@ -35,7 +38,7 @@ func (s *timed) Probability(now *rfs.Context, _ *rfs.Label, c *rfs.Component) fl
 	}
 	probability, inside := s.seen, now.ShareInside(s.motion.Box(c))
 	switch {
-	case s.isBreak(now):
+	case s.isBreak(now) || s.isForgotten(now, c):
 		probability = 0
 	case inside == 0:
 		probability = math.Exp(s.logOutside)
@@ -50,6 +53,16 @@ func (s *timed) Probability(now *rfs.Context, _ *rfs.Label, c *rfs.Component) fl
 // isBreak reports whether the step is a pause in the video that no track outlives.
 func (s *timed) isBreak(now *rfs.Context) bool {
 	return s.HiddenSeconds > 0 && now.Seconds > s.HiddenSeconds && now.Seconds > (leastMisses+1)*max(now.LastSeconds, 1/now.FrameRate)
+}
+
+// isForgotten reports whether a track that was seen only briefly has been hidden for too long. Most such tracks
+// are false, and would otherwise be most of the hidden ones.
+func (s *timed) isForgotten(now *rfs.Context, c *rfs.Component) bool {
+	if c.Misses <= leastMisses || s.HiddenSeconds == 0 {
+		return false
+	}
+	seen := float64(c.Hits) * max(now.Seconds, 1.0/30) // Whoever films faster expects objects that pass quickly.
+	return c.Hidden > rfs.Patience(s.HiddenSeconds)*(briefSeconds+hiddenPerSeen*seen)
 }
 
 func (s *timed) Expired(now *rfs.Context, misses int, seconds float64) bool {

@@ -68,3 +68,20 @@ func TestTrackOutlivesThreeMissesInASlowVideo(t *testing.T) {
 		}
 	}
 }
+
+func TestBriefTrackIsForgottenSooner(t *testing.T) {
+	// Three detections at 30 frames a second, or faster, allow 0.4 + 8·0.1 = 1.2 s. A limit of 6 s doubles that.
+	for _, c := range []struct {
+		limit, step, hidden float64
+		hits, misses        int
+		want                bool
+	}{
+		{4, 1.0 / 30, 1.21, 3, 4, true}, {4, 1.0 / 30, 1.19, 3, 4, false}, {4, 1.0 / 120, 1.19, 3, 4, false}, {4, 0.1, 2.79, 3, 4, false},
+		{4, 1.0 / 30, 1.21, 3, 3, false}, {4, 1.0 / 30, 3.99, 14, 4, false}, {6, 1.0 / 30, 2.39, 3, 4, false}, {0, 1.0 / 30, 99, 3, 4, false},
+	} {
+		got := timedOf(c.limit).Probability(&rfs.Context{FrameRate: 1 / c.step, Seconds: c.step}, nil, &rfs.Component{Hits: c.hits, Misses: c.misses, Hidden: c.hidden})
+		if (got == 1e-12) != c.want {
+			t.Errorf("%+v: got %g", c, got)
+		}
+	}
+}
