@@ -163,7 +163,7 @@ func TestOfflineSmoothsAndExtendsBackwards(t *testing.T) {
 		}
 	}
 	worst := func(pairs string) (first int, off float64) {
-		tracks := slices.DeleteFunc(trackAll(t, pairs, frames), func(track Track) bool { return track.Box.Left > 600 })
+		tracks := slices.DeleteFunc(trackAll(t, "camera=off "+pairs, frames), func(track Track) bool { return track.Box.Left > 600 })
 		for _, track := range tracks {
 			if track.Frame > 15 && track.Frame < 35 {
 				off = max(off, math.Abs(track.Box.Left-300))

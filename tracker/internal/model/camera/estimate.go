@@ -48,6 +48,9 @@ type estimator struct {
 	usualSupport float64
 	// futility grows from 0 towards 1 with each wide search that finds nothing, and makes the next one wait for less support.
 	futility float64
+	// stillEstimates counts the latest estimates in a row that found the camera still, and estimated is the time of the last.
+	stillEstimates int
+	estimated      float64
 
 	centre         [2]float64
 	voters, sample []voter
@@ -81,7 +84,7 @@ func (c *vote) misfit(zoom float64) float64 {
 func NewEstimator(m rfs.Motion) Model { return &estimator{motion: m, usualSupport: 0.8} }
 
 func (e *estimator) Motion(in Input) rfs.Affine {
-	if in.Predicted == nil {
+	if in.Predicted == nil || e.staysStill(in) {
 		return rfs.Identity()
 	}
 	e.listVoters(in)
@@ -91,12 +94,18 @@ func (e *estimator) Motion(in Input) rfs.Affine {
 	if sudden, ok := e.search(in, found, p.support); ok {
 		e.collectVotes(in.Measurements, e.voters, searchReach, max(in.Now.Image.Width, in.Now.Image.Height)*searchImage, 2*sizeChange)
 		found, _ = e.refine(e.voters, sudden, 0)
+		e.stillEstimates = 0
 	} else {
 		found = e.shrink(&p)
 	}
-	e.last = found
+	e.last, e.estimated = found, in.Now.Time
 	z := found[zoom]
 	return rfs.Affine{1 + z, 0, found[shiftX] - z*e.centre[0], 0, 1 + z, found[shiftY] - z*e.centre[1]}
+}
+
+// canVote leaves out a new track, which does not know its own speed yet, and would take that for the camera's.
+func canVote(l *rfs.Label, lead *rfs.Component) bool {
+	return l.Reported && lead.Misses == 0 && lead.Hits >= 2
 }
 
 func (e *estimator) listVoters(in Input) {
@@ -104,8 +113,7 @@ func (e *estimator) listVoters(in Input) {
 	var total float64
 	for _, l := range in.Alive {
 		lead := in.Predicted.Lead(l.Best)
-		// A new track does not know its own speed yet, and would take that for the camera's.
-		if !l.Reported || lead.Misses > 0 || lead.Hits < 2 {
+		if !canVote(l, lead) {
 			continue
 		}
 		v := voter{box: e.motion.Box(lead), class: l.Class, quality: lead.Quality}
@@ -210,12 +218,16 @@ func (e *estimator) refine(voters []voter, guess similarity, doubt float64) (sim
 func (e *estimator) shrink(p *poll) (found similarity) {
 	// The mean product of two voters' values is the variance of what they share. One voter alone tells nothing.
 	const leastPairs = 0.2
+	e.stillEstimates++
 	for k := range found {
 		shake, pairs := &e.shake[k], numeric.Square(p.weight[k])-p.weightSquared[k]
 		if pairs > leastPairs*numeric.Square(p.weight[k]) {
 			*shake = max(0, *shake+shakeRate*((numeric.Square(p.value[k])-p.valueSquared[k])/pairs-*shake))
 		}
 		found[k] = p.value[k] * *shake / (1 + p.weight[k]**shake)
+		if p.weight[k]**shake >= 1 {
+			e.stillEstimates = 0
+		}
 	}
 	return found
 }
