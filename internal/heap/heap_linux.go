@@ -11,7 +11,9 @@ const (
 	// leastBytes and mostBytes bound the block that is marked. Only the part that is used takes memory.
 	leastBytes, mostBytes = 16 << 20, 1 << 30
 	// paddingBytes is how much more garbage may gather between two collections. A heap of 2 MB is otherwise collected for every 2 MB.
-	paddingBytes = 16 << 20
+	paddingBytes = 4 << 20
+	// firstPaddingBytes adds to that until the first collection, which a small dataset then never reaches.
+	firstPaddingBytes = 12 << 20
 	// rarely is a pace of the collector, in percent, at which the least block starts no collection.
 	rarely = 2000
 )
@@ -28,8 +30,10 @@ func prepare(bytes int64) {
 
 	defer debug.SetGCPercent(debug.SetGCPercent(rarely))
 	padding = make([]byte, paddingBytes)
-	for _, block := range [][]byte{padding, make([]byte, bytes)} { // the two share a huge page
+	first := make([]byte, firstPaddingBytes)
+	for _, block := range [][]byte{padding, first, make([]byte, bytes)} { // they share huge pages
 		_ = unix.Madvise(block, unix.MADV_HUGEPAGE) // a refusal costs only time
 	}
 	runtime.GC()
+	runtime.KeepAlive(first)
 }
