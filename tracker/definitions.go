@@ -23,7 +23,7 @@ func definitions(c *config) []definition {
 		{"offline", toggle{&c.offline}, "Use the whole sequence: decide identities from both sides, fill gaps, smooth, and list the doubts."},
 
 		{"hypotheses", integer{&c.recursion.Hypotheses, 1, 1_000_000}, "Most hypotheses in a group of interacting tracks."},
-		{"truncation.solver", oneOf(&c.solver, solvers.names()...), "Ranked assignment or Gibbs sampling."},
+		{"truncation.solver", oneOf(&c.solver, solvers.names()...), "Ranked assignment or Gibbs sampling; without detection.reweight, only for large groups."},
 		{"truncation.seed", integer{&c.seed, 0, math.MaxInt32}, "Seed of the Gibbs sampler."},
 		{"truncation.prune", number{&c.recursion.Prune, 1e-100, 0.5}, "Drop hypotheses that weigh less than this share of the best."},
 		{"truncation.tolerance", number{&c.recursion.Tolerance, 0, 0.1}, "Associations and dependences less likely than this do not tie tracks into a group; 0 keeps the scene as one group."},
