@@ -10,7 +10,7 @@ type beliefs struct {
 	labels []labelLinks
 	linkOf []int32   // By measurement, its latest link.
 	demand []float64 // By measurement, the sum of the messages to it.
-	sent int // The labels that have sent their messages in the present round.
+	sent   int       // The labels that have sent their messages in the present round.
 }
 
 // link sums the outcomes that pair one label with one measurement.
