@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"net/http/httptrace"
 	"path"
 	"strings"
 	"time"
@@ -13,7 +14,8 @@ import (
 	"github.com/minio/minio-go/v7/pkg/s3utils"
 )
 
-const probeTimeout = 6 * time.Second
+// Opening a store gives up soon on an address that takes no connection, but waits for a server that is only busy.
+const connectTimeout, answerTimeout = 6 * time.Second, 20 * time.Second
 
 type s3Store struct {
 	s3Clients
@@ -40,23 +42,27 @@ func openS3(ctx context.Context, location string) (Store, error) {
 	if s.s3Clients, err = newS3Clients(); err != nil {
 		return nil, err
 	}
-	if err := s.probe(ctx); err != nil {
+	if err := s.probe(ctx, connectTimeout, answerTimeout); err != nil {
 		return nil, err
 	}
 	return s, nil
 }
 
 // probe lists, because the reply to HEAD has no body and so cannot tell a missing bucket from a missing key.
-func (s s3Store) probe(ctx context.Context) error {
-	brief, cancel := context.WithTimeout(ctx, probeTimeout)
+func (s s3Store) probe(ctx context.Context, toConnect, toAnswer time.Duration) error {
+	started := time.Now()
+	brief, cancel := context.WithTimeout(ctx, toAnswer)
 	defer cancel()
+	unconnected := time.AfterFunc(toConnect, cancel)
+	defer unconnected.Stop()
+	brief = httptrace.WithClientTrace(brief, &httptrace.ClientTrace{GotConn: func(httptrace.GotConnInfo) { unconnected.Stop() }})
 	var err error
 	for first := range s.client.ListObjectsIter(brief, s.bucket, minio.ListObjectsOptions{Prefix: s.prefix, MaxKeys: 1}) {
 		err = first.Err
 		break
 	}
 	if brief.Err() != nil {
-		err = fmt.Errorf("no answer within %v", probeTimeout)
+		err = fmt.Errorf("no answer within %v", time.Since(started).Round(time.Second))
 	}
 	return s.explain(ctx, ".", err)
 }

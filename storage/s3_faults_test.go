@@ -328,3 +328,15 @@ func TestDeleteFolderTakesFewRequests(t *testing.T) {
 	check(t, err)
 	wantKeys(t, walk(t, s, "."))
 }
+
+func TestOpeningWaitsForABusyServer(t *testing.T) {
+	proxy := testenv.StartS3(t).StartProxy()
+	testenv.Setenv(t, append(proxy.Env(), "AWS_REGION=us-east-1")...)
+	slow := proxy.Next(1, all, func(e testenv.Exchange) {
+		time.Sleep(6500 * time.Millisecond) // longer than an address has to take the connection
+		e.Pass()
+	})
+	if open(t, bucket); slow.Hits() != 1 {
+		t.Error("opening asked the server nothing")
+	}
+}
