@@ -95,9 +95,7 @@ func (a *Associator) enumerate(c *cluster, limit int) []child {
 func (a *Associator) tracksOf(parent int32) []int32 {
 	prior, tracks := &a.associated.Density, a.tracks[:0]
 	for part := a.combinations[parent]; part.hypothesis != absent; part = a.combinations[part.rest] {
-		for _, i := range Within(prior.Members, prior.Hypotheses[part.hypothesis].Members) {
-			tracks = append(tracks, i)
-		}
+		tracks = append(tracks, Within(prior.Members, prior.Hypotheses[part.hypothesis].Members)...)
 	}
 	a.tracks = tracks
 	return tracks
