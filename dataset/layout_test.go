@@ -253,6 +253,8 @@ func TestWrongImageSizeAndCentresGetAWarning(t *testing.T) {
 	}{
 		"corners":                   {corners, size, ""},
 		"swapped size":              {corners, Options{Width: 720, Height: 1280}, "20 of 40 boxes lie outside the image of 720×1280"},
+		"scaled size":               {corners, Options{Width: 800, Height: 310}, "20 of 40 boxes lie outside"},
+		"leaving on one side":       {corners, Options{Width: 1100, Height: 720}, ""},
 		"centres":                   {centres, Options{}, "start with their centre"},
 		"centres at the right edge": {right, size, "start with their centre"},
 		"one size at the edge":      {byChance, size, ""},

@@ -17,8 +17,8 @@ type Extent struct {
 	boxes         int
 	// cornerLike counts the boxes whose width and height could as well be their right and bottom edges.
 	cornerLike int
-	// outside counts the boxes that lie wholly to the right of the image or below it.
-	outside int
+	// outside counts the boxes that lie wholly to the right of the image or below it, and outsideSwapped those that would with its sides swapped.
+	outside, outsideSwapped int
 	// notCentres is set once a box would leave the image if it started with its centre. Until then, these gather the boxes that would end at an edge.
 	notCentres   bool
 	across, down edgeBoxes
@@ -64,9 +64,18 @@ func (e *Extent) add(box tracker.Box) {
 	if e.Image.Width > 0 && (box.Left > e.Image.Width || box.Top > e.Image.Height) {
 		e.outside++
 	}
+	if box.Left > e.Image.Height || box.Top > e.Image.Width {
+		e.outsideSwapped++
+	}
 	if !e.notCentres {
 		e.notCentres = !e.across.add(box.Left, box.Width, e.Image.Width) || !e.down.add(box.Top, box.Height, e.Image.Height)
 	}
+}
+
+// hasOtherSize tells a swapped or a scaled image from one that objects merely leave on one side, as simulated ones may.
+func (e *Extent) hasOtherSize() bool {
+	const scaled = 1.2
+	return e.outsideSwapped < e.outside/2 || e.Right > scaled*e.Image.Width && e.Bottom > scaled*e.Image.Height
 }
 
 // Remark warns of boxes that are not pixels of this video.
@@ -84,7 +93,7 @@ func (e *Extent) Remark(file string, video tracker.Video, log *input.Log) {
 		log.Warnf("%s: every width exceeds its left and every height its top, so the boxes may be x1,y1,x2,y2; expected left,top,width,height, unless a first line names the columns", file)
 	case video.Width > 0 && e.Right > farOutside*video.Width && e.Bottom > farOutside*video.Height:
 		log.Warnf("%s: the boxes reach to %.0f×%.0f in an image of %.0f×%.0f, so they may be at another scale", file, e.Right, e.Bottom, video.Width, video.Height)
-	case bounds.ManyOutside(e.outside, e.boxes):
+	case bounds.ManyOutside(e.outside, e.boxes) && e.hasOtherSize():
 		log.Warnf("%s: %d of %d boxes lie outside the image of %.0f×%.0f; its size must be the width and then the height, at the scale of the boxes", file, e.outside, e.boxes, video.Width, video.Height)
 	case !e.notCentres && (e.across.areCut() || e.down.areCut()):
 		log.Warnf("%s: the boxes end at the image's edges only if they start with their centre, and they are read from their top left corner; save left and top, or name the columns as in frame,id,cx,cy,width,height,score", file)
