@@ -21,7 +21,7 @@ def rows_of(tracked):
     return np.column_stack([tracked.rows[name] for name in ["frame", "id", "left", "top", "width", "height", "existence", "class"]])
 
 
-def write(folder, frames, image_size=(900, 800)):
+def write(folder, frames, image_size=(1200, 1100)):
     with rfstrack.SequenceWriter(folder, 25, image_size) as writer:
         for frame in frames:
             writer.add(**frame)
@@ -38,7 +38,7 @@ def test_every_form_of_table_gets_the_tracks_of_the_command(program, tmp_path, o
     structured = np.array(list(zip(*columns.values())), [(name, values.dtype, values.shape[1:]) for name, values in columns.items()])
     array = np.hstack([np.load(folder / "det" / "det.npy"), np.load(folder / "det" / "emb.npy")])
     for table in folder, columns, records, structured, array:
-        assert_same_rows(rows_of(rfstrack.track(table, 25, (900, 800), offline=offline)), want)
+        assert_same_rows(rows_of(rfstrack.track(table, 25, (1200, 1100), offline=offline)), want)
 
 
 def test_rows_name_their_detections_in_a_shuffled_table_of_videos():
