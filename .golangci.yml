@@ -118,6 +118,7 @@ linters:
             - golang.org/x/sys/cpu
             - github.com/rfstrack/rfstrack/tracker
             - github.com/rfstrack/rfstrack/internal/assign
+            - github.com/rfstrack/rfstrack/internal/branchless
             - github.com/rfstrack/rfstrack/internal/buffer
             - github.com/rfstrack/rfstrack/internal/geom
             - github.com/rfstrack/rfstrack/internal/plural
@@ -172,6 +173,7 @@ linters:
             - $gostd
             - gonum.org/v1/gonum
             - github.com/rfstrack/rfstrack/internal/assign
+            - github.com/rfstrack/rfstrack/internal/branchless
             - github.com/rfstrack/rfstrack/internal/buffer
             - github.com/rfstrack/rfstrack/internal/geom
         no-io:

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/rfstrack/rfstrack/internal/assign"
+	"github.com/rfstrack/rfstrack/internal/branchless"
 	"github.com/rfstrack/rfstrack/internal/buffer"
 )
 
@@ -104,16 +105,9 @@ func (o *overlapFinder) touching(t *rect, near []candidate) []int32 {
 	for j := range near {
 		r := &near[j]
 		hits[n] = int32(j)
-		n += bit(r.right > t.left) & bit(r.left < t.right) & bit(r.bottom > t.top) & bit(r.top < t.bottom)
+		n += branchless.OneIf(r.right > t.left) & branchless.OneIf(r.left < t.right) & branchless.OneIf(r.bottom > t.top) & branchless.OneIf(r.top < t.bottom)
 	}
 	return hits[:n]
-}
-
-func bit(set bool) int {
-	if set {
-		return 1
-	}
-	return 0
 }
 
 func (o *overlapFinder) index(results []rect) {

@@ -20,7 +20,7 @@ func Odds(p float64) float64 { return p / (1 - p) }
 func Logistic(x float64) float64 { return distuv.Logistic{S: 1}.CDF(x) }
 
 // Clamp limits x to the range from low to high.
-// A bound seldom applies, so branches are faster than the built-in min and max.
+// A bound seldom applies, so branches are faster than the built-in min and max (BenchmarkClamp).
 func Clamp(x, low, high float64) float64 {
 	if x < low {
 		x = low
@@ -52,6 +52,3 @@ func Hash(x uint64) uint64 {
 	x = (x ^ x>>27) * 0x94d049bb133111eb
 	return x ^ x>>31
 }
-
-// SignBit is 1 if x is negative and else 0. Tests that are joined by & and | on it need no branches, which the processor would often guess wrong.
-func SignBit(x float64) int { return int(math.Float64bits(x) >> 63) }

@@ -19,8 +19,8 @@ func TestPowerEqualsPow(t *testing.T) {
 }
 
 func TestScalars(t *testing.T) {
-	got := []float64{Square(-3), Odds(0.8), Logistic(math.Log(3)), Clamp(0, 1, 3), Clamp(2, 1, 3), Clamp(4, 1, 3), float64(SignBit(-1e-300)), float64(SignBit(0))}
-	if want := []float64{9, 4, 0.75, 1, 2, 3, 1, 0}; !floats.EqualApprox(got, want, 1e-12) {
+	got := []float64{Square(-3), Odds(0.8), Logistic(math.Log(3)), Clamp(0, 1, 3), Clamp(2, 1, 3), Clamp(4, 1, 3)}
+	if want := []float64{9, 4, 0.75, 1, 2, 3}; !floats.EqualApprox(got, want, 1e-12) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
@@ -40,5 +40,18 @@ func BenchmarkPower(b *testing.B) {
 				}
 			})
 		}
+	}
+}
+
+// Each value depends on the one before, as a filter's do.
+func BenchmarkClamp(b *testing.B) {
+	for name, clamp := range map[string]func(x, low, high float64) float64{
+		"own": Clamp, "built-in": func(x, low, high float64) float64 { return min(max(x, low), high) },
+	} {
+		b.Run(name, func(b *testing.B) {
+			for x := 0.5; b.Loop(); {
+				x = clamp(3.9*x*(1-x), 0, 1)
+			}
+		})
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/rfstrack/rfstrack/internal/branchless"
 	"github.com/rfstrack/rfstrack/internal/buffer"
 )
 
@@ -86,11 +87,7 @@ func (s *Sorter) Sort(entries []Keyed) {
 // least key. It is a binary search without branches; BenchmarkSearch compares it with the library's.
 func FirstFrom(entries []Keyed, key float64) (first int) {
 	for n := len(entries); n > 0; n /= 2 {
-		var below int
-		if entries[first+n/2].Key < key {
-			below = 1
-		}
-		first += (n - n/2) & -below
+		first += (n - n/2) & -branchless.OneIf(entries[first+n/2].Key < key)
 	}
 	return first
 }
@@ -101,15 +98,9 @@ func Range(entries []Keyed, low, high float64) (first, end int) {
 	if len(entries) <= fewEnoughToScan {
 		return 0, len(entries)
 	}
-	// Two searches at once take no longer than one.
+	// Two searches at once take little longer than one (BenchmarkSearch).
 	for n := len(entries); n > 0; n /= 2 {
-		var below, notAbove int
-		if entries[first+n/2].Key < low {
-			below = 1
-		}
-		if entries[end+n/2].Key <= high {
-			notAbove = 1
-		}
+		below, notAbove := branchless.OneIf(entries[first+n/2].Key < low), branchless.OneIf(entries[end+n/2].Key <= high)
 		first, end = first+(n-n/2)&-below, end+(n-n/2)&-notAbove
 	}
 	return first, end

@@ -68,7 +68,11 @@ func BenchmarkSearch(b *testing.B) {
 		random := rand.New(rand.NewPCG(1, 1))
 		entries, probes := randomKeyed(random, size), randomKeyed(random, 1<<16)
 		Sort(entries)
-		for name, search := range map[string]func([]Keyed, float64) int{"own": FirstFrom, "library": library} {
+		bothEnds := func(entries []Keyed, key float64) int {
+			first, end := Range(entries, key, key+50)
+			return end - first
+		}
+		for name, search := range map[string]func([]Keyed, float64) int{"own": FirstFrom, "both ends": bothEnds, "library": library} {
 			b.Run(fmt.Sprint(size, "/", name), func(b *testing.B) {
 				for i := 0; b.Loop(); i++ {
 					search(entries, probes[uint16(i)].Key)

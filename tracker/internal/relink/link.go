@@ -1,6 +1,10 @@
 package relink
 
-import "math"
+import (
+	"math"
+
+	"github.com/rfstrack/rfstrack/internal/branchless"
+)
 
 // summary is what a trajectory's detections on one side of a moment say about it.
 type summary struct {
@@ -85,7 +89,7 @@ func (w *Window) plainGain(i, j int32) (float64, *span) {
 
 // ceiling returns about the most that a link from past into a step can gain, without the cost of an end on the step's side.
 func (w *Window) ceiling(past *node, steps int32, seconds float64, across *span) float64 {
-	most := w.prior.mostSuccession[oneIf(steps > 1)] - w.prior.gap[steps] + w.prior.endCost(past) + across.peak[0]
+	most := w.prior.mostSuccession[branchless.OneIf(steps > 1)] - w.prior.gap[steps] + w.prior.endCost(past) + across.peak[0]
 	if len(w.looks.of) > 0 {
 		most += mostEvidence
 	}

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/rfstrack/rfstrack/internal/branchless"
 	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/internal/geom"
 )
@@ -39,13 +40,6 @@ type prior struct {
 	gap []float64
 	// end is the mean cost of a birth and a death, inside the image and at its edge.
 	end [2]float64
-}
-
-func oneIf(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }
 
 func (w *Window) fitPrior() {
@@ -86,7 +80,7 @@ func (w *Window) fitSuccession() {
 	for i := range w.nodes {
 		if a := &w.nodes[i]; a.links[Later] >= 0 {
 			b := &w.nodes[a.links[Later]]
-			paused := oneIf(b.step-a.step > 1)
+			paused := branchless.OneIf(b.step-a.step > 1)
 			counts[paused][a.grade][b.grade] += 0.5
 			counts[paused][b.grade][a.grade] += 0.5
 			links[paused]++
@@ -110,7 +104,7 @@ func (w *Window) fitEnds() {
 	var births, nodes [2]float64
 	for i := range w.nodes {
 		n := &w.nodes[i]
-		nodes[oneIf(n.atEdge)]++
+		nodes[branchless.OneIf(n.atEdge)]++
 		const firstSteps = 2 // Everything is new there.
 		if n.links[Earlier] != None || n.step <= firstSteps {
 			continue
@@ -120,7 +114,7 @@ func (w *Window) fitEnds() {
 			support += w.nodes[j].ownSupport * w.period
 		}
 		if support > provenSupport {
-			births[oneIf(n.atEdge)]++
+			births[branchless.OneIf(n.atEdge)]++
 		}
 	}
 	all, volume := float64(len(w.nodes)), w.logVolume()
@@ -153,12 +147,12 @@ func (w *Window) logVolume() float64 {
 // link returns the logarithm of the prior odds that a and b are linked, and not the ends of their trajectories.
 func (p *prior) link(a, b *node) float64 {
 	steps := stepsBetween(a, b)
-	return p.succession[oneIf(steps > 1)][a.grade][b.grade] - p.gap[steps] + p.endCost(a) + p.endCost(b)
+	return p.succession[branchless.OneIf(steps > 1)][a.grade][b.grade] - p.gap[steps] + p.endCost(a) + p.endCost(b)
 }
 
 func (p *prior) endCost(n *node) float64 {
-	if cost := falseEnd + supportCost*n.support; cost < p.end[oneIf(n.atEdge)] {
+	if cost := falseEnd + supportCost*n.support; cost < p.end[branchless.OneIf(n.atEdge)] {
 		return cost
 	}
-	return p.end[oneIf(n.atEdge)]
+	return p.end[branchless.OneIf(n.atEdge)]
 }

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/rfstrack/rfstrack/internal/branchless"
 )
 
 var example = process{drift: 0.3, rate: 2, rateSeconds: 1.5, swing: 0.5, swingSeconds: 0.4, scatter: 0.2}
@@ -51,7 +53,7 @@ func denseLogDensity(t *testing.T, times, values []float64, spread float64) floa
 		for j, b := range times {
 			tau, least, apart := p.rateSeconds, min(a, b), math.Abs(a-b)
 			travelled := p.rate * tau * (2*least + tau*(math.Exp(-a/tau)+math.Exp(-b/tau)-math.Exp(-apart/tau)-1))
-			covariance.SetSym(i, j, spread+p.drift*least+travelled+p.swing*math.Exp(-apart/p.swingSeconds)+p.scatter*float64(oneIf(i == j)))
+			covariance.SetSym(i, j, spread+p.drift*least+travelled+p.swing*math.Exp(-apart/p.swingSeconds)+p.scatter*float64(branchless.OneIf(i == j)))
 		}
 	}
 	var factor mat.Cholesky

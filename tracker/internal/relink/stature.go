@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/rfstrack/rfstrack/internal/branchless"
 	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
@@ -25,7 +26,7 @@ func (w *Window) measureStatures() {
 	const passes, every = 3, 17
 	trust := func(n *node) float64 {
 		const cutOff = 0.1 // The border may hide a part of the box.
-		return n.score * n.score * [2]float64{1, cutOff}[oneIf(n.atEdge)]
+		return n.score * n.score * [2]float64{1, cutOff}[branchless.OneIf(n.atEdge)]
 	}
 	for i := range w.nodes {
 		w.nodes[i].statureWeight = trust(&w.nodes[i])

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/rfstrack/rfstrack/internal/branchless"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
@@ -22,7 +23,7 @@ func TestASwapAtACrossingIsUndone(t *testing.T) {
 	crossing().swap().expectEnds(t, "swapped", [2]int{1, 1}, [2]int{2, 2})
 	crossing().swap().change(func(_ int, d *sighting) { d.Kind = int32(d.label) }).expectEnds(t, "of two kinds", [2]int{1, 2}, [2]int{2, 1})
 
-	panned := crossing().swap().change(func(frame int, d *sighting) { d.Box.Left += 400 * float64(oneIf(frame >= 100)) })
+	panned := crossing().swap().change(func(frame int, d *sighting) { d.Box.Left += 400 * float64(branchless.OneIf(frame >= 100)) })
 	panned.camera = map[int]rfs.Affine{100: {1, 0, 400, 0, 1, 0}}
 	panned.expectEnds(t, "under a camera that jumps", [2]int{1, 1}, [2]int{2, 2})
 }
@@ -59,7 +60,7 @@ func TestAFarLeapIsCutOnlyAcrossAShortGap(t *testing.T) {
 func TestLinksOutOfTheWindowStay(t *testing.T) {
 	split := func(earlier int32, continues bool) *scene {
 		return newScene(200).walk(1, 0, 100, 800, 1, 500).walk(2, 102, 200, 800, 1, 500).change(func(frame int, d *sighting) {
-			d.Earlier, d.Continues = [2]int32{None, earlier}[oneIf(frame == 102)], continues && frame == 99
+			d.Earlier, d.Continues = [2]int32{None, earlier}[branchless.OneIf(frame == 102)], continues && frame == 99
 		})
 	}
 	split(None, false).expectEnds(t, "free", [2]int{1, 2})
@@ -86,7 +87,7 @@ func TestEachOfThreeSweepsMendsMore(t *testing.T) {
 	wrong := func(w *Window, all []sighting) (count int) {
 		for i, d := range all {
 			before := w.nodes[i].links[Earlier]
-			count += oneIf(before < 0 || all[before].object != d.object)
+			count += branchless.OneIf(before < 0 || all[before].object != d.object)
 		}
 		return count
 	}
@@ -186,7 +187,7 @@ func TestAnyTangleEndsAsTrajectories(t *testing.T) {
 				t.Fatalf("node %d of step %d has the links %v, and its neighbour of step %d %v", i, n.step, n.links, w.nodes[j].step, w.nodes[j].links)
 			}
 		}
-		changed += oneIf(n.links[Earlier] != n.given)
+		changed += branchless.OneIf(n.links[Earlier] != n.given)
 	}
 	if changed < len(w.nodes)/2 {
 		t.Errorf("only %d of %d random links have changed", changed, len(w.nodes))

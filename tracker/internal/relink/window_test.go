@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/rfstrack/rfstrack/internal/branchless"
 	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
@@ -36,7 +37,7 @@ func TestDescribe(t *testing.T) {
 	overlap := 0.8 * (0.15 / 1.85) * (0.15 / 1.85)
 	for i, want := range [][]float64{{0.5 + overlap + 0.6*0.15, 1, 0.5, 0, 1}, {0.5 + overlap, 1, 0.5, 0, 0}, {0.5 + 0.9, 6.25, 1, 1, 2}} {
 		n := w.nodes[i]
-		expect(t, "mixing, weakness, exposure, edge and order", []float64{n.mixing, n.weakness, n.exposure, float64(oneIf(n.atEdge)), float64(w.byX[i].Index)}, want...)
+		expect(t, "mixing, weakness, exposure, edge and order", []float64{n.mixing, n.weakness, n.exposure, float64(branchless.OneIf(n.atEdge)), float64(w.byX[i].Index)}, want...)
 	}
 }
 
@@ -84,7 +85,7 @@ func TestStatureOutlastsPerspective(t *testing.T) {
 	}
 	// Heights grow by 3% with each place, and the fourth is a tenth taller than its place explains.
 	w, all := s.change(func(_ int, d *sighting) {
-		more := d.Box.Height * (math.Exp(0.03*float64(d.object)+0.1*float64(oneIf(d.object == 3))) - 1)
+		more := d.Box.Height * (math.Exp(0.03*float64(d.object)+0.1*float64(branchless.OneIf(d.object == 3))) - 1)
 		d.Box.Top, d.Box.Height = d.Box.Top-more, d.Box.Height+more
 	}).window()
 	w.learn()
@@ -116,7 +117,9 @@ func TestScoresTellWhoIsAboutToBeHidden(t *testing.T) {
 	for first := 0; first < 400; first += 10 {
 		s.walk(1, first, first+9, 500, 1, 500)
 	}
-	w, _ := s.change(func(frame int, d *sighting) { d.Score -= 0.5 * float64(oneIf(frame%10 == 0 || frame%10 == 8)) }).window()
+	w, _ := s.change(func(frame int, d *sighting) {
+		d.Score -= 0.5 * float64(branchless.OneIf(frame%10 == 0 || frame%10 == 8))
+	}).window()
 	w.learn()
 	weak, sure, paused := w.nodes[0].grade, w.nodes[1].grade, &w.prior.succession[1]
 	// All 39 pauses are between weak detections, which have the share 81/365.

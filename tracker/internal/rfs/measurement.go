@@ -3,9 +3,9 @@ package rfs
 import (
 	"iter"
 
+	"github.com/rfstrack/rfstrack/internal/branchless"
 	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
-	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/order"
 )
 
@@ -66,8 +66,8 @@ func (ms Measurements) Overlapping() iter.Seq2[*Measurement, *Measurement] {
 			left, right, top, bottom := own.Left, own.Left+own.Width, own.Top, own.Top+own.Height
 			for j := i + 1; j < len(all) && ms.Centres[j].Key < right+widest/2; j++ {
 				a, b, other := &all[i], &all[j], &all[j].Box
-				if numeric.SignBit(other.Left-right)&numeric.SignBit(left-(other.Left+other.Width))&
-					numeric.SignBit(other.Top-bottom)&numeric.SignBit(top-(other.Top+other.Height)) == 0 {
+				if branchless.OneIf(other.Left < right)&branchless.OneIf(left < other.Left+other.Width)&
+					branchless.OneIf(other.Top < bottom)&branchless.OneIf(top < other.Top+other.Height) == 0 {
 					continue
 				}
 				if a.Score < b.Score {

@@ -1,6 +1,7 @@
 package rfs
 
 import (
+	"github.com/rfstrack/rfstrack/internal/branchless"
 	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
@@ -43,6 +44,7 @@ func (o *Occluders) Near(box geom.Box) []order.Keyed {
 
 // estimatedCover returns the greatest share of track i that an occluder covers.
 // Given the cluster of each track, it leaves out the occluders of i's own.
+// It is the greatest coveredBy, written without branches; BenchmarkCover compares the two.
 func (p *Predicted) estimatedCover(i int32, clusterOf []int32) float64 {
 	o, box, label := &p.Occluders, &p.Predictions[i].Box, p.Tracks[i].Label
 	left, right, top, bottom := box.Left, box.Left+box.Width, box.Top, box.Top+box.Height
@@ -51,7 +53,7 @@ func (p *Predicted) estimatedCover(i int32, clusterOf []int32) float64 {
 	for k, edges := first, o.edges[:end]; k < len(edges); k++ {
 		front := &edges[k]
 		hits[n] = int32(k)
-		n += numeric.SignBit(bottom-front.Bottom) & numeric.SignBit(front.Top-bottom) & numeric.SignBit(left-front.Right) & numeric.SignBit(front.Left-right)
+		n += branchless.OneIf(bottom < front.Bottom) & branchless.OneIf(front.Top < bottom) & branchless.OneIf(left < front.Right) & branchless.OneIf(front.Left < right)
 	}
 	var greatest float64
 	for _, k := range hits[:n] {
@@ -65,19 +67,14 @@ func (p *Predicted) estimatedCover(i int32, clusterOf []int32) float64 {
 	return min(greatest/geom.Area(*box), 1)
 }
 
-// coveredBy returns the share of track i that track j hides.
+// coveredBy returns the share of track i that track j hides, which is the paper's intersection over area.
 func (p *Predicted) coveredBy(i, j int32) float64 {
 	back, front := p.Predictions[i].Box, p.Predictions[j].Box
 	if !InFront(front, back) || p.Tracks[i].Label == p.Tracks[j].Label {
 		return 0
 	}
-	return ShareCovered(back, front)
+	return numeric.Clamp(geom.Intersection(back, front)/geom.Area(back), 0, 1)
 }
 
 // InFront reports whether a is nearer to the camera than b, which a lower bottom edge shows.
 func InFront(a, b geom.Box) bool { return a.Top+a.Height > b.Top+b.Height }
-
-// ShareCovered is the paper's intersection over area.
-func ShareCovered(back, front geom.Box) float64 {
-	return numeric.Clamp(geom.Intersection(back, front)/geom.Area(back), 0, 1)
-}

@@ -44,7 +44,9 @@ func TestDepthAndShareOfUnequalBoxes(t *testing.T) {
 	if !InFront(tall, small) || InFront(small, tall) {
 		t.Error("the box whose bottom edge is lower is not in front")
 	}
-	expect(t, "shares", []float64{ShareCovered(small, tall), ShareCovered(tall, small)}, 50.0/100, 50.0/300)
+	p := predictedOf(alone(at(0, 0), at(0, 0)), 1, 1)
+	p.Predictions[0].Box, p.Predictions[1].Box = small, tall
+	expect(t, "shares", []float64{p.coveredBy(0, 1), p.coveredBy(1, 0)}, 50.0/100, 0)
 }
 
 func TestNearOccludersReachAsFarAsTheWidest(t *testing.T) {
@@ -61,17 +63,42 @@ func TestNearOccludersReachAsFarAsTheWidest(t *testing.T) {
 	}
 }
 
-func TestCoverInACrowdIsThatOfEveryPair(t *testing.T) {
-	random, crowd := rand.New(rand.NewPCG(1, 1)), make([]Component, 60)
+// randomCrowd has boxes of which each meets about two others.
+func randomCrowd(size int) *Predicted {
+	random, crowd := rand.New(rand.NewPCG(1, 1)), make([]Component, size)
 	for i := range crowd {
-		crowd[i] = at(200*random.Float64(), 20*random.Float64())
+		crowd[i] = at(3*float64(size)*random.Float64(), 60*random.Float64())
 	}
-	p := predictedOf(alone(crowd...), 1, 1)
-	for i := range int32(len(crowd)) {
+	return predictedOf(alone(crowd...), 1, 1)
+}
+
+func TestCoverInACrowdIsThatOfEveryPair(t *testing.T) {
+	const size = 100
+	p := randomCrowd(size)
+	for i := range int32(size) {
 		var want float64
-		for j := range int32(len(crowd)) {
+		for j := range int32(size) {
 			want = max(want, p.coveredBy(i, j))
 		}
 		expect(t, "cover", []float64{p.estimatedCover(i, nil)}, want)
+	}
+}
+
+// The crowd is too large for the processor to learn its branches, as a video is.
+func BenchmarkCover(b *testing.B) {
+	const size = 20_000
+	p := randomCrowd(size)
+	byPairs := func(i int32, _ []int32) (greatest float64) {
+		for _, front := range p.Occluders.Near(p.Predictions[i].Box) {
+			greatest = max(greatest, p.coveredBy(i, front.Index))
+		}
+		return greatest
+	}
+	for name, cover := range map[string]func(int32, []int32) float64{"own": p.estimatedCover, "by pairs": byPairs} {
+		b.Run(name, func(b *testing.B) {
+			for i := 0; b.Loop(); i++ {
+				cover(p.Occluders.tracks[i%size].Index, nil)
+			}
+		})
 	}
 }

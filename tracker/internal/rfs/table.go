@@ -1,12 +1,12 @@
 package rfs
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"slices"
 
 	"github.com/rfstrack/rfstrack/internal/buffer"
-	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 )
 
 // weightedRow is a hypothesis, as a row of the table.
@@ -142,7 +142,7 @@ func (t *hypothesisTable) marginalise(part []int32, least float64) []weightedRow
 	}
 	heaviestFirst := func(x, y weightedRow) int {
 		if x.weight != y.weight {
-			return 2*numeric.SignBit(x.weight-y.weight) - 1
+			return cmp.Compare(y.weight, x.weight)
 		}
 		return int(x.row - y.row)
 	}

@@ -1,8 +1,8 @@
 package rfs
 
 import (
+	"github.com/rfstrack/rfstrack/internal/branchless"
 	"github.com/rfstrack/rfstrack/internal/buffer"
-	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/order"
 )
 
@@ -39,12 +39,12 @@ func (t *targets) find(region *Region, peak, least float64) []int {
 	found, n := t.found, 0
 	for j, all := first, t.all[:end]; j < len(all); j++ {
 		found[n] = j
-		n += numeric.SignBit(least-peak*all[j].gain) &^ region.excludes(&all[j])
+		n += branchless.OneIf(least < peak*all[j].gain) &^ region.excludes(&all[j])
 	}
 	return found[:n]
 }
 
 // excludes is 1 if t lies outside the region, and else 0.
 func (r *Region) excludes(t *target) int {
-	return numeric.SignBit(t.x-r.Left) | numeric.SignBit(r.Right-t.x) | numeric.SignBit(t.y-r.Top) | numeric.SignBit(r.Bottom-t.y)
+	return branchless.OneIf(t.x < r.Left) | branchless.OneIf(r.Right < t.x) | branchless.OneIf(t.y < r.Top) | branchless.OneIf(r.Bottom < t.y)
 }
