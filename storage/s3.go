@@ -42,18 +42,18 @@ func openS3(ctx context.Context, location string) (Store, error) {
 	if s.s3Clients, err = newS3Clients(); err != nil {
 		return nil, err
 	}
-	if err := s.probe(ctx, connectTimeout, answerTimeout); err != nil {
+	if err := s.probe(ctx); err != nil {
 		return nil, err
 	}
 	return s, nil
 }
 
 // probe lists, because the reply to HEAD has no body and so cannot tell a missing bucket from a missing key.
-func (s s3Store) probe(ctx context.Context, toConnect, toAnswer time.Duration) error {
+func (s s3Store) probe(ctx context.Context) error {
 	started := time.Now()
-	brief, cancel := context.WithTimeout(ctx, toAnswer)
+	brief, cancel := context.WithTimeout(ctx, answerTimeout)
 	defer cancel()
-	unconnected := time.AfterFunc(toConnect, cancel)
+	unconnected := time.AfterFunc(connectTimeout, cancel)
 	defer unconnected.Stop()
 	brief = httptrace.WithClientTrace(brief, &httptrace.ClientTrace{GotConn: func(httptrace.GotConnInfo) { unconnected.Stop() }})
 	var err error
