@@ -156,7 +156,8 @@ func (l remarkList) lines(kind string) (lines []string) {
 	printed := l.Listed[:min(len(l.Listed), printedPerKind)]
 	for _, r := range printed {
 		prefix := kind + ": " + printable(r.Where) + ": "
-		for line := range strings.SplitSeq(r.Text, "\n") {
+		// A fault of a whole sequence starts with its name too.
+		for line := range strings.SplitSeq(strings.TrimPrefix(r.Text, r.Where+": "), "\n") {
 			lines, prefix = append(lines, prefix+printable(line)+"\n"), "  "
 		}
 	}

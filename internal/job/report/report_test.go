@@ -207,6 +207,13 @@ func TestRemarksAreSaidOnce(t *testing.T) {
 	}
 }
 
+func TestRemarkNamesItsSequenceOnce(t *testing.T) {
+	s := Listed("", nil, []Sequence{{Name: "a", Failure: "a: no detections"}, {Name: "b", Failure: "b/det.txt: empty"}})
+	if got, want := written(t, s.WriteRemarks), "failed: a: no detections\nfailed: b: b/det.txt: empty\n"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 // sampleSweep's last variant has the highest HOTA only because a sequence failed.
 func sampleSweep(t testing.TB) Sweep {
 	sweep := Sweep{Title: "walkers", Keys: []string{"hypotheses"}}
