@@ -146,16 +146,30 @@ func eachMatch(truth, tracks []metrics.Row, each func(trueBox, track *metrics.Ro
 	var edges []assign.Edge
 	for _, number := range numbers {
 		f := frames[number]
-		edges = edges[:0]
-		for row, track := range f.tracks {
-			for col, trueBox := range f.truth {
-				if iou := geom.IoU(track.Box, trueBox.Box); iou >= leastOverlap {
-					edges = append(edges, assign.Edge{Row: int32(row), Col: int32(col), Weight: iou})
-				}
-			}
-		}
+		edges = appendOverlaps(edges[:0], f.tracks, f.truth)
 		for _, chosen := range matcher.MatchLikeSciPy(len(f.tracks), len(f.truth), edges) {
 			each(f.truth[edges[chosen].Col], f.tracks[edges[chosen].Row])
 		}
 	}
+}
+
+// appendOverlaps appends the pairs that may be matched, in order of track. It visits only those whose left edges are near.
+func appendOverlaps(edges []assign.Edge, tracks, truth []*metrics.Row) []assign.Edge {
+	byLeft := make([]int32, len(truth))
+	for col := range byLeft {
+		byLeft[col] = int32(col)
+	}
+	against := func(col int32, left float64) int { return cmp.Compare(truth[col].Box.Left, left) }
+	slices.SortFunc(byLeft, func(a, b int32) int { return against(a, truth[b].Box.Left) })
+	for row, track := range tracks {
+		reach := track.Box.Width / leastOverlap // no wider box overlaps enough
+		first, _ := slices.BinarySearchFunc(byLeft, track.Box.Left-reach, against)
+		end, _ := slices.BinarySearchFunc(byLeft, track.Box.Left+track.Box.Width, against)
+		for _, col := range byLeft[first:max(first, end)] {
+			if iou := geom.IoU(track.Box, truth[col].Box); iou >= leastOverlap {
+				edges = append(edges, assign.Edge{Row: int32(row), Col: col, Weight: iou})
+			}
+		}
+	}
+	return edges
 }
