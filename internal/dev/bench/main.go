@@ -16,7 +16,8 @@ const usage = `usage: go run ./internal/dev/bench [flags] MEASUREMENT ARGUMENTS
                             track gets an --out of its own
   scale SEQUENCE [FLAGS]    tracking and scoring a sequence's folder at ten times the crowd and the length
   pile [FLAGS]              tracking and scoring up to 500 boxes on one spot
-  cores DATASET [FLAGS]     wall time of track on one core and on two, and of run beside track and eval
+  cores DATASET [FLAGS]     wall time of track on one core and on two, beside that of two separate processes
+  job DATASET [FLAGS]       wall time of run beside track and eval
   stream [STORE]            peak memory on a frame-sorted .npy: from a directory and, given s3://..., from there
   accuracy DATASET...       the scores of the default tracker, and its HOTA without each model, as Markdown tables
   doubts DATASET...         how many identity errors the doubts find, and how well their probabilities hold
@@ -36,6 +37,7 @@ var measurements = map[string]struct {
 	"scale":    {1, (*bench).scale},
 	"pile":     {0, (*bench).pile},
 	"cores":    {1, (*bench).cores},
+	"job":      {1, (*bench).job},
 	"stream":   {0, (*bench).stream},
 	"accuracy": {1, (*bench).accuracy},
 	"doubts":   {1, (*bench).doubts},

@@ -93,18 +93,29 @@ func (b *bench) pile(flags []string) error {
 	return nil
 }
 
+// cores also runs two processes that share nothing, since a virtual machine's second core often slows its first.
 func (b *bench) cores(args []string) error {
 	track := append([]string{"track"}, args...)
-	times, err := b.takeTurns(b.wallOf(1, track...), b.wallOf(2, track...),
-		b.wallOf(2, "eval", args[0], filepath.Join(b.out(), "tracks")), b.wallOf(2, append([]string{"run"}, args...)...),
-		b.wallOf(1, "--version"), b.wallOf(2, "--version"))
+	times, err := b.takeTurns(b.wallOf(1, track...), b.wallOf(2, track...), b.wallOfTwoApart(track...))
 	if err != nil {
 		return err
 	}
-	one, two, eval, run := times[0], times[1], times[2], times[3]
-	fmt.Printf("track on one core %v, on two %v: %.2f times as fast\n", one, two, one.median()/two.median())
-	fmt.Printf("less the start-up of %v and %v: %.2f times as fast\n", times[4], times[5], (one.median()-times[4].median())/(two.median()-times[5].median()))
-	fmt.Printf("eval %v, run %v: run takes %.2f s longer than track and eval\n", eval, run, run.median()-two.median()-eval.median())
+	one, two, apart := times[0], times[1], times[2]
+	fmt.Printf("track on one core %v, on two %v, two processes at once %v\n", one, two, apart)
+	fmt.Printf("two cores are %.2f times as fast by the least of each, and %.2f by the median\n", one[0]/two[0], one.median()/two.median())
+	fmt.Printf("two processes get %.2f and %.2f from this machine\n", 2*one[0]/apart[0], 2*one.median()/apart.median())
+	return nil
+}
+
+func (b *bench) job(args []string) error {
+	times, err := b.takeTurns(b.wallOf(2, append([]string{"track"}, args...)...), b.wallOf(2, "eval", args[0], filepath.Join(b.out(), "tracks")),
+		b.wallOf(2, append([]string{"run"}, args...)...), b.wallOf(2, "--version"))
+	if err != nil {
+		return err
+	}
+	track, eval, run := times[0], times[1], times[2]
+	fmt.Printf("track %v, eval %v, run %v, start-up %v\n", track, eval, run, times[3])
+	fmt.Printf("run takes %.2f s longer than track and eval\n", run.median()-track.median()-eval.median())
 	return nil
 }
 

@@ -4,6 +4,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"os"
 	"os/exec"
@@ -14,6 +15,7 @@ import (
 	"syscall"
 	"time"
 
+	"golang.org/x/sync/errgroup"
 	"golang.org/x/sys/unix"
 	"gonum.org/v1/gonum/stat"
 )
@@ -31,7 +33,11 @@ func measure(cores int, command ...string) (cost, error) {
 	if err != nil {
 		return cost{}, err
 	}
-	cmd := exec.Command("taskset", append([]string{"--cpu-list", list}, command...)...)
+	return measureOn(list, command...)
+}
+
+func measureOn(cores []string, command ...string) (cost, error) {
+	cmd := exec.Command("taskset", append([]string{"--cpu-list", strings.Join(cores, ",")}, command...)...)
 	var stdout, stderr bytes.Buffer
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr
 	start := time.Now()
@@ -48,13 +54,13 @@ func measure(cores int, command ...string) (cost, error) {
 }
 
 // coreList names the last n of the cores that this process may use; the first serves most interrupts.
-func coreList(n int) (string, error) {
+func coreList(n int) ([]string, error) {
 	var allowed unix.CPUSet
 	if err := unix.SchedGetaffinity(0, &allowed); err != nil {
-		return "", err
+		return nil, err
 	}
 	if allowed.Count() < n {
-		return "", fmt.Errorf("this needs %d cores, and there are %d", n, allowed.Count())
+		return nil, fmt.Errorf("this needs %d cores, and there are %d", n, allowed.Count())
 	}
 	var cores []string
 	for core := 0; len(cores) < allowed.Count(); core++ {
@@ -62,7 +68,7 @@ func coreList(n int) (string, error) {
 			cores = append(cores, strconv.Itoa(core))
 		}
 	}
-	return strings.Join(cores[len(cores)-n:], ","), nil
+	return cores[len(cores)-n:], nil
 }
 
 // out is where the latest run of track or run has left its results.
@@ -105,6 +111,27 @@ func (b *bench) wallOf(cores int, args ...string) trial {
 	return func() (float64, error) {
 		whole, err := b.ours(cores, args...)
 		return whole.wall, err
+	}
+}
+
+// wallOfTwoApart is the wall time of two runs of track at once, each a process with a core of its own.
+func (b *bench) wallOfTwoApart(track ...string) trial {
+	return func() (float64, error) {
+		cores, err := coreList(2)
+		outs := filepath.Join(b.scratch, "apart")
+		if err := cmp.Or(err, os.RemoveAll(outs)); err != nil {
+			return 0, err
+		}
+		var group errgroup.Group
+		start := time.Now()
+		for _, core := range cores {
+			group.Go(func() error {
+				_, err := measureOn([]string{core}, slices.Concat([]string{b.program}, track, []string{"--out", filepath.Join(outs, core)})...)
+				return err
+			})
+		}
+		err = group.Wait()
+		return time.Since(start).Seconds(), err
 	}
 }
 
