@@ -189,6 +189,7 @@ linters:
             - $gostd
             - github.com/minio/minio-go/v7
             - golang.org/x/sync/errgroup
+            - golang.org/x/sys/unix
             - gopkg.in/ini.v1
             - github.com/rfstrack/rfstrack/storage
             - github.com/rfstrack/rfstrack/internal/dev/testenv

@@ -1,9 +1,7 @@
 package storage
 
 import (
-	"bufio"
 	"context"
-	"crypto/rand"
 	"errors"
 	"io"
 	"io/fs"
@@ -13,15 +11,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-	"sync"
 	"syscall"
-)
-
-const (
-	// draftPrefix starts the name of a file that is still being written, or of a claim. Listings leave these out.
-	draftPrefix     = ".rfstrack-draft-"
-	fileBufferBytes = 64 << 10
-	createAttempts  = 10
 )
 
 // dirStore follows symbolic links, since that is how people assemble datasets.
@@ -102,105 +92,6 @@ func (d dirStore) Get(_ context.Context, key string, offset, length int64) (io.R
 		io.Closer
 	}{io.NewSectionReader(&localFile{file, info, sameContent}, offset, length), file}
 	return body, fileObject(key, info), nil
-}
-
-func (d dirStore) Put(ctx context.Context, key string, write func(io.Writer) error) (Object, error) {
-	return d.publish(ctx, key, write, os.Rename)
-}
-
-func (d dirStore) Create(ctx context.Context, key string, data []byte) error {
-	_, err := d.publish(ctx, key, writeAll(data), func(draft, name string) error {
-		err := os.Link(draft, name)
-		if err != nil && !errors.Is(err, fs.ErrExist) {
-			err = claimAndRename(draft, name)
-		}
-		if errors.Is(err, fs.ErrExist) {
-			return failure(fs.ErrExist, "%s exists already", name)
-		}
-		return err
-	})
-	return err
-}
-
-// claimAndRename serves file systems without hard links, where a reader may briefly see an empty file.
-func claimAndRename(draft, name string) error {
-	claim, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return err
-	}
-	claim.Close()
-	return os.Rename(draft, name)
-}
-
-// publish writes a draft beside the key's file, and has commit give it its name.
-func (d dirStore) publish(ctx context.Context, key string, write func(io.Writer) error,
-	commit func(draft, name string) error,
-) (Object, error) {
-	name, err := d.file(key)
-	if err != nil {
-		return Object{}, err
-	}
-	draft, err := createDraft(filepath.Dir(name))
-	if err != nil {
-		return Object{}, diskFailure(err)
-	}
-	defer os.Remove(draft.Name())
-	if err := writeDraft(draft, write); err != nil {
-		return Object{}, err
-	}
-	if err := ctx.Err(); err != nil {
-		return Object{}, err
-	}
-	written, err := os.Stat(draft.Name())
-	if err == nil {
-		err = commit(draft.Name(), name)
-	}
-	if err != nil {
-		return Object{}, diskFailure(err)
-	}
-	// Renaming changes the token. But if another writer has come since, its token is not that of these bytes.
-	if named, err := os.Stat(name); err == nil && sameContent(written, named) && os.SameFile(written, named) {
-		written = named
-	}
-	return fileObject(key, written), nil
-}
-
-// createDraft tries again if a Delete removes the folder between its two steps.
-func createDraft(dir string) (file *os.File, err error) {
-	for range createAttempts {
-		if err = os.MkdirAll(dir, 0o777); err == nil {
-			file, err = os.OpenFile(filepath.Join(dir, draftPrefix+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-		}
-		if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrExist) {
-			break
-		}
-	}
-	return file, err
-}
-
-var fileBuffers = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, fileBufferBytes) }}
-
-func writeDraft(file *os.File, write func(io.Writer) error) error {
-	defer file.Close()
-	buffered := fileBuffers.Get().(*bufio.Writer)
-	defer fileBuffers.Put(buffered)
-	buffered.Reset(diskWriter{file})
-	if err := write(buffered); err != nil {
-		return err
-	}
-	if err := buffered.Flush(); err != nil {
-		return err
-	}
-	// Without this a power cut could leave the new name on an empty file.
-	return diskFailure(file.Sync())
-}
-
-// diskWriter gives write errors their kind before they pass through the caller's code.
-type diskWriter struct{ file *os.File }
-
-func (w diskWriter) Write(p []byte) (int, error) {
-	n, err := w.file.Write(p)
-	return n, diskFailure(err)
 }
 
 func (d dirStore) Delete(ctx context.Context, key string) error {

@@ -28,12 +28,8 @@ import (
 	"github.com/rfstrack/rfstrack/storage"
 )
 
-const (
-	// framesPerUpdate makes updates of the progress display rare enough to cost no noticeable time.
-	framesPerUpdate = 32
-	// mostPublishing is how many sequences beyond --jobs may be open, while the store publishes their files.
-	mostPublishing = 4
-)
+// framesPerUpdate makes updates of the progress display rare enough to cost no noticeable time.
+const framesPerUpdate = 32
 
 type trackFlags struct {
 	dataset  datasetFlags
@@ -109,6 +105,8 @@ type tracking struct {
 	written pipeline.Files
 	out     storage.Store
 	meter   *meter
+
+	publisher *publisher
 }
 
 type tracked struct {
@@ -126,7 +124,8 @@ func (t *tracking) trackAll(ctx context.Context, sequences []dataset.Sequence, s
 		places[sequence.Name] = i
 	}
 	var group errgroup.Group
-	group.SetLimit(slots + mostPublishing)
+	t.publisher = newPublisher(ctx, t.out)
+	group.SetLimit(slots + t.publisher.mostWaiting())
 	taken := make(chan struct{}, slots)
 	for _, sequence := range pipeline.LargestFirst(sequences) {
 		taken <- struct{}{}
@@ -139,6 +138,7 @@ func (t *tracking) trackAll(ctx context.Context, sequences []dataset.Sequence, s
 			return nil
 		})
 	}
+	t.publisher.stopWaiting()
 	_ = group.Wait() // failures are among the results
 	return results
 }
@@ -146,11 +146,14 @@ func (t *tracking) trackAll(ctx context.Context, sequences []dataset.Sequence, s
 func (t *tracking) trackOne(ctx context.Context, sequence dataset.Sequence, freeSlot func()) tracked {
 	started := time.Now()
 	result := tracked{Sequence: report.Sequence{Name: sequence.Name}, keys: t.written.Keys(sequence.Name)}
-	err := pipeline.CatchPanic(func() error { return t.write(ctx, sequence, &result, freeSlot) })
+	var files staged
+	err := pipeline.CatchPanic(func() error { return t.write(ctx, sequence, &result, &files, freeSlot) })
+	elapsed := time.Since(started)
+	err = t.publisher.finish(files, err)
 	if ctx.Err() != nil {
 		return result
 	}
-	event := activities.Event{Stage: activities.Succeeded, Sequence: sequence.Name, FramesDone: result.frames, Elapsed: time.Since(started)}
+	event := activities.Event{Stage: activities.Succeeded, Sequence: sequence.Name, FramesDone: result.frames, Elapsed: elapsed}
 	if err != nil {
 		event.Stage, result.Failure, result.Health = activities.Failed, err.Error(), nil
 		if panicked, ok := errors.AsType[*pipeline.Panic](err); ok {
@@ -165,9 +168,9 @@ func (t *tracking) trackOne(ctx context.Context, sequence dataset.Sequence, free
 }
 
 // write frees its slot once the sequence is tracked, so that no core waits while the store publishes the files.
-func (t *tracking) write(ctx context.Context, sequence dataset.Sequence, result *tracked, freeSlot func()) error {
-	return dataset.Stream(t.files, sequence, t.reading, func(frames *dataset.Reader) error {
-		err := putAll(ctx, t.out, result.keys, func(outs []io.Writer) error {
+func (t *tracking) write(ctx context.Context, sequence dataset.Sequence, result *tracked, files *staged, freeSlot func()) error {
+	return dataset.Stream(t.files, sequence, t.reading, func(frames *dataset.Reader) (err error) {
+		*files, err = t.publisher.write(ctx, result.keys, func(outs []io.Writer) error {
 			made, err := pipeline.Track(ctx, sequence.Name, frames, t.options, outs, func(done int) {
 				if result.frames = done; done%framesPerUpdate == 0 {
 					t.meter.observe(activities.Event{Stage: activities.Advanced, Sequence: sequence.Name, FramesDone: done, Frames: frames.Frames})
@@ -183,13 +186,6 @@ func (t *tracking) write(ctx context.Context, sequence dataset.Sequence, result 
 		result.Notes, result.Warnings = frames.Notes, frames.Warnings
 		return err
 	})
-}
-
-func putAll(ctx context.Context, store storage.Store, keys []string, write func([]io.Writer) error) error {
-	return pipeline.PutAll(keys, func(key string, write func(io.Writer) error) error {
-		_, err := store.Put(ctx, key, write)
-		return err
-	}, write)
 }
 
 // writeTable leaves an earlier run's table alone if no tracks were replaced.
