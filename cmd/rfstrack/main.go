@@ -11,6 +11,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	_ "github.com/rfstrack/rfstrack/cmd/rfstrack/internal/earlyheap"
 )
 
 const (

@@ -19,7 +19,6 @@ import (
 	"github.com/rfstrack/rfstrack/activities"
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/hashset"
-	"github.com/rfstrack/rfstrack/internal/heap"
 	"github.com/rfstrack/rfstrack/internal/job/export"
 	"github.com/rfstrack/rfstrack/internal/job/health"
 	"github.com/rfstrack/rfstrack/internal/job/pipeline"
@@ -63,7 +62,6 @@ DIR/doubts/<sequence>.csv. It prints each sequence's health, which needs no grou
 }
 
 func (f *trackFlags) track(cmd *cobra.Command, datasetPath string) (err error) {
-	heap.Prepare(0)
 	ctx := cmd.Context()
 	t := tracking{options: pipeline.Options{Exports: f.exports}}
 	if t.options.Settings, err = f.settings.settings(); err != nil {
