@@ -58,7 +58,7 @@ type bench struct {
 func main() {
 	var b bench
 	flag.StringVar(&b.program, "rfstrack", "rfstrack", "the `program` to measure")
-	flag.IntVar(&b.runs, "runs", 7, "`number` of runs, of which the median counts, and for peer the least")
+	flag.IntVar(&b.runs, "runs", 7, "`number` of runs, of which the median counts, unless a line says the least")
 	flag.IntVar(&b.peerRuns, "peer-runs", 0, "a smaller `number` of runs for a slow peer")
 	flag.BoolVar(&b.selfTimed, "self-timed", false, "the peer prints its CPU seconds as its last word, to leave out its own reading")
 	flag.Float64Var(&b.gigabytes, "gigabytes", 4, "`size` of the file of stream")

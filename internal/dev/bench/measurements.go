@@ -58,22 +58,27 @@ func (b *bench) scale(args []string) error {
 	if original.results, err = readRows(filepath.Join(b.out(), "tracks", original.name+".txt")); err != nil {
 		return err
 	}
-	var trials []trial
+	trials := []trial{b.wholeCPUOf("--version")}
 	for i, size := range []tiling{{1, 1}, {growth, 1}, {1, growth}} {
 		data, results, err := original.write(filepath.Join(b.scratch, strconv.Itoa(i)), size)
 		if err != nil {
 			return err
 		}
-		trials = append(trials, b.cpuOf(track(data)...), b.cpuOf("eval", data, results))
+		trials = append(trials, b.wholeCPUOf(track(data)...), b.wholeCPUOf("eval", data, results))
 	}
 	times, err := b.takeTurns(trials...)
 	if err != nil {
 		return err
 	}
 	for i, work := range []string{"track", "eval"} {
-		once, crowd, length := times[i], times[2+i], times[4+i]
-		fmt.Printf("%-5s %v; %d times the crowd costs %.1f times as much, and the length %.1f\n",
-			work, once, growth, crowd.median()/once.median(), length.median()/once.median())
+		startUp, once, crowd, length := times[0], times[1+i], times[3+i], times[5+i]
+		least := func(grown samples) float64 { return (grown[0] - startUp[0]) / (once[0] - startUp[0]) }
+		median := func(grown samples) float64 {
+			return (grown.median() - startUp.median()) / (once.median() - startUp.median())
+		}
+		fmt.Printf("%s %v, in a crowd %v, at length %v, start-up %v\n", work, once, crowd, length, startUp)
+		fmt.Printf("%d times the crowd costs %.1f times as much by the least of each, and %.1f by the median; the length %.1f and %.1f\n",
+			growth, least(crowd), median(crowd), least(length), median(length))
 	}
 	return nil
 }
