@@ -87,9 +87,8 @@ func (f *trackFlags) track(cmd *cobra.Command, datasetPath string) (err error) {
 	results := t.trackAll(ctx, data.Sequences, f.output.slots())
 	t.meter.close()
 	if ctx.Err() != nil {
-		// An earlier run's table would no longer be that of the tracks.
 		return errors.Join(errors.New("interrupted; the finished tracks are in place. 'track' always starts over, while 'run' resumes"),
-			t.out.Delete(context.WithoutCancel(ctx), pipeline.TableKey))
+			t.removeTable(ctx))
 	}
 	err = errors.Join(t.writeTable(ctx, results), t.warnOfEarlierFiles(ctx, results))
 	return errors.Join(f.print(cmd, results), err)
@@ -104,7 +103,8 @@ type tracking struct {
 	out     storage.Store
 	meter   *meter
 
-	publisher *publisher
+	publisher    *publisher
+	tableRemoved sync.Once
 }
 
 type tracked struct {
@@ -147,6 +147,9 @@ func (t *tracking) trackOne(ctx context.Context, sequence dataset.Sequence, free
 	var files staged
 	err := pipeline.CatchPanic(func() error { return t.write(ctx, sequence, &result, &files, freeSlot) })
 	elapsed := time.Since(started)
+	if err == nil {
+		t.tableRemoved.Do(func() { _ = t.removeTable(ctx) }) // a store that lets nothing be deleted still takes the new table
+	}
 	err = t.publisher.finish(files, err)
 	if ctx.Err() != nil {
 		return result
@@ -184,6 +187,12 @@ func (t *tracking) write(ctx context.Context, sequence dataset.Sequence, result 
 		result.Notes, result.Warnings = frames.Notes, frames.Warnings
 		return err
 	})
+}
+
+// removeTable removes an earlier run's table, which is not that of the new tracks. It goes with the first of them,
+// since a kill or a full disk can keep the new table from being written.
+func (t *tracking) removeTable(ctx context.Context) error {
+	return t.out.Delete(context.WithoutCancel(ctx), pipeline.TableKey)
 }
 
 // writeTable leaves an earlier run's table alone if no tracks were replaced.

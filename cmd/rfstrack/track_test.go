@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"io"
 	"os"
 	"path/filepath"
@@ -50,6 +51,30 @@ func TestTrackFinishesTheRestOfABrokenDataset(t *testing.T) {
 	}
 	if left, _ := os.ReadDir(out); len(left) != 2 {
 		t.Errorf("track left %v", left)
+	}
+}
+
+// A kill or a full disk can stop the command between the tracks and their table, which is where trackAll returns.
+func TestEarlierTableGoesWithTheFirstNewTracks(t *testing.T) {
+	for detections, stays := range map[string]bool{"1,-1,1,1,9,9,1\n": false, "1,-1,1,1,9,9,1\n2,-1,1,x,9,9,1\n": true} {
+		file := filepath.Join(t.TempDir(), "a.txt")
+		out, err := storage.Open(t.Context(), t.TempDir())
+		if err != nil {
+			t.Fatal(err)
+		}
+		if err := errors.Join(os.WriteFile(file, []byte(detections), 0o666), storage.WriteFile(t.Context(), out, pipeline.TableKey, nil)); err != nil {
+			t.Fatal(err)
+		}
+		data, err := new(datasetFlags).find(t.Context(), file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Cleanup(func() { data.Close() })
+		run := tracking{files: data.FS, written: pipeline.Options{}.Files(), out: out, meter: newMeter(io.Discard, data.Sequences, 1)}
+		failure := run.trackAll(t.Context(), data.Sequences, 1)[0].Failure
+		if _, err := out.Stat(t.Context(), pipeline.TableKey); (err == nil) != stays {
+			t.Errorf("with the failure %q, looking for the earlier table gives %v", failure, err)
+		}
 	}
 }
 
