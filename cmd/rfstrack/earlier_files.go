@@ -36,6 +36,16 @@ func eachOtherFile(ctx context.Context, out storage.Store, dir string, written *
 	return nil
 }
 
+// warnOfEarlierJob is for `track`, which replaces a job's tracks and leaves what the job made of them.
+// It is silent if the store does not let it look.
+func warnOfEarlierJob(ctx context.Context, w io.Writer, out storage.Store) {
+	if found, _ := (job.Folder{Store: out}).HasResults(ctx); found {
+		printRemarks(w, dataset.Remarks{Warnings: []string{fmt.Sprintf(
+			"%s has the results of an earlier job, whose scores, report and %s may not fit the new tracks; use 'run' to renew them, or another --out",
+			out, job.SubmissionZip)}})
+	}
+}
+
 // warnOfOtherFiles names the files of eachOtherFile for the job in out.
 func warnOfOtherFiles(ctx context.Context, w io.Writer, out storage.Store) error {
 	manifest, err := job.Folder{Store: out}.OpenManifest(ctx)

@@ -91,6 +91,7 @@ func (f *trackFlags) track(cmd *cobra.Command, datasetPath string) (err error) {
 			t.removeTable(ctx))
 	}
 	err = errors.Join(t.writeTable(ctx, results), t.warnOfEarlierFiles(ctx, results))
+	warnOfEarlierJob(ctx, cmd.ErrOrStderr(), t.out)
 	return errors.Join(f.print(cmd, results), err)
 }
 

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/embedded"
+	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/internal/job/pipeline"
 	"github.com/rfstrack/rfstrack/internal/synth"
 	"github.com/rfstrack/rfstrack/storage"
@@ -75,6 +76,23 @@ func TestEarlierTableGoesWithTheFirstNewTracks(t *testing.T) {
 		if _, err := out.Stat(t.Context(), pipeline.TableKey); (err == nil) != stays {
 			t.Errorf("with the failure %q, looking for the earlier table gives %v", failure, err)
 		}
+	}
+}
+
+func TestTrackWarnsOfAJobInItsFolder(t *testing.T) {
+	data, out := t.TempDir(), t.TempDir()
+	if _, err := synth.Write(data, synth.Config{Sequences: 1, Frames: 10, Embedding: -1}); err != nil {
+		t.Fatal(err)
+	}
+	const warning = "has the results of an earlier job"
+	if _, stderr := command(t, 0, "track", data, "--out", out); strings.Contains(stderr, warning) {
+		t.Errorf("an empty folder draws a warning:\n%s", stderr)
+	}
+	if err := os.WriteFile(filepath.Join(out, job.ManifestKey), []byte("{}"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	if _, stderr := command(t, 0, "track", data, "--out", out, "--filter", "lmb"); !strings.Contains(stderr, warning) {
+		t.Errorf("nothing says that the job's scores are of other tracks:\n%s", stderr)
 	}
 }
 
