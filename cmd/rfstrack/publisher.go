@@ -30,7 +30,7 @@ type staged []func(publish bool) error
 // publisher publishes the files of short sequences in groups, since waiting for the disk after each one idles the cores.
 type publisher struct {
 	store storage.Store
-	// stopWaiting ends gathering once no more sequences will start, so that the last group does not wait for them.
+	// Groups wait for more sequences only while gathering lasts. stopWaiting ends it, once no more will start.
 	gathering   context.Context
 	stopWaiting func()
 
