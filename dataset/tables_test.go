@@ -181,6 +181,20 @@ func TestTablesHoldEmbeddings(t *testing.T) {
 	}
 }
 
+func TestNumbersOfRowsAreNotTakenForAnEmbeddingInSilence(t *testing.T) {
+	want := []float32{0.5, 2, 3, 4, 5, 6, 7, 8}
+	read := func(header, row string) streamed {
+		return must(files{"det/det.txt": lines("", motRow), "det/emb.txt": lines(header, row+"0.5,2,3,4,5,6,7,8")}.stream(Options{}))
+	}
+	for _, got := range []streamed{read("", ""), read(",0,1,2,3,4,5,6,7\n", "<f0>,")} {
+		if embedding := got.frames[5].Detections[1].Embedding; !slices.Equal(embedding, want) || got.Warnings != nil {
+			t.Errorf("got %v and %q, want %v", embedding, got.Warnings, want)
+		}
+	}
+	wantRemark(t, read("", "<f>,").Warnings, "emb.txt", "first column")
+	wantRemark(t, read("frame,a,b,c,d,e,f,g,h\n", "<f>,").Warnings, "emb.txt", "first column")
+}
+
 // TestAdviceLeadsToTheRightResult passes the flag that each error or warning names.
 func TestAdviceLeadsToTheRightResult(t *testing.T) {
 	want := must(files{"det.txt": lines("", "<f>,-1,<l>,<t>,<w>,<h>,<s>")}.stream(Options{})).frames
@@ -221,6 +235,7 @@ var tableFaults = map[string][]string{
 	`{"frame":1,"box":{"x1":1,"y1":2,"x2":3,"y2":4,"x3":5}}`:                 {"oriented"},
 	`[{"frame":1,"xyxy":[1,2,30,40]},{"frame":2,"xyxy":[1,2,3]}]`:            {"record 2", "four numbers"},
 	`{"frame":{"0":1},"x1":{"0":1},"y1":{"0":1},"x2":{"0":9},"y2":{"0":9}}`:  {`orient="records"`},
+	`{"1":[{"xyxy":[1,2,30,40]}],"1.04":[{"xyxy":[1,2,30,40]}]}`:             {"frame 1.04", "whole"},
 	`[[1,-1,10,20,30,40,1]]`:                                                 {"no names"},
 	`{"a":1,"b":2,"c":3,"d":4,"e":5,"g":6}`:                                  {"no box"},
 	"// saved\n" + `[{"frame":1,"x1":1,"y1":2,"x2":30,"y2":40,"score":0.5}]`: {"JSON with other text"},
@@ -302,6 +317,25 @@ func TestAVideoColumnMakesSequences(t *testing.T) {
 	}
 	_, err := FindResults(tree.at("all.csv"), []Sequence{{Name: "c"}})
 	wantBadInput(t, err, "no results for c", "b, 0001")
+}
+
+func TestListsThatCountOnThroughVideosAreAWarning(t *testing.T) {
+	const box = `{"ltwh":[100,200,30,40],"score":0.9}`
+	for content, wantWarning := range map[string]bool{
+		`{"video":"a","boxes":[#]} {"video":"a","boxes":[#]} {"video":"b","boxes":[#]}`:                 true,
+		`[{"video":"a","frames":[{"boxes":[#]},{"boxes":[#]}]},{"video":"b","frames":[{"boxes":[#]}]}]`: true,
+		`{"video":"a","boxes":[#]} {"video":"a","boxes":[#]}`:                                           false,
+		`{"video":"a","1":[#],"2":[#]} {"video":"b","1":[#]}`:                                           false,
+		`{"video":"a","frame":1,"boxes":[#]} {"video":"b","frame":1,"boxes":[#]}`:                       false,
+	} {
+		tree := files{"all.json": strings.ReplaceAll(content, "#", box)}
+		got := must(streamSearch(Search{Dataset: tree.at("all.json")}, Options{}))
+		if wantWarning {
+			wantRemark(t, got.Warnings, "do not start again with each video")
+		} else if got.Warnings != nil {
+			t.Errorf("%s: %q", content, got.Warnings)
+		}
+	}
 }
 
 func TestATableOfVideosIsParsedOnce(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"github.com/rfstrack/rfstrack/internal/plural"
 )
 
-// BoxScanner reads rows of boxes whose columns are known by their order.
+// BoxScanner reads rows of boxes, or of their embeddings, whose columns are known by their order.
 type BoxScanner struct {
 	*Scanner
 	// Box is the present row, without the column in which pandas numbers the rows.
@@ -85,21 +85,31 @@ func ReadDetections(s *input.Source, offset int, log *input.Log) (t *table.Memor
 	return t, err
 }
 
-// ReadEmbeddings reads one embedding from each row.
+// ReadEmbeddings reads one embedding from each row, without the column in which pandas numbers the rows.
 func ReadEmbeddings(s *input.Source, log *input.Log) (*table.Memory, error) {
-	rows, err := NewScanner(s, log)
+	const fewestSteps = 4
+	rows, err := NewBoxScanner(s, log)
 	if err != nil {
 		return nil, err
 	}
 	t := &table.Memory{}
-	for rows.Scan() {
-		if len(rows.Row) > input.MaxEmbeddingSize {
-			return nil, validate.TooWide(s.Name, input.Line(rows.Number), len(rows.Row))
+	// countsUp holds while the first column has whole numbers that never fall. It has risen steps times.
+	countsUp, steps, previous := true, 0, 0.0
+	for rows.ScanBox() {
+		if len(rows.Box) > input.MaxEmbeddingSize {
+			return nil, validate.TooWide(s.Name, input.Line(rows.Number), len(rows.Box))
 		}
 		if n, _ := t.Shape(); n == 0 {
-			t.Reserve(rows.ExpectedRows(8*len(rows.Row)), len(rows.Row), false, true)
+			t.Reserve(rows.ExpectedRows(8*len(rows.Box)), len(rows.Box), false, true)
 		}
-		t.Append(rows.Row, rows.Number)
+		t.Append(rows.Box, rows.Number)
+		first := rows.Box[0]
+		if countsUp = countsUp && first >= previous && validate.IsWhole(first); first > previous {
+			steps, previous = steps+1, first
+		}
+	}
+	if countsUp && steps >= fewestSteps {
+		log.Warnf("%s: the first column counts up as a frame or a row's number does, and is read as part of the embedding; save the embeddings alone, from pandas with index=False", s.Name)
 	}
 	return t, rows.Err
 }

@@ -68,7 +68,7 @@ func readDetections(in *format.Input) (*format.Detections, error) {
 	if _, size := embeddings.Shape(); size > 0 {
 		d.Embeddings = embeddings
 	}
-	if p.frames.column == p.positions && !p.keyed && p.videos.column == nil {
+	if p.countsLists() && p.videos.column == nil {
 		d.Frames = p.listed
 	}
 	ids, _ := p.best(id, p.candidates(id))

@@ -20,8 +20,8 @@ type jsonReader struct {
 	enough    func() bool
 	places    buffer.List[[2]int32]
 	inherited []member
-	// position counts the lists that hold boxes, from 1. Inside none, it is 0.
-	position int
+	// position counts the lists that hold boxes, from 1, or is the key of the present list. A key that is not whole is refused as any such frame is.
+	position cell
 	meanings map[string]meaning
 	path     []byte
 	values   []float64
@@ -59,7 +59,7 @@ func (s *sheet) readJSON(source *input.Source, enough func() bool) error {
 
 // readLine reads one value at the top of the file, which is all of it unless it has JSON lines.
 func (r *jsonReader) readLine(d *jsonstream.Decoder, line int) error {
-	r.position, r.listed = line, max(r.listed, line)
+	r.position, r.listed = cell(line), max(r.listed, line)
 	if d.Peek() != jsonstream.Array {
 		value, err := d.Value()
 		if err != nil {
@@ -71,12 +71,12 @@ func (r *jsonReader) readLine(d *jsonstream.Decoder, line int) error {
 	return d.Each(func(value jsonstream.Value) error {
 		element++
 		if line > 1 {
-			r.position = line
+			r.position = cell(line)
 			return r.visit(value, 1)
 		}
 		// The file may be a list of frames, or the first line's list of boxes.
-		if r.position = line; value.Kind() == jsonstream.Array || r.holdsRecords(value) {
-			r.position, r.listed = element, element
+		if r.position = cell(line); value.Kind() == jsonstream.Array || r.holdsRecords(value) {
+			r.position, r.listed = cell(element), element
 		}
 		return r.visit(value, 1)
 	})
@@ -138,7 +138,7 @@ func (r *jsonReader) visit(value jsonstream.Value, depth int) error {
 	}
 	r.setMembers(value, r.path[:0])
 	if depth > 0 {
-		r.set(r.positions, r.rows, cell(r.position))
+		r.set(r.positions, r.rows, r.position)
 	}
 	line, record := value.Position()
 	r.places.Add([2]int32{int32(line), int32(record)})
@@ -166,7 +166,7 @@ func (r *jsonReader) visitHolder(holder jsonstream.Value, depth int) error {
 		}
 		if number, isFrame := text.ParseNumber(name); isFrame { // {"1": [...], "2": [...]}
 			r.keyed = true
-			r.position = int(number)
+			r.position = cell(number)
 		} else if lists++; lists > 1 {
 			return input.Errorf(r.name, jsonstream.Place(holder.Position()), "the record has several lists of records, such as %q; %s", name, expectedJSON)
 		}
