@@ -322,11 +322,10 @@ func TestAVideoColumnMakesSequences(t *testing.T) {
 func TestListsThatCountOnThroughVideosAreAWarning(t *testing.T) {
 	const box = `{"ltwh":[100,200,30,40],"score":0.9}`
 	for content, wantWarning := range map[string]bool{
-		`{"video":"a","boxes":[#]} {"video":"a","boxes":[#]} {"video":"b","boxes":[#]}`:                 true,
-		`[{"video":"a","frames":[{"boxes":[#]},{"boxes":[#]}]},{"video":"b","frames":[{"boxes":[#]}]}]`: true,
-		`{"video":"a","boxes":[#]} {"video":"a","boxes":[#]}`:                                           false,
-		`{"video":"a","1":[#],"2":[#]} {"video":"b","1":[#]}`:                                           false,
-		`{"video":"a","frame":1,"boxes":[#]} {"video":"b","frame":1,"boxes":[#]}`:                       false,
+		`{"video":"a","boxes":[#]} {"video":"a","boxes":[#]} {"video":"b","boxes":[#]}`: true,
+		`{"video":"a","boxes":[#]} {"video":"a","boxes":[#]}`:                           false,
+		`{"video":"a","1":[#],"2":[#]} {"video":"b","1":[#]}`:                           false,
+		`{"video":"a","frame":1,"boxes":[#]} {"video":"b","frame":1,"boxes":[#]}`:       false,
 	} {
 		tree := files{"all.json": strings.ReplaceAll(content, "#", box)}
 		got := must(streamSearch(Search{Dataset: tree.at("all.json")}, Options{}))
@@ -335,6 +334,45 @@ func TestListsThatCountOnThroughVideosAreAWarning(t *testing.T) {
 		} else if got.Warnings != nil {
 			t.Errorf("%s: %q", content, got.Warnings)
 		}
+	}
+}
+
+func TestCountedListsAreDoubtedWhereTheFileSuggestsOtherFrames(t *testing.T) {
+	const box, nested, named = `{"ltwh":[100,200,30,40],"score":0.9}`, "holds several lists of boxes", "--columns frame=image"
+	read := func(content string, columns ...string) streamed {
+		tree := files{"all.json": strings.ReplaceAll(content, "#", box)}
+		return must(streamSearch(Search{Dataset: tree.at("all.json"), Columns: columns}, Options{Columns: columns}))
+	}
+	images := func(names ...string) string {
+		return `[{"image":"` + strings.Join(names, `.jpg","boxes":[#,#]},{"image":"`) + `.jpg","boxes":[#]}]`
+	}
+	for content, warning := range map[string]string{
+		`[{"title":"a","frames":[{"boxes":[#]},{"boxes":[#]}]},{"title":"b","frames":[{"boxes":[#]}]}]`: nested,
+		`{"video":"a","frames":[{"boxes":[#]},{"boxes":[]}]} {"video":"b","frames":[{"boxes":[#]}]}`:    nested,
+		`[{"result":[{"boxes":[#,#]}]},{"result":[{"boxes":[#]}]}]`:                                     "",
+
+		images("v_1", "v_2", "v_4"):  named,
+		images("v_0", "v_2", "v_3"):  named,
+		images("v_1", "v_1", "v_2"):  named,
+		images("v_11", "v_12"):       named,
+		images("v_1", "v_10", "v_2"): named,
+		images("v_1", "v_2", "v_3"):  "",
+		images("000", "001", "002"):  "",
+		images("dawn", "noon"):       "",
+	} {
+		if got := read(content); warning != "" {
+			wantRemark(t, got.Warnings, warning)
+		} else if got.Warnings != nil {
+			t.Errorf("%s: %q", content, got.Warnings)
+		}
+	}
+	got := read(images("v_4", "v_2"), "frame=image")
+	var counts []int
+	for _, frame := range got.frames {
+		counts = append(counts, len(frame.Detections))
+	}
+	if want := []int{0, 1, 0, 2}; !slices.Equal(counts, want) || got.Warnings != nil {
+		t.Errorf("with the advice, the frames have %v boxes, want %v; %q", counts, want, got.Warnings)
 	}
 }
 

@@ -170,6 +170,7 @@ func (r *jsonReader) visitHolder(holder jsonstream.Value, depth int) error {
 		} else if lists++; lists > 1 {
 			return input.Errorf(r.name, jsonstream.Place(holder.Position()), "the record has several lists of records, such as %q; %s", name, expectedJSON)
 		}
+		r.nested = r.nested || value.Len() > 1 && r.holdsRecords(value.First())
 		if err := r.visit(value, depth+1); err != nil {
 			return err
 		}

@@ -186,16 +186,13 @@ func (p *part) remark(ids *column, others ...use) {
 	if warning := p.hiddenVideos(&p.frames, &p.videos, p.own, ids); warning != "" {
 		p.in.Log.Warnf("%s: %s", p.in.Name, warning)
 	}
-	if p.countsLists() && len(p.videos.names) > 1 {
-		p.in.Log.Warnf("%s: the frames count the lists of the whole file, and do not start again with each video; give each box or list its frame, or save a file for each video", p.in.Name)
+	if warning := p.doubtPositions(); warning != "" {
+		p.in.Log.Warnf("%s: %s", p.in.Name, warning)
 	}
 	if p.boxes.mayBeCentre && p.seemCentres() {
 		p.in.Log.Warnf("%s: the boxes are read from their top left corner, and may start with their centre; say which with --columns %s or --columns %s", p.in.Name, p.boxes.describe(sizeBox), p.boxes.describe(centreBox))
 	}
 }
-
-// countsLists reports whether a row's frame is the position of its list, as the file states none.
-func (p *part) countsLists() bool { return p.frames.column == p.positions && !p.keyed }
 
 // seemCentres reports whether the boxes keep within the image better if they start with their centre.
 // Fractions, and Roboflow's records, mostly do start so.

@@ -83,9 +83,9 @@ type sheet struct {
 	// positions stands in for a column of frames where the file has a list for each. listed counts these lists.
 	positions *column
 	listed    int
-	// keyed is set if the positions are the keys of an object.
-	keyed  bool
-	worldZ *column
+	// keyed is set if the positions are the keys of an object, and nested if one position covers several records that hold lists.
+	keyed, nested bool
+	worldZ        *column
 	// hasRecordLists is set if columns were left out as too deeply nested.
 	hasRecordLists bool
 	// refused has the rows that could not be split into cells, and faults says why.
