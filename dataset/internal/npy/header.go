@@ -186,7 +186,7 @@ func (t elementType) decode(data []byte) float64 {
 	case t.kind == 'i':
 		return float64(int64(bits<<unused) >> unused)
 	case t.size == 2:
-		return float64(fromHalf(uint16(bits)))
+		return float64(table.FromHalf(uint16(bits)))
 	case t.size == 4:
 		return float64(math.Float32frombits(uint32(bits)))
 	}
@@ -206,23 +206,13 @@ func (t elementType) decodeAll(dst []float32, stride int, data []byte) {
 		}
 	case elementType{kind: 'f', size: 2}:
 		for i := 0; len(data) >= 2; i, data = i+stride, data[2:] {
-			dst[i] = fromHalf(binary.LittleEndian.Uint16(data))
+			dst[i] = table.FromHalf(binary.LittleEndian.Uint16(data))
 		}
 	default:
 		for i := 0; len(data) >= t.size; i, data = i+stride, data[t.size:] {
 			dst[i] = float32(t.decode(data))
 		}
 	}
-}
-
-// fromHalf widens an IEEE 754 half-precision number.
-func fromHalf(half uint16) float32 {
-	const halfExponent, singleExponent, rebias = 0x7c00, 0x7f800000, 0x1p112
-	bits := uint32(half&0x8000)<<16 | uint32(half&0x7fff)<<13
-	if half&halfExponent == halfExponent {
-		return math.Float32frombits(bits | singleExponent)
-	}
-	return math.Float32frombits(bits) * rebias
 }
 
 // fromExtended narrows x86's 80-bit number, which is np.longdouble there. Another machine's gives NaN or 0.

@@ -14,6 +14,7 @@ import (
 	pq "github.com/parquet-go/parquet-go/format"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
 )
 
 const (
@@ -212,7 +213,7 @@ func (r *chunkReader) numberOf(value parquet.Value) float64 {
 		return value.Double()
 	case parquet.ByteArray, parquet.FixedLenByteArray:
 		if data := value.ByteArray(); r.leaf.isHalf && len(data) == 2 {
-			return fromHalf(uint16(data[0]) | uint16(data[1])<<8)
+			return float64(table.FromHalf(uint16(data[0]) | uint16(data[1])<<8))
 		} else if r.leaf.scale > 0 && len(data) > 0 {
 			number = float64(int8(data[0]))
 			for _, digit := range data[1:] {
@@ -222,16 +223,4 @@ func (r *chunkReader) numberOf(value parquet.Value) float64 {
 	default:
 	}
 	return number / max(1, r.leaf.scale)
-}
-
-func fromHalf(bits uint16) float64 {
-	exponent, fraction := int(bits>>10&31), float64(bits&1023)
-	value := math.Ldexp(1024+fraction, exponent-25)
-	switch exponent {
-	case 0:
-		value = math.Ldexp(fraction, -24)
-	case 31:
-		value = math.NaN()
-	}
-	return math.Copysign(value, float64(int16(bits)))
 }
