@@ -10,7 +10,7 @@ import (
 // video holds every frame's time, camera motion and detections in little memory.
 // Frames count from 1, and a detection is known by its index in the whole video.
 type video struct {
-	// exact keeps boxes and confidences as they came, so that preset paper gives the bytes that it always has.
+	// exact keeps boxes and confidences as they came, so that rounding changes no byte of preset paper's tracks.
 	// Otherwise they are rounded to seven digits, in half the memory.
 	exact bool
 
