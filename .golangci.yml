@@ -188,11 +188,11 @@ linters:
           allow:
             - $gostd
             - github.com/minio/minio-go/v7
-            - golang.org/x/sync/errgroup
             - golang.org/x/sys/unix
             - gopkg.in/ini.v1
             - github.com/rfstrack/rfstrack/storage
             - github.com/rfstrack/rfstrack/internal/dev/testenv
+            - github.com/rfstrack/rfstrack/internal/parallel
         workflows:
           files: ["${base-path}/workflows/**", "!$test"]
           list-mode: strict

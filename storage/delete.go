@@ -13,7 +13,8 @@ import (
 
 	"github.com/minio/minio-go/v7"
 	"github.com/minio/minio-go/v7/pkg/s3utils"
-	"golang.org/x/sync/errgroup"
+
+	"github.com/rfstrack/rfstrack/internal/parallel"
 )
 
 const (
@@ -74,18 +75,7 @@ func backEnd(s Store) Store {
 }
 
 func deleteEach(ctx context.Context, keys []string, remove func(ctx context.Context, key string) error) error {
-	group, groupCtx := errgroup.WithContext(ctx)
-	group.SetLimit(deletesAtOnce)
-	for _, key := range keys {
-		if groupCtx.Err() != nil {
-			break
-		}
-		group.Go(func() error { return remove(groupCtx, key) })
-	}
-	if err := group.Wait(); err != nil {
-		return err
-	}
-	return ctx.Err()
+	return parallel.Each(ctx, len(keys), deletesAtOnce, func(ctx context.Context, i int) error { return remove(ctx, keys[i]) })
 }
 
 // deleteNames tries one multi-object delete, and then deletes singly whatever that did not confirm.

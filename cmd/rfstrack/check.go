@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/parallel"
 	"github.com/rfstrack/rfstrack/internal/plural"
 )
 
@@ -61,17 +61,10 @@ func checkDataset(ctx context.Context, flags *datasetFlags, argument string) (ch
 	}
 	defer found.Close()
 	result := checkResult{Sequences: make([]dataset.Report, len(found.Sequences)), Remarks: found.Remarks}
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, sequence := range found.Sequences {
-		group.Go(func() (err error) {
-			if err = ctx.Err(); err == nil {
-				result.Sequences[i], err = dataset.Check(found.FS, sequence, options)
-			}
-			return err
-		})
-	}
-	return result, group.Wait()
+	return result, parallel.Each(ctx, len(found.Sequences), runtime.GOMAXPROCS(0), func(_ context.Context, i int) (err error) {
+		result.Sequences[i], err = dataset.Check(found.FS, found.Sequences[i], options)
+		return err
+	})
 }
 
 func (r checkResult) exitError() error {

@@ -13,12 +13,12 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/job/export"
 	"github.com/rfstrack/rfstrack/internal/job/pipeline"
 	"github.com/rfstrack/rfstrack/internal/job/report"
+	"github.com/rfstrack/rfstrack/internal/parallel"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/storage"
 )
@@ -151,18 +151,13 @@ func (e *exporting) readNames(ctx context.Context) error {
 
 func (e *exporting) exportAll(ctx context.Context, sequences []dataset.Sequence, slots int) []report.Sequence {
 	outcomes := make([]report.Sequence, len(sequences))
-	var group errgroup.Group
-	group.SetLimit(slots)
-	for i := 0; i < len(sequences) && ctx.Err() == nil; i++ {
-		group.Go(func() (err error) {
-			outcomes[i].Name = sequences[i].Name
-			if outcomes[i].Warnings, err = e.exportOne(ctx, sequences[i]); err != nil {
-				outcomes[i].Failure = err.Error()
-			}
-			return nil
-		})
-	}
-	_ = group.Wait() // failures are among the outcomes
+	_ = parallel.Each(ctx, len(sequences), slots, func(ctx context.Context, i int) (err error) {
+		outcomes[i].Name = sequences[i].Name
+		if outcomes[i].Warnings, err = e.exportOne(ctx, sequences[i]); err != nil {
+			outcomes[i].Failure = err.Error()
+		}
+		return nil // failures are among the outcomes
+	})
 	return outcomes
 }
 

@@ -19,8 +19,7 @@ import (
 	"io"
 	"io/fs"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/rfstrack/rfstrack/internal/parallel"
 	"github.com/rfstrack/rfstrack/storage"
 )
 
@@ -114,17 +113,5 @@ func Unusable(err error) bool { return errors.Is(err, fs.ErrNotExist) || errors.
 
 // Each calls request for 0 to n-1, several at a time, and stops at the first error.
 func Each(ctx context.Context, n int, request func(ctx context.Context, i int) error) error {
-	return eachLimited(ctx, n, requestsAtOnce, request)
-}
-
-func eachLimited(ctx context.Context, n, limit int, request func(ctx context.Context, i int) error) error {
-	group, groupCtx := errgroup.WithContext(ctx)
-	group.SetLimit(limit)
-	for i := 0; i < n && groupCtx.Err() == nil; i++ {
-		group.Go(func() error { return request(groupCtx, i) })
-	}
-	if err := group.Wait(); err != nil {
-		return err
-	}
-	return ctx.Err()
+	return parallel.Each(ctx, n, requestsAtOnce, request)
 }

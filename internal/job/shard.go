@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/rfstrack/rfstrack/internal/job/pipeline"
+	"github.com/rfstrack/rfstrack/internal/parallel"
 )
 
 // shardsAtOnce bounds the memory of those who write or read all shards.
@@ -42,7 +43,7 @@ func shardKey(plan *Plan, index int) string {
 
 func (f Folder) writeShards(ctx context.Context, plan *Plan, sequences *Sequences) error {
 	sequences.sortLargestFirst()
-	return eachLimited(ctx, plan.Shards(), shardsAtOnce, func(ctx context.Context, index int) error {
+	return parallel.Each(ctx, plan.Shards(), shardsAtOnce, func(ctx context.Context, index int) error {
 		part, err := sequences.slice(plan.sequenceSpan(index))
 		if err != nil {
 			return err

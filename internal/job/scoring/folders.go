@@ -7,11 +7,10 @@ import (
 	"runtime"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/heap"
 	"github.com/rfstrack/rfstrack/internal/job/report"
+	"github.com/rfstrack/rfstrack/internal/parallel"
 )
 
 // Evaluation scores trackers' result files against one dataset.
@@ -70,19 +69,13 @@ func (e *Evaluation) Run(ctx context.Context) ([]report.Variant, error) {
 	for i := range outcomes {
 		outcomes[i] = append(make([]report.Sequence, len(e.judged)), e.unscored...)
 	}
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for j := range e.judged {
-		group.Go(func() error {
-			if ctx.Err() == nil {
-				for i, outcome := range e.scoreSequence(j) {
-					outcomes[i][j] = outcome
-				}
-			}
-			return ctx.Err()
-		})
-	}
-	if err := group.Wait(); err != nil {
+	err := parallel.Each(ctx, len(e.judged), runtime.GOMAXPROCS(0), func(_ context.Context, j int) error {
+		for i, outcome := range e.scoreSequence(j) {
+			outcomes[i][j] = outcome
+		}
+		return nil
+	})
+	if err != nil {
 		return nil, err
 	}
 	variants := make([]report.Variant, len(e.trackers))
