@@ -91,17 +91,22 @@ type trial func() (float64, error)
 // cpuOf is our CPU time on one core, less that of starting the program.
 func (b *bench) cpuOf(args ...string) trial {
 	return func() (float64, error) {
-		startUp, err := b.ours(1, "--version")
+		startUp, err := b.wholeCPUOf("--version")()
 		if err != nil {
 			return 0, err
 		}
-		whole, err := b.ours(1, args...)
-		return whole.cpu - startUp.cpu, err
+		whole, err := b.wholeCPUOf(args...)()
+		return whole - startUp, err
 	}
 }
 
+// wholeCPUOf counts the second of two runs, so that the trial before it does not decide its cost. With cold caches a
+// start takes up to a third longer, and a virtual machine may have to fetch a large run's memory back from its host.
 func (b *bench) wholeCPUOf(args ...string) trial {
 	return func() (float64, error) {
+		if _, err := b.ours(1, args...); err != nil {
+			return 0, err
+		}
 		whole, err := b.ours(1, args...)
 		return whole.cpu, err
 	}
