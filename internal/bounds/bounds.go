@@ -10,7 +10,8 @@ const (
 
 // The thresholds of warnings.
 const (
-	// LargestFraction is the furthest that boxes reach if they are fractions of the image, and not pixels.
+	// LargestFraction is the furthest that nearly all boxes reach if they are fractions of the image, and not pixels.
+	// A detector that extends boxes past the edges puts up to 2% of them further.
 	LargestFraction = 1.5
 	// LowestTopScore is the least that a detector's best scores may be. Below it the tracker takes every box for clutter.
 	LowestTopScore = 0.09
@@ -21,4 +22,13 @@ const (
 func ManyOutside(outside, boxes int) bool {
 	const fewest, share = 10, 0.03
 	return outside >= fewest && float64(outside) >= share*float64(boxes)
+}
+
+// NearlyAll reports whether so many of the rows have a trait that it describes the file.
+func NearlyAll(having, rows int) bool { return having > 0 && 10*having >= 9*rows }
+
+// AreStrays reports whether some rows differ from the rest, but too few to decide how the file is read.
+func AreStrays(odd, rows int) bool {
+	const fewestRows = 20
+	return odd > 0 && rows >= fewestRows && odd <= max(1, rows/100)
 }

@@ -44,19 +44,20 @@ func (s *Sample) Lead(row int) []float64 { return s.page.Lead(s.turnTo(row)) }
 // Tail returns a row from the given column on.
 func (s *Sample) Tail(row, column int) []float32 { return s.page.Tail(s.turnTo(row), column) }
 
-// share returns the part of the rows for which test holds.
-func (s *Sample) share(test func(row []float64) bool) float64 {
-	n := 0
+// Count returns the number of rows for which test holds.
+func (s *Sample) Count(test func(row []float64) bool) (n int) {
 	for row := range s.Rows {
 		if test(s.Lead(row)) {
 			n++
 		}
 	}
-	return float64(n) / float64(s.Rows)
+	return n
 }
 
 // All reports whether test holds for every row.
-func (s *Sample) All(test func(row []float64) bool) bool { return s.share(test) == 1 }
+func (s *Sample) All(test func(row []float64) bool) bool {
+	return s.Rows > 0 && s.Count(test) == s.Rows
+}
 
 // Most reports whether test holds for more than half of the rows.
-func (s *Sample) Most(test func(row []float64) bool) bool { return s.share(test) > 0.5 }
+func (s *Sample) Most(test func(row []float64) bool) bool { return 2*s.Count(test) > s.Rows }

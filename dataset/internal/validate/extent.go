@@ -14,7 +14,8 @@ type Extent struct {
 	Image tracker.Video
 
 	Right, Bottom float64
-	boxes         int
+	// boxes counts all, and fractions those that lie within 0 to 1.
+	boxes, fractions int
 	// cornerLike counts the boxes whose width and height could as well be their right and bottom edges.
 	cornerLike int
 	// outside counts the boxes that lie wholly to the right of the image or below it, and outsideSwapped those that would with its sides swapped.
@@ -51,13 +52,17 @@ func (b *edgeBoxes) areCut() bool {
 }
 
 func (e *Extent) add(box tracker.Box) {
-	if right := box.Left + box.Width; right > e.Right {
+	right, bottom := box.Left+box.Width, box.Top+box.Height
+	if right > e.Right {
 		e.Right = right
 	}
-	if bottom := box.Top + box.Height; bottom > e.Bottom {
+	if bottom > e.Bottom {
 		e.Bottom = bottom
 	}
 	e.boxes++
+	if right <= bounds.LargestFraction && bottom <= bounds.LargestFraction {
+		e.fractions++
+	}
 	if box.Width > box.Left && box.Height > box.Top {
 		e.cornerLike++
 	}
@@ -87,10 +92,11 @@ func (e *Extent) Remark(file string, video tracker.Video, log *input.Log) {
 	)
 	switch {
 	case e.boxes == 0:
-	case e.Right <= bounds.LargestFraction && e.Bottom <= bounds.LargestFraction:
-		log.Warnf("%s: every box lies within 0 to 1, so they seem to be fractions of the image; multiply them by its size in pixels, or name the columns in a first line and pass --image-size", file)
-	case e.cornerLike == e.boxes && e.boxes >= enoughBoxes:
-		log.Warnf("%s: every width exceeds its left and every height its top, so the boxes may be x1,y1,x2,y2; expected left,top,width,height, unless a first line names the columns", file)
+	case 2*e.fractions > e.boxes:
+		log.Warnf("%s: most boxes lie within 0 to 1, so they seem to be fractions of the image; multiply them by its size in pixels, or name the columns in a first line and pass --image-size", file)
+	case bounds.NearlyAll(e.cornerLike, e.boxes) && e.boxes >= enoughBoxes:
+		log.Warnf("%s: in %d of %d boxes the width exceeds the left and the height the top, so they may be x1,y1,x2,y2; expected left,top,width,height, unless a first line or --columns says otherwise",
+			file, e.cornerLike, e.boxes)
 	case video.Width > 0 && e.Right > farOutside*video.Width && e.Bottom > farOutside*video.Height:
 		log.Warnf("%s: the boxes reach to %.0f×%.0f in an image of %.0f×%.0f, so they may be at another scale", file, e.Right, e.Bottom, video.Width, video.Height)
 	case bounds.ManyOutside(e.outside, e.boxes) && e.hasOtherSize():

@@ -14,12 +14,12 @@ const enoughBoxes, enoughWeakBoxes = 10, 200
 // to judge all of it, so each warning comes once, with the frame that completes its evidence.
 type boxCheck struct {
 	video tracker.Video
-	// boxes counts all, and outside counts those that lie wholly to the right of the image or below it.
-	boxes, outside int
-	// These say whether any box so far was in pixels, had a score that is high enough, or had a score unlike the first.
-	inPixels, confident, scoresVary bool
-	firstScore                      float64
-	toldNoArea, toldOutside         bool
+	// boxes counts all, fractions those that lie within 0 to 1, and outside those that lie wholly to the right of the image or below it.
+	boxes, fractions, outside int
+	// These say whether any box so far had a score that is high enough, or had a score unlike the first.
+	confident, scoresVary   bool
+	firstScore              float64
+	toldNoArea, toldOutside bool
 }
 
 // observe takes the detections that are tracked, and their positions among the number that were sent.
@@ -42,11 +42,13 @@ func (c *boxCheck) add(d *tracker.Detection) (warnings []string) {
 	if c.boxes++; c.boxes == 1 {
 		c.firstScore = d.Score
 	}
-	c.inPixels = c.inPixels || max(d.Box.Left+d.Box.Width, d.Box.Top+d.Box.Height) > bounds.LargestFraction
+	if max(d.Box.Left+d.Box.Width, d.Box.Top+d.Box.Height) <= bounds.LargestFraction {
+		c.fractions++
+	}
 	c.confident = c.confident || d.Score >= bounds.LowestTopScore || d.Score < 0 // negative scores are no probabilities, and are read by rank
 	c.scoresVary = c.scoresVary || d.Score != c.firstScore
-	if c.boxes == enoughBoxes && !c.inPixels {
-		warnings = append(warnings, "every box so far lies within 0 to 1, so they seem to be fractions of the image; multiply them by its size in pixels")
+	if c.boxes == enoughBoxes && 2*c.fractions > c.boxes {
+		warnings = append(warnings, "most boxes so far lie within 0 to 1, so they seem to be fractions of the image; multiply them by its size in pixels")
 	}
 	if c.boxes == enoughWeakBoxes && c.scoresVary && !c.confident {
 		warnings = append(warnings, fmt.Sprintf("no score so far is over %v, too low to tell an object from clutter; if these are objects, multiply the scores so that sure ones lie near 1", bounds.LowestTopScore))

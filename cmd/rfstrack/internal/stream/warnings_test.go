@@ -25,8 +25,11 @@ func TestDoubtfulInputIsToldOnce(t *testing.T) {
 				b[0], b[2] = 1930, 1990
 			}
 		}, ""},
-		"tiny and weak after the first frame": {func(frame int, b *[4]float64, s *float64) {
-			if frame > 0 {
+		"fractions that start far past the edge": {func(frame int, b *[4]float64, _ *float64) {
+			*b = [4]float64{0.1, 0.2, 0.3, max(0.9, 2.4-float64(frame))}
+		}, "fractions of the image"},
+		"tiny and weak after the first frames": {func(frame int, b *[4]float64, s *float64) {
+			if frame > 2 {
 				*b, *s = [4]float64{0, 0, 1, 1}, *s/20
 			}
 		}, ""},

@@ -5,6 +5,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/bounds"
 	"github.com/rfstrack/rfstrack/internal/plural"
 )
 
@@ -38,11 +39,33 @@ func readDetections(n *format.Numbers, in *format.Input) (*format.Detections, er
 		layout.Embedding, kind = table.MOTColumns, "DeepSORT "
 		warnIfShort(columns-table.MOTColumns, in)
 	}
-	if n.Sample.Columns > table.ClassColumn && n.Sample.All(hasClass) {
+	if n.Sample.Columns > table.ClassColumn && hasClasses(n, in) {
 		layout.Class = table.ClassColumn
 	}
 	sampleOf(n, in).doubtDetections(layout)
 	return n.As(kind+n.Container, layout), nil
+}
+
+// hasClasses reports whether every row has a class. It warns if many have, since the others then cost them theirs.
+func hasClasses(n *format.Numbers, in *format.Input) bool {
+	s := &n.Sample
+	classed := s.Count(hasClass)
+	if classed == 0 || classed == s.Rows {
+		return classed > 0
+	}
+	unclassed := s.Count(func(row []float64) bool { return row[table.ClassColumn] == table.NoClass })
+	if bounds.NearlyAll(classed+unclassed, s.Rows) && !bounds.AreStrays(classed, s.Rows) {
+		first := 0
+		for first < s.Rows-1 && hasClass(s.Lead(first)) {
+			first++
+		}
+		warnOfLostClasses(in, n.Table.Place(first))
+	}
+	return false
+}
+
+func warnOfLostClasses(in *format.Input, place string) {
+	in.Log.Warnf("%s: column 8 looks like the class, but is not used in any row, since %s has none there or has no -1 in column 10; mend such rows, or save a table with a column named class", in.Name, place)
 }
 
 // hasClass reports whether the eighth column of a MOTChallenge row may be a class, and is not a world coordinate.

@@ -8,6 +8,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
 	"github.com/rfstrack/rfstrack/dataset/internal/text"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/bounds"
 	"github.com/rfstrack/rfstrack/internal/plural"
 )
 
@@ -22,7 +23,7 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 		return nil, err
 	}
 	tracks := &validate.Tracks{Name: in.Name, Place: input.Line, Offset: in.FrameOffset}
-	first := &sample{in: in}
+	first, classes := &sample{in: in}, &classCount{}
 	for n := 0; rows.ScanBox(); n++ {
 		if n == first.next() {
 			first.add(rows.Box)
@@ -34,7 +35,7 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 			tracks.Reserve(rows.ExpectedRows(64))
 			tracks.Classless = len(rows.Box) <= table.ClassColumn
 		}
-		if err := addRow(tracks, rows.Box, rows.Number); err != nil {
+		if err := addRow(tracks, classes, rows.Box, rows.Number); err != nil {
 			rows.Reject(err)
 		}
 	}
@@ -42,13 +43,19 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 		return nil, err
 	}
 	first.doubtTracks(tracks)
+	if bounds.AreStrays(classes.odd, classes.odd+classes.classed) {
+		warnOfLostClasses(in, input.Line(classes.firstOdd))
+	}
 	if len(rows.Box) > table.MOTColumns {
 		in.Log.Notef("%s: the columns after the tenth are ignored", in.Name)
 	}
 	return tracks, rows.CheckCommas()
 }
 
-func addRow(tracks *validate.Tracks, values []float64, line int) error {
+// classCount counts the rows that have a class, and the odd ones whose eighth column cannot be one.
+type classCount struct{ classed, odd, firstOdd int }
+
+func addRow(tracks *validate.Tracks, classes *classCount, values []float64, line int) error {
 	row, err := tracks.Add(values[table.FrameColumn], values[table.IDColumn], table.BoxOf(values), line)
 	if row == nil {
 		return err
@@ -57,9 +64,15 @@ func addRow(tracks *validate.Tracks, values []float64, line int) error {
 	if len(values) > table.ClassColumn {
 		class := values[table.ClassColumn]
 		row.Class = int(class)
-		tracks.Classless = tracks.Classless || float64(row.Class) != class || class < table.NoClass || class >= table.LargestClass
+		isNoClass := float64(row.Class) != class || class < table.NoClass || class >= table.LargestClass
 		// A coordinate in the tenth column makes the eighth one too.
-		tracks.HasWorldCoordinates = tracks.HasWorldCoordinates || len(values) > table.ZColumn && values[table.ZColumn] != -1
+		isCoordinate := len(values) > table.ZColumn && values[table.ZColumn] != -1
+		if isNoClass || isCoordinate {
+			tracks.Classless, tracks.HasWorldCoordinates = tracks.Classless || isNoClass, tracks.HasWorldCoordinates || isCoordinate
+			classes.odd, classes.firstOdd = classes.odd+1, cmp.Or(classes.firstOdd, line)
+		} else if row.Class != table.NoClass {
+			classes.classed++
+		}
 	}
 	return nil
 }

@@ -1,11 +1,13 @@
 package records
 
 import (
+	"iter"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/internal/bounds"
 	"github.com/rfstrack/rfstrack/metrics"
 )
 
@@ -37,7 +39,9 @@ type boxes struct {
 	list   *column
 	values [boxValues]*column
 	// mayBeCentre is set if nothing but custom says that the first two are the corner.
-	mayBeCentre  bool
+	mayBeCentre bool
+	// mayBeSize is set if a list is read as corners although a few of its rows cannot be.
+	mayBeSize    bool
 	areFractions bool
 }
 
@@ -63,9 +67,21 @@ func (s *sheet) chooseBoxes() (b boxes, err error) {
 	if b.shape == cornerBox && b.list == nil {
 		s.preferSize(&b)
 	}
-	b.areFractions = s.allRows(&b, func(v [boxValues]float64) bool { return slices.Min(v[:]) >= -0.5 && slices.Max(v[:]) <= 1.5 }) &&
-		!s.allRows(&b, func(v [boxValues]float64) bool { return v[2] == math.Round(v[2]) && v[3] == math.Round(v[3]) })
+	b.areFractions = s.areFractions(&b)
 	return b, nil
+}
+
+// areFractions passes over whole numbers within 0 to 1, which may be pixels that stand for no box.
+func (s *sheet) areFractions(b *boxes) bool {
+	fractions, outside := 0, 0
+	for v := range s.boxNumbers(b) {
+		if slices.Min(v[:]) < 1-bounds.LargestFraction || slices.Max(v[:]) > bounds.LargestFraction {
+			outside++
+		} else if v[2] != math.Round(v[2]) || v[3] != math.Round(v[3]) {
+			fractions++
+		}
+	}
+	return bounds.NearlyAll(fractions, fractions+outside)
 }
 
 // bestForm returns the complete form of which the user has named the most.
@@ -109,14 +125,19 @@ func (s *sheet) chooseList(b *boxes, m meaning) (err error) {
 		return nil
 	}
 	const enough = 8
-	mayBeCorners := s.allRows(b, func(v [boxValues]float64) bool { return v[2] >= v[0] && v[3] >= v[1] })
+	rows, inverted := 0, 0
+	for v := range s.boxNumbers(b) {
+		if rows++; v[2] < v[0] || v[3] < v[1] {
+			inverted++
+		}
+	}
 	switch {
 	case strings.Contains(simplify(name), "xywh"):
 		return input.Errorf(s.name, "", "the column %q starts with the box's centre if it is from Ultralytics, and elsewhere with its corner; say which with %s or %s", name, advice(centreBox, name), advice(sizeBox, name))
-	case !mayBeCorners:
+	case inverted > 0 && !bounds.AreStrays(inverted, rows):
 		b.shape, b.mayBeCentre = sizeBox, true
 	case b.values[0].numbers >= enough:
-		b.shape = cornerBox
+		b.shape, b.mayBeSize = cornerBox, inverted > 0
 	default:
 		return input.Errorf(s.name, "", "the column %q may be x1,y1,x2,y2 or left,top,width,height; say which with %s or %s", name, advice(cornerBox, name), advice(sizeBox, name))
 	}
@@ -138,14 +159,15 @@ func (s *sheet) preferSize(b *boxes) {
 	b.shape, b.values[2], b.values[3] = sizeBox, w, h
 }
 
-// allRows reports whether a test holds for every row that has a box.
-func (s *sheet) allRows(b *boxes, test func([boxValues]float64) bool) bool {
-	for row := range s.rows {
-		if v, ok := b.numbers(row); ok && !test(v) {
-			return false
+// boxNumbers yields the four numbers of each row that has a box.
+func (s *sheet) boxNumbers(b *boxes) iter.Seq[[boxValues]float64] {
+	return func(yield func([boxValues]float64) bool) {
+		for row := range s.rows {
+			if v, ok := b.numbers(row); ok && !yield(v) {
+				return
+			}
 		}
 	}
-	return true
 }
 
 func (b *boxes) numbers(row int) (v [boxValues]float64, ok bool) {

@@ -125,7 +125,7 @@ func (p *part) notNumber(c *column, row int) error {
 	}
 }
 
-var errNoSize = errors.New("every box lies within 0 to 1, so they are fractions of the image; pass its size with --image-size, such as --image-size 1920x1080")
+var errNoSize = errors.New("the boxes lie within 0 to 1, so they are fractions of the image; pass its size with --image-size, such as --image-size 1920x1080")
 
 // scale finds the size by which fractions are multiplied. It is the zero Video if the boxes are in pixels.
 func (p *part) scale() (tracker.Video, error) {
@@ -188,6 +188,10 @@ func (p *part) remark(ids *column, others ...use) {
 	}
 	if warning := p.doubtPositions(); warning != "" {
 		p.in.Log.Warnf("%s: %s", p.in.Name, warning)
+	}
+	if list := p.boxes.list; p.boxes.mayBeSize {
+		p.in.Log.Warnf("%s: the column %q is read as x1,y1,x2,y2, although a few boxes then end before they start; confirm it with %s, or pass %s",
+			p.in.Name, list.name, advice(cornerBox, list.name), advice(sizeBox, list.name))
 	}
 	if p.boxes.mayBeCentre && p.seemCentres() {
 		p.in.Log.Warnf("%s: the boxes are read from their top left corner, and may start with their centre; say which with --columns %s or --columns %s", p.in.Name, p.boxes.describe(sizeBox), p.boxes.describe(centreBox))

@@ -14,6 +14,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
 	"github.com/rfstrack/rfstrack/dataset/internal/text"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/bounds"
 	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/metrics"
@@ -85,8 +86,8 @@ func (l *labels) remarkOnOrder() {
 	const expected = "expected rows of class cx cy w h score; for another order, save a table with named columns"
 	switch {
 	case len(l.rows) < leastRows:
-	case corners == len(l.rows) && outside > 0:
-		l.in.Log.Warnf("%s: every width exceeds its cx and every height its cy, so the boxes may be x1 y1 x2 y2; %s", l.in.Name, expected)
+	case bounds.NearlyAll(corners, len(l.rows)) && outside > 0:
+		l.in.Log.Warnf("%s: nearly every width exceeds its cx and height its cy, so the boxes may be x1 y1 x2 y2; %s", l.in.Name, expected)
 	case float64(outside) > mostOutside*float64(len(l.rows)):
 		l.in.Log.Warnf("%s: %d of %d boxes reach out of the image, so the columns may be in another order; %s", l.in.Name, outside, len(l.rows), expected)
 	}

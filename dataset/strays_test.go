@@ -1,0 +1,116 @@
+package dataset
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/rfstrack/rfstrack/tracker"
+)
+
+// These tests give a file a few odd rows, which must not change in silence how the others are read.
+
+// withValue is changed for several rows.
+func withValue(rows [][]float64, column int, value float64, indices ...int) [][]float64 {
+	for _, i := range indices {
+		rows = changed(rows, i, column, value)
+	}
+	return rows
+}
+
+func asCorners(row []float64) []float64 {
+	row[4], row[5] = row[2]+row[4], row[3]+row[5]
+	return row
+}
+
+// asBoxLists writes JSON lines with a list that does not say how it makes a box.
+func asBoxLists(rows [][]float64) string {
+	var lines strings.Builder
+	for _, r := range rows {
+		fmt.Fprintf(&lines, `{"frame":%v,"id":%v,"bbox":[%v,%v,%v,%v]}`+"\n", r[0], r[1], r[2], r[3], r[4], r[5])
+	}
+	return lines.String()
+}
+
+func firstBox(s streamed) tracker.Box { return s.frames[0].Detections[0].Box }
+
+func TestAnInvertedBoxLeavesTheOthersCorners(t *testing.T) {
+	rows := walk(1, 150)
+	want, corners := firstBox(must(files{"det.txt": asText(",", rows...)}.stream(Options{}))), mapRows(rows, asCorners)
+	for _, inverted := range [][]int{{40}, {40, 41, 299}} {
+		content := asBoxLists(withValue(corners, 4, 50, inverted...))
+		got := must(files{"det.txt": content}.stream(Options{}))
+		if firstBox(got) != want || got.boxes() != len(rows)-len(inverted) {
+			t.Errorf("got %d boxes from %+v on, want %+v", got.boxes(), firstBox(got), want)
+		}
+		wantRemark(t, got.Warnings, "--columns xyxy=bbox", "--columns ltwh=bbox")
+		if scores := must(files{"gt.txt": asText(",", rows...), "results.txt": content}.score(Options{})); scores.TP != len(rows)-len(inverted) {
+			t.Errorf("%d results match, with %d inverted", scores.TP, len(inverted))
+		}
+	}
+	if got := must(files{"det.txt": asBoxLists(corners)}.stream(Options{})); got.Warnings != nil {
+		t.Errorf("sound corners give %q", got.Warnings)
+	}
+	// With more of them, the file may as well have large boxes near the origin.
+	many := withValue(corners, 4, 50, 10, 11, 12, 13)
+	for _, content := range []string{asBoxLists(many), asText(",", many...)} {
+		got := must(files{"det.txt": content}.stream(Options{Format: "mot"}))
+		if wantRemark(t, got.Warnings, "296 of 300", "x1,y1,x2,y2"); firstBox(got).Width != corners[0][4] {
+			t.Errorf("the first box is %+v, want it as written", firstBox(got))
+		}
+	}
+}
+
+func TestBoxesFarPastTheEdgeLeaveTheOthersFractions(t *testing.T) {
+	size, rows := Options{Width: 1024, Height: 512}, withValue(walk(1, 50), 5, 1280, 0, 2, 4, 6)
+	fractions := mapRows(rows, func(r []float64) []float64 {
+		return []float64{r[0], r[1], r[2] / 1024, r[3] / 512, r[4] / 1024, r[5] / 512}
+	})
+	const header = "frame,id,left,top,width,height\n"
+	want, table := must(files{"det.txt": asText(",", rows...)}.stream(size)), files{"det.txt": header + asText(",", fractions...)}
+	if got := must(table.stream(size)); !reflect.DeepEqual(got.frames, want.frames) {
+		t.Errorf("the first box is %+v, want %+v", firstBox(got), firstBox(want))
+	}
+	_, err := table.stream(Options{})
+	wantBadInput(t, err, "--image-size")
+	wantRemark(t, must(files{"det.txt": asText(",", fractions...)}.stream(Options{Format: "mot"})).Warnings, "fractions of the image")
+
+	// Zeros for the frames without a box make no fractions of pixels.
+	sparse := mapRows(rows, func(r []float64) []float64 {
+		if r[0] > 2 {
+			clear(r[2:])
+		}
+		return r
+	})
+	if got := must(files{"det.txt": header + asText(",", sparse...)}.stream(size)); firstBox(got) != firstBox(want) {
+		t.Errorf("among zeros the first box is %+v, want %+v", firstBox(got), firstBox(want))
+	}
+}
+
+func TestAnOddRowThatCostsTheClassesIsNamed(t *testing.T) {
+	rows := walk(1, 30, 1, 1, -1, -1)
+	clean := files{"det.txt": asText(",", rows...), "gt.txt": asText(",", rows...), "results.txt": asText(",", rows...)}
+	for _, odd := range [][][]float64{withValue(rows, 7, 1.5, 11), withValue(rows, 7, -2, 11), withValue(rows, 9, 0, 11)} {
+		content := asText(",", odd...)
+		wantRemark(t, must(files{"det.txt": content}.stream(Options{})).Warnings, "column 8", "line 12")
+		wantRemark(t, must(files{"det.npy": asNpy(odd...)}.stream(Options{})).Warnings, "column 8", "row")
+		for _, name := range []string{"gt.txt", "results.txt"} {
+			wantRemark(t, must(clean.with(files{name: content}).score(Options{})).Warnings, name, "column 8", "line 12")
+		}
+	}
+	wantRemark(t, must(files{"det.txt": asText(",", withValue(rows, 7, -1, 11, 12, 13, 20, 21, 22, 30, 31)...)}.stream(Options{})).Warnings, "column 8", "line 12")
+
+	none := walk(1, 30, 1, -1, -1, -1)
+	for name, sound := range map[string][][]float64{
+		"classes": rows, "none": none, "one class among none": withValue(none, 7, 0, 11), "one place among none": withValue(none, 9, 0, 11),
+		"places": withValue(walk(1, 30, 1, 2.5, 4.5, -1), 7, 3, 11, 12, 13),
+	} {
+		tree := files{"det.txt": asText(",", sound...), "gt.txt": clean["gt.txt"], "results.txt": asText(",", sound...)}
+		warnings := slices.Concat(must(tree.stream(Options{})).Warnings, must(tree.score(Options{})).Warnings)
+		if all := strings.Join(warnings, "\n"); strings.Contains(all, "column 8") {
+			t.Errorf("%s: %s", name, all)
+		}
+	}
+}
