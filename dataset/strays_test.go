@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rfstrack/rfstrack/metrics"
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
@@ -112,5 +113,22 @@ func TestAnOddRowThatCostsTheClassesIsNamed(t *testing.T) {
 		if all := strings.Join(warnings, "\n"); strings.Contains(all, "column 8") {
 			t.Errorf("%s: %s", name, all)
 		}
+	}
+}
+
+func TestADamagedRowDoesNotCostVisDroneItsRules(t *testing.T) {
+	rows := append(walk(1, 30, 1, 4, 0, 0), []float64{30, 0, 500, 0, 100, 90, 0, 0, 0, 0})
+	results := files{"results.txt": asText(",", walk(1, 30, 0.5, 4, -1, -1)...)}
+	for _, row := range []int{0, 11} {
+		for column := 7; column < 10; column++ {
+			_, err := results.with(files{"gt.txt": asText(",", changed(rows, row, column, 2.5)...)}).score(Options{})
+			wantBadInput(t, err, fmt.Sprintf("line %d", row+1), "VisDrone")
+		}
+		if got := must(results.with(files{"gt.txt": asText(",", changed(rows, row, 6, 0.5)...)}).score(Options{})); got.rules != metrics.VisDrone {
+			t.Errorf("a score of 0.5 in row %d gives the rules %s", row, got.rules)
+		}
+	}
+	if got := must(results.with(files{"gt.txt": asText(",", withValue(rows, 9, 2.5, 11, 12, 13)...)}).score(Options{})); got.rules != metrics.MOT15 {
+		t.Errorf("places in the world give the rules %s", got.rules)
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
+	"github.com/rfstrack/rfstrack/internal/bounds"
 	"github.com/rfstrack/rfstrack/metrics"
 )
 
@@ -53,7 +54,7 @@ const (
 func recognise(in *format.Input) (bool, error) {
 	if in.Truth != nil && in.Truth.Layout == layout {
 		fills := func(row []float64) bool { return fitsResult(row) && row[occlusionColumn] >= 0 }
-		if ok, err := startsWith(in, fills); ok || err != nil {
+		if ok, err := startsWith(in, fills, fills); ok || err != nil {
 			return ok, err
 		}
 	}
@@ -70,10 +71,12 @@ func recognise(in *format.Input) (bool, error) {
 	return found == evident, err
 }
 
-// startsWith reports whether all the first rows pass a test.
-func startsWith(in *format.Input, test func(row []float64) bool) (bool, error) {
-	rows, err := annotation.SampleNumbers(in, columns, columns, test, "frame", "id", "", "", "w", "h")
-	return annotation.Share(rows, test) == 1, err
+// startsWith reports whether the very first row passes one test, and the first rows, but for strays, another.
+func startsWith(in *format.Input, mayBe, test func(row []float64) bool) (bool, error) {
+	rows, err := annotation.SampleNumbers(in, columns, columns, mayBe, "frame", "id", "", "", "w", "h")
+	all := len(rows)
+	odd := len(slices.DeleteFunc(rows, test))
+	return all > 0 && (odd == 0 || bounds.AreStrays(odd, all)), err
 }
 
 func isLevel(value, lowest, highest float64) bool {
@@ -84,23 +87,41 @@ func fitsResult(row []float64) bool {
 	return isLevel(row[table.ClassColumn], 0, others) && isLevel(row[truncationColumn], -1, highestLevel) && isLevel(row[occlusionColumn], -1, highestLevel)
 }
 
-func fitsTruth(row []float64) bool {
-	return fitsResult(row) && row[table.IDColumn] >= 0 && isLevel(row[table.ScoreColumn], 0, 1) && min(row[truncationColumn], row[occlusionColumn]) >= 0
+// misfits counts the values of a row that VisDrone's ground truth does not have. MOTChallenge's rows have several.
+func misfits(row []float64) (n int) {
+	for _, fits := range [...]bool{
+		row[table.IDColumn] >= 0, isLevel(row[table.ScoreColumn], 0, 1), isLevel(row[table.ClassColumn], 0, others),
+		isLevel(row[truncationColumn], 0, highestLevel), isLevel(row[occlusionColumn], 0, highestLevel),
+	} {
+		if !fits {
+			n++
+		}
+	}
+	return n
 }
+
+func fitsTruth(row []float64) bool { return misfits(row) == 0 }
 
 var errNoFit = errors.New("the row is not VisDrone's")
 
 // weigh reads the whole file if its first rows fit, since the regions and the occlusions may come late.
 func weigh(in *format.Input) (evidence, error) {
-	if ok, err := startsWith(in, fitsTruth); !ok {
+	if ok, err := startsWith(in, func(first []float64) bool { return misfits(first) <= 1 }, fitsTruth); !ok {
 		return none, err
 	}
 	// Each set has a bit for every value that was seen.
 	var flagged, unflagged, truncations, occlusions uint
 	var perFrame validate.FrameCounts
+	rows, odd := 0, 0
 	err := annotation.EachRow(in, &input.Log{}, func(row []float64, _ int) error {
-		if frame, err := annotation.Frame(row[table.FrameColumn]); err != nil || len(row) != columns || !fitsTruth(row) || !perFrame.Add(int(frame)) {
+		if frame, err := annotation.Frame(row[table.FrameColumn]); err != nil || len(row) != columns || !perFrame.Add(int(frame)) {
 			return errNoFit
+		}
+		if rows++; !fitsTruth(row) {
+			if odd++; !bounds.AreStrays(odd, max(rows, annotation.SampledRows)) {
+				return errNoFit
+			}
+			return nil
 		}
 		if category := uint(1) << int(row[table.ClassColumn]); row[table.ScoreColumn] == 1 {
 			flagged |= category
@@ -124,7 +145,7 @@ func weigh(in *format.Input) (evidence, error) {
 	case bits.OnesCount(flagged|unflagged) > 1 || bits.OnesCount(truncations) > 1:
 		found = doubtful
 	}
-	if err != nil && found != evident { // if it is evident, reading will name the row that is damaged
+	if (err != nil || odd > 0) && found != evident { // if it is evident, reading will name the row that is damaged
 		return none, nil
 	}
 	return found, nil
