@@ -132,3 +132,14 @@ func TestADamagedRowDoesNotCostVisDroneItsRules(t *testing.T) {
 		t.Errorf("places in the world give the rules %s", got.rules)
 	}
 }
+
+func TestABoxPastTheEdgeLeavesFractionsLookingLikeCentres(t *testing.T) {
+	read := func(rows ...[]float64) []string {
+		return must(files{"det.txt": "frame,x,y,w,h\n" + asText(",", rows...)}.stream(sampleSize)).Warnings
+	}
+	fitsAsCentre, fitsAsCorner, fitsNeither := []float64{1, 0.9, 0.5, 0.15, 0.2}, []float64{2, 0.01, 0.5, 0.15, 0.2}, []float64{3, 0.5, 0.9, 0.15, 0.6}
+	wantRemark(t, read(fitsAsCentre, fitsNeither), "cx=x,cy=y")
+	if got := read(fitsAsCorner, fitsNeither); got != nil {
+		t.Errorf("corners give %q", got)
+	}
+}

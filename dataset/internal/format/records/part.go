@@ -199,7 +199,7 @@ func (p *part) remark(ids *column, others ...use) {
 }
 
 // seemCentres reports whether the boxes keep within the image better if they start with their centre.
-// Fractions, and Roboflow's records, mostly do start so.
+// Fractions, and Roboflow's records, mostly do start so, and need only keep within it no worse.
 func (p *part) seemCentres() bool {
 	const slack, enough = 2, 3
 	w, h := cmp.Or(p.in.Video.Width, p.scaleX), cmp.Or(p.in.Video.Height, p.scaleY)
@@ -213,5 +213,5 @@ func (p *part) seemCentres() bool {
 			asCentre++
 		}
 	}
-	return asCentre == 0 && (asCorner >= enough || p.boxes.areFractions || p.byName["detection_id"] != nil)
+	return asCentre == 0 && asCorner >= enough || asCentre <= asCorner && (p.boxes.areFractions || p.byName["detection_id"] != nil)
 }
