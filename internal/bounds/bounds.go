@@ -24,6 +24,14 @@ func ManyOutside(outside, boxes int) bool {
 	return outside >= fewest && float64(outside) >= share*float64(boxes)
 }
 
+// MayBeFraction reports whether a box with these far edges may be in fractions of the image, and not in pixels.
+func MayBeFraction(right, bottom float64) bool {
+	return right <= LargestFraction && bottom <= LargestFraction
+}
+
+// ManyFractions reports whether so many of the boxes may be fractions that all of them seem to be.
+func ManyFractions(fractions, boxes int) bool { return 2*fractions > boxes }
+
 // NearlyAll reports whether so many of the rows have a trait that it describes the file.
 func NearlyAll(having, rows int) bool { return having > 0 && 10*having >= 9*rows }
 

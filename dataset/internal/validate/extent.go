@@ -60,7 +60,7 @@ func (e *Extent) add(box tracker.Box) {
 		e.Bottom = bottom
 	}
 	e.boxes++
-	if right <= bounds.LargestFraction && bottom <= bounds.LargestFraction {
+	if bounds.MayBeFraction(right, bottom) {
 		e.fractions++
 	}
 	if box.Width > box.Left && box.Height > box.Top {
@@ -92,7 +92,7 @@ func (e *Extent) Remark(file string, video tracker.Video, log *input.Log) {
 	)
 	switch {
 	case e.boxes == 0:
-	case 2*e.fractions > e.boxes:
+	case bounds.ManyFractions(e.fractions, e.boxes):
 		log.Warnf("%s: most boxes lie within 0 to 1, so they seem to be fractions of the image; multiply them by its size in pixels, or name the columns in a first line and pass --image-size", file)
 	case bounds.NearlyAll(e.cornerLike, e.boxes) && e.boxes >= enoughBoxes:
 		log.Warnf("%s: in %d of %d boxes the width exceeds the left and the height the top, so they may be x1,y1,x2,y2; expected left,top,width,height, unless a first line or --columns says otherwise",

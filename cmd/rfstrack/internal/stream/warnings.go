@@ -42,12 +42,12 @@ func (c *boxCheck) add(d *tracker.Detection) (warnings []string) {
 	if c.boxes++; c.boxes == 1 {
 		c.firstScore = d.Score
 	}
-	if max(d.Box.Left+d.Box.Width, d.Box.Top+d.Box.Height) <= bounds.LargestFraction {
+	if bounds.MayBeFraction(d.Box.Left+d.Box.Width, d.Box.Top+d.Box.Height) {
 		c.fractions++
 	}
 	c.confident = c.confident || d.Score >= bounds.LowestTopScore || d.Score < 0 // negative scores are no probabilities, and are read by rank
 	c.scoresVary = c.scoresVary || d.Score != c.firstScore
-	if c.boxes == enoughBoxes && 2*c.fractions > c.boxes {
+	if c.boxes == enoughBoxes && bounds.ManyFractions(c.fractions, c.boxes) {
 		warnings = append(warnings, "most boxes so far lie within 0 to 1, so they seem to be fractions of the image; multiply them by its size in pixels")
 	}
 	if c.boxes == enoughWeakBoxes && c.scoresVary && !c.confident {
