@@ -52,7 +52,7 @@ linters:
     #
     #   commands   cmd/rfstrack and its internal
     #   jobs       workflows, over activities, over internal/job/...
-    #   sequences  internal/scoring and output, over pipeline and report, over export, health and hints
+    #   sequences  internal/scoring and output, over pipeline, report and render, over export, health, hints and count
     #   bottom     dataset, over tracker and metrics; storage; and under all, the helpers directly in internal/
     #
     # internal/dev is for tests and benchmarks. Tests obey a rule unless it has "!$test".
@@ -98,7 +98,7 @@ linters:
             - "!${base-path}/cmd/**"
             - "!${base-path}/workflows/**"
             - "!${base-path}/activities/**"
-            - "!${base-path}/internal/{job,dev,output,scoring,pipeline,report,export,health,hints}/**"
+            - "!${base-path}/internal/{job,dev,output,scoring,pipeline,report,export,health,hints,count,render}/**"
           list-mode: lax
           deny:
             - { pkg: github.com/rfstrack/rfstrack/internal/scoring, desc: it lies above the bottom layer }
@@ -108,8 +108,10 @@ linters:
             - { pkg: github.com/rfstrack/rfstrack/internal/health, desc: it lies above the bottom layer }
             - { pkg: github.com/rfstrack/rfstrack/internal/hints, desc: it lies above the bottom layer }
             - { pkg: github.com/rfstrack/rfstrack/internal/output, desc: it lies above the bottom layer }
+            - { pkg: github.com/rfstrack/rfstrack/internal/count, desc: it lies above the bottom layer }
+            - { pkg: github.com/rfstrack/rfstrack/internal/render, desc: it lies above the bottom layer }
         helpers:
-          files: ["${base-path}/internal/**", "!${base-path}/internal/{job,dev,output,scoring,pipeline,report,export,health,hints}/**", "!$test"]
+          files: ["${base-path}/internal/**", "!${base-path}/internal/{job,dev,output,scoring,pipeline,report,export,health,hints,count,render}/**", "!$test"]
           list-mode: lax
           deny:
             - { pkg: github.com/rfstrack/rfstrack/dataset, desc: a helper lies below the public packages }
@@ -141,6 +143,7 @@ linters:
             - github.com/rfstrack/rfstrack/internal/linking
             - github.com/rfstrack/rfstrack/internal/geom
             - github.com/rfstrack/rfstrack/internal/plural
+            - github.com/rfstrack/rfstrack/internal/spool
             - github.com/rfstrack/rfstrack/internal/suggest
         rfs:
           files:

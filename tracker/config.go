@@ -18,11 +18,15 @@ const (
 
 const maxRecallFrames = 10_000_000
 
+// maxDelay is in seconds. A longer delay would gain nothing, as no link spans more than a few.
+const maxDelay = 60
+
 // config holds the value of every setting; definitions gives their keys and meanings.
 type config struct {
 	preset, filter, solver, camera, class string
 	offline, skipFrames                   bool
 	seed, objects                         int
+	delay                                 float64
 	recursion                             rfs.Settings
 
 	score struct {

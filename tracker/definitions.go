@@ -23,6 +23,7 @@ func definitions(c *config) []definition {
 		{"preset", oneOf(&c.preset, presetDefault, presetPaper), "The values that the other settings start from."},
 		{"filter", oneOf(&c.filter, filters.names()...), "GLMB keeps joint hypotheses over time; LMB reduces them to one mixture per track in every frame."},
 		{"offline", toggle{&c.offline}, "Use the whole sequence: decide identities from both sides, fill gaps, smooth, and list the doubts."},
+		{"delay", number{&c.delay, 0, maxDelay}, "Seconds for which a frame's tracks are held back and revised as offline does; 0 gives them at once."},
 		{"objects", integer{&c.objects, 0, 1_000_000}, "Most individuals in a sequence, and so most ids; 0 takes objects from seqinfo.ini, or sets no limit."},
 
 		{"hypotheses", integer{&c.recursion.Hypotheses, 1, 1_000_000}, "Most hypotheses in a group of interacting tracks."},

@@ -12,7 +12,7 @@ import (
 // Hint is something that a user knows about identities. It refers to detections by their numbers; see Frame.Numbers.
 type Hint struct {
 	Kind HintKind
-	// Other is not read if the kind is [Named], and Name only then.
+	// Other is read only for the kinds about two detections, and Name only for [Named].
 	Detection, Other int
 	Name             string
 	// Probability is that the hint is right. A certain hint is obeyed, and any other is weighed. Zero means 1.
@@ -31,6 +31,8 @@ const (
 	CannotTell
 	// Named says that a detection is the individual with a name.
 	Named
+	// NoObject says that a detection is false, so that it is in no track. It must be certain.
+	NoObject
 )
 
 // HintError says that some hints cannot be used.
@@ -81,6 +83,8 @@ func (t *Tracker) AddHints(hints ...Hint) error {
 			given.Same = -1
 		case Named:
 			given.Name = h.Name
+		case NoObject:
+			given.B, given.False = given.A, true
 		}
 		t.recorder.AddHint(given)
 	}
@@ -90,7 +94,7 @@ func (t *Tracker) AddHints(hints ...Hint) error {
 
 func (h *Hint) fault() string {
 	switch {
-	case h.Kind < Same || h.Kind > Named:
+	case h.Kind < Same || h.Kind > NoObject:
 		return fmt.Sprintf("%d is no kind of hint", h.Kind)
 	case !(h.Probability >= 0 && h.Probability <= 1):
 		return fmt.Sprintf("the probability %v is not from 0 to 1", h.Probability)
@@ -98,7 +102,9 @@ func (h *Hint) fault() string {
 		return fmt.Sprintf("there is no detection %d", h.Detection)
 	case h.Kind == Named && h.Name == "":
 		return "the name is empty"
-	case h.Kind != Named && (h.Other < 0 || h.Other > math.MaxInt32):
+	case h.Kind == NoObject && cmp.Or(h.Probability, 1) != 1:
+		return "a hint that a detection is no object must be certain"
+	case h.Kind < Named && (h.Other < 0 || h.Other > math.MaxInt32):
 		return fmt.Sprintf("there is no detection %d", h.Other)
 	}
 	return ""

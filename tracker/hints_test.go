@@ -244,7 +244,7 @@ func TestAddHintsTakesAllOrNone(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, bad := range []Hint{
-		{}, {Kind: Named + 1}, {Kind: Named}, {Kind: Same, Detection: -1}, {Kind: Same, Other: -1},
+		{}, {Kind: NoObject + 1}, {Kind: Named}, {Kind: Same, Detection: -1}, {Kind: Same, Other: -1},
 		{Kind: Same, Probability: 1.1}, {Kind: Same, Probability: -0.1}, {Kind: Same, Probability: math.NaN()},
 	} {
 		var err *HintError

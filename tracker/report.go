@@ -7,7 +7,7 @@ import (
 )
 
 // Finish ends the video. It returns the tracks that Step held back, ordered
-// by frame and id: all of them with the setting offline, and none without.
+// by frame and id: all of them with the setting offline, the last seconds' with delay, and else none.
 func (t *Tracker) Finish() (all []Track) {
 	for tracks := range t.FinishByFrame() {
 		all = append(all, tracks...)
@@ -20,6 +20,16 @@ func (t *Tracker) Finish() (all []Track) {
 func (t *Tracker) FinishByFrame() iter.Seq[[]Track] {
 	t.finished = true
 	return func(yield func([]Track) bool) {
+		for rest := t.late.tracks; len(rest) > 0; {
+			n := 1
+			for n < len(rest) && rest[n].Frame == rest[0].Frame {
+				n++
+			}
+			if t.late.tracks = nil; !yield(rest[:n]) {
+				return
+			}
+			rest = rest[n:]
+		}
 		recorder := t.recorder
 		if t.recorder = nil; recorder == nil {
 			return

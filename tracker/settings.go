@@ -2,6 +2,7 @@ package tracker
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -44,6 +45,9 @@ func NewSettings(values map[string]string) (Settings, error) {
 	}
 	if c.detection.low > c.detection.high {
 		return Settings{}, fmt.Errorf("setting detection.low: %g is above detection.high, %g", c.detection.low, c.detection.high)
+	}
+	if c.offline && c.delay > 0 {
+		return Settings{}, errors.New("settings offline and delay: choose one; offline waits for the whole video, and delay for so many seconds")
 	}
 	return Settings{c}, nil
 }

@@ -27,6 +27,7 @@ type Tracker struct {
 	lastID           int
 	reported, tracks []Track
 	identities
+	late   late
 	order  []order.Keyed
 	sorter order.Sorter
 	// guessRate is set while the frame rate is unknown, so that the first time between two frames can stand in.
@@ -68,7 +69,8 @@ func New(settings Settings, video Video) (*Tracker, error) {
 // A frame with an empty box, a detection of another shape, a value that is not finite, or an embedding of
 // another length is refused, and leaves the tracker as it was.
 //
-// With the setting offline, Step returns no tracks and Finish returns them all.
+// With the setting offline, Step returns no tracks and Finish returns them all. With the setting delay, it returns those
+// of the frames that have become so many seconds old, ordered by frame and id; see [Tracker.Final]. Finish returns the rest.
 func (t *Tracker) Step(frame Frame) ([]Track, error) {
 	if t.finished {
 		return nil, errors.New("the tracker has finished")
@@ -95,6 +97,9 @@ func (t *Tracker) Step(frame Frame) ([]Track, error) {
 	}
 	for _, e := range t.roster.admit(now, found.estimates) {
 		t.report(&e.Label.ID, Track{Frame: now.Frame, Box: e.Box, Angle: e.Angle, Class: e.Label.VotedClass(), Existence: e.Label.Existence, Detection: int(e.Detection)})
+	}
+	if t.config.delay > 0 {
+		return t.late.pass(now.Time, t.config.delay, t.sorted()), nil
 	}
 	return t.sorted(), nil
 }

@@ -101,14 +101,16 @@ func (s *Spec) versioned() Spec {
 	if r := s.Reading; r.FrameStride > 1 || r.FrameCount > 0 || r.Shape != "" || r.MatchDistance != 0 || r.Join || s.Hints != nil {
 		spec.Format = specFormat
 	}
-	// Releases that read only format 1 refuse the setting objects whatever its value, so it is left out while it is unset.
+	// Releases that read only format 1 refuse these settings whatever their values, so each is left out while it is unset.
 	for i, variant := range spec.Variants {
 		settings := variant.settingsMap()
-		if objects, found := settings["objects"]; objects == json.Number("0") {
-			delete(settings, "objects")
-			spec.Variants[i].Settings, _ = json.Marshal(settings) // it was JSON
-		} else if found {
-			spec.Format = specFormat
+		for _, key := range []string{"objects", "delay"} {
+			if value, found := settings[key]; value == json.Number("0") {
+				delete(settings, key)
+				spec.Variants[i].Settings, _ = json.Marshal(settings) // it was JSON
+			} else if found {
+				spec.Format = specFormat
+			}
 		}
 	}
 	return spec

@@ -17,7 +17,9 @@ type Hint struct {
 	A, B int32
 	Name string
 	// Same is 1 if the two are one object, −1 if they are not, and 0 if that cannot be told.
-	Same        int8
+	Same int8
+	// False says that A, which is also B, shows no object.
+	False       bool
 	Probability float64
 }
 
@@ -49,6 +51,7 @@ type hints struct {
 	repeated map[int32]bool
 	// telling has the detections of the hints that say anything.
 	telling map[int32]bool
+	falses  []int32
 }
 
 // AddHint must come before the frames of its detections.
@@ -69,7 +72,9 @@ func (r *Recorder) AddHint(given Hint) {
 			hs.index[number] = identity.None
 		}
 	}
-	hs.all = append(hs.all, h)
+	if hs.all = append(hs.all, h); given.False {
+		hs.falses = append(hs.falses, given.A)
+	}
 }
 
 // Hinted reports whether a hint refers to a number.

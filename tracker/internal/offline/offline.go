@@ -185,7 +185,12 @@ func (r *Recorder) revise(paths []*trajectory) (*Result, *HintError) {
 	}
 	result := &Result{}
 	for _, path := range paths {
-		result.Brief += r.complete(path)
+		if len(r.hints.falses) > 0 {
+			path.detections = slices.DeleteFunc(path.detections, func(i int32) bool { return slices.Contains(r.hints.falses, *r.numbers.At(i)) })
+		}
+		if len(path.detections) > 0 {
+			result.Brief += r.complete(path)
+		}
 	}
 	links.note(paths)
 	if paths, err = r.identify(paths, links, found, groups, result); err != nil {
