@@ -2,7 +2,6 @@ package report
 
 import (
 	"crypto/sha256"
-	"embed"
 	"encoding/base64"
 	"encoding/json"
 	"html"
@@ -13,15 +12,6 @@ import (
 
 	"github.com/rfstrack/rfstrack/metrics"
 )
-
-//go:embed page
-var pageFiles embed.FS
-
-// scripts are joined in this order into the page's one script.
-var scripts = []string{
-	"dom.js", "table.js", "plot.js", "charts.js", "health.js", "sweep.js", "replay.js", "counts.js", "timeline.js",
-	"timing.js", "media.js", "player.js", "paths.js", "lists.js", "viewer.js", "main.js",
-}
 
 // page is the data that the scripts draw.
 type page struct {
@@ -223,27 +213,14 @@ func (p *page) write(w io.Writer, variants []Variant, wanted []candidate, load L
 	if err != nil {
 		return err
 	}
-	parts := []string{"'use strict';"}
-	for _, name := range scripts {
-		parts = append(parts, pageFile(name))
-	}
-	script := strings.Join(parts, "\n")
+	script := PlayerScript() + joined(reportScripts)
 	hash := sha256.Sum256([]byte(script))
 	_, err = strings.NewReplacer(
 		"{{title}}", html.EscapeString(p.Title),
 		"{{hash}}", base64.StdEncoding.EncodeToString(hash[:]),
-		"{{style}}", pageFile("style.css"),
+		"{{style}}", Style(),
 		"{{data}}", string(data),
 		"{{script}}", script,
 	).WriteString(w, pageFile("page.html"))
 	return err
-}
-
-// pageFile undoes a Windows checkout's line ends: a browser does so too before it checks the script's hash.
-func pageFile(name string) string {
-	content, err := pageFiles.ReadFile("page/" + name)
-	if err != nil {
-		panic(err) // the files are compiled in
-	}
-	return strings.ReplaceAll(string(content), "\r\n", "\n")
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"compress/zlib"
 	"encoding/binary"
+	"encoding/json"
 	"errors"
 	"math"
 	"slices"
@@ -59,6 +60,16 @@ type packedReplay struct {
 	Boxes []byte `json:"boxes"`
 
 	quality float64
+}
+
+// Pack returns a sequence's replay as the JSON that the function unpack of [PlayerScript] takes.
+func Pack(sequence string, r Replay) (json.RawMessage, error) {
+	p, err := pack(r)
+	if err != nil {
+		return nil, err
+	}
+	p.Sequence = sequence
+	return json.Marshal(p)
 }
 
 func pack(r Replay) (packedReplay, error) {

@@ -1,12 +1,6 @@
-// The data, and helpers that build elements. Strings only ever become text nodes, so no name can be markup.
-
-const report = JSON.parse(document.getElementById('data').textContent);
-// Scores need ground truth, and measures of health do not. Each has its index in the arrays of values of its own kind.
-const scoresByKey = new Map([report.scores, report.measures].flatMap((list) => list.map((score, index) => [score.key, { ...score, index }])));
-const runNoun = report.kind === 'sweep' ? 'variant' : 'tracker';
+// Helpers that build elements. Strings only ever become text nodes, so no name can be markup.
 
 const INK = '#1b2430', MUTED = '#5d6877', GRID = '#e3e7ec', WASH = '#f4f6f8', MISS = '#d62f2f', UNEXPLAINED_COLOUR = '#e8590c';
-const ARROWS = { 1: ' ↑', 0: '', '-1': ' ↓' };
 const FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Helvetica, Arial, sans-serif';
 // Okabe and Ito's colours, which stay apart for colour-blind readers.
 const SERIES = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#5d6877'];
@@ -16,22 +10,7 @@ const seriesColour = (i) => SERIES[i] ?? OTHER_SERIES;
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const thousands = (n) => n.toLocaleString('en-US');
 const plural = (n, noun, nouns = noun + 's') => `${thousands(n)} ${n === 1 ? noun : nouns}`;
-const scoreNamed = (key) => scoresByKey.get(key);
-const scoreOf = (values, key) => values?.[scoreNamed(key).index];
-const scoreTitle = (key) => (scoreNamed(key).title ?? key) + ARROWS[scoreNamed(key).better];
 const percent = (share) => `${Math.round(100 * share)}%`;
-const runLabel = (run) => run.name + (run.missing ? ' (partial)' : '');
-
-function formatScore(key, value) {
-  if (value == null) return '–';
-  return (scoreNamed(key).isCount ? thousands(Math.round(value) || 0) : value.toFixed(scoreNamed(key).decimals ?? 2)).replace('-', '−');
-}
-
-function formatChange(key, value) {
-  if (value == null) return '–';
-  const size = formatScore(key, Math.abs(value));
-  return /[1-9]/.test(size) ? (value > 0 ? '+' : '−') + size : size;
-}
 
 // firstWhere returns the first index below count of which holds is true, given that it stays true from there on.
 function firstWhere(count, holds) {
