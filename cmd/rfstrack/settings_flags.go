@@ -21,7 +21,7 @@ type settingsFlags struct {
 }
 
 // shorthands are the settings that have a flag of their own.
-var shorthands = []string{"filter", "preset", "offline"}
+var shorthands = []string{"filter", "preset", "offline", "delay"}
 
 func (f *settingsFlags) register(cmd *cobra.Command) {
 	f.cmd = cmd
@@ -29,6 +29,7 @@ func (f *settingsFlags) register(cmd *cobra.Command) {
 	flags.String("filter", "", "the `filter`: glmb or lmb (default glmb)")
 	flags.String("preset", "", "the `preset` of settings: default, or paper for the paper's values")
 	flags.Bool("offline", false, "use later frames too: undo swaps, fill gaps, smooth, and list doubts")
+	flags.String("delay", "", "revise each frame's tracks as --offline does, but only until they are so many `seconds` old")
 	flags.StringVar(&f.config, "config", "", "read settings from this YAML `file`; see 'rfstrack config'")
 	flags.StringArrayVar(&f.set, "set", nil, "change one setting, as `KEY=VALUE`; repeatable")
 	completeWords(cmd, "filter", "glmb", "lmb")

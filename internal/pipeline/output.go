@@ -24,9 +24,8 @@ type output struct {
 	review  []io.Writer
 	exports []*export.Writer
 	monitor *health.Monitor
-	held    heldScores
-	// sources is nil unless an export names the detections.
-	sources *sources
+	pending pending
+	association
 
 	text []byte
 	rows []export.Row
@@ -37,6 +36,7 @@ func newOutput(sequence string, frames *dataset.Reader, chosen choices, formats 
 		return nil, fmt.Errorf("--export: %w", err)
 	}
 	o = &output{sequence: sequence, frames: frames, shape: frames.Video.Shape, offline: chosen.offline, tracks: outs[0], monitor: health.NewMonitor(frames.Video, chosen.preset)}
+	o.pending.shape = o.shape
 	firstExport := len(outs) - len(formats.List())
 	o.review, outs = outs[1:firstExport], outs[firstExport:]
 	if o.names, err = frames.ClassNames(false); err != nil {
@@ -45,7 +45,7 @@ func newOutput(sequence string, frames *dataset.Reader, chosen choices, formats 
 	for i, format := range formats.List() {
 		described := export.Sequence{Name: sequence, Video: frames.Video, Classes: o.names, Named: chosen.offline, Clock: frames.Clock, Joined: frames.Part(1).Name != ""}
 		if format.Detections {
-			o.sources = &sources{shape: o.shape, offline: chosen.offline}
+			o.pending.sources = true
 		} else if described, err = Describe(sequence, frames); err != nil {
 			return nil, err
 		}
@@ -65,30 +65,45 @@ func Describe(sequence string, frames *dataset.Reader) (s export.Sequence, err e
 }
 
 func (o *output) close() {
-	if o.sources != nil {
-		_ = o.sources.waiting.Close() // it is only a temporary file
-	}
+	_ = o.pending.close() // it has only temporary files
 }
 
 // observe takes the next frame's detections, and their places in the input.
 func (o *output) observe(detections []tracker.Detection, positions []int) error {
 	o.monitor.Observe(detections)
-	if !o.offline {
-		o.held.forget()
-	}
-	if o.held.add(detections); o.sources == nil {
-		return nil
-	}
-	return o.sources.add(detections, positions)
+	o.taken.grow(len(detections))
+	return o.pending.add(detections, positions)
 }
 
-// write takes the tracks of one frame.
-func (o *output) write(tracks []tracker.Track) error {
-	if len(tracks) == 0 {
-		return nil
+// write takes the tracks of any number of frames, in order. With them, all frames up to final have had theirs.
+func (o *output) write(tracks []tracker.Track, final int) error {
+	for len(tracks) > 0 {
+		n := 1
+		for n < len(tracks) && tracks[n].Frame == tracks[0].Frame {
+			n++
+		}
+		if err := o.writeFrame(tracks[:n]); err != nil {
+			return err
+		}
+		tracks = tracks[n:]
+	}
+	return o.pending.advance(final)
+}
+
+// writeFrame takes the tracks of one frame, of which there must be some.
+func (o *output) writeFrame(tracks []tracker.Track) error {
+	if err := o.pending.advance(tracks[0].Frame); err != nil {
+		return err
 	}
 	for i := range tracks {
-		o.monitor.Add(&tracks[i], o.held.take(&tracks[i]))
+		t, score := &tracks[i], 0.0
+		if o.predicted.grow(1); t.Detection == 0 {
+			o.predicted.set(o.predicted.length - 1)
+		} else {
+			o.taken.set(o.pending.first + t.Detection - 1)
+			score = o.pending.score(t.Detection - 1)
+		}
+		o.monitor.Add(t, health.Score(score))
 	}
 	o.text = dataset.AppendShapes(o.text[:0], o.shape, tracks)
 	if _, err := o.tracks.Write(o.text); err != nil || len(o.exports) == 0 {
@@ -97,19 +112,13 @@ func (o *output) write(tracks []tracker.Track) error {
 	return o.export(tracks)
 }
 
-func (o *output) export(tracks []tracker.Track) (err error) {
-	var detections []export.Detection
-	if o.sources != nil {
-		if detections, err = o.sources.of(tracks[0].Frame); err != nil {
-			return fmt.Errorf("cannot read a temporary file: %w", err)
-		}
-	}
+func (o *output) export(tracks []tracker.Track) error {
 	o.rows = o.rows[:0]
 	moment := &export.Moment{Seconds: o.frames.Time(tracks[0].Frame), Part: o.frames.Part(tracks[0].Frame)}
 	for _, track := range tracks {
 		row := export.Row{Track: export.Round(o.shape, track), Moment: moment}
-		if o.sources != nil && track.Detection != 0 {
-			row.Source = detections[track.Detection-1]
+		if o.pending.sources && track.Detection != 0 {
+			row.Source = o.pending.source(track.Detection - 1)
 		}
 		o.rows = append(o.rows, row)
 	}
@@ -128,7 +137,7 @@ func (o *output) finish(filter *tracker.Tracker, hinted *hinter) (result Result,
 			return Result{}, nil, err
 		}
 	}
-	result = Result{o.monitor.Health(filter.Learnt(), o.names), o.tableRows(), o.held.bytes()}
+	result = Result{o.monitor.Health(filter.Learnt(), o.names), o.tableRows(), o.association.bytes()}
 	warnings = slices.Concat(result.Health.Warnings, hinted.warnings(o.sequence))
 	for _, w := range o.exports {
 		more, err := w.Close()

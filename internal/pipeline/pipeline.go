@@ -59,7 +59,10 @@ func Track(ctx context.Context, sequence string, frames *dataset.Reader, options
 		if err != nil {
 			return Result{}, err
 		}
-		if err := cmp.Or(out.observe(frame.Detections, frame.Numbers), out.write(tracks)); err != nil {
+		if err := out.observe(frame.Detections, frame.Numbers); err != nil {
+			return Result{}, err
+		}
+		if err := out.write(tracks, filter.Final()); err != nil {
 			return Result{}, err
 		}
 		advance(number)
@@ -68,7 +71,7 @@ func Track(ctx context.Context, sequence string, frames *dataset.Reader, options
 		return Result{}, ctx.Err()
 	}
 	for tracks := range filter.FinishByFrame() {
-		if err := cmp.Or(ctx.Err(), out.write(tracks)); err != nil {
+		if err := cmp.Or(ctx.Err(), out.write(tracks, 0)); err != nil {
 			return Result{}, err
 		}
 	}

@@ -125,7 +125,7 @@ func TestEachBoxNamesItsRowInAShuffledFile(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	rows := walkers(random)
 	random.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
-	for _, settings := range []string{"", "offline=true", "filter=lmb class.model=vote", "preset=paper"} {
+	for _, settings := range []string{"", "offline=true", "delay=0.01", "delay=1", "delay=60", "filter=lmb class.model=vote", "preset=paper"} {
 		m := trackRows(t, rows, optionsOf(settings, "csv"))
 		tracks, predicted := strings.Split(m.files["tracks/@s.txt"], "\n"), Predicted(m.Taken)
 		exported, taken := parseCSV(t, m.files["export/@s.csv"]), map[row]bool{}
@@ -183,7 +183,7 @@ func TestOtherDetectionsAreNotTakenForThoseTracked(t *testing.T) {
 
 func TestTheTableSumsUpTheBoxes(t *testing.T) {
 	rows := walkers(rand.New(rand.NewPCG(2, 2)))
-	for _, settings := range []string{"", "offline=true"} {
+	for _, settings := range []string{"", "offline=true", "delay=1"} {
 		m := trackRows(t, rows, optionsOf(settings, export.Names()...))
 		if plain := trackRows(t, rows, optionsOf(settings)); !bytes.Equal(plain.Table, m.Table) || plain.files["tracks/@s.txt"] != m.files["tracks/@s.txt"] {
 			t.Errorf("%q: the exports change the table or the tracks", settings)
