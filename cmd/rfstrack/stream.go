@@ -21,17 +21,21 @@ func newStreamCommand() *cobra.Command {
 	var flags streamFlags
 	cmd := &cobra.Command{
 		Use:   "stream",
-		Short: "Track frames from standard input, and answer each at once",
+		Short: "Track frames from standard input, and answer each",
 		Long: `Read one video's frames from standard input, a line of JSON for each, and answer
 each with a line of its tracks. They are the tracks that 'track' gives.
 
 A frame has boxes as "xyxy" or "ltwh", oriented boxes as "xywhr", or points as
 "xy". It may have "scores", "classes" and "embeddings", with one entry for each.
 A bad frame is answered with "error", and the stream goes on. docs/stream.md has
-the whole protocol.`,
+the whole protocol.
+
+With --delay, a frame's line comes once the frame is that old, or at the end of
+the input. A frame that makes none final is answered with "waiting".`,
 		Example: `  echo '{"xyxy": [[100, 300, 160, 450]], "scores": [0.9]}' | rfstrack stream
   echo '{"xy": [[-3.5, 12.25], [4, 7]]}' | rfstrack stream
-  rfstrack stream --image-size 1920x1080 --frame-rate 25 --binary`,
+  rfstrack stream --image-size 1920x1080 --frame-rate 25 --binary
+  detector | rfstrack stream --frame-rate 25 --delay 2`,
 		Args: namedArgs(),
 		RunE: func(cmd *cobra.Command, _ []string) error { return flags.stream(cmd) },
 	}
@@ -73,7 +77,7 @@ func (f *streamFlags) options() (settings tracker.Settings, video tracker.Video,
 		return settings, video, err
 	}
 	if slices.ContainsFunc(settings.List(), func(s tracker.Setting) bool { return s.Key == "offline" && s.Value == true }) {
-		return settings, video, usagef("the setting offline needs the whole video, and a stream answers each frame at once; use 'rfstrack track --offline'")
+		return settings, video, usagef("the setting offline needs the whole video, and a stream answers as it goes; use --delay, or 'rfstrack track --offline'")
 	}
 	given, err := f.video.options()
 	return settings, tracker.Video{Width: float64(given.Width), Height: float64(given.Height), FrameRate: given.FrameRate}, err

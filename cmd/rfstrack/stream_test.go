@@ -25,6 +25,12 @@ func runStream(ctx context.Context, in io.Reader, args ...string) (string, error
 
 // The detector runs on every third frame, and gives some inverted boxes, so that the frames need what a file's get.
 func TestStreamGivesTheTracksOfTrack(t *testing.T) {
+	for _, delay := range []string{"0", "2", "60"} {
+		t.Run("delay "+delay, func(t *testing.T) { wantStreamAsTrack(t, delay) })
+	}
+}
+
+func wantStreamAsTrack(t *testing.T, delay string) {
 	var rows, lines bytes.Buffer
 	for frame := 1; frame <= 91; frame++ {
 		var boxes [][4]int
@@ -41,7 +47,7 @@ func TestStreamGivesTheTracksOfTrack(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	dir, flags := t.TempDir(), []string{"--image-size", "640x480", "--frame-rate", "12", "--filter", "lmb"}
+	dir, flags := t.TempDir(), []string{"--image-size", "640x480", "--frame-rate", "12", "--filter", "lmb", "--delay", delay}
 	if err := os.WriteFile(filepath.Join(dir, "street.txt"), rows.Bytes(), 0o666); err != nil {
 		t.Fatal(err)
 	}

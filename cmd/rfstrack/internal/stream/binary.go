@@ -34,6 +34,13 @@ const (
 	knownFlags = 1<<iota - 1
 )
 
+// The flags of an answer's status, beside those of the shapes.
+const (
+	statusRefused = 1 << iota
+	statusWaiting
+	statusMore
+)
+
 var le = binary.LittleEndian
 
 // header is what stands before a frame's arrays.
@@ -103,7 +110,7 @@ func Binary(in io.Reader, out io.Writer) Codec {
 
 func (c *binaryCodec) place() string { return fmt.Sprintf("message %d", c.messages) }
 
-func (c *binaryCodec) greet() error { return c.write(&answer{}) }
+func (c *binaryCodec) greet(delayed bool) error { return c.write(&answer{waiting: delayed}) }
 
 func (c *binaryCodec) read(r *request) error {
 	if c.lost {
@@ -218,8 +225,13 @@ func readSingles(in *bufio.Reader, values []float32) error {
 
 func (c *binaryCodec) write(a *answer) error {
 	text, status := strings.Join(a.warnings, "\n"), layouts[a.layout].flag
-	if a.refusal != "" {
-		text, status = a.refusal, 1
+	switch {
+	case a.refusal != "":
+		text, status = a.refusal, statusRefused
+	case a.waiting:
+		status = statusWaiting
+	case a.more:
+		status |= statusMore
 	}
 	b := c.buffer[:0]
 	b = append(b, startMark...)

@@ -25,7 +25,7 @@ func JSON(in io.Reader, out io.Writer) Codec {
 func (c *jsonCodec) place() string { return fmt.Sprintf("line %d", c.lines.number) }
 
 // greet writes nothing, so that the answers pair with the frames line by line.
-func (c *jsonCodec) greet() error { return nil }
+func (c *jsonCodec) greet(bool) error { return nil }
 
 func (c *jsonCodec) read(r *request) error {
 	line, err := c.lines.next()
@@ -43,6 +43,7 @@ type jsonAnswer struct {
 	Frame    int         `json:"frame"`
 	Tracks   []jsonTrack `json:"tracks"`
 	Warnings []string    `json:"warnings,omitempty"`
+	More     bool        `json:"more,omitempty"`
 }
 
 type jsonTrack struct {
@@ -55,14 +56,16 @@ type jsonTrack struct {
 	Detection *int      `json:"detection"`
 }
 
-type jsonRefusal struct {
+// jsonNotice is an answer without a frame.
+type jsonNotice struct {
 	Version int    `json:"version"`
-	Error   string `json:"error"`
+	Error   string `json:"error,omitempty"`
+	Waiting bool   `json:"waiting,omitempty"`
 }
 
 func (c *jsonCodec) write(a *answer) error {
-	if a.refusal != "" {
-		return c.out.Encode(jsonRefusal{Version, a.refusal})
+	if a.refusal != "" || a.waiting {
+		return c.out.Encode(jsonNotice{Version, a.refusal, a.waiting})
 	}
 	c.tracks, c.places = c.tracks[:0], c.places[:0]
 	for i := range a.tracks {
@@ -83,5 +86,5 @@ func (c *jsonCodec) write(a *answer) error {
 		}
 		c.tracks = append(c.tracks, written)
 	}
-	return c.out.Encode(jsonAnswer{Version, a.frame, c.tracks, a.warnings})
+	return c.out.Encode(jsonAnswer{Version, a.frame, c.tracks, a.warnings, a.more})
 }

@@ -1,4 +1,4 @@
-// Package stream tracks frames as they arrive on a pipe, and answers each at once. docs/stream.md defines the protocol.
+// Package stream tracks frames as they arrive on a pipe, and answers each at once or after a delay. docs/stream.md defines the protocol.
 package stream
 
 import (
@@ -39,8 +39,8 @@ type Codec interface {
 	// read fills in an emptied request. It returns a refusal if the stream can go on, and io.EOF at its end.
 	read(*request) error
 	write(*answer) error
-	// greet tells a client that the settings were accepted.
-	greet() error
+	// greet tells a client that the settings were accepted, and whether they have a delay.
+	greet(delayed bool) error
 	// place names the latest request for a message.
 	place() string
 }
@@ -57,6 +57,8 @@ type answer struct {
 	tracks   []tracker.Track
 	warnings []string
 	refusal  string
+	// With a delay, waiting is set in place of all else if no frame has become final, and more if another answer follows at once.
+	waiting, more bool
 }
 
 // Serve answers every frame until the input ends, and returns the number of frames that it refused.
@@ -69,30 +71,33 @@ func Serve(codec Codec, settings tracker.Settings, video tracker.Video) (refused
 	if err := s.unfit[tracker.Upright]; err != nil {
 		return 0, err
 	}
-	if err := codec.greet(); err != nil {
+	if err := codec.greet(!isZero(settings, "delay")); err != nil {
 		return 0, err
 	}
 	var r request
-	var a answer
 	for {
 		r.clear()
-		a = answer{tracks: a.tracks[:0]}
 		if err = codec.read(&r); err == nil {
-			err = s.track(&r, &a)
+			err = s.track(&r)
 		}
 		switch {
 		case errors.As(err, new(refusal)):
 			refused++
-			a.refusal = codec.place() + ": " + err.Error()
+			err = codec.write(&answer{refusal: codec.place() + ": " + err.Error()})
 		case errors.Is(err, io.EOF):
-			return refused, nil
-		case err != nil:
-			return refused, err
+			return refused, s.finish(codec)
+		case err == nil:
+			err = s.answer(codec)
 		}
-		if err := codec.write(&a); err != nil {
+		if err != nil {
 			return refused, err
 		}
 	}
+}
+
+// isZero reports whether a numeric setting is 0.
+func isZero(settings tracker.Settings, key string) bool {
+	return slices.ContainsFunc(settings.List(), func(s tracker.Setting) bool { return s.Key == key && (s.Value == 0 || s.Value == 0.0) })
 }
 
 // session is one video.
@@ -108,13 +113,16 @@ type session struct {
 	boxes   boxCheck
 	surplus surplusCheck
 	classes pipeline.ClassWatch
+	backlog backlog
 	// last is the number of the latest frame, if started.
 	last    int
 	started bool
+	// steps counts the tracker's frames, which start at 1 and include those that were left out.
+	steps int
 }
 
 // track changes nothing if it refuses the request.
-func (s *session) track(r *request, a *answer) error {
+func (s *session) track(r *request) error {
 	number, err := s.number(r)
 	if err != nil {
 		return refusal{err}
@@ -129,6 +137,7 @@ func (s *session) track(r *request, a *answer) error {
 	if err := s.unfit[s.feed.Shape]; err != nil {
 		return refusal{err}
 	}
+	var warnings []string
 	if gap := number - s.last; gap > 1 {
 		if err := s.feed.Check(frame); err != nil {
 			return refusal{err}
@@ -138,49 +147,72 @@ func (s *session) track(r *request, a *answer) error {
 			frame.Elapsed = max(frame.Elapsed/time.Duration(gap), 1)
 		}
 		for range gap - 1 {
-			if err := s.step(tracker.Frame{Elapsed: frame.Elapsed}, a); err != nil {
+			tracks, _, err := s.step(tracker.Frame{Elapsed: frame.Elapsed}, &warnings)
+			if err != nil {
 				return err
 			}
-			a.tracks = a.tracks[:0]
+			s.backlog.fill(tracks)
 		}
 	}
-	if err := s.step(frame, a); err != nil {
+	tracks, positions, err := s.step(frame, &warnings)
+	if err != nil {
 		return err
 	}
-	s.last, s.started, a.frame = number, true, number
+	s.last, s.started = number, true
+	s.backlog.add(s.steps, number, positions, warnings)
+	s.backlog.fill(tracks)
 	return nil
 }
 
-// step tracks one frame, and gives the answer its tracks and warnings.
-func (s *session) step(frame tracker.Frame, a *answer) error {
+// step tracks one frame, and adds to the warnings. It returns the tracks that have become final, and the positions of the frame's tracked detections.
+func (s *session) step(frame tracker.Frame, warnings *[]string) (tracks []tracker.Track, positions []int, err error) {
 	prepared, positions, err := s.feed.Prepare(frame)
 	if err != nil {
-		return refusal{err}
+		return nil, nil, refusal{err}
 	}
 	if len(frame.Detections) > 0 && !s.decided {
 		s.decide(s.feed.Shape)
 	}
-	var tracks []tracker.Track
 	for _, filter := range s.filters {
 		if filter == nil {
 			continue
 		}
 		if tracks, err = filter.Step(prepared); err != nil { // it accepts whatever the feed does
+			return nil, nil, err
+		}
+	}
+	s.steps++
+	*warnings = slices.Concat(*warnings, s.boxes.observe(prepared.Detections, positions, len(frame.Detections)),
+		s.classes.Observe(prepared.Detections), s.surplus.observe(s.filters[s.shape], len(tracks)))
+	return tracks, positions, nil
+}
+
+// answer writes the frames that have become final. If there are none it says so, as a client may wait for a reply to each request.
+func (s *session) answer(codec Codec) error {
+	final := s.backlog.take(s.filters[s.shape].Final())
+	if len(final) == 0 {
+		return codec.write(&answer{waiting: true})
+	}
+	for i := range final {
+		a := &final[i].answer
+		a.layout, a.more = answerLayouts[s.shape], i < len(final)-1
+		if err := codec.write(a); err != nil {
 			return err
 		}
 	}
-	a.layout = answerLayouts[s.shape]
-	a.warnings = slices.Concat(a.warnings, s.boxes.observe(prepared.Detections, positions, len(frame.Detections)),
-		s.classes.Observe(prepared.Detections), s.surplus.observe(s.filters[s.shape], len(tracks)))
-	for _, track := range tracks {
-		if taken := track.Detection; taken > 0 {
-			track.Detection = positions[taken-1]
-		} else {
-			track.Detection = noDetection
-		}
-		a.tracks = append(a.tracks, track)
-	}
 	return nil
+}
+
+// finish answers the frames that a delay still holds back.
+func (s *session) finish(codec Codec) error {
+	if len(s.backlog) == 0 {
+		return nil
+	}
+	filter := s.filters[s.shape]
+	if s.backlog.fill(filter.Finish()); filter.Err() != nil {
+		return filter.Err()
+	}
+	return s.answer(codec)
 }
 
 func (s *session) decide(shape tracker.Shape) {

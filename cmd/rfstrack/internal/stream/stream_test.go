@@ -66,7 +66,8 @@ func (s sent) message() []byte {
 
 type received struct {
 	jsonAnswer
-	Error string
+	Error   string
+	Waiting bool
 }
 
 func nextLine(in *bufio.Reader) (r received, err error) {
@@ -86,13 +87,14 @@ func nextMessage(in *bufio.Reader) (r received, err error) {
 	if err := binary.Read(in, le, &head); err != nil {
 		return r, err
 	}
+	r.Waiting, r.More, head.Status = head.Status&2 != 0, head.Status&4 != 0, head.Status&^6
 	numbers := map[uint32]int{0: 4, 32: 5, 64: 2}[head.Status]
 	rows := make([]uint64, int(head.Tracks)*(numbers+4))
 	text := make([]byte, head.Text)
 	if binary.Read(in, le, rows) != nil || binary.Read(in, le, text) != nil || string(head.Mark[:]) != "rfstrack" {
 		return r, fmt.Errorf("a damaged answer: %+v", head)
 	}
-	if r.Version = int(head.Version); head.Status == 1 {
+	if r.Version = int(head.Version); head.Status == 1 || r.Waiting {
 		r.Error = string(text)
 		return r, nil
 	}
@@ -120,11 +122,12 @@ type form struct {
 	encode    func(sent) []byte
 	next      func(*bufio.Reader) (received, error)
 	greetings int
+	settings  tracker.Settings
 }
 
 var (
-	jsonForm   = form{"JSON", JSON, sent.line, nextLine, 0}
-	binaryForm = form{"binary", Binary, sent.message, nextMessage, 1}
+	jsonForm   = form{"JSON", JSON, sent.line, nextLine, 0, tracker.Settings{}}
+	binaryForm = form{"binary", Binary, sent.message, nextMessage, 1, tracker.Settings{}}
 )
 
 func inBothForms(t *testing.T, test func(*testing.T, form)) {
@@ -138,7 +141,7 @@ var video = tracker.Video{Width: 1920, Height: 1080, FrameRate: 30}
 func (f form) serve(t testing.TB, in io.Reader) (answers []received) {
 	t.Helper()
 	var out bytes.Buffer
-	refused, err := Serve(f.codec(in, &out), tracker.Settings{}, video)
+	refused, err := Serve(f.codec(in, &out), f.settings, video)
 	for written := bufio.NewReader(&out); err == nil; {
 		var r received
 		if r, err = f.next(written); err == nil {
@@ -457,19 +460,19 @@ func (p probe) Read([]byte) (int, error) {
 }
 
 func TestMemoryDoesNotGrow(t *testing.T) {
-	inBothForms(t, func(t *testing.T, f form) {
+	for _, f := range []form{jsonForm, binaryForm, binaryForm.delayed("1")} {
 		// In each round the objects come and go, and a frame is refused.
 		round := f.bytes(slices.Concat(walk(30), make([]sent, 169), []sent{{Elapsed: -1}})...)
 		rounds := func(n int) io.Reader { return io.LimitReader(&repeated{text: round}, int64(n*len(round))) }
 		var heap []uint64
-		refused, err := Serve(f.codec(io.MultiReader(rounds(50), probe{&heap}, rounds(300), probe{&heap}), io.Discard), tracker.Settings{}, video)
+		refused, err := Serve(f.codec(io.MultiReader(rounds(50), probe{&heap}, rounds(300), probe{&heap}), io.Discard), f.settings, video)
 		if err != nil || refused != 350 {
 			t.Fatal(refused, err)
 		}
 		if grown := int64(heap[1] - heap[0]); grown > 60_000 {
 			t.Errorf("60,000 frames grew the heap by %d bytes", grown)
 		}
-	})
+	}
 }
 
 func FuzzServe(f *testing.F) {
@@ -481,5 +484,6 @@ func FuzzServe(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		jsonForm.serve(t, bytes.NewReader(data))
 		binaryForm.serve(t, bytes.NewReader(data))
+		jsonForm.delayed("0.1").serve(t, bytes.NewReader(data))
 	})
 }

@@ -2,7 +2,6 @@ package stream
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/rfstrack/rfstrack/internal/bounds"
 	"github.com/rfstrack/rfstrack/tracker"
@@ -51,7 +50,7 @@ type surplusCheck struct {
 }
 
 func newSurplusCheck(settings tracker.Settings) surplusCheck {
-	return surplusCheck{quiet: slices.ContainsFunc(settings.List(), func(s tracker.Setting) bool { return s.Key == "objects" && s.Value == 0 })}
+	return surplusCheck{quiet: isZero(settings, "objects")}
 }
 
 func (c *surplusCheck) observe(filter *tracker.Tracker, tracks int) []string {
