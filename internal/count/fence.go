@@ -1,0 +1,286 @@
+package count
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// fence is a region made ready for counting.
+type fence struct {
+	Region
+	edges []edge
+	// inner are the edges that an object must be clear of. A zone's edges along the picture's border are not among them, since
+	// boxes are cut off there, and such a zone sees every point as if it lay within bounds.
+	inner  []edge
+	bounds *extent
+}
+
+func newFence(r Region, picture extent) fence {
+	const border = 0.005
+	// A tiny shift in an odd direction keeps whole coordinates off the edges and corners. A line grows by more, so that its ends belong to it.
+	place := extentOf(r.Points...)
+	tiny := 1e-12 * max(place.low.length(), place.high.length())
+	shifted := Region{Zone: r.Zone}
+	for _, p := range r.Points {
+		shifted.Points = append(shifted.Points, p.plus(tiny, Point{1, math.Phi}))
+	}
+	if p, n := shifted.Points, len(r.Points); !r.Zone && p[0] != p[n-1] {
+		first, last := p[0].minus(p[1]), p[n-1].minus(p[n-2])
+		p[0], p[n-1] = p[0].plus(8*tiny/first.length(), first), p[n-1].plus(8*tiny/last.length(), last)
+	}
+	f := fence{Region: r, edges: edgesOf(shifted)}
+	within := picture.grown(-border)
+	for _, e := range f.edges {
+		if r.Zone && picture.high[0] > 0 && picture.meets(place) && !within.meets(extentOf(e.start, e.start.plus(1, e.along))) {
+			f.bounds = &within
+		} else {
+			f.inner = append(f.inner, e)
+		}
+	}
+	return f
+}
+
+// room returns a lower bound on how far p can move and still be clear of the fence. It is negative if p is not clear.
+// The margin counts as at most limit.
+func (f *fence) room(p, margin Point, limit float64) float64 {
+	nearest, widest := math.Inf(1), min(max(margin[0], margin[1]), limit)
+	for i := range f.inner {
+		off := f.inner[i].offset(p)
+		squared := off.dot(off)
+		// The ellipse reaches |margin ∘ off| / |off| towards the edge.
+		if reach := (Point{margin[0] * off[0], margin[1] * off[1]}); squared <= widest*widest && squared*squared <= reach.dot(reach) {
+			return -1
+		}
+		nearest = min(nearest, squared)
+	}
+	return max(0, math.Sqrt(nearest)-widest)
+}
+
+// thickness returns how far the zone reaches from p, which lies on an edge, at a right angle to that edge.
+func (f *fence) thickness(on int, p Point) float64 {
+	along := f.edges[on].along
+	place := extentOf(f.Points...)
+	size := place.high.minus(place.low).length()
+	inwards := Point{}.plus(size/along.length(), Point{along[1], -along[0]})
+	if !contains(f.edges, p.plus(1e-6, inwards)) {
+		inwards = Point{}.minus(inwards)
+	}
+	least := 1.0
+	for i := range f.edges {
+		if share, ok := f.edges[i].cut(p, p.plus(1, inwards)); ok && i != on {
+			least = min(least, share)
+		}
+	}
+	return least * size
+}
+
+// step is the straight way of a track from one sample to the next.
+type step struct {
+	track    *track
+	from, to *sample
+	margin   Point
+	speed    float64
+}
+
+// moment is a point of a step, at which an event may turn out to have happened.
+type moment struct {
+	frame, class   int
+	seconds, speed float64
+	at             Point
+	cause          Cause
+}
+
+func (s *step) moment(share float64) moment {
+	frames := s.to.frame - s.from.frame
+	m := moment{class: s.to.class, speed: s.speed, at: s.from.at.plus(share, s.to.at.minus(s.from.at)), cause: Crossed}
+	m.frame = s.from.frame + min(max(1, int(math.Ceil(share*float64(frames)-1e-6))), frames)
+	if m.seconds = s.from.seconds + float64(share*(s.to.seconds-s.from.seconds)); frames == 0 {
+		m.cause = Appeared
+	} else if frames > 1 {
+		m.cause = Hidden
+	}
+	return m
+}
+
+// watch is one track's state at one fence.
+type watch struct {
+	fence int
+	// wake is the track's odometer until which it is sure to stay clear.
+	wake float64
+	// known is set once the track has been clear of the fence, and near while it has not been clear since its latest approach.
+	known, near bool
+	// clearAt is where it was last clear, and net the forward less the backward crossings since then.
+	clearAt Point
+	net     int
+	// end is the edge at an end of a line, if the track has come near that end since then.
+	end *edge
+	// latest has the latest crossing each way: forward or inwards, and then the other.
+	latest [2]moment
+	// inside says whether it has entered the zone, which it did at entered. thickness is the zone's where it last crossed inwards.
+	inside    bool
+	entered   moment
+	thickness float64
+}
+
+func (w *watch) isIdle() bool { return w.known && !w.near && !w.inside }
+
+// wakeAll gives the track a watch for each fence, among them those that it kept while it rested.
+func (t *track) wakeAll(fences int, begins bool) {
+	kept := t.watches
+	t.watches, t.wake = make([]watch, fences), 0
+	for i := range t.watches {
+		t.watches[i] = watch{fence: i, known: !begins}
+	}
+	for _, w := range kept {
+		w.wake = 0
+		t.watches[w.fence] = w
+	}
+}
+
+// cut is a crossing of an edge, after a share of a step.
+type cut struct {
+	share float64
+	edge  int
+}
+
+// look follows a step at each fence that the track may have come near.
+func (c *Counter) look(s *step) {
+	t := s.track
+	t.wake = math.Inf(1)
+	for i := range t.watches {
+		w := &t.watches[i]
+		if t.odometer >= w.wake {
+			w.wake = t.odometer + c.follow(s, w, &c.fences[i])
+		}
+		t.wake = min(t.wake, w.wake)
+	}
+}
+
+// follow notes the step's crossings of a fence, and settles them wherever the track is clear. It returns the room at the step's end.
+func (c *Counter) follow(s *step, w *watch, f *fence) float64 {
+	p, q := s.from.at, s.to.at
+	if f.bounds != nil {
+		p, q = f.bounds.clamp(p), f.bounds.clamp(q)
+	}
+	if s.from.frame == s.to.frame && f.Zone {
+		w.latest[0] = s.moment(0)
+	}
+	if !w.near {
+		w.clearAt = p
+	}
+	c.cuts = c.cuts[:0]
+	for i := range f.edges {
+		if share, ok := f.edges[i].cut(p, q); ok {
+			c.cuts = append(c.cuts, cut{share, i})
+		}
+	}
+	if len(c.cuts) > 1 {
+		slices.SortFunc(c.cuts, func(a, b cut) int { return cmp.Compare(a.share, b.share) })
+	}
+	for i, crossing := range c.cuts {
+		// Between two crossings of one step, the track is judged half way, so that a fast object cannot skip a thin zone.
+		next := 1.0
+		if i+1 < len(c.cuts) {
+			next = c.cuts[i+1].share
+		}
+		after := p.plus((crossing.share+next)/2, q.minus(p))
+		switch {
+		case f.Zone && contains(f.edges, after):
+			w.latest[0], w.thickness = s.moment(crossing.share), f.thickness(crossing.edge, p.plus(crossing.share, q.minus(p)))
+		case !f.Zone && f.edges[crossing.edge].side(q) > 0:
+			w.latest[0], w.net = s.moment(crossing.share), w.net+1
+		default:
+			w.latest[1], w.net = s.moment(crossing.share), w.net-1
+		}
+		if w.near = true; i+1 < len(c.cuts) {
+			c.settle(s, w, f, after)
+		}
+	}
+	return c.settle(s, w, f, q)
+}
+
+// settle turns the crossings since the track was last clear into an event, if it is clear at p. It returns the room there.
+func (c *Counter) settle(s *step, w *watch, f *fence, p Point) float64 {
+	inside, limit := f.Zone && contains(f.edges, p), math.Inf(1)
+	if inside && !w.inside && w.thickness > 0 {
+		limit = w.thickness / 4 // or nothing could enter a zone that is thinner than the margin
+	}
+	room := f.room(p, s.margin, limit)
+	if room < 0 {
+		if w.near = true; !f.Zone {
+			w.noteEnds(f, p, s.margin)
+		}
+		return 0
+	}
+	switch {
+	case inside && !w.inside:
+		c.enter(s.track, w)
+	case !inside && w.inside:
+		c.leave(s.track, w, w.latest[1])
+	case f.Zone || !w.known || w.net == 0:
+	case w.end != nil && (w.end.side(p) > 0 != (w.net > 0) || w.end.side(w.clearAt) > 0 == (w.net > 0)):
+		// It crossed one way, and went round the end the other way.
+	case w.net > 0:
+		c.emit(s.track, w, Forward, w.latest[0])
+	default:
+		c.emit(s.track, w, Backward, w.latest[1])
+	}
+	w.known, w.near, w.clearAt, w.net, w.end = true, false, p, 0, nil
+	return room
+}
+
+func (w *watch) noteEnds(f *fence, p, margin Point) {
+	first, last := f.Points[0], f.Points[len(f.Points)-1]
+	switch reach := max(margin[0], margin[1]); {
+	case first == last:
+	case p.minus(first).length() <= reach:
+		w.end = &f.edges[0]
+	case p.minus(last).length() <= reach:
+		w.end = &f.edges[len(f.edges)-1]
+	}
+}
+
+func (c *Counter) emit(t *track, w *watch, kind Kind, m moment) *Event {
+	r := &c.result
+	r.Events = append(r.Events, Event{
+		Region: c.fences[w.fence].Name, Kind: kind, Cause: m.cause, Frame: m.frame, Seconds: r.Video.Seconds(m.frame),
+		ID: t.id, Class: m.class, At: m.at, Ground: c.ground.apply(m.at), Speed: m.speed,
+	})
+	return &r.Events[len(r.Events)-1]
+}
+
+func (c *Counter) enter(t *track, w *watch) {
+	w.inside, w.entered = true, w.latest[0]
+	c.emit(t, w, Enter, w.entered)
+}
+
+// leave keeps the class of the entry, so that each class's occupancy returns to 0.
+func (c *Counter) leave(t *track, w *watch, m moment) {
+	w.inside, m.class = false, w.entered.class
+	c.emit(t, w, Leave, m).Visit = m.seconds - w.entered.seconds
+}
+
+// end takes a track out of its zones: where it last crossed outwards if it has not come back, and else in the frame after its last.
+func (c *Counter) end(t *track) {
+	video := &c.result.Video
+	for i := range t.watches {
+		w := &t.watches[i]
+		f, p := &c.fences[w.fence], t.last.at
+		if f.bounds != nil {
+			p = f.bounds.clamp(p)
+		}
+		inside := f.Zone && contains(f.edges, p)
+		if inside && !w.known && w.latest[1].frame == 0 && w.latest[0].cause == Appeared {
+			c.enter(t, w) // it was never clear of the edges, but never outside either
+		}
+		switch after := t.last.frame + 1; {
+		case !w.inside, after > video.Frames:
+		case !inside:
+			c.leave(t, w, w.latest[1])
+		default:
+			c.leave(t, w, moment{frame: after, seconds: video.Seconds(after), speed: t.speed, at: t.last.at, cause: Vanished})
+		}
+	}
+	t.watches = nil
+}

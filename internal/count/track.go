@@ -1,0 +1,208 @@
+package count
+
+import (
+	"math"
+	"slices"
+
+	"github.com/rfstrack/rfstrack/internal/geom"
+	"github.com/rfstrack/rfstrack/tracker"
+)
+
+// window is the seconds over which speeds are taken, and by which a sample is judged late, so that the jitter after it is known too.
+const window = 1.0
+
+// The margin along each axis is sizeShare of the object's size, for slow sway, plus deviations times its jitter.
+var (
+	sizeShare  = Point{0.1, 0.03}
+	deviations = 4.0
+)
+
+const (
+	// mostShare of a box's size bounds the margin, as at low frame rates true turns look like jitter.
+	mostShare = 0.5
+	// jitterMemory is the number of samples that the estimate of jitter averages.
+	jitterMemory = 30
+	// pointSeconds times a point's top speed stands for its size: about a body's width for a walker, and a car's length in town.
+	pointSeconds = 0.5
+)
+
+// sample is a track in one frame.
+type sample struct {
+	frame, class int
+	seconds      float64
+	at, size     Point
+}
+
+// track is what is kept of one id.
+type track struct {
+	id int
+	// samples[next:] wait to be judged, and those before them are kept for speeds. It is nil while the track rests.
+	samples []sample
+	next    int
+	// from and to are the samples that lie half a window either side of the latest that was judged.
+	from, to int
+	// jitter is the standard deviation along each axis, from so many samples.
+	jitter   Point
+	measured int
+
+	// last is the latest sample that was judged, with the velocity there, and pace the top speed until then.
+	last     sample
+	velocity Point
+	pace     float64
+	// odometer is the length of the path, and no watch needs a look before it shows wake.
+	odometer, wake float64
+	watches        []watch
+
+	// first and the speeds are on the ground. speeds is the sum over timed samples.
+	first                   Point
+	speed, speeds, topSpeed float64
+	timed                   int
+}
+
+// isGap reports whether the track has been missing for longer than a window by the given frame.
+func (t *track) isGap(frame int, now float64) bool {
+	latest := &t.samples[len(t.samples)-1]
+	return frame > latest.frame+1 && now-latest.seconds > window
+}
+
+func (c *Counter) observe(row *tracker.Track, now float64) {
+	b := geom.Bounds(row.Box, row.Angle)
+	s := sample{row.Frame, row.Class, now, anchor(c.drop, row), Point{b.Width, b.Height}}
+	t := c.tracks[row.ID]
+	if t == nil {
+		t = &track{id: row.ID, first: c.ground.apply(s.at), topSpeed: math.NaN()}
+		c.tracks[row.ID] = t
+	}
+	if t.samples == nil {
+		c.present = append(c.present, t)
+	} else if t.isGap(s.frame, now) {
+		c.rest(t)
+	}
+	if len(t.samples) == 0 || t.samples[len(t.samples)-1].class != s.class {
+		c.classes[s.class] = true
+	}
+	if len(t.samples) == cap(t.samples) && t.from > len(t.samples)/3 {
+		t.samples = slices.Delete(t.samples, 0, t.from)
+		t.next, t.from, t.to = t.next-t.from, 0, t.to-t.from
+	}
+	t.samples = append(t.samples, s)
+	c.visited.add(s.at)
+	t.measureJitter()
+	for t.next+2 < len(t.samples) && now-t.samples[t.next].seconds >= window {
+		c.judge(t)
+	}
+}
+
+// measureJitter compares the last sample but one with the straight line between its neighbours.
+func (t *track) measureJitter() {
+	const perDeviation = 0.977 // the mean absolute difference, for normal noise and even steps: √(2/π) · √1.5
+	n := len(t.samples)
+	if n < 3 {
+		return
+	}
+	a, b, c := &t.samples[n-3], &t.samples[n-2], &t.samples[n-1]
+	off := b.at.minus(a.at.plus(float64(b.frame-a.frame)/float64(c.frame-a.frame), c.at.minus(a.at)))
+	t.measured = min(t.measured+1, jitterMemory)
+	t.jitter = t.jitter.plus(1/float64(t.measured), Point{math.Abs(off[0]) / perDeviation, math.Abs(off[1]) / perDeviation}.minus(t.jitter))
+}
+
+// margin returns the half axes of the ellipse around a sample that must be clear of a region's edges.
+func (t *track) margin(s *sample) (m Point) {
+	for axis, size := range s.size {
+		if size == 0 {
+			m[axis] = float64(sizeShare[0]*pointSeconds*t.pace) + float64(deviations*t.jitter[axis])
+		} else {
+			m[axis] = min(float64(sizeShare[axis]*size)+float64(deviations*t.jitter[axis]), mostShare*size)
+		}
+	}
+	return m
+}
+
+func (c *Counter) drain(t *track) {
+	for t.next < len(t.samples) {
+		c.judge(t)
+	}
+}
+
+// rest frees what a track that is missing does not need in order to go on later.
+func (c *Counter) rest(t *track) {
+	c.drain(t)
+	t.samples, t.next, t.from, t.to = nil, 0, 0, 0
+	t.watches = slices.Clone(slices.DeleteFunc(t.watches, func(w watch) bool { return w.isIdle() }))
+}
+
+// judge takes the track on to its next sample.
+func (c *Counter) judge(t *track) {
+	s := &t.samples[t.next]
+	returned := t.next == 0 && t.last.frame > 0
+	begins := t.last.frame == 0 || returned && c.wasAway(t, s)
+	if returned && begins {
+		c.end(t)
+	}
+	if t.next == 0 {
+		t.wakeAll(len(c.fences), begins)
+	}
+	if c.measureSpeed(t); begins {
+		t.last = *s
+	}
+	speed := t.speed
+	if returned && !begins {
+		speed = c.groundSpeed(&t.last, s)
+	}
+	if t.odometer += s.at.minus(t.last.at).length(); t.odometer >= t.wake {
+		c.look(&step{t, &t.last, s, t.margin(s), speed})
+	}
+	t.last = *s
+	t.next++
+}
+
+// wasAway reports whether a track that returns after a gap had left the picture, so that nothing is known of its way.
+// It had if its course led out of the picture, or where the picture's size is unknown, away from where it returns.
+func (c *Counter) wasAway(t *track, s *sample) bool {
+	const horizon, sizes = 2 * window, 3
+	last := &t.last
+	if c.picture.high[0] == 0 {
+		jump := s.at.minus(last.at)
+		return jump.dot(t.velocity) < -t.margin(last).length()*jump.length()/window && jump.length() > sizes*last.size[0]
+	}
+	centre := last.at.plus(-c.drop, Point{0, last.size[1]})
+	ahead := centre.plus(min(s.seconds-last.seconds, horizon), t.velocity)
+	return c.picture.clamp(ahead) != ahead
+}
+
+// measureSpeed takes the speeds at the next sample over about a window, or between its neighbours if those are further apart.
+func (c *Counter) measureSpeed(t *track) {
+	now := t.samples[t.next].seconds
+	for t.from+1 < t.next && now-t.samples[t.from+1].seconds >= window/2 {
+		t.from++
+	}
+	for t.to+1 < len(t.samples) && (t.to <= t.next || t.samples[t.to].seconds-now < window/2 || t.samples[t.to].seconds-t.samples[t.from].seconds < window) {
+		t.to++
+	}
+	a, b := &t.samples[t.from], &t.samples[t.to]
+	if t.velocity = (Point{}); b.seconds > a.seconds {
+		t.velocity = t.velocity.plus(1/(b.seconds-a.seconds), b.at.minus(a.at))
+	}
+	if b.size[0] == 0 {
+		t.pace = max(t.pace, t.velocity.length())
+	}
+	if t.speed = math.NaN(); c.ground == nil {
+		return
+	}
+	if math.IsNaN(c.ground.apply(t.samples[t.next].at)[0]) {
+		c.beyond++
+	}
+	if t.speed = c.groundSpeed(a, b); !math.IsNaN(t.speed) {
+		if t.speeds, t.timed = t.speeds+t.speed, t.timed+1; !(t.topSpeed > t.speed) {
+			t.topSpeed = t.speed
+		}
+	}
+}
+
+// groundSpeed is NaN over less than half a window, where it would be mostly jitter.
+func (c *Counter) groundSpeed(a, b *sample) float64 {
+	if b.seconds-a.seconds < window/2 {
+		return math.NaN()
+	}
+	return c.ground.apply(b.at).minus(c.ground.apply(a.at)).length() / (b.seconds - a.seconds)
+}
