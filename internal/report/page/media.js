@@ -1,4 +1,4 @@
-// What lies behind the boxes: a folder of images, or a video file. Both are read from the disk and go nowhere.
+// What lies behind the boxes: a folder of images, or a video file. Those that the user picks are read from the disk and go nowhere.
 // Each has a count of pictures, load(index), which resolves to a picture or null, and close().
 
 class Images {
@@ -26,10 +26,11 @@ const PRESENT_WAIT = 300;
 
 class Video {
   // open rejects if the browser cannot play the file. assumedRate serves where the file does not say when its frames are.
+  // A file that a server has comes with its url.
   static async open(file, assumedRate) {
     const video = new Video(), element = Object.assign(html('video', { preload: 'auto', playsinline: true }), { muted: true });
     Object.assign(video, { element, noun: 'video frame', queue: Promise.resolve(), index: -1 });
-    element.src = URL.createObjectURL(file);
+    element.src = file.url ?? URL.createObjectURL(file);
     const [timing] = await Promise.all([readTiming(file).catch(() => null), video.after('loadeddata')]);
     // A file that was written as a stream may state no duration, until a seek has found its end.
     if (element.duration === Infinity) await video.seek(1e9);
@@ -167,11 +168,12 @@ class Backdrop {
     if (choices.has(replay.sequence)) this.use(choices.get(replay.sequence));
   }
 
+  // use takes files of a kind, or images that are ready to load.
   async use(choice) {
     const { replay } = this, { kind, files } = choice;
     this.close();
     this.choices.set(replay.sequence, (this.choice = choice));
-    const source = await (kind === 'video' ? Video.open(files[0], choice.rate ?? frameRateOf(replay)).catch(() => null) : new Images(files, replay.sequence));
+    const source = await (kind === 'video' ? Video.open(files[0], choice.rate ?? frameRateOf(replay)).catch(() => null) : choice.images ?? new Images(files, replay.sequence));
     if (this.choice !== choice) return source?.close();
     this.source = source;
     if (source) {

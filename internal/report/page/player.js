@@ -10,11 +10,12 @@ const TRACK_RADIUS = 4, TRUTH_RADIUS = 7, DETECTION_RADIUS = 1.5, MAX_LABELLED_P
 const STAGE_SNAP = 6;
 
 // sceneOf returns the size of the scene, and what to add to a box's left and top. A picture of the sequence's shape may be a scaled copy.
-// One of another shape shows that the size was inferred wrongly. A scene with an origin only spans its boxes, and gives way to any picture.
+// One of another shape shows that the size was inferred wrongly, unless sizeKnown says whether it was. A scene with an origin only spans its boxes, and gives way to any picture.
 function sceneOf(replay, image) {
   const { width, height } = image ?? replay, origin = image && replay.origin;
   if (origin) return { width, height, shift: origin.map((value) => value / replay.step) };
-  const scene = Math.abs((width * replay.height) / (height * replay.width) - 1) > SHAPE_TOLERANCE ? image : replay;
+  const known = replay.sizeKnown ?? Math.abs((width * replay.height) / (height * replay.width) - 1) <= SHAPE_TOLERANCE;
+  const scene = known || !image ? replay : image;
   return { width: scene.width, height: scene.height, shift: [0, 0] };
 }
 
@@ -22,7 +23,7 @@ class Player {
   constructor(replay, jump) {
     Object.assign(this, { replay, showTruth: true, showTracks: true, showUnexplained: true, showDetections: !replay.truth.length, zoom: false });
     // focus lists the chosen tracks or true objects, and doubt is the reason for that, if any.
-    Object.assign(this, { image: null, focus: [], doubt: null, shown: [] });
+    Object.assign(this, { image: null, focus: [], doubt: null, shown: [], overlays: [] });
     this.canvas = html('canvas', { id: 'stage', role: 'img', 'aria-label': 'The boxes of the present frame', onclick: (event) => jump(this.hit(event)) });
     this.element = html('div', { class: 'stage' }, this.canvas);
     this.close = watchWidth(this.element, () => this.draw(this.frame));
@@ -63,6 +64,7 @@ class Player {
     for (const [, box] of marked) this.drawRing(context, box);
     for (const [track, box] of this.labelled(shown)) if (!this.focus.includes(track)) this.drawId(context, track, box, judged && !(box[MARK] & MATCHED));
     context.globalAlpha = 1;
+    for (const overlay of this.overlays) overlay(context);
     for (const [track, box] of chosen) this.drawChosen(context, track, box);
     for (const [object, box] of marked) this.drawCallout(context, object, box);
     if (this.doubt) this.tag(context, `Frame ${this.doubt.frame}: ${describeDoubt(this.doubt)}`, 0, 0, INK);

@@ -4,9 +4,43 @@ const SPEEDS = [0.25, 0.5, 1, 2, 4], TIMELINE_FRAMES = [Infinity, 100000, 10000,
 // A doubt is played from this many seconds before it to as many after.
 const DOUBT_SECONDS = 1;
 
-class Viewer {
+// Playback goes through the frames of a replay. A subclass has a backdrop, and paint(frame, image).
+class Playback {
+  constructor(replay) {
+    Object.assign(this, { replay, speed: 1, shown: 0, asked: 0 });
+  }
+
+  // show waits for the frame's picture, so that boxes never run ahead of it.
+  async show(frame) {
+    this.frame = clamp(frame, this.replay.first, this.replay.last);
+    const wanted = this.frame, ticket = ++this.asked;
+    const image = await this.backdrop.load(wanted);
+    if (image === undefined || ticket < this.shown) return image?.close();
+    this.shown = ticket;
+    this.paint(wanted, image);
+  }
+
+  // advance lets a video set the pace while it can. Otherwise it keeps to the frame rate, and drops frames if drawing cannot.
+  // It resolves at the frame until, or once this.loop is another.
+  async advance(loop, start, until) {
+    const nextPaint = () => new Promise(requestAnimationFrame);
+    await this.show(start);
+    if (this.loop !== loop) return;
+    await this.backdrop.play(() => this.speed, (frame) => this.loop === loop && frame < until, (frame, image) => this.paint((this.frame = frame), image));
+    for (let position = this.frame, before = await nextPaint(); this.loop === loop;) {
+      if (Math.floor(position) !== this.frame) await this.show(Math.floor(position));
+      if (this.frame >= until) return;
+      const now = await nextPaint();
+      position = Math.min(position + (Math.min(now - before, 250) / 1000) * frameRateOf(this.replay) * this.speed, until);
+      before = now;
+    }
+  }
+}
+
+class Viewer extends Playback {
   constructor(replay, choices, frame) {
-    Object.assign(this, { replay, judged: replay.truth.length > 0, speed: 1, playing: false, shown: 0, asked: 0 });
+    super(replay);
+    Object.assign(this, { judged: replay.truth.length > 0, playing: false });
     const reveal = (place) => this.jump(place, true);
     this.player = new Player(replay, (place) => this.jump(place));
     this.frame = this.player.frame = clamp(frame ?? replay.first, replay.first, replay.last);
@@ -67,16 +101,6 @@ class Viewer {
       timeline.element, html('p', { class: 'legend' }, timeline.legend(), html('span', {}, 'Click anywhere to go there.')));
   }
 
-  // show waits for the frame's picture, so that boxes never run ahead of it.
-  async show(frame) {
-    this.frame = clamp(frame, this.replay.first, this.replay.last);
-    const wanted = this.frame, ticket = ++this.asked;
-    const image = await this.backdrop.load(wanted);
-    if (image === undefined || ticket < this.shown) return image?.close();
-    this.shown = ticket;
-    this.paint(wanted, image);
-  }
-
   paint(frame, image) {
     this.player.setImage(image);
     const { tracks, matched, missed, unexplained } = this.player.draw(frame);
@@ -93,7 +117,7 @@ class Viewer {
     return this.show(frame);
   }
 
-  // jump goes to a place: a frame, if it has one, and what to focus on there. A doubt is played.
+  // jump goes to a place: a frame, if it has one, and what to focus on there. A doubt is played, and so is a place with play.
   jump(place, reveal = false) {
     const focus = place.focus ?? [], reach = Math.ceil(DOUBT_SECONDS * frameRateOf(this.replay));
     this.player.focus = focus;
@@ -101,8 +125,9 @@ class Viewer {
     this.lists.select(place);
     this.timeline.highlight(focus);
     this.paths.highlight(focus);
-    this.seek(this.player.doubt ? place.frame - reach : place.frame ?? this.frame);
-    if (this.player.doubt) this.play(true, Math.min(place.frame + reach, this.replay.last));
+    const played = this.player.doubt || place.play;
+    this.seek(played ? place.frame - reach : place.frame ?? this.frame);
+    if (played) this.play(true, Math.min(place.frame + reach, this.replay.last));
     if (reveal && place.frame != null) this.player.element.scrollIntoView({ block: 'nearest' });
   }
 
@@ -110,27 +135,12 @@ class Viewer {
     if (on === this.playing) return;
     this.playing = on;
     this.button.textContent = on ? 'Pause' : 'Play';
-    this.loop = Symbol('loop');
+    const loop = (this.loop = Symbol('loop'));
     if (on) {
-      this.advance(this.loop, this.frame === this.replay.last ? this.replay.first : this.frame, until);
+      this.advance(loop, this.frame === this.replay.last ? this.replay.first : this.frame, until).then(() => this.loop === loop && this.play(false));
     } else {
       this.backdrop.source?.pause?.();
       this.show(this.frame); // a video stops a little after the frame that was drawn
-    }
-  }
-
-  // advance lets a video set the pace while it can. Otherwise it keeps to the frame rate, and drops frames if drawing cannot.
-  async advance(loop, start, until) {
-    const nextPaint = () => new Promise(requestAnimationFrame);
-    await this.show(start);
-    if (this.loop !== loop) return;
-    await this.backdrop.play(() => this.speed, (frame) => this.loop === loop && frame < until, (frame, image) => this.paint((this.frame = frame), image));
-    for (let position = this.frame, before = await nextPaint(); this.loop === loop;) {
-      if (Math.floor(position) !== this.frame) await this.show(Math.floor(position));
-      if (this.frame >= until && this.loop === loop) return this.play(false);
-      const now = await nextPaint();
-      position = Math.min(position + (Math.min(now - before, 250) / 1000) * frameRateOf(this.replay) * this.speed, until);
-      before = now;
     }
   }
 
