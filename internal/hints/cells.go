@@ -1,9 +1,11 @@
 package hints
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -73,4 +75,39 @@ func parseAnswer(cell string) (tracker.HintKind, error) {
 		return tracker.CannotTell, nil
 	}
 	return 0, fmt.Errorf("same is %.40q; expected yes, no or unknown", cell)
+}
+
+// parseObject reports whether a cell says that its detection is no object.
+func parseObject(cell string) (bool, error) {
+	if kind, _ := parseAnswer(cell); kind != tracker.Different && !isMissing(cell) {
+		return false, fmt.Errorf("object is %.40q; expected no, for a false detection, or an empty cell", cell)
+	}
+	return !isMissing(cell), nil
+}
+
+// cellsOf returns a hint's row as it is written, up to the column object.
+func cellsOf(sequence string, hint tracker.Hint) []string {
+	var other, same, name, object string
+	switch hint.Kind {
+	case tracker.Named:
+		name = export.Text(hint.Name)
+	case tracker.NoObject:
+		object = "no"
+	default:
+		other, same = strconv.Itoa(hint.Other), [...]string{tracker.Same: "yes", tracker.Different: "no", tracker.CannotTell: "unknown"}[hint.Kind]
+	}
+	return []string{export.Text(sequence), strconv.Itoa(hint.Detection), other, same, name, fmt.Sprint(cmp.Or(hint.Probability, 1)), object}
+}
+
+// Append appends a file with the hints of a sequence. It has the column object only if a hint needs it.
+func Append(dst []byte, sequence string, all []tracker.Hint) []byte {
+	width := slices.Index(columns, objectColumn)
+	if slices.ContainsFunc(all, func(hint tracker.Hint) bool { return hint.Kind == tracker.NoObject }) {
+		width++
+	}
+	dst = fmt.Appendln(dst, strings.Join(columns[:width], ","))
+	for _, hint := range all {
+		dst = fmt.Appendln(dst, strings.Join(cellsOf(sequence, hint)[:width], ","))
+	}
+	return dst
 }

@@ -17,9 +17,12 @@ const (
 	sameColumn        = "same"
 	nameColumn        = "name"
 	probabilityColumn = "probability"
+	objectColumn      = "object"
+	// editColumn says nothing of identities. It numbers the edits of a [Document].
+	editColumn = "review_edit"
 )
 
-var columns = []string{sequenceColumn, detectionColumn, otherColumn, sameColumn, nameColumn, probabilityColumn}
+var columns = []string{sequenceColumn, detectionColumn, otherColumn, sameColumn, nameColumn, probabilityColumn, objectColumn, editColumn}
 
 // otherNames are titles that people give a column, and that are spelled too differently to be taken for typos.
 var otherNames = map[string]string{"video": sequenceColumn, "answer": sameColumn, "confidence": probabilityColumn, "conf": probabilityColumn, "p": probabilityColumn}
@@ -69,8 +72,8 @@ func parseHeader(cells []string) (*header, error) {
 			return nil, fmt.Errorf("unknown column %.40q; did you mean %s? Rename or remove it", title, meant)
 		}
 	}
-	if !h.has(sameColumn) && !h.has(nameColumn) {
-		return nil, errors.New("there is no column same and no column name, so the rows say nothing; add one")
+	if !h.has(sameColumn) && !h.has(nameColumn) && !h.has(objectColumn) {
+		return nil, errors.New("there is no column same, name or object, so the rows say nothing; add one")
 	}
 	if h.isQuestions && len(h.places[probabilityColumn]) > 1 {
 		return nil, errors.New("there are two columns probability; to weigh your answers, remove the tracker's, and the columns gain and other_id")

@@ -1,4 +1,4 @@
-// Package hints reads what a user knows about identities from the file of --hints.
+// Package hints reads what a user knows about identities from the file of --hints, and edits that file.
 package hints
 
 import (

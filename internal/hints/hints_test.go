@@ -27,7 +27,7 @@ func describe(text string, chosen ...string) (hints, remarks string, err error) 
 	var all []string
 	for _, name := range slices.Sorted(maps.Keys(assigned)) {
 		for _, row := range assigned[name].Rows {
-			says := fmt.Sprint([]string{tracker.Same: "=", tracker.Different: "!=", tracker.CannotTell: "?", tracker.Named: ""}[row.Kind], row.Other)
+			says := fmt.Sprint([]string{tracker.Same: "=", tracker.Different: "!=", tracker.CannotTell: "?", tracker.Named: "", tracker.NoObject: " is false "}[row.Kind], row.Other)
 			if row.Kind == tracker.Named {
 				says = " is " + row.Name
 			}
@@ -74,6 +74,8 @@ func TestWhatIsTakenAndSaid(t *testing.T) {
 		{"sequence,detection,name\n7,2,x\n0007,1,y\n7.0,3,z\n", "0007", "0007: 1 is y 1; 0007: 2 is x 1; 0007: 3 is z 1", ""},
 		{"sequence,detection,name\nzoë,1,x\n", "zoe\u0308", "zoe\u0308: 1 is x 1", ""},
 		{"sequence,detection,name\n'-a,1,x\n", "-a", "-a: 1 is x 1", ""},
+		{"detection,object\n1,no\n2,\n3,FALSE\n", "a", "a: 1 is false 0 1; a: 3 is false 0 1", "skipped 1 row"},
+		{string(Append(nil, "a", []tracker.Hint{{Kind: tracker.NoObject, Detection: 4}, {Kind: tracker.Named, Detection: 5, Name: "=x,y"}})), "a", "a: 4 is false 0 1; a: 5 is =x,y 1", ""},
 		{allColumns, "a", "", "no hints"},
 		{"", "a", "", "no hints"},
 	} {
@@ -112,6 +114,8 @@ func TestFaultsNameTheirLine(t *testing.T) {
 		"detection,gain,probability,same,probability\n":   "two columns probability",
 		"detection,name,Name\n1,x,y\n":                    "two columns name",
 		"detection,other_detection,probability,gain\n1,2": "no column same",
+		"detection,object\n1,person\n":                    `line 2: object is "person"`,
+		"detection,name,object\n1,Ann,no\n":               "line 2: object is no, so",
 		"plaza,1,2,yes\n":                                 "found no header",
 	} {
 		_, _, err := describe(text, "plaza", "01", "001")

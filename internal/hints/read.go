@@ -25,18 +25,24 @@ const (
 
 // Read reads a file of hints, which messages call by a name. A fault of its content is a [*dataset.InputError].
 func Read(name string, r io.Reader) (*File, error) {
-	summed := checksum.NewWriter()
-	data, err := io.ReadAll(io.TeeReader(io.LimitReader(r, MaxBytes+1), summed))
+	data, err := io.ReadAll(io.LimitReader(r, MaxBytes+1))
 	if err != nil {
 		return nil, err
 	}
+	p := &parser{}
+	return p.read(name, data)
+}
+
+func (p *parser) read(name string, data []byte) (*File, error) {
 	if len(data) > MaxBytes {
 		return nil, &dataset.InputError{File: name, Message: fmt.Sprintf("it is larger than the limit of %d MB; names for very many detections fit in a column of the detections", MaxBytes>>20)}
 	}
-	p := parser{File: &File{Name: name, Sum: summed.Sum(), rows: map[string][]Row{}}}
+	summed := checksum.NewWriter()
+	_, _ = summed.Write(data) // a hash does not fail
+	p.File = &File{Name: name, Sum: summed.Sum(), rows: map[string][]Row{}}
 	// Files that were joined have a byte-order mark each, and DOS ends one with ^Z.
-	if text := strings.NewReplacer("\ufeff", "", "\x1a", "").Replace(textfile.Decode(data)); strings.TrimSpace(text) != "" {
-		if err := p.parse(text); err != nil {
+	if p.text = strings.NewReplacer("\ufeff", "", "\x1a", "").Replace(textfile.Decode(data)); strings.TrimSpace(p.text) != "" {
+		if err := p.parse(p.text); err != nil {
 			return nil, err
 		}
 	}
@@ -46,7 +52,11 @@ func Read(name string, r io.Reader) (*File, error) {
 
 type parser struct {
 	*File
-	header *header
+	text      string
+	separator rune
+	header    *header
+	// visit, if it is set, is told of each row: its line, its cells, and where it ends in the text.
+	visit func(line int, cells []string, end int)
 	// ignored has the columns that mean nothing here.
 	ignored []string
 	// The rows that draw a remark.
@@ -99,6 +109,7 @@ func (p *parser) parse(text string) error {
 	if titles := strings.Trim(text[:len(text)-len(table)], ",;\t| \n"); titles != "" {
 		p.notef("skipped %s above the header", plural.Count(above, "line"))
 	}
+	p.separator = separator
 	for rows := newCSV(table, separator); ; {
 		cells, err := rows.Read()
 		if bad, ok := errors.AsType[*csv.ParseError](err); ok {
@@ -109,6 +120,8 @@ func (p *parser) parse(text string) error {
 		line, _ := rows.FieldPos(0)
 		if err := p.parseRow(trim(cells), above+line); err != nil {
 			return p.errorAt(above+line, err)
+		} else if p.visit != nil {
+			p.visit(above+line, cells, len(text)-len(table)+int(rows.InputOffset()))
 		}
 	}
 }
@@ -150,13 +163,23 @@ func (p *parser) parseHints(cell func(column string) string, line int) (hints []
 	if hasOther && isMissing(name) {
 		name = ""
 	}
+	isFalse, err := parseObject(cell(objectColumn))
+	if err != nil {
+		return nil, err
+	}
 	var hint tracker.Hint
 	switch hint.Detection, err = parseDetection(detectionColumn, cell(detectionColumn)); {
 	case isMissing(cell(detectionColumn)):
 		return nil, errors.New("detection is empty, or the row has another separator than the first header")
 	case err != nil:
 		return nil, err
-	case !hasAnswer && name == "" && (p.header.isQuestions || !hasOther && p.header.has(nameColumn)):
+	case isFalse && (hasAnswer || !isMissing(name) || hasOther):
+		return nil, errors.New("object is no, so other_detection, same and name must be empty; give each false detection a row of its own")
+	case isFalse:
+		hint.Kind = tracker.NoObject
+		hint.Probability, err = parseProbability(cell(probabilityColumn))
+		return []tracker.Hint{hint}, err
+	case !hasAnswer && name == "" && (p.header.isQuestions || !hasOther && (p.header.has(nameColumn) || p.header.has(objectColumn))):
 		return nil, nil
 	case !hasOther && name == "", !hasOther && hasAnswer:
 		return nil, errors.New("other_detection is empty; a row needs other_detection and same, or a name")

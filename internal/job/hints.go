@@ -55,7 +55,7 @@ type storedHint struct {
 	Probability float64 `json:"p"`
 }
 
-var hintKinds = []string{tracker.Same: "yes", tracker.Different: "no", tracker.CannotTell: "unknown", tracker.Named: "name"}
+var hintKinds = []string{tracker.Same: "yes", tracker.Different: "no", tracker.CannotTell: "unknown", tracker.Named: "name", tracker.NoObject: "no object"}
 
 func (l *hintsLine) digest() string {
 	content := slices.Clone(l.Hints)

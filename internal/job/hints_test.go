@@ -58,7 +58,7 @@ func planWith(t *testing.T, f Folder, text string) (tasks []Task, assigned map[s
 
 func TestATaskReadsItsOwnHintsAsTheyWereGiven(t *testing.T) {
 	f := newFolder(t)
-	tasks, assigned := planWith(t, f, hintsHeader+"c,5,0,yes,,0.123456789012345\na,0,,,\"<Zoë>\n2\",\nc,1,2,no\nc,1,3,unknown\n")
+	tasks, assigned := planWith(t, f, hintsHeader+"c,5,0,yes,,0.123456789012345\na,0,,,\"<Zoë>\n2\",\nc,1,2,no\nc,1,3,unknown\nsequence,detection,object\nc,9,no\n")
 	for _, task := range tasks {
 		want := assigned[task.Sequence.Name]
 		if task.Variant.Name == "on" {

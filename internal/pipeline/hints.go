@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset"
-	"github.com/rfstrack/rfstrack/internal/export"
 	"github.com/rfstrack/rfstrack/internal/hints"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/tracker"
@@ -121,15 +120,7 @@ func appendHints(dst []byte, sequence string, all []tracker.Hint) []byte {
 	slices.SortFunc(all, func(a, b tracker.Hint) int {
 		return cmp.Or(a.Detection-b.Detection, int(a.Kind-b.Kind), a.Other-b.Other, cmp.Compare(a.Name, b.Name), cmp.Compare(a.Probability, b.Probability))
 	})
-	dst = append(dst, "sequence,detection,other_detection,same,name,probability\n"...)
-	for _, hint := range all {
-		says := ",," + export.Text(hint.Name)
-		if hint.Kind != tracker.Named {
-			says = fmt.Sprintf("%d,%s,", hint.Other, [...]string{tracker.Same: "yes", tracker.Different: "no", tracker.CannotTell: "unknown"}[hint.Kind])
-		}
-		dst = fmt.Appendf(dst, "%s,%d,%s,%g\n", export.Text(sequence), hint.Detection, says, cmp.Or(hint.Probability, 1))
-	}
-	return dst
+	return hints.Append(dst, sequence, all)
 }
 
 func (h *hinter) warnings(sequence string) []string {
