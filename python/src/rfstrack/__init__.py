@@ -6,11 +6,12 @@ The tracking is done by the program `rfstrack`, which comes with this package an
 from ._errors import Error, FrameError, InputWarning
 from ._program import find_program
 from ._tables import TrackedTable, evaluate, track
-from ._tracker import Tracker, Tracks
+from ._tracker import FinalFrame, Tracker, Tracks
 from ._writer import SequenceWriter
 
 __all__ = [
     "Error",
+    "FinalFrame",
     "FrameError",
     "InputWarning",
     "SequenceWriter",

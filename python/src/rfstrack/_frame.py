@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -184,3 +185,11 @@ def from_device(values: Any) -> Any:
         return values.numpy()
     except TypeError:  # NumPy has no bfloat16
         return values.float().numpy()
+
+
+def copy_of(values: Any) -> Any:
+    """Return a copy of the same kind, which stays as it is when the caller reuses its arrays."""
+    if type(values) in (list, tuple):
+        return type(values)(map(copy_of, values))
+    # PyTorch refuses a deep copy of a tensor that has a gradient's history.
+    return copy.deepcopy(values.detach() if hasattr(values, "detach") else values)

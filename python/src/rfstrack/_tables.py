@@ -34,6 +34,7 @@ _ROW_COLUMNS: dict[str, type] = {
     "score": float,
     "name": str,
 }
+_PART_COLUMNS: dict[str, type] = {"part": str, "part_frame": int, "part_detection": int}
 _DOUBT_COLUMNS: dict[str, type] = {"frame": int, "id": int, "other_id": int, "probability": float}
 _QUESTION_COLUMNS: dict[str, type] = {
     "detection": int,
@@ -55,6 +56,7 @@ class TrackedTable:
     """video, frame, id, left, top, width, height, class, class_name, existence, detection and score.
 
     In place of the box, points have x and y, and oriented boxes have cx, cy, w, h and angle. With hints or names there is also name.
+    With join there are also part, part_frame and part_detection.
     `detection` is the row of the input that the track took, from 0. For a predicted box it is -1, and `score` is NaN.
     """
     doubts: dict[str, NDArray[Any]]
@@ -73,7 +75,9 @@ def track(
     frame_rate: float | None = None,
     image_size: tuple[int, int] | None = None,
     *,
-    offline: bool = True,
+    offline: bool | None = None,
+    delay: float | None = None,
+    join: bool = False,
     settings: Mapping[str, object] | PathLike | None = None,
     frame_offset: int | None = None,
     frame_stride: int | None = None,
@@ -87,7 +91,9 @@ def track(
             x1, y1, x2, y2 (or x, y; or cx, cy, w, h, angle), score, class, video, embedding and individual; an array of MOTChallenge's rows; or a path.
         frame_rate: Frames a second.
         image_size: The width and height in pixels.
-        offline: Use later frames too, which undoes swaps, fills gaps, smooths, and lists doubts.
+        offline: Use later frames too, which undoes swaps, fills gaps, smooths, and lists doubts. It is on unless a delay is given.
+        delay: Seconds of later frames to use, as `Tracker` does with it.
+        join: The videos, in the natural order of their names, are the parts of one recording, whose frames and ids run on.
         settings: As for `Tracker`.
         frame_offset: 1 if the frames count from 0. It is taken off again in the result, unless it is negative and the table is a path.
         frame_stride: N if the frames 1, 2, 3 are the video's N, 2N, 3N. From 2 on, the result has the video's frames from 1, whatever the offset.
@@ -97,13 +103,15 @@ def track(
     """
     if lost := sorted({"out", "export"} & options.keys()):
         raise TypeError(f"track() returns the tracks and keeps no files, so it takes no {lost[0]}; for files, run `rfstrack track`")
+    offline = delay is None if offline is None else offline
+    options.update(delay=delay, join=bool(join))
     with tempfile.TemporaryDirectory(prefix="rfstrack-") as name:
         work, out = Path(name), Path(name, "out")
         arguments = video_flags(frame_rate, image_size) + settings_flags(settings) + flags(frame_offset=frame_offset, frame_stride=frame_stride, **options)
         arguments += [f"--offline={str(bool(offline)).lower()}", "--export=csv", f"--out={out}", *flags(hints=_place_hints(hints, work / "hints.csv"))]
         sequences = _call("track", arguments, [_place(detections, work / "table", _save_array)], work)["sequences"]
         videos = sorted(sequences)
-        rows = _read_columns(out / "export", videos, _ROW_COLUMNS)
+        rows = _read_columns(out / "export", videos, {**_ROW_COLUMNS, **(_PART_COLUMNS if join else {})})
         doubts, questions, overruled = (
             _read_columns(out / folder, videos if offline else [], types)
             for folder, types in (("doubts", _DOUBT_COLUMNS), ("questions", _QUESTION_COLUMNS), ("overruled", _HINT_COLUMNS))
@@ -114,8 +122,9 @@ def track(
     if isinstance(detections, (str, os.PathLike)):  # a negative offset may lead to ground truth that counts from 0, while tracks count from 1
         shift = max(shift, 0)
     from_zero = [video for video in videos if any(note.startswith(_FROM_ZERO) for note in sequences[video].get("notes", []))]
-    for table, column in (rows, "frame"), (doubts, "frame"), (questions, "frame"), (questions, "other_frame"):
-        table[column] -= shift + np.isin(table["video"], from_zero)
+    for table, column in (rows, "frame"), (rows, "part_frame"), (doubts, "frame"), (questions, "frame"), (questions, "other_frame"):
+        if column in table:
+            table[column] -= shift + np.isin(table["video"], from_zero)
     best_first = np.argsort(-questions["gain"], kind="stable")
     return TrackedTable(rows, doubts, videos, {name: column[best_first] for name, column in questions.items()}, overruled)
 

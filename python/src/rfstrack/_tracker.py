@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _child
 from ._errors import Error, FrameError, InputWarning
-from ._frame import DOUBLE, NUMBERS, Frame, Shape, check_shape, is_supervision, read_frame, to_array
-from ._program import PathLike, settings_flags, video_flags
-from ._stream import Stream, encode
+from ._frame import DOUBLE, NUMBERS, Shape, check_shape, copy_of, is_supervision, read_frame, to_array
+from ._program import PathLike, flags, settings_flags, video_flags
+from ._stream import Answer, Stream, encode
 
 
 class _Supervision(Protocol):
@@ -64,6 +64,21 @@ class Tracks:
         return len(self.ids)
 
 
+@dataclass(eq=False)
+class FinalFrame:
+    """A frame that a tracker with a delay hands back, with copies of what `update` was given for it."""
+
+    frame: int
+    """The frame's number, from 1."""
+    tracks: Any
+    """What `update` returns without a delay: `Tracks`, whose `detection` indexes the fields below, or a supervision `Detections`."""
+    detections: Any
+    """The first argument of `update`, of the same kind."""
+    scores: Any
+    classes: Any
+    embeddings: Any
+
+
 class Tracker:
     """Follows the objects of one video, frame by frame.
 
@@ -74,6 +89,8 @@ class Tracker:
         settings: Keys and values as `rfstrack config` lists them, or the path of a settings file.
         shape: "upright", "oriented" or "point". Arrays of oriented boxes need it, as five columns could also
             be a box and its score. With "upright", a result of oriented boxes gives the upright box around each.
+        delay: Seconds for which a frame's tracks are held back and revised. `update` then returns a list of `FinalFrame`,
+            with the frames that have become so old, and `finish` returns the rest.
 
     Each tracker has a child process, which ends when the tracker is closed or collected, or Python ends.
     Threads may share a tracker, and take turns.
@@ -86,9 +103,13 @@ class Tracker:
         *,
         settings: Mapping[str, object] | PathLike | None = None,
         shape: Shape | None = None,
+        delay: float | None = None,
     ) -> None:
         self._shape = check_shape(shape)
-        self._flags = video_flags(frame_rate, image_size) + settings_flags(settings)
+        self._flags = video_flags(frame_rate, image_size) + settings_flags(settings) + flags(delay=delay)
+        self._delay_is_given = delay is not None
+        # With a delay, the arguments of each frame that has not been handed back, by its number.
+        self._given: dict[int, tuple[Any, ...]] = {}
         self._size_is_given = image_size is not None
         self._forks = _child.forks
         self._lock = threading.RLock()
@@ -97,7 +118,8 @@ class Tracker:
 
     def _start(self, image_size: tuple[int, int] | None) -> Stream:
         old, new = self._stream, Stream(self._flags + video_flags(None, image_size))
-        self._stream, self._has_frames, self._stated_size = new, False, image_size
+        new.delayed |= self._delay_is_given  # so that a delay of 0 gives lists too
+        self._stream, self._has_frames, self._stated_size, self._given = new, False, image_size, {}
         if old is not None:
             old.child.close()
         return new
@@ -143,6 +165,8 @@ class Tracker:
     ) -> Any:
         """Take the next frame and return its tracks. Call it for frames without detections too.
 
+        With a delay, return a list of the frames that have become final instead. It is empty at first, and mostly has one.
+
         Args:
             xyxy: N boxes as left, top, right and bottom in pixels; or N points as x and y; or, with shape="oriented", N boxes
                 as centre, width, height and angle in radians, or as four corners; or an Ultralytics result; or a supervision
@@ -158,28 +182,46 @@ class Tracker:
             FrameError: The frame is refused, and the tracker is as it was.
             Error: The tracker is closed, or its program has failed.
         """
-        tracks = self._step(read_frame(xyxy, scores, classes, embeddings, self._shape), camera, elapsed, skipped)
-        return _tracked(xyxy, tracks) if is_supervision(xyxy) else tracks
+        return self._step((xyxy, scores, classes, embeddings), camera, elapsed, skipped)
 
     def update_with_detections(self, detections: _Detections, embeddings: ArrayLike | None = None) -> _Detections:
         """`update`, under the name that supervision's ByteTrack has for it."""
         if not is_supervision(detections):
             raise TypeError(f"expected a supervision Detections, not {type(detections).__name__}; update() takes arrays")
-        return _tracked(detections, self._step(read_frame(detections, None, None, embeddings, self._shape), None, None, False))
+        result: _Detections = self._step((detections, None, None, embeddings), None, None, False)
+        return result
 
-    def _step(self, frame: Frame, camera: ArrayLike | None, elapsed: float | None, skipped: bool) -> Tracks:
+    def _step(self, given: tuple[Any, Any, Any, Any], camera: ArrayLike | None, elapsed: float | None, skipped: bool) -> Any:
+        frame = read_frame(*given, self._shape)
         request = encode(frame, None if camera is None else _affine(camera), 0.0 if elapsed is None else float(elapsed), skipped)
         with self._own_lock():
             stream = self._stream_for(frame.image_size)
+            if stream.delayed:
+                stream.settle()  # an interrupted frame may still count
+                self._given[stream.accepted + 1] = copy_of(given)
             had_frames, self._has_frames = self._has_frames, True
-            refused, number, rows, text = stream.ask(request)
-            if refused:
+            reply = stream.ask(request)
+            if reply[0].refused:
                 self._has_frames = had_frames
-                raise FrameError(text.partition(": ")[2])  # the traceback says more than "message 12" does
-        for line in text.splitlines():
-            warnings.warn(f"frame {number}: {line}", InputWarning, stacklevel=3)
-        xyxy, xywhr = _boxes(rows["place"])
-        return Tracks(number, rows["id"].copy(), xyxy, rows["detection"].copy(), rows["class"].copy(), rows["existence"].copy(), xywhr)
+                raise FrameError(reply[0].text.partition(": ")[2])  # the traceback says more than "message 12" does
+            _warn(reply, stacklevel=4)
+            return self._hand_back(stream) if stream.delayed else _result(reply[0], given[0])
+
+    def _hand_back(self, stream: Stream) -> list[FinalFrame]:
+        final = [FinalFrame(number, _result(answer, self._given[number][0]), *self._given[number]) for number, answer in stream.final.items()]
+        stream.final = {}
+        for done in final:
+            del self._given[done.frame]
+        return final
+
+    def finish(self) -> list[FinalFrame]:
+        """End the video, and return the frames that a delay still holds back. The tracker is then closed."""
+        with self._own_lock():
+            stream = self._stream_for(None)
+            _warn(stream.end(), stacklevel=3)
+            final = self._hand_back(stream)
+            self._close()
+            return final
 
     def _own_lock(self) -> threading.RLock:
         if self._forks != _child.forks:  # a thread that did not survive the fork may hold it
@@ -205,25 +247,51 @@ class Tracker:
     def reset(self) -> None:
         """Start another video, whose frames and ids count from 1. It also reopens a tracker that is closed or has failed."""
         with self._own_lock():
+            old = self._stream
             self._start(None)
+        _warn_if_unfinished(old)
 
     def close(self) -> None:
         """End the child process. A call of `update` in another thread then fails."""
+        _warn_if_unfinished(self._close())
+
+    def _close(self) -> Stream | None:
         if (stream := self._stream) is not None:
             stream.child.kill()
         with self._own_lock():
-            stream, self._stream = self._stream, None
+            stream, self._stream, self._given = self._stream, None, {}
             if stream is not None:
                 stream.child.close()
+        return stream
 
     def __enter__(self) -> Tracker:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self.close()
+        stream = self._close()
+        if all(part is None for part in exception):
+            _warn_if_unfinished(stream)
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a Tracker cannot be pickled or copied, as its state is in a child process; make one where it is used")
+
+
+def _warn(reply: list[Answer], stacklevel: int) -> None:
+    for answer in reply:
+        for line in answer.text.splitlines():
+            warnings.warn(f"frame {answer.frame}: {line}", InputWarning, stacklevel=stacklevel)
+
+
+def _warn_if_unfinished(stream: Stream | None) -> None:
+    if stream is not None and not stream.child.inherited and (first := min(stream.final, default=stream.answered + 1)) <= stream.accepted:
+        warnings.warn(f"the tracks from frame {first} on are lost, as the delay still held them back; finish() returns them", InputWarning, stacklevel=3)
+
+
+def _result(answer: Answer, detections: Any) -> Any:
+    rows = answer.tracks
+    xyxy, xywhr = _boxes(rows["place"])
+    tracks = Tracks(answer.frame, rows["id"].copy(), xyxy, rows["detection"].copy(), rows["class"].copy(), rows["existence"].copy(), xywhr)
+    return _tracked(detections, tracks) if is_supervision(detections) else tracks
 
 
 def _boxes(places: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64] | None]:
