@@ -33,10 +33,10 @@ func shapeOf(line string) tracker.Shape {
 	return tracker.Upright
 }
 
-// ReadTracks reads a file of tracks/, and returns its rows in order of frame and id.
-func ReadTracks(r io.Reader) (rows []Row, shape tracker.Shape, err error) {
+// ScanTracks passes on the rows of a file of tracks/ in the file's order, until yield returns false.
+func ScanTracks(r io.Reader, yield func(tracker.Track) bool) (shape tracker.Shape, err error) {
 	if r, err = textfile.NewReader(r); err != nil {
-		return nil, shape, err
+		return shape, err
 	}
 	lines := bufio.NewScanner(r)
 	for number := 1; lines.Scan(); number++ {
@@ -48,12 +48,25 @@ func ReadTracks(r io.Reader) (rows []Row, shape tracker.Shape, err error) {
 		}
 		track, err := parseTrack(shape, lines.Bytes())
 		if err != nil {
-			return nil, shape, cmp.Or(lines.Err(), fmt.Errorf("line %d: %w", number, err))
+			return shape, cmp.Or(lines.Err(), fmt.Errorf("line %d: %w", number, err))
+		} else if !yield(track) {
+			break
 		}
-		rows = append(rows, Row{Track: track})
 	}
 	if errors.Is(lines.Err(), bufio.ErrTooLong) {
-		return nil, shape, errNoTrack(shape)
+		return shape, errNoTrack(shape)
+	}
+	return shape, lines.Err()
+}
+
+// ReadTracks reads a file of tracks/, and returns its rows in order of frame and id.
+func ReadTracks(r io.Reader) (rows []Row, shape tracker.Shape, err error) {
+	shape, err = ScanTracks(r, func(track tracker.Track) bool {
+		rows = append(rows, Row{Track: track})
+		return true
+	})
+	if err != nil {
+		return nil, shape, err
 	}
 	slices.SortFunc(rows, func(a, b Row) int { return cmp.Or(a.Frame-b.Frame, a.ID-b.ID) })
 	for i := 1; i < len(rows) && err == nil; i++ {
@@ -61,7 +74,7 @@ func ReadTracks(r io.Reader) (rows []Row, shape tracker.Shape, err error) {
 			err = fmt.Errorf("frame %d has the id %d twice; remove one of the rows", a.Frame, a.ID)
 		}
 	}
-	return rows, shape, cmp.Or(lines.Err(), err)
+	return rows, shape, err
 }
 
 func parseTrack(shape tracker.Shape, line []byte) (tracker.Track, error) {

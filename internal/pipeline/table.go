@@ -124,7 +124,11 @@ func (o *output) tableRows() (rows []byte) {
 }
 
 // Names are those of a sequence's classes, and of its individuals by id.
-type Names struct{ Classes, Individuals map[int]string }
+type Names struct {
+	Classes, Individuals map[int]string
+	// Parts has, for each part of a recording in which a track begins or ends, the number of frames before it.
+	Parts map[string]int
+}
 
 // Individuals returns the names by id in the Table of a sequence's [Result], if it has any.
 func Individuals(sequence string, rows []byte) map[int]string {
@@ -156,13 +160,27 @@ func TableNames(table io.Reader) (map[string]Names, error) {
 		}
 		sequence := export.Untext(row[sequenceColumn])
 		if _, ok := names[sequence]; !ok {
-			names[sequence] = Names{map[int]string{}, map[int]string{}}
+			names[sequence] = Names{map[int]string{}, map[int]string{}, map[string]int{}}
 		}
 		if row[classNameColumn] != "" {
 			names[sequence].Classes[class] = export.Untext(row[classNameColumn])
 		}
 		if nameColumn >= 0 && row[nameColumn] != "" {
 			names[sequence].Individuals[id] = export.Untext(row[nameColumn])
+		}
+		addParts(names[sequence].Parts, header, row)
+	}
+}
+
+func addParts(parts map[string]int, header, row []string) {
+	for _, titles := range [][3]string{{"first_part", "first_frame", "first_part_frame"}, {"last_part", "last_frame", "last_part_frame"}} {
+		part, frame, partFrame := slices.Index(header, titles[0]), slices.Index(header, titles[1]), slices.Index(header, titles[2])
+		if min(part, frame, partFrame) < 0 {
+			continue
+		}
+		whole, err := strconv.Atoi(row[frame])
+		if own, ownErr := strconv.Atoi(row[partFrame]); err == nil && ownErr == nil {
+			parts[export.Untext(row[part])] = whole - own
 		}
 	}
 }
