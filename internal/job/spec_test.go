@@ -23,6 +23,7 @@ func TestASpecHasTheLowestFormatThatHoldsItsOptions(t *testing.T) {
 		{Hints: &Hints{ID: "x"}}:                                      2,
 		{Variants: []Variant{{Settings: []byte(`{"offline":true}`)}}}: 1,
 		{Variants: []Variant{{Settings: []byte(`{"objects":5}`)}}}:    2,
+		{Variants: []Variant{{Settings: []byte(`{"delay":0.5}`)}}}:    2,
 	} {
 		for _, write := range []func(Folder, context.Context, *Spec) error{Folder.CreateSpec, Folder.WriteSpec} {
 			f := newFolder(t)
@@ -37,7 +38,7 @@ func TestASpecHasTheLowestFormatThatHoldsItsOptions(t *testing.T) {
 }
 
 func TestASpecHasNoSettingThatEarlierWorkersRefuseUnlessItIsSet(t *testing.T) {
-	spec := (&Spec{Work: Work{Variants: []Variant{{Settings: []byte(`{"a":2.4112654320987655e-7,"objects":0,"z":10000000}`)}}}}).versioned()
+	spec := (&Spec{Work: Work{Variants: []Variant{{Settings: []byte(`{"a":2.4112654320987655e-7,"delay":0,"objects":0,"z":10000000}`)}}}}).versioned()
 	if got := string(spec.Variants[0].Settings); spec.Format != 1 || got != `{"a":2.4112654320987655e-7,"z":10000000}` {
 		t.Errorf("format %d with the settings %s", spec.Format, got)
 	}
