@@ -68,6 +68,8 @@ type Event struct {
 	Frame     int
 	Seconds   float64
 	ID, Class int
+	// Name is the track's, if it has one.
+	Name string
 	// At is where it happened. Ground is that in metres, and Speed is in metres a second; they are NaN where unknown.
 	At, Ground Point
 	Speed      float64

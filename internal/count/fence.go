@@ -245,7 +245,7 @@ func (c *Counter) emit(t *track, w *watch, kind Kind, m moment) *Event {
 	r := &c.result
 	r.Events = append(r.Events, Event{
 		Region: c.fences[w.fence].Name, Kind: kind, Cause: m.cause, Frame: m.frame, Seconds: r.Video.Seconds(m.frame),
-		ID: t.id, Class: m.class, At: m.at, Ground: c.ground.apply(m.at), Speed: m.speed,
+		ID: t.id, Class: m.class, Name: t.name, At: m.at, Ground: c.ground.apply(m.at), Speed: m.speed,
 	})
 	return &r.Events[len(r.Events)-1]
 }

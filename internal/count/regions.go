@@ -90,6 +90,11 @@ func (r Regions) drop(shape tracker.Shape) float64 {
 	return 0
 }
 
+// HasGround reports whether any sequence may have ground points. The file may be nil.
+func (f *File) HasGround() bool {
+	return f != nil && (f.Ground != nil || slices.ContainsFunc(slices.Collect(maps.Values(f.Sequences)), func(r Regions) bool { return r.Ground != nil }))
+}
+
 // matches compares as --sequences does. A name stands for itself, whatever characters it has.
 func matches(pattern, sequence string) bool {
 	pattern, sequence = norm.NFC.String(pattern), norm.NFC.String(sequence)
@@ -99,12 +104,18 @@ func matches(pattern, sequence string) bool {
 
 // For returns the regions of a sequence, which may be none. It fails if two parts of the file contradict each other there.
 func (f *File) For(sequence string) (Regions, error) {
+	if f.Version > version {
+		return Regions{}, fmt.Errorf("the regions were stored by a newer rfstrack, in format %d; this one reads up to format %d", f.Version, version)
+	}
 	all := Regions{Lines: map[string][]Point{}, Zones: map[string][]Point{}}
 	_ = all.add(Regions{Lines: f.Lines, Zones: f.Zones}) // Parse has checked these
-	for _, pattern := range slices.Sorted(maps.Keys(f.Sequences)) {
-		if !matches(pattern, sequence) {
-			continue
+	var matching []string
+	for pattern := range f.Sequences {
+		if matches(pattern, sequence) {
+			matching = append(matching, pattern)
 		}
+	}
+	for _, pattern := range slices.Sorted(slices.Values(matching)) {
 		if err := all.add(f.Sequences[pattern]); err != nil {
 			return Regions{}, fmt.Errorf("sequence %q gets %w, the second time from %q; remove one of them", sequence, err, pattern)
 		}

@@ -35,7 +35,8 @@ type sample struct {
 
 // track is what is kept of one id.
 type track struct {
-	id int
+	id   int
+	name string
 	// samples[next:] wait to be judged, and those before them are kept for speeds. It is nil while the track rests.
 	samples []sample
 	next    int
@@ -70,7 +71,7 @@ func (c *Counter) observe(row *tracker.Track, now float64) {
 	s := sample{row.Frame, row.Class, now, anchor(c.drop, row), Point{b.Width, b.Height}}
 	t := c.tracks[row.ID]
 	if t == nil {
-		t = &track{id: row.ID, first: c.ground.apply(s.at), topSpeed: math.NaN()}
+		t = &track{id: row.ID, name: row.Name, first: c.ground.apply(s.at), topSpeed: math.NaN()}
 		c.tracks[row.ID] = t
 	}
 	if t.samples == nil {
