@@ -11,14 +11,10 @@ import (
 	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/internal/pipeline"
 	"github.com/rfstrack/rfstrack/internal/scoring"
-	"github.com/rfstrack/rfstrack/tracker"
 )
 
 // notPacked is the warning of a task in a pool that had to read a folder.
 const notPacked = "the workers could not store a packed copy of the folder in the dataset, so every job takes a request for each of its files; 'rfstrack upload' packs them beforehand"
-
-// notScored is the warning of a task whose ground truth cannot be used. Its tracks are good all the same.
-const notScored = "the points are tracked but not scored, as nothing says how near is right; give --match-distance, or matchDistance in seqinfo.ini"
 
 // process stores the task's files, and fills in its record.
 func (r *attempt) process(ctx context.Context, record *job.Record) error {
@@ -79,15 +75,14 @@ func (r *attempt) trackAndScore(ctx context.Context, frames *dataset.Reader, opt
 			return err
 		}
 	}
-	lacksDistance := truth != nil && frames.Video.Shape == tracker.Point && truth.MatchDistance == 0
+	lacksDistance := scoring.LacksDistance(truth, frames.Video.Shape)
 	if lacksDistance {
 		truth = nil
 	} else if truth != nil {
 		// The rounded rows are scored, as eval would score them.
 		outs[0] = io.MultiWriter(outs[0], &tracks)
 	}
-	doubtsAt := r.task.DoubtsIndex()
-	if doubtsAt >= 0 {
+	if doubtsAt := r.task.DoubtsIndex(); doubtsAt >= 0 {
 		outs[doubtsAt] = io.MultiWriter(outs[doubtsAt], &doubts)
 	}
 	result, err := pipeline.Track(ctx, r.task.Sequence.Name, frames, options, outs, r.advance)
@@ -96,27 +91,10 @@ func (r *attempt) trackAndScore(ctx context.Context, frames *dataset.Reader, opt
 	}
 	record.Remarks, record.Health, record.Detail = frames.Remarks, &result.Health, job.Detail{Table: result.Table, Taken: result.Taken}
 	if lacksDistance {
-		record.Warnings = append(record.Warnings, notScored)
+		record.Warnings = append(record.Warnings, scoring.NotScored)
 	}
-	if doubtsAt >= 0 {
-		if record.Doubts, err = scoring.ReviewDoubts(truth, tracks.Bytes(), doubts.Bytes()); err != nil {
-			return err
-		}
-	}
-	if truth == nil {
-		return nil
-	}
-	return score(truth, tracks.Bytes(), record)
-}
-
-// score adds the counts of the written rows to a record.
-func score(truth *dataset.Truth, written []byte, record *job.Record) error {
-	results, err := truth.ReadTracks(written)
-	if err != nil {
-		return err
-	}
-	scored, err := scoring.Score(record.Sequence, truth, results)
-	record.Counts, record.Classes, record.Rules = scored.Counts, scored.Classes, scored.Rules
+	scored, err := scoring.ScoreTracks(record.Sequence, truth, tracks.Bytes(), doubts.Bytes())
+	record.Counts, record.Classes, record.Rules, record.Doubts = scored.Counts, scored.Classes, scored.Rules, scored.Doubts
 	record.Notes, record.Warnings = slices.Concat(record.Notes, scored.Notes), slices.Concat(record.Warnings, scored.Warnings)
 	return err
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/export"
 	"github.com/rfstrack/rfstrack/internal/health"
+	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/internal/pipeline"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/internal/report"
@@ -22,6 +23,7 @@ type trackFlags struct {
 	output   outputFlags
 	exports  export.Formats
 	hints    hintsFlag
+	report   bool
 }
 
 func newTrackCommand() *cobra.Command {
@@ -36,7 +38,7 @@ file of detections, on disk or at s3://bucket/prefix.
 It also writes DIR/` + pipeline.TableKey + `, with a row for each track, and with --offline
 DIR/doubts/<sequence>.csv and DIR/questions/<sequence>.csv, whose answers --hints takes.
 It prints each sequence's health, which needs no ground truth.`,
-		Example: `  rfstrack track DATA/MOT17/train --out out
+		Example: `  rfstrack track DATA/MOT17/train --out out --report
   rfstrack track detections.npy --out out --filter lmb --offline
   rfstrack track DATA/dancers --out out --offline --hints answers.csv
   rfstrack track boxes.parquet --out out --export csv --export cvat`,
@@ -45,6 +47,7 @@ It prints each sequence's health, which needs no ground truth.`,
 	}
 	flags.output.register(cmd, "")
 	addExportFlag(cmd, &flags.exports)
+	cmd.Flags().BoolVar(&flags.report, "report", false, "also write "+job.ReportKey+", which plays the tracks, and scores them if there is ground truth")
 	flags.settings.register(cmd)
 	flags.hints.register(cmd, hintsUsage)
 	flags.dataset.registerAll(cmd)
@@ -78,6 +81,9 @@ func (f *trackFlags) track(cmd *cobra.Command, datasetPath string) (err error) {
 	}
 	printRemarks(cmd.ErrOrStderr(), t.Data.Remarks)
 
+	if f.report {
+		t.ReportTitle = cmp.Or(shortNames([]string{datasetPath})[0], datasetPath)
+	}
 	meter := newMeter(cmd.ErrOrStderr(), t.Data.Sequences, 1)
 	t.Inputs, t.Observe = f.dataset.inputs(t.Data, datasetPath, f.settings.config, f.hints.path), meter.observe
 	results, warnings, err := t.Run(ctx)
@@ -89,6 +95,7 @@ func (f *trackFlags) track(cmd *cobra.Command, datasetPath string) (err error) {
 	case results == nil:
 		return err
 	}
+	f.report = f.report && err == nil
 	return errors.Join(f.print(cmd, results, warnings), err)
 }
 
@@ -130,6 +137,9 @@ func (f *trackFlags) print(cmd *cobra.Command, results []batch.Tracked, warnings
 	} else if done := len(document.Sequences); done > 0 {
 		err = errors.Join(err, summary.WriteBrief(cmd.OutOrStdout()))
 		fmt.Fprintf(cmd.OutOrStdout(), "\nTracked %s, %s, into %s\n", plural.Count(done, "sequence"), plural.Count(frames, "frame"), f.output.place(pipeline.TracksDir))
+		if f.report {
+			fmt.Fprintln(cmd.OutOrStdout(), "Report:", f.output.place(job.ReportKey))
+		}
 	}
 	return cmp.Or(err, someFailed(len(document.Failed), len(results)))
 }

@@ -51,11 +51,13 @@ type Folder struct {
 	own  map[string][]entry
 	list list
 	kept []string
+	// written has what Put last wrote at each path.
+	written map[string]File
 }
 
 // Open reads which files of a folder are rfstrack's.
 func Open(ctx context.Context, store storage.Store) (*Folder, error) {
-	f := &Folder{store: store, own: map[string][]entry{}}
+	f := &Folder{store: store, own: map[string][]entry{}, written: map[string]File{}}
 	return f, f.readList(ctx)
 }
 
@@ -97,8 +99,18 @@ func (f *Folder) Put(ctx context.Context, key string, write func(io.Writer) erro
 		if err := f.record(entry{listFormat, file, f.Extra}); err != nil {
 			return err
 		}
+		f.mu.Lock()
+		f.written[key] = file
+		f.mu.Unlock()
 		return f.makeWay(ctx, key)
 	})
+}
+
+// Written describes the file that Put last wrote at a key.
+func (f *Folder) Written(key string) File {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.written[key]
 }
 
 // Place moves a complete file from another key of the folder to its own. It does not add to the stored list.

@@ -25,6 +25,7 @@ func TestPageInABrowser(t *testing.T) {
 		"classes": testClasses, "health": testHealth, "tracks without truth": testTracksWithoutTruth, "doubts": testDoubts,
 		"settings": testSettings, "long video": testLongVideo, "video": testVideo, "video of a higher rate": testVideoOfAHigherRate,
 		"points": testPoints, "oriented boxes": testOrientedBoxes, "points on a video": testPointsOnAVideo,
+		"thinned replay": testThinnedReplay, "only tracks": testOnlyTracks,
 	} {
 		t.Run(name, func(t *testing.T) {
 			test(t, func(write func(io.Writer, Loader) error, load Loader) tab { return open(t, browser, write, load) })

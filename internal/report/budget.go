@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 )
 
 // budget bounds a page, and so the memory that writing it takes, whatever the size of the job.
 type budget struct {
 	// Boxes counts true boxes, tracked ones and unexplained detections over all replays; each takes about 4 bytes of the page.
+	// One sequence that has more by itself is replayed besides, within MaxBoxes.
 	Boxes   int `json:"boxes"`
 	Replays int `json:"replays"`
 	// Detections counts the other detections, which take twice that. A replay has all of its own or none.
@@ -72,38 +74,35 @@ func candidatesBySequence(variants []Variant) (list []candidate) {
 }
 
 // loadReplays loads the candidates one at a time, in order, and skips those that no longer fit.
-// It returns each variant's worst first.
-func (b budget) loadReplays(list []candidate, variants []Variant, load Loader) ([]packedReplay, error) {
-	replays := []packedReplay{}
+// It returns each variant's worst first, and why some could not be replayed.
+func (b budget) loadReplays(list []candidate, variants []Variant, load Loader) (replays []packedReplay, refused []refusal, err error) {
+	replays, left := []packedReplay{}, room{budget: b, long: b.Boxes}
 	for _, c := range list {
-		if b.Replays == 0 {
+		if left.Replays == 0 {
 			break
 		}
-		if c.boxes > b.Boxes {
+		if !left.fits(c.boxes) {
 			continue
 		}
-		b.Replays--
+		left.Replays--
 		replay, err := load(variants[c.run].Name, c.name)
 		if errors.Is(err, ErrNoReplay) {
+			refused = append(refused, refusal{c.run, c.name, strings.TrimPrefix(err.Error(), ErrNoReplay.Error()+": ")})
 			continue
 		}
 		if err != nil {
-			return nil, fmt.Errorf("read %s for the report: %w", c.name, err)
+			return nil, nil, fmt.Errorf("read %s for the report: %w", c.name, err)
 		}
-		unexplained := slices.DeleteFunc(slices.Clone(replay.Detections), func(d Detection) bool { return d.Fate != Unexplained })
-		boxes := len(replay.Truth) + len(replay.Results) + len(unexplained)
-		if boxes > b.Boxes {
+		if !left.take(&replay) {
 			continue
-		}
-		b.Boxes -= boxes
-		if others := len(replay.Detections) - len(unexplained); others <= b.Detections {
-			b.Detections -= others
-		} else {
-			replay.Detections, replay.OnlyUnexplained = unexplained, true
 		}
 		packed, err := pack(replay)
 		if err != nil {
-			return nil, fmt.Errorf("replay %s in the report: %w", c.name, err)
+			return nil, nil, fmt.Errorf("replay %s in the report: %w", c.name, err)
+		}
+		if packed.kept > 2*MaxBoxes {
+			refused = append(refused, refusal{c.run, c.name, "it has more tracks or switches than a page can hold"})
+			continue
 		}
 		packed.Run, packed.Sequence, packed.quality = c.run, c.name, c.quality
 		replays = append(replays, packed)
@@ -111,5 +110,48 @@ func (b budget) loadReplays(list []candidate, variants []Variant, load Loader) (
 	slices.SortStableFunc(replays, func(a, b packedReplay) int {
 		return cmp.Or(cmp.Compare(a.Run, b.Run), cmp.Compare(a.quality, b.quality))
 	})
-	return replays, nil
+	return replays, refused, nil
 }
+
+// refusal says why a sequence that had its turn has no replay.
+type refusal struct {
+	Run      int    `json:"run"`
+	Sequence string `json:"sequence"`
+	Cause    string `json:"cause"`
+}
+
+// room is what is left of a budget.
+type room struct {
+	budget
+	// A sequence with more boxes than long can only be the page's one long replay.
+	long    int
+	hasLong bool
+}
+
+func (r *room) fits(boxes int) bool { return boxes <= r.Boxes || boxes > r.long && !r.hasLong }
+
+// take reports whether a replay fits, and removes the detections that do not.
+func (r *room) take(replay *Replay) bool {
+	unexplained := slices.DeleteFunc(slices.Clone(replay.Detections), func(d Detection) bool { return d.Fate != Unexplained })
+	boxes := len(replay.Truth) + len(replay.Results)*max(replay.Stride, 1) + len(unexplained)
+	switch {
+	case !r.fits(boxes):
+		return false
+	case boxes > r.long:
+		r.hasLong = true
+	default:
+		r.Boxes -= boxes
+	}
+	if others := len(replay.Detections) - len(unexplained); others <= r.Detections {
+		r.Detections -= others
+	} else {
+		replay.Detections, replay.OnlyUnexplained = unexplained, true
+	}
+	if boxes > MaxBoxes && replay.Detections != nil {
+		replay.Detections, replay.OnlyUnexplained, replay.Notes = nil, false, append(replay.Notes, NoRoomForDetections)
+	}
+	return true
+}
+
+// NoRoomForDetections is the note of a replay that would be too large with its unexplained detections.
+const NoRoomForDetections = "there was no room for its detections"

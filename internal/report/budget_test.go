@@ -17,10 +17,10 @@ func TestBudgetGoesToTheWorstSequences(t *testing.T) {
 		{pageBudget, []string{formulaName, tagName, "clean", "test-set"}, []string{formulaName, tagName, "clean", "test-set"}},
 		{budget{Boxes: 1e6, Replays: 1}, []string{formulaName}, []string{formulaName}},
 		{budget{Boxes: 800, Replays: 9}, []string{formulaName, tagName, "test-set"}, []string{formulaName, tagName}},
-		{budget{Boxes: 300, Replays: 9}, []string{"test-set"}, []string{"test-set"}},
+		{budget{Boxes: 300, Replays: 9}, []string{formulaName, "test-set"}, []string{formulaName, "test-set"}}, // one long one is extra
 	} {
 		var loaded, kept []string
-		replays, err := test.budget.loadReplays(candidates(variants), variants, func(variant, sequence string) (Replay, error) {
+		replays, _, err := test.budget.loadReplays(candidates(variants), variants, func(variant, sequence string) (Replay, error) {
 			loaded = append(loaded, sequence)
 			return loadSample(variant, sequence)
 		})

@@ -28,6 +28,7 @@ type entry struct {
 	scores []float64
 	health *health.Health
 	doubts *Doubts
+	size   *Size
 	// boxes estimates what a replay takes of the budget, and is 0 if that is unknown.
 	boxes int
 }
@@ -36,7 +37,7 @@ func entryOf(position int, sequence Sequence) entry {
 	const aboveHOTA = 101
 	e := entry{
 		name: sequence.Name, status: sequence.status(), rules: sequence.Rules, position: position, quality: math.Inf(1),
-		health: sequence.Health, doubts: sequence.Doubts,
+		health: sequence.Health, doubts: sequence.Doubts, size: sequence.Size,
 	}
 	switch {
 	case sequence.Failure != "":
@@ -46,12 +47,17 @@ func entryOf(position int, sequence Sequence) entry {
 		e.quality, e.scores, e.boxes = s.HOTA, valuesIn(allScores, &s), 2*s.TP+s.FP+s.FN
 	case e.health != nil:
 		e.quality, e.boxes = aboveHOTA+e.health.Rating, e.health.Boxes
+	case e.size != nil:
+		e.boxes = e.size.Boxes
 	}
 	if e.health != nil {
-		e.boxes += part(1-e.health.Explained, e.health.Confident)
+		e.boxes += UnexplainedOf(e.health)
 	}
 	return e
 }
+
+// UnexplainedOf returns about how many confident detections no track took.
+func UnexplainedOf(h *health.Health) int { return part(1-h.Explained, h.Confident) }
 
 func (e entry) onlyHealth() bool { return e.scores == nil && e.health != nil }
 

@@ -148,7 +148,7 @@ func loadYard(_, _ string) (Replay, error) { return yard(), nil }
 
 func TestTheUnexplainedDetectionsAreKeptWhenTheOthersDoNotFit(t *testing.T) {
 	variants := []Variant{{Summary: withoutTruth()}}
-	replays, err := budget{Boxes: 1000, Replays: 9, Detections: 200}.loadReplays(candidates(variants), variants, loadYard)
+	replays, _, err := budget{Boxes: 1000, Replays: 9, Detections: 200}.loadReplays(candidates(variants), variants, loadYard)
 	if err != nil || len(replays) != 2 || replays[0].Sequence != "poor" || replays[0].OnlyUnexplained || !replays[1].OnlyUnexplained || len(replays[1].Boxes) >= len(replays[0].Boxes) {
 		t.Errorf("got %+v, %v", replays, err)
 	}

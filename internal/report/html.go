@@ -28,6 +28,7 @@ type page struct {
 	Remarks remarks        `json:"remarks"`
 	Budget  budget         `json:"budget"`
 	Replays []packedReplay `json:"replays"`
+	Refused []refusal      `json:"refused,omitempty"`
 }
 
 type sweptKey struct {
@@ -89,6 +90,7 @@ type pageSequence struct {
 	Status string    `json:"status"`
 	Rules  string    `json:"rules,omitempty"`
 	Scores []float64 `json:"scores,omitempty"`
+	Size   *Size     `json:"size,omitempty"`
 	// Changes are the differences from a baseline, in the order of page.Headline.
 	Changes []float64 `json:"changes,omitempty"`
 }
@@ -174,7 +176,7 @@ func newPageRun(v Variant, d *digest) pageRun {
 		}
 	}
 	for _, e := range inGivenOrder(d.worst) {
-		run.Sequences = append(run.Sequences, pageSequence{e.name, e.status, e.rules, rounded(e.scores, shownDecimals), nil})
+		run.Sequences = append(run.Sequences, pageSequence{e.name, e.status, e.rules, rounded(e.scores, shownDecimals), e.size, nil})
 	}
 	run.addHealth(d)
 	return run
@@ -206,7 +208,7 @@ func (run *pageRun) addHealth(d *digest) {
 }
 
 func (p *page) write(w io.Writer, variants []Variant, wanted []candidate, load Loader) (err error) {
-	if p.Replays, err = p.Budget.loadReplays(wanted, variants, load); err != nil {
+	if p.Replays, p.Refused, err = p.Budget.loadReplays(wanted, variants, load); err != nil {
 		return err
 	}
 	data, err := json.Marshal(p) // escapes <, > and &, so no name can end the script element

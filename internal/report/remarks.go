@@ -84,11 +84,17 @@ type remarks struct {
 }
 
 func remarksOf(variants []Variant) remarks {
-	return remarks{
+	all := remarks{
 		Failures: grouped(variants, func(d *digest) *messages { return &d.failures }),
 		Warnings: grouped(variants, func(d *digest) *messages { return &d.warnings }),
 		Notes:    grouped(variants, func(d *digest) *messages { return &d.notes }),
 	}
+	for _, v := range variants {
+		for _, text := range v.Summary.Warnings {
+			all.Warnings.Listed = slices.Insert(all.Warnings.Listed, 0, remark{v.Summary.Title, text})
+		}
+	}
+	return all
 }
 
 // grouped says each message once, in order of first appearance.

@@ -27,7 +27,17 @@ type Replay struct {
 	Detections      []Detection
 	OnlyUnexplained bool
 	Doubts          []Doubt
+	// Stride, if over 1, says that Results has only one in so many boxes of each track, from its first on, and its last.
+	Stride int
+	// Notes say what the replay lacks, and why.
+	Notes []string
 }
+
+// MaxBoxes is the most that one replay has, of true boxes, tracked ones and unexplained detections. Only tests change it.
+var MaxBoxes = 4_000_000
+
+// StrideFor returns the least Stride at which a replay has room for so many boxes of tracks.
+func StrideFor(boxes int) int { return max((boxes+MaxBoxes-1)/MaxBoxes, 1) }
 
 // BoxKey names the box of one track in one frame.
 type BoxKey struct {
@@ -58,5 +68,5 @@ const (
 // keeps only a compressed form of what it returns.
 type Loader func(variant, sequence string) (Replay, error)
 
-// ErrNoReplay lets a Loader leave a sequence out of the player without failing the page.
+// ErrNoReplay lets a Loader leave a sequence out of the player without failing the page, which shows any cause that is wrapped with it.
 var ErrNoReplay = errors.New("no replay")

@@ -51,6 +51,9 @@ type packedReplay struct {
 	HasPredicted    bool    `json:"hasPredicted,omitempty"`
 	HasDetections   bool    `json:"hasDetections,omitempty"`
 	OnlyUnexplained bool    `json:"onlyUnexplained,omitempty"`
+	// Stride and Notes are those of the Replay. A stride applies to the true tracks too.
+	Stride int      `json:"stride"`
+	Notes  []string `json:"notes,omitempty"`
 	// Boxes is a zlib stream of signed varints: the true tracks, then the result
 	// tracks. A track is its length and then, for each box, the change in frame,
 	// left, top, width, height, angle in thousandths and mark. A true box's mark is 0 for a miss, and
@@ -60,6 +63,8 @@ type packedReplay struct {
 	Boxes []byte `json:"boxes"`
 
 	quality float64
+	// kept counts the boxes of the tracks.
+	kept int
 }
 
 // Pack returns a sequence's replay as the JSON that the function unpack of [PlayerScript] takes.
@@ -104,6 +109,11 @@ func pack(r Replay) (packedReplay, error) {
 			p.ResultClasses = append(p.ResultClasses, r.Classes[r.Results[track[0]].ID])
 		}
 	}
+	if p.Stride, p.Notes = max(r.Stride, 1), r.Notes; r.Stride <= 1 {
+		p.Stride = StrideFor(len(r.Truth) + len(r.Results))
+		thin(truth, p.Stride, truthMarks)
+		thin(results, p.Stride, nil)
+	}
 	p.Doubts, p.DoubtCount = mostProbable(r.Doubts, doubtsPerReplay), len(r.Doubts)
 	p.HasPredicted, p.HasDetections, p.OnlyUnexplained = len(r.Predicted) > 0, r.Detections != nil, r.OnlyUnexplained
 	raw := p.appendTracks(nil, r.Truth, truth, truthMarks)
@@ -116,6 +126,24 @@ func pack(r Replay) (packedReplay, error) {
 	err = errors.Join(err, compressor.Close())
 	p.Boxes = packed.Bytes()
 	return p, err
+}
+
+// thin keeps one in stride boxes of each track, and its last. Of true tracks, whose marks it is given,
+// it also keeps each box with a new follower, so that no switch is lost.
+func thin(tracks [][]int32, stride int, marks []int64) {
+	for t, track := range tracks {
+		kept, follower := track[:0], int64(0)
+		for i, row := range track {
+			isNew := marks != nil && marks[row] != 0 && marks[row]/2 != follower
+			if isNew {
+				follower = marks[row] / 2
+			}
+			if isNew || i%stride == 0 || i == len(track)-1 {
+				kept = append(kept, row)
+			}
+		}
+		tracks[t] = kept
+	}
 }
 
 // group is the set of rows within which boxes are matched and IDs are unique.
@@ -222,7 +250,7 @@ func idsOf(rows []metrics.Row, tracks [][]int32) []string {
 
 func (p *packedReplay) appendTracks(out []byte, rows []metrics.Row, tracks [][]int32, marks []int64) []byte {
 	for _, track := range tracks {
-		out = binary.AppendVarint(out, int64(len(track)))
+		out, p.kept = binary.AppendVarint(out, int64(len(track))), p.kept+len(track)
 		var previous packedBox
 		for _, i := range track {
 			out = previous.appendChange(out, p.packBox(rows[i].Frame, rows[i].Box, rows[i].Angle, marks[i]), len(previous)-1)

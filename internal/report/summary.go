@@ -33,6 +33,8 @@ type Sequence struct {
 	// Health is nil for another tracker's results, and Doubts unless the sequence was tracked offline.
 	Health *health.Health
 	Doubts *Doubts
+	// Size is for a sequence that has neither Counts nor Health.
+	Size *Size
 	// Notes say how the input was read, and Warnings what may be wrong with it.
 	Notes    []string
 	Warnings []string
@@ -40,6 +42,13 @@ type Sequence struct {
 	Failure string
 	// Pending marks a sequence that a job has not finished.
 	Pending bool
+}
+
+// Size is what a file of tracks tells by itself.
+type Size struct {
+	Tracks    int `json:"tracks"`
+	Boxes     int `json:"boxes"`
+	LastFrame int `json:"lastFrame"`
 }
 
 func (s Sequence) missing() bool { return s.Failure != "" || s.Pending }
@@ -63,6 +72,8 @@ type Summary struct {
 	Title string
 	// Settings is nil for another tracker's results.
 	Settings map[string]any
+	// Warnings are about no one sequence.
+	Warnings []string
 	// sequences are shown and summed in their order. byName has them in the order of a JSON object's keys, or is nil if that is the same.
 	sequences, byName iter.Seq[Sequence]
 	// digest makes its pass on the first call.

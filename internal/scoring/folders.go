@@ -129,14 +129,6 @@ func (e *Evaluation) Loader(ctx context.Context) report.Loader {
 		if i < 0 || j < 0 {
 			return report.Replay{}, fmt.Errorf("%s was not scored: %w", sequence, report.ErrNoReplay)
 		}
-		truth, err := dataset.ReadTruth(e.data.FS, e.judged[j], e.options)
-		if err != nil {
-			return report.Replay{}, err
-		}
-		results, err := truth.ReadResults(e.trackers[i].FS, e.trackers[i].Files[j])
-		if err != nil {
-			return report.Replay{}, err
-		}
-		return Replay(truth, results)
+		return Finished{Data: e.data.FS, Sequence: e.judged[j], Options: e.options, Results: e.trackers[i].FS, File: e.trackers[i].Files[j]}.Replay()
 	}
 }

@@ -2,7 +2,8 @@ package scoring
 
 import (
 	"cmp"
-	"io/fs"
+	"errors"
+	"maps"
 	"slices"
 	"strconv"
 
@@ -11,91 +12,146 @@ import (
 	"github.com/rfstrack/rfstrack/internal/pipeline"
 	"github.com/rfstrack/rfstrack/internal/report"
 	"github.com/rfstrack/rfstrack/metrics"
+	"github.com/rfstrack/rfstrack/tracker"
 )
 
-// Output is what tracking one sequence left. Only Tracks and Frames are needed.
-type Output struct {
-	// Tracks and Doubts are the contents of those files.
-	Tracks, Doubts []byte
-	Frames         int
-	// Health, Taken and Table are those of the pipeline's result.
-	Health       *health.Health
-	Taken, Table []byte
-}
-
-// LoadReplay reads a sequence again, and joins it with its output for a report's player.
-// The files are read one after another, so that it takes the memory of the largest.
-func LoadReplay(fsys fs.FS, sequence dataset.Sequence, options dataset.Options, out Output) (replay report.Replay, err error) {
-	var input pipeline.Input
-	if out.Health != nil && out.Taken != nil {
-		if input, err = addDetections(&replay, fsys, sequence, options, out); err != nil {
-			return report.Replay{}, err
-		}
+// Replay reads the sequence's files for a report's player. It reads them one after another, so that it takes the memory of the largest.
+// Without ground truth, it holds no more of rfstrack's own tracks than the replay has room for.
+func (f Finished) Replay() (replay report.Replay, err error) {
+	if f.Tracks == nil {
+		return f.replayOfAny()
 	}
-	replay.Frames, replay.Width, replay.Height, replay.FrameRate = out.Frames, input.Video.Width, input.Video.Height, input.Video.FrameRate
-	empty := &dataset.Truth{Rules: metrics.MOT15, Frames: out.Frames, MatchDistance: 1} // it takes the tracks' shape, and any distance does
-	written, err := empty.ReadTracks(out.Tracks)
-	if err != nil {
-		return report.Replay{}, err
+	size := &report.Size{}
+	if f.Health != nil {
+		size.Boxes = f.Health.Boxes
+	} else if size, err = f.size(); err != nil {
+		return replay, err
 	}
-	replay.Similarity.Shape, replay.Names = empty.Video.Shape, pipeline.Individuals(sequence.Name, out.Table)
-	replay.Results, replay.Predicted = written.Rows, predictedBoxes(written.Rows, out.Taken)
-	if out.Health != nil && out.Health.Classes != nil {
-		replay.Classes = classesOf(written.Rows, input.ClassNames)
+	if err := f.addDetections(&replay); err != nil {
+		return replay, err
 	}
-	if replay.Doubts, err = parseDoubts(out.Doubts); err == nil && sequence.Truth.Exists() {
-		err = addTruth(&replay, fsys, sequence, options, out.Tracks)
+	f.describe(&replay)
+	if replay.Doubts, err = parseDoubts(f.Doubts); err != nil {
+		return replay, err
+	}
+	if err = f.addTracks(&replay, size.Boxes); err == nil && f.Sequence.Truth.Exists() {
+		err = f.addTruth(&replay)
 	}
 	return replay, err
 }
 
-// classesOf names the class of each track's last box.
-func classesOf(rows []metrics.Row, names map[int]string) map[int64]string {
-	classes := map[int64]string{}
-	for _, row := range slices.Backward(rows) {
-		if classes[row.ID] == "" {
-			classes[row.ID] = cmp.Or(names[row.Class], "class "+strconv.Itoa(row.Class))
-		}
+func (f Finished) replayOfAny() (report.Replay, error) {
+	truth, results, err := f.readResults()
+	if err != nil {
+		return report.Replay{}, err
+	} else if f.Sequence.Truth.Exists() {
+		return Replay(truth, results)
 	}
-	return classes
+	replay := report.Replay{Results: results.Rows, Similarity: metrics.Similarity{Shape: truth.Video.Shape}}
+	f.describe(&replay)
+	return replay, nil
 }
 
-func predictedBoxes(rows []metrics.Row, taken []byte) map[report.BoxKey]bool {
-	flags := pipeline.Predicted(taken)
-	if len(flags) != len(rows) {
+// describe gives the replay the video's length, size and frame rate. Where the tracks came without them, the detections may tell.
+func (f Finished) describe(replay *report.Replay) {
+	if f.Video == (tracker.Video{}) && f.Sequence.Detections.Exists() {
+		if frames, err := dataset.Open(f.Data, f.Sequence, f.Options); err == nil { // the tracks play without them too
+			f.Frames, f.Video = cmp.Or(f.Frames, frames.Frames), frames.Video
+			_ = frames.Close() // it was only read
+		}
+	}
+	given := f.Options
+	replay.Frames, replay.FrameRate = cmp.Or(f.Frames, given.FrameCount), cmp.Or(given.FrameRate, f.Video.FrameRate)
+	replay.Width, replay.Height = cmp.Or(float64(given.Width), f.Video.Width), cmp.Or(float64(given.Height), f.Video.Height)
+}
+
+// addTracks takes the number of boxes in the file.
+func (f Finished) addTracks(replay *report.Replay, boxes int) (err error) {
+	type progress struct {
+		boxes int
+		last  metrics.Row
+		// predicted says whether the last box has no detection.
+		predicted bool
+	}
+	tracks, flags, index := map[int64]*progress{}, pipeline.Predicted(f.Taken), 0
+	replay.Names, replay.Stride, replay.Predicted = f.Names.Individuals, 1, map[report.BoxKey]bool{}
+	if !f.Sequence.Truth.Exists() { // matching needs every box
+		replay.Stride = report.StrideFor(boxes)
+	}
+	replay.Results = make([]metrics.Row, 0, min(boxes, boxes/replay.Stride+report.MaxBoxes/20))
+	keep := func(p *progress) {
+		if replay.Results = append(replay.Results, p.last); p.predicted {
+			replay.Predicted[report.BoxKey{Frame: p.last.Frame, ID: p.last.ID}] = true
+		}
+	}
+	replay.Similarity.Shape, err = f.scanTracks(func(t tracker.Track) {
+		id := int64(t.ID)
+		if tracks[id] == nil {
+			tracks[id] = &progress{}
+		}
+		p := tracks[id]
+		p.last, p.predicted = metrics.Row{Frame: t.Frame, ID: id, Box: t.Box, Angle: t.Angle, Class: t.Class}, index < len(flags) && flags[index]
+		if p.boxes%replay.Stride == 0 {
+			keep(p)
+		}
+		p.boxes, index = p.boxes+1, index+1
+	})
+	classes, hasClasses := map[int64]string{}, false
+	for _, id := range slices.Sorted(maps.Keys(tracks)) {
+		p := tracks[id]
+		if (p.boxes-1)%replay.Stride != 0 {
+			keep(p)
+		}
+		name := f.Names.Classes[p.last.Class]
+		classes[id], hasClasses = cmp.Or(name, "class "+strconv.Itoa(p.last.Class)), hasClasses || name != "" || p.last.Class != health.NoClass
+	}
+	if hasClasses {
+		replay.Classes = classes
+	}
+	return err
+}
+
+// addDetections also learns what their files say about the video.
+func (f *Finished) addDetections(replay *report.Replay) error {
+	if f.Health == nil || f.Taken == nil || !f.Sequence.Detections.Exists() {
+		return nil
+	} else if f.Health.Boxes+report.UnexplainedOf(f.Health) > report.MaxBoxes {
+		replay.Notes = append(replay.Notes, report.NoRoomForDetections)
 		return nil
 	}
-	boxes := map[report.BoxKey]bool{}
-	for i, predicted := range flags {
-		if predicted {
-			boxes[report.BoxKey{Frame: rows[i].Frame, ID: rows[i].ID}] = true
-		}
-	}
-	return boxes
-}
-
-func addDetections(replay *report.Replay, fsys fs.FS, sequence dataset.Sequence, options dataset.Options, out Output) (pipeline.Input, error) {
-	replay.Detections, replay.OnlyUnexplained = []report.Detection{}, out.Health.Detections > report.MaxDetections
-	return pipeline.ReadDetections(fsys, sequence, options, out.Taken, func(d health.Detection) {
+	detections, onlyUnexplained, confident := []report.Detection{}, f.Health.Detections > report.MaxDetections, 0
+	input, err := pipeline.ReadDetections(f.Data, f.Sequence, f.Options, f.Taken, func(d health.Detection) {
 		fate := report.Weak
+		if float64(health.Score(d.Score)) >= f.Health.ConfidentScore {
+			fate, confident = report.Unexplained, confident+1
+		}
 		if d.Taken {
 			fate = report.Taken
-		} else if float64(health.Score(d.Score)) >= out.Health.ConfidentScore {
-			fate = report.Unexplained
 		}
-		if fate == report.Unexplained || !replay.OnlyUnexplained {
-			replay.Detections = append(replay.Detections, report.Detection{Frame: d.Frame, Box: d.Box, Angle: d.Angle, Score: d.Score, Fate: fate})
+		if fate == report.Unexplained || !onlyUnexplained {
+			detections = append(detections, report.Detection{Frame: d.Frame, Box: d.Box, Angle: d.Angle, Score: d.Score, Fate: fate})
 		}
 	})
+	if errors.Is(err, pipeline.ErrOtherDetections) || err == nil && confident != f.Health.Confident {
+		replay.Notes = append(replay.Notes, "no detections are drawn, since the dataset's are not those that were tracked")
+		return nil
+	}
+	replay.Detections, replay.OnlyUnexplained = detections, onlyUnexplained
+	f.Video, f.Names.Classes = input.Video, input.ClassNames
+	return err
 }
 
 // addTruth leaves the results that are scored.
-func addTruth(replay *report.Replay, fsys fs.FS, sequence dataset.Sequence, options dataset.Options, tracks []byte) error {
-	truth, err := dataset.ReadTruth(fsys, sequence, options)
-	if err != nil || replay.Similarity.Shape == metrics.Points && truth.MatchDistance == 0 { // such points were not scored
+func (f Finished) addTruth(replay *report.Replay) error {
+	truth, err := f.readTruth()
+	if err != nil || LacksDistance(truth, replay.Similarity.Shape) {
 		return err
 	}
 	replay.Results = nil // they need not stay in memory beside their replacement
+	tracks, err := f.readTracks()
+	if err != nil {
+		return err
+	}
 	results, err := truth.ReadTracks(tracks)
 	if err != nil {
 		return err

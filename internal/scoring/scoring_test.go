@@ -83,6 +83,10 @@ func TestLastingErrors(t *testing.T) {
 	}
 }
 
+func opener(tracks []byte) func() (io.ReadCloser, error) {
+	return func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(tracks)), nil }
+}
+
 func TestDoubtsAreJudgedByTheErrorsNearThem(t *testing.T) {
 	data, sequence := sequenceOf(t, standing)
 	truth, err := dataset.ReadTruth(data.FS, sequence, dataset.Options{})
@@ -101,7 +105,7 @@ func TestDoubtsAreJudgedByTheErrorsNearThem(t *testing.T) {
 	if review, err := ReviewDoubts(nil, nil, doubts); err != nil || review.Count != 5 || review.Judged != nil || review.Top[0].Real != nil {
 		t.Errorf("without ground truth: %+v, %v", review, err)
 	}
-	replay, err := LoadReplay(data.FS, sequence, dataset.Options{}, Output{Tracks: tracks, Doubts: doubts, Frames: 100})
+	replay, err := Finished{Data: data.FS, Sequence: sequence, Tracks: opener(tracks), Doubts: doubts, Frames: 100}.Replay()
 	if err != nil || len(replay.Truth) != 200 || *replay.Doubts[0].Real || !*replay.Doubts[1].Real || replay.Detections != nil || replay.FrameRate != 25 {
 		t.Errorf("the replay has %d true boxes and the doubts %+v, %v", len(replay.Truth), replay.Doubts, err)
 	}
@@ -134,7 +138,7 @@ func TestAReplaySaysWhatBecameOfEachDetection(t *testing.T) {
 		t.Fatal(err)
 	}
 	load := func() (report.Replay, map[report.Fate][]int) {
-		replay, err := LoadReplay(data.FS, sequence, dataset.Options{}, Output{Tracks: tracks.Bytes(), Frames: 100, Health: &result.Health, Taken: result.Taken})
+		replay, err := Finished{Data: data.FS, Sequence: sequence, Tracks: opener(tracks.Bytes()), Frames: 100, Health: &result.Health, Taken: result.Taken}.Replay()
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -158,6 +162,23 @@ func TestAReplaySaysWhatBecameOfEachDetection(t *testing.T) {
 	if replay, fates := load(); !replay.OnlyUnexplained || len(replay.Detections) != unexplained || len(fates[report.Unexplained]) != unexplained {
 		t.Errorf("of too many detections were kept: %v", fates)
 	}
+	result.Health.Confident++
+	if replay, _ := load(); replay.Detections != nil || len(replay.Notes) != 1 || len(replay.Results) == 0 {
+		t.Errorf("with other scores than were tracked, it has %d detections and the notes %q", len(replay.Detections), replay.Notes)
+	}
+}
+
+func TestALongReplayIsThinnedAsItIsRead(t *testing.T) {
+	defer func(before int) { report.MaxBoxes = before }(report.MaxBoxes)
+	report.MaxBoxes = 40
+	replay, err := Finished{Tracks: opener([]byte(rows(7, 1, 99, 100, "1,-1,-1,-1") + rows(8, 5, 6, 300, "1,-1,-1,-1")))}.Replay()
+	frames := map[int64][]int{}
+	for _, row := range replay.Results {
+		frames[row.ID] = append(frames[row.ID], row.Frame)
+	}
+	if err != nil || replay.Stride != 3 || len(frames[7]) != 34 || !slices.Equal(frames[7][31:], []int{94, 97, 99}) || !slices.Equal(frames[8], []int{5, 6}) {
+		t.Errorf("at a stride of %d it kept %v, %v", replay.Stride, frames, err)
+	}
 }
 
 func TestAReplayHasTheShapeAndTheNames(t *testing.T) {
@@ -177,8 +198,8 @@ func TestAReplayHasTheShapeAndTheNames(t *testing.T) {
 			files["gt/gt.txt"] = c.truth
 		}
 		data, sequence := sequenceOf(t, files)
-		out := Output{Tracks: []byte(c.tracks), Frames: 100, Table: []byte(sequence.Name + ",1,-1,,1,1,1,1,0,1,-3,2,-3,2,Ada\n")}
-		replay, err := LoadReplay(data.FS, sequence, dataset.Options{MatchDistance: c.distance}, out)
+		names := pipeline.Names{Individuals: pipeline.Individuals(sequence.Name, []byte(sequence.Name+",1,-1,,1,1,1,1,0,1,-3,2,-3,2,Ada\n"))}
+		replay, err := Finished{Data: data.FS, Sequence: sequence, Options: dataset.Options{MatchDistance: c.distance}, Tracks: opener([]byte(c.tracks)), Names: names}.Replay()
 		if err != nil || replay.Similarity != (metrics.Similarity{Shape: c.shape, MatchDistance: c.distance}) ||
 			len(replay.Results) != 1 || len(replay.Truth) != c.trueRows || replay.Names[1] != "Ada" {
 			t.Errorf("%+v gives %+v, %v", c, replay, err)

@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"io"
 
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/internal/job/inputs"
+	"github.com/rfstrack/rfstrack/internal/pipeline"
 	"github.com/rfstrack/rfstrack/internal/report"
 	"github.com/rfstrack/rfstrack/internal/scoring"
 )
@@ -34,27 +36,30 @@ func (g *aggregation) loadReplay(ctx context.Context, index int) (report.Replay,
 	}
 	task, record := g.replayed.Task(index), g.Record(index)
 	detail := g.Detail(index)
-	out := scoring.Output{Frames: record.Frames, Health: record.Health, Taken: detail.Taken, Table: detail.Table}
-	var err error
-	if out.Tracks, err = g.read(ctx, record.Tracks); err != nil {
-		return report.Replay{}, err
+	finished := scoring.Finished{
+		Sequence: task.Sequence.Sequence, Options: g.Plan.Reading, Frames: record.Frames, Health: record.Health, Taken: detail.Taken,
+		Names:  pipeline.Names{Individuals: pipeline.Individuals(record.Sequence, detail.Table)},
+		Tracks: func() (io.ReadCloser, error) { return g.open(ctx, record.Tracks), nil },
 	}
 	if i, files := task.DoubtsIndex(), record.Files(); i >= 0 && i < len(files) {
-		if out.Doubts, err = g.read(ctx, files[i]); err != nil {
+		var doubts bytes.Buffer
+		if err := g.output.Copy(ctx, &doubts, files[i]); err != nil {
 			return report.Replay{}, err
 		}
+		finished.Doubts = doubts.Bytes()
+	}
+	if record.Counts == nil { // points without a match distance are not scored
+		finished.Sequence.Truth = dataset.File{}
 	}
 	version := g.source.Version(ctx, task.Sequence)
-	sequence := task.Sequence.Sequence
-	if record.Counts == nil { // points without a match distance are not scored
-		sequence.Truth = dataset.File{}
-	}
-	replay, err := scoring.LoadReplay(g.shared.For(task).Over(version.FS), sequence, g.Plan.Reading, out)
+	finished.Data = g.shared.For(task).Over(version.FS)
+	replay, err := finished.Replay()
 	return replay, version.Check(ctx, err)
 }
 
-func (g *aggregation) read(ctx context.Context, file job.File) ([]byte, error) {
-	content := bytes.NewBuffer(make([]byte, 0, file.Size))
-	err := g.output.Copy(ctx, content, file)
-	return content.Bytes(), err
+// open returns a reader that fails at its end if the file is not the recorded one.
+func (g *aggregation) open(ctx context.Context, file job.File) io.ReadCloser {
+	r, w := io.Pipe()
+	go func() { w.CloseWithError(g.output.Copy(ctx, w, file)) }()
+	return r
 }

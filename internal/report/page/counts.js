@@ -4,7 +4,11 @@
 function countsOverTime({ truth, results, detections, first, last }) {
   const series = (noun, colour, lists, fields, counted = () => true) => {
     const values = new Uint32Array(last - first + 1);
-    for (const { boxes } of lists) for (let i = 0; i < boxes.length; i += fields) if (counted(boxes[i + MARK])) values[boxes[i] - first]++;
+    for (const list of lists) {
+      for (let i = 0, { boxes } = list; i < boxes.length; i += fields) {
+        if (counted(boxes[i + MARK])) for (let frame = boxes[i], end = lastFrameOf(list, i); frame <= end; frame++) values[frame - first]++;
+      }
+    }
     return { noun, colour, values };
   };
   return [

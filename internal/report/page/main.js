@@ -11,8 +11,8 @@ function header() {
   const [run] = report.runs, several = report.kind !== 'single';
   const kind = { single: 'Tracking report', sweep: 'Sweep', comparison: 'Comparison' }[report.kind];
   const facts = [kind, several && plural(report.runs.length, runNoun), plural(run.total, 'sequence')];
-  const { filter, preset, offline } = (!several && run.settings) || {};
-  facts.push(filter && `${filter.toUpperCase()} filter`, preset && `preset ${preset}`, offline === true && 'offline', byHealth && 'no ground truth');
+  const { filter, preset, offline, delay } = (!several && run.settings) || {};
+  facts.push(filter && `${filter.toUpperCase()} filter`, preset && `preset ${preset}`, offline === true && 'offline', delay > 0 && `delay ${delay} s`, byHealth && 'no ground truth');
   return html('header', {}, html('h1', {}, report.title), hint(facts.filter(Boolean).join(' · ')));
 }
 
@@ -65,6 +65,18 @@ function sequenceName(row) {
 
 const shownKeys = () => (state.allScores ? report.scores.map(({ key }) => key) : report.main);
 
+// sizeTable has what tracks tell without scores or health.
+function sizeTable({ sequences }) {
+  const column = (title, value) => ({ title, numeric: true, value: ({ size }) => size && value(size), show: ({ size }) => (size ? thousands(value(size)) : '–') });
+  return new Table({
+    rows: sequences, rowClass: (row) => row.status === 'failed' && 'failed',
+    columns: [
+      { title: 'Sequence', value: (row) => row.name, show: sequenceName }, column('Tracks', (size) => size.tracks), column('Boxes', (size) => size.boxes),
+      column('Boxes in a track, on average', (size) => Math.round(size.boxes / size.tracks) || 0), column('Last frame', (size) => size.lastFrame),
+    ],
+  }).element;
+}
+
 function showSequences() {
   const run = currentRun(), keys = shownKeys();
   const table = new Table({
@@ -115,18 +127,23 @@ function showClasses() {
     run.meanOf > run.classes?.length && hint('A class without any box is not listed, and counts as 0 in the mean.')));
 }
 
+// omissions says what the open replay lacks, and which sequences have none.
 function omissions() {
-  const run = currentRun(), { boxes, replays } = report.budget;
-  const own = new Set(ownReplays().map((replay) => replay.sequence));
-  const count = run.total - run.missing - own.size, paragraph = (...text) => html('p', { class: 'hint', id: 'omissions' }, text);
-  const thinned = state.viewer?.replay.onlyUnexplained && 'There was room for only the unexplained detections of this sequence. ';
-  if (!count) return paragraph(thinned);
-  const rows = [...run.sequences, ...run.healthRows].filter(({ name, status }) => status !== 'failed' && !own.has(name));
+  const run = currentRun(), { boxes, replays } = report.budget, { onlyUnexplained, stride, notes = [] } = state.viewer?.replay ?? {};
+  const refused = (report.refused ?? []).filter((refusal) => refusal.run === state.run);
+  const tried = new Set([...ownReplays(), ...refused].map(({ sequence }) => sequence)), count = run.total - run.missing - tried.size;
+  const rows = [...run.sequences, ...run.healthRows].filter(({ name, status }) => status !== 'failed' && !tried.has(name));
   const names = [...new Set(rows.map(({ name }) => name))].slice(0, NAMED_OMISSIONS);
-  return paragraph(thinned, `A report holds replays of up to ${thousands(boxes)} boxes in ${replays} sequences, the ${byHealth ? 'least healthy' : 'lowest HOTA'} first`,
-    report.kind === 'sweep' && (byHealth ? ' and from the first variant on' : ' and from the best variant down'),
-    `. Left out: ${names.join(', ')}`, count > names.length && ` and ${thousands(count - names.length)} more`, '. To replay one, ',
-    run.health ? ['run the job again with ', html('code', {}, '--sequences NAME')] : ['run ', html('code', {}, 'rfstrack eval DATASET RESULTS --sequences NAME --report FILE')], '.');
+  return html('p', { class: 'hint', id: 'omissions' },
+    stride > 1 && `This sequence is so long that the page holds only one box in ${stride} of each track. The player interpolates the others, and leaves out those next to a gap. `,
+    onlyUnexplained && 'There was room for only the unexplained detections of this sequence. ', notes.map((note) => `In this sequence, ${note}. `),
+    refused.slice(0, NAMED_OMISSIONS).map(({ sequence, cause }) => `${sequence} cannot be replayed: ${cause}. `),
+    refused.length > NAMED_OMISSIONS && `Nor can ${thousands(refused.length - NAMED_OMISSIONS)} more. `,
+    count > 0 && [`A report holds replays of up to ${thousands(boxes)} boxes in ${replays} sequences, and one that is longer than that`,
+      anyScored ? ', the lowest HOTA first' : byHealth && ', the least healthy first',
+      report.kind === 'sweep' && (byHealth ? ' and from the first variant on' : ' and from the best variant down'),
+      `. Left out: ${names.join(', ')}`, count > names.length && ` and ${thousands(count - names.length)} more`, '. To replay one, run ',
+      html('code', {}, 'rfstrack report RESULTS --dataset DATASET --sequences NAME --out DIR'), report.kind === 'sweep' && ' on the variant’s folder', '.']);
 }
 
 // openReplay stays on the same frame when only the run changes.
@@ -177,6 +194,7 @@ function routeKey(event) {
 
 function layOut() {
   const figures = accuracyFigures(), { notes } = report.remarks;
+  const onlyTracks = !anyScored && !byHealth && report.runs[0].sequences.some(({ size }) => size);
   const reveal = (index) => {
     selectRun(index);
     (byHealth ? slots.health : slots.sequences).parentElement.scrollIntoView();
@@ -190,7 +208,9 @@ function layOut() {
       report.runs.some((run) => run.missing) && hint('A hollow point is a partial score.'), settingFigures()),
     report.runs.some((run) => run.differences) && section('differences', 'Differences', differenceTables(),
       hint('The intervals come from resampling the sequences. A difference whose interval includes zero may be noise.')),
-    report.kind === 'single' && !byHealth && section('scores', 'Scores', slots.sequences),
+    onlyTracks && section('tracks', 'Tracks', sizeTable(report.runs[0]),
+      report.runs[0].sequences.length < report.runs[0].total && hint(`These are the first of ${plural(report.runs[0].total, 'sequence')}.`)),
+    report.kind === 'single' && !byHealth && !onlyTracks && section('scores', 'Scores', slots.sequences),
     report.runs.some((run) => run.classes) && section('classes', 'Scores by class', slots.classes),
     figures && section('accuracy', 'Detection and association', figures),
     report.kind !== 'single' && !byHealth && section('scores', 'Scores by sequence', slots.sequences),
@@ -200,7 +220,7 @@ function layOut() {
     !byHealth && health,
     report.runs.some((run) => run.settings) && section('settings', 'Settings', slots.settings),
     notes.listed.length > 0 && section('notes', 'How the input was read', remarkList(notes)),
-    html('footer', {}, hint('Made by rfstrack. ', !byHealth && 'Scores are percentages or counts. ', '↑ means that more is better.')),
+    html('footer', {}, hint('Made by rfstrack. ', anyScored && 'Scores are percentages or counts. ', !onlyTracks && '↑ means that more is better.')),
   ]);
   selectRun(0);
   document.addEventListener('keydown', routeKey);

@@ -43,10 +43,10 @@ function readBoxes(next, fields) {
   return boxes;
 }
 
-function readTracks(next, ids) {
+function readTracks(next, ids, stride) {
   return ids.map((id, index) => {
     const boxes = readBoxes(next, FIELDS);
-    return { id, index, boxes, first: boxes[FRAME], last: boxes.at(-FIELDS) };
+    return { id, index, boxes, stride, first: boxes[FRAME], last: boxes.at(-FIELDS) };
   });
 }
 
@@ -61,12 +61,21 @@ function trackColour(index) {
 
 const TWO_TRACKS = `linear-gradient(90deg,${trackColour(0)} 50%,${trackColour(1)} 50%)`;
 
-// boxAt returns a track's fields in a frame, or null.
-function boxAt({ boxes, first, last }, frame) {
+// boxAt returns a track's fields in a frame, or null. Where a long video has only one box in stride, it interpolates the others.
+function boxAt({ boxes, first, last, stride, switches }, frame) {
   if (frame < first || frame > last) return null;
   const at = FIELDS * firstWhere(boxes.length / FIELDS, (i) => boxes[i * FIELDS] >= frame);
-  return boxes[at] === frame ? boxes.subarray(at, at + FIELDS) : null;
+  if (boxes[at] === frame) return boxes.subarray(at, at + FIELDS);
+  const frames = boxes[at] - boxes[at - FIELDS];
+  if (!(frames <= stride)) return null;
+  const box = boxes.slice(at - FIELDS, at), share = (frame - box[FRAME]) / frames;
+  for (const field of [FRAME, LEFT, TOP, WIDTH, HEIGHT]) box[field] += Math.round(share * (boxes[at + field] - box[field]));
+  if (switches) box[MARK] &= ~1; // a switch has a box of its own
+  return box;
 }
+
+// lastFrameOf returns the last frame that the box at an offset stands for.
+const lastFrameOf = ({ boxes, stride }, at) => (boxes[at + FIELDS] - boxes[at] <= stride ? boxes[at + FIELDS] - 1 : boxes[at]);
 
 function detectionsAt({ detections }, frame) {
   const found = [], boxes = detections?.boxes ?? [];
@@ -76,12 +85,12 @@ function detectionsAt({ detections }, frame) {
 }
 
 // spansOf cuts a track into spans of frames in which it was seen, or predicted.
-function spansOf({ boxes }) {
-  const spans = [];
+function spansOf(track) {
+  const { boxes } = track, spans = [];
   for (let i = 0; i < boxes.length; i += FIELDS) {
     const frame = boxes[i], predicted = boxes[i + MARK] & PREDICTED, last = spans.at(-1);
-    if (last?.predicted === predicted && last.to === frame - 1) last.to = frame;
-    else spans.push({ from: frame, to: frame, predicted });
+    if (last?.predicted === predicted && last.to === frame - 1) last.to = lastFrameOf(track, i);
+    else spans.push({ from: frame, to: lastFrameOf(track, i), predicted });
   }
   return spans;
 }
@@ -92,8 +101,8 @@ function trace(object, results) {
   let previous;
   for (let i = 0; i < object.boxes.length; i += FIELDS) {
     const frame = object.boxes[i], mark = object.boxes[i + MARK], follower = results[followerOf(mark)], last = spans.at(-1);
-    if (last && last.follower === follower && last.to === frame - 1) last.to = frame;
-    else spans.push({ from: frame, to: frame, follower });
+    if (last && last.follower === follower && last.to === frame - 1) last.to = lastFrameOf(object, i);
+    else spans.push({ from: frame, to: lastFrameOf(object, i), follower });
     if (mark & 1) switches.push({ frame, focus: [object], from: previous, to: follower });
     previous = follower ?? previous;
   }
@@ -102,7 +111,7 @@ function trace(object, results) {
 
 async function unpack(packed) {
   const next = varintReader(await inflate(packed.boxes));
-  const truth = readTracks(next, packed.truthIds), results = readTracks(next, packed.resultIds);
+  const truth = readTracks(next, packed.truthIds, packed.stride), results = readTracks(next, packed.resultIds, packed.stride);
   const detections = packed.hasDetections && { boxes: readBoxes(next, DETECTION_FIELDS) };
   for (const track of results) Object.assign(track, { colour: trackColour(track.index), name: packed.names?.[track.id], kind: packed.resultClasses?.[track.index] });
   // The rules may have removed a track that a doubt names.

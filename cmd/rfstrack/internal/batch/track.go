@@ -19,6 +19,7 @@ import (
 	"github.com/rfstrack/rfstrack/internal/pipeline"
 	"github.com/rfstrack/rfstrack/internal/report"
 	"github.com/rfstrack/rfstrack/storage"
+	"github.com/rfstrack/rfstrack/tracker"
 )
 
 const (
@@ -39,6 +40,8 @@ type Track struct {
 	Out   storage.Store
 	// Slots is the number of sequences that are tracked at once.
 	Slots int
+	// ReportTitle, unless it is empty, asks for a report.
+	ReportTitle string
 	// Observe is told of each sequence's progress, from several goroutines.
 	Observe func(activities.Event)
 }
@@ -50,8 +53,9 @@ type Tracked struct {
 	// Keys are the places of its files, that of its tracks first.
 	Keys []string
 
-	stored []storage.Object
-	table  []byte
+	stored       []storage.Object
+	table, taken []byte
+	video        tracker.Video
 }
 
 type tracking struct {
@@ -65,7 +69,7 @@ type tracking struct {
 // The results are nil if it could not start.
 func (t Track) Run(ctx context.Context) (results []Tracked, warnings []string, err error) {
 	run := &tracking{Track: t, files: t.Options.Files()}
-	if err := t.Inputs.Check(t.Out.String(), append(keysOf(run.files, t.Data.Sequences), pipeline.TableKey)...); err != nil {
+	if err := t.Inputs.Check(t.Out.String(), append(keysOf(run.files, t.Data.Sequences), pipeline.TableKey, job.ReportKey)...); err != nil {
 		return nil, nil, err
 	}
 	var mixed []string
@@ -80,7 +84,41 @@ func (t Track) Run(ctx context.Context) (results []Tracked, warnings []string, e
 		mixed, err = run.warnOfMix(ctx, results)
 		return err
 	})
-	return results, append(warnings, mixed...), err
+	if warnings = append(warnings, mixed...); !slices.ContainsFunc(results, func(r Tracked) bool { return len(r.stored) > 0 }) {
+		return results, warnings, err
+	}
+	more, err := run.finish(ctx, results, err)
+	return results, append(warnings, more...), err
+}
+
+// finish follows any run that has replaced tracks, and takes its error. It returns warnings.
+func (t *tracking) finish(ctx context.Context, results []Tracked, err error) (warnings []string, _ error) {
+	made := t.provenance(results)
+	if err == nil {
+		err = made.write(ctx, t.Out)
+	}
+	var outcomes []report.Sequence
+	if err == nil && t.ReportTitle != "" {
+		r := Report{Title: t.ReportTitle, Results: &Results{store: t.Out, run: made}, Data: t.Data, Sequences: t.Data.Sequences, Reading: t.Reading, Given: t.Reading, Slots: t.Slots}
+		if err = r.Results.find(ctx); err == nil {
+			outcomes, warnings, err = r.Run(ctx, t.Out)
+		}
+	}
+	if err != nil || t.ReportTitle == "" {
+		if _, absent := t.Out.Stat(context.WithoutCancel(ctx), job.ReportKey); absent == nil {
+			warnings = append(warnings, fmt.Sprintf("%s in %s shows an earlier run, and not these tracks; renew it with 'rfstrack report', or give --report", job.ReportKey, t.Out))
+		}
+		return warnings, err
+	}
+	for i, outcome := range outcomes {
+		switch r := &results[i]; {
+		case r.Failure == "" && outcome.Failure != "":
+			err = errors.Join(err, fmt.Errorf("%s is tracked, but the report lacks it: %s", r.Name, outcome.Failure))
+		case r.Failure == "":
+			r.Notes, r.Warnings = outcome.Notes, outcome.Warnings // those of scoring too
+		}
+	}
+	return warnings, err
 }
 
 func (t *tracking) trackAll(ctx context.Context) []Tracked {
@@ -142,7 +180,7 @@ func (t *tracking) write(ctx context.Context, sequence dataset.Sequence, result 
 			if err != nil {
 				return err
 			}
-			result.Health, result.table = &made.Health, made.Table
+			result.Health, result.table, result.taken, result.video = &made.Health, made.Table, made.Taken, frames.Video
 			freeSlot()
 			return nil
 		})
@@ -187,7 +225,7 @@ func (t *tracking) warnOfMix(ctx context.Context, results []Tracked) ([]string, 
 	finished, jobErr := job.Folder{Store: t.Out}.HasResults(ctx)
 	if finished {
 		warnings = append(warnings, fmt.Sprintf(
-			"%s has the results of an earlier job, whose scores, report and %s may not fit the new tracks; use 'run' to renew them, or another --out",
+			"%s has the results of an earlier job, whose scores and %s may not fit the new tracks; use 'run' to renew them, or another --out",
 			t.Out, job.SubmissionZip))
 	}
 	return warnings, errors.Join(err, jobErr)
