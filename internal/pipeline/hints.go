@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"cmp"
+	"encoding/gob"
 	"errors"
 	"fmt"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/hints"
 	"github.com/rfstrack/rfstrack/internal/plural"
+	"github.com/rfstrack/rfstrack/internal/spool"
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
@@ -21,25 +23,28 @@ const nameProbability = 0.9
 type hinter struct {
 	filter  *tracker.Tracker
 	offline bool
-	// The Rows of given go on with the detections' names, which have no Line.
-	given hints.Sequence
+	given   hints.Sequence
+	// The tracker's hints go on with the detections' names. Every box may have one, so they wait in a spool. count is of all hints.
+	names   spool.Spool
+	encoder *gob.Encoder
+	count   int
 	// unusedNames is set if detections had names that an online tracker cannot take.
 	unusedNames bool
 }
 
 func newHinter(filter *tracker.Tracker, file hints.Sequence, offline bool) (*hinter, error) {
-	h := &hinter{filter: filter, offline: offline, given: hints.Sequence{File: file.File}}
+	h := &hinter{filter: filter, offline: offline, given: file, count: len(file.Rows)}
+	h.encoder = gob.NewEncoder(&h.names)
 	for _, row := range file.Rows {
-		if err := h.add(row); err != nil {
-			return nil, err
+		if err := filter.AddHints(row.Hint); err != nil {
+			return nil, h.explain(err)
 		}
 	}
 	return h, nil
 }
 
-func (h *hinter) add(row hints.Row) error {
-	h.given.Rows = append(h.given.Rows, row)
-	return h.explain(h.filter.AddHints(row.Hint))
+func (h *hinter) close() {
+	_ = h.names.Close() // it is only a temporary file
 }
 
 // addNames takes those of the reader's latest frame.
@@ -55,12 +60,36 @@ func (h *hinter) addNames(frames *dataset.Reader) error {
 		case !h.offline:
 			h.unusedNames = true
 		default:
-			if err := h.add(hints.Row{Hint: hint}); err != nil {
+			if err := h.encoder.Encode(hint); err != nil {
 				return err
+			}
+			h.count++
+			if err := h.filter.AddHints(hint); err != nil {
+				return h.explain(err)
 			}
 		}
 	}
 	return nil
+}
+
+// rows returns the hints at some of the tracker's places, earliest first. The detections' names have no Line.
+func (h *hinter) rows(places []int) (rows []hints.Row, err error) {
+	decoder, next := gob.NewDecoder(h.names.Reader()), len(h.given.Rows)
+	var name hints.Row
+	for _, i := range slices.Sorted(slices.Values(places)) {
+		if i < len(h.given.Rows) {
+			rows = append(rows, h.given.Rows[i])
+			continue
+		}
+		for ; next <= i; next++ {
+			name = hints.Row{} // gob leaves out the fields that are zero
+			if err := decoder.Decode(&name.Hint); err != nil {
+				return nil, fmt.Errorf("cannot read a temporary file: %w", err)
+			}
+		}
+		rows = append(rows, name)
+	}
+	return rows, nil
 }
 
 // explain turns an error about hints into one about the user's lines and detections.
@@ -69,9 +98,13 @@ func (h *hinter) explain(err error) error {
 	if !ok {
 		return err
 	}
+	rows, err := h.rows(fault.Hints)
+	if err != nil {
+		return err
+	}
 	var lines, detections []int
-	for _, i := range fault.Hints {
-		if row := h.given.Rows[i]; row.Line > 0 {
+	for _, row := range rows {
+		if row.Line > 0 {
 			lines = append(lines, row.Line)
 		} else {
 			detections = append(detections, row.Detection)
@@ -108,12 +141,13 @@ func numbered(noun string, numbers []int) string {
 
 // overruled returns the hints that the tracks go against, as a file of hints. It has no line numbers and an order
 // of its own, since a job does not redo a sequence whose hints have only moved in the user's file.
-func (h *hinter) overruled(sequence string) []byte {
+func (h *hinter) overruled(sequence string) ([]byte, error) {
+	rows, err := h.rows(h.filter.Overruled())
 	var all []tracker.Hint
-	for _, i := range h.filter.Overruled() {
-		all = append(all, h.given.Rows[i].Hint)
+	for _, row := range rows {
+		all = append(all, row.Hint)
 	}
-	return appendHints(nil, sequence, all)
+	return appendHints(nil, sequence, all), err
 }
 
 func appendHints(dst []byte, sequence string, all []tracker.Hint) []byte {
@@ -127,7 +161,7 @@ func (h *hinter) warnings(sequence string) []string {
 	if h.unusedNames {
 		return []string{"the detections have names, which only --offline uses"}
 	} else if n := len(h.filter.Overruled()); n > 0 {
-		return []string{fmt.Sprintf("%d of %s overruled by other evidence; see %s/%s.csv", n, plural.Count(len(h.given.Rows), "hint was"), OverruledDir, sequence)}
+		return []string{fmt.Sprintf("%d of %s overruled by other evidence; see %s/%s.csv", n, plural.Count(h.count, "hint was"), OverruledDir, sequence)}
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"encoding/gob"
 	"errors"
 	"fmt"
 	"maps"
@@ -61,9 +62,13 @@ func TestNamesNeedOffline(t *testing.T) {
 }
 
 func TestAnErrorOfHintsGivesTheirPlaces(t *testing.T) {
-	h := hinter{given: hints.Sequence{File: "answers.csv", Rows: []hints.Row{{Line: 9}, {Line: 4}, {Line: 4}, pair(0, tracker.Named, 7, 0, 1)}}}
+	h := hinter{given: hints.Sequence{File: "answers.csv", Rows: []hints.Row{{Line: 9}, {Line: 4}, {Line: 4}}}}
+	encoder := gob.NewEncoder(&h.names)
+	for _, detection := range []int{7, 5, 0} {
+		must(0, encoder.Encode(tracker.Hint{Kind: tracker.Named, Detection: detection}))
+	}
 	for want, places := range map[string][]int{
-		"answers.csv, lines 4, 9: why": {0, 1, 2}, "the column of names, detection 7: why": {3}, "answers.csv, line 9, and the column of names at detection 7: why": {0, 3},
+		"answers.csv, lines 4, 9: why": {0, 1, 2}, "the column of names, detections 0, 7: why": {5, 3}, "answers.csv, line 9, and the column of names at detection 7: why": {0, 3},
 	} {
 		if err := h.explain(&tracker.HintError{Hints: places, Reason: "why"}); !errors.As(err, new(*dataset.InputError)) || err.Error() != want {
 			t.Errorf("got %v, want %s", err, want)

@@ -131,7 +131,11 @@ func (o *output) export(tracks []tracker.Track) error {
 }
 
 func (o *output) finish(filter *tracker.Tracker, hinted *hinter) (result Result, warnings []string, err error) {
-	texts := [][]byte{appendDoubts(nil, filter.Doubts()), appendQuestions(nil, o.sequence, o.shape, filter.Questions()), hinted.overruled(o.sequence)}
+	overruled, err := hinted.overruled(o.sequence)
+	if err != nil {
+		return Result{}, nil, err
+	}
+	texts := [][]byte{appendDoubts(nil, filter.Doubts()), appendQuestions(nil, o.sequence, o.shape, filter.Questions()), overruled}
 	for i, w := range o.review {
 		if _, err := w.Write(texts[i]); err != nil {
 			return Result{}, nil, err

@@ -42,6 +42,7 @@ func Track(ctx context.Context, sequence string, frames *dataset.Reader, options
 	if err != nil {
 		return Result{}, err
 	}
+	defer hinted.close()
 	var classes classCheck
 	for number := 1; ctx.Err() == nil; number++ {
 		frame, err := frames.Next()
