@@ -89,7 +89,8 @@ func (r *attempt) trackAndScore(ctx context.Context, frames *dataset.Reader, opt
 	if err != nil {
 		return err
 	}
-	record.Remarks, record.Health, record.Detail = frames.Remarks, &result.Health, job.Detail{Table: result.Table, Taken: result.Taken}
+	record.Remarks, record.Health, record.Detail = frames.Remarks, &result.Health, job.Detail{Table: result.Table, Taken: result.Taken, Counted: result.Counted}
+	record.Video = frames.Video
 	if lacksDistance {
 		record.Warnings = append(record.Warnings, scoring.NotScored)
 	}

@@ -21,6 +21,7 @@ type runFlags struct {
 	settings sweepFlags
 	output   outputFlags
 	hints    hintsFlag
+	regions  regionsFlags
 }
 
 func newRunCommand() *cobra.Command {
@@ -35,7 +36,7 @@ report.html, submission.zip and job.json in DIR.
 DATASET is a folder of sequences, one sequence's folder or one file of detections.
 It and DIR may be s3://bucket/prefix.
 
-Repeat the command to resume: it keeps each result whose inputs, hints, settings and
+Repeat the command to resume: it keeps each result whose inputs, hints, regions, settings and
 program are unchanged, and replaces the rest.`,
 		Example: `  rfstrack run DATA/MOT17/train --out out
   rfstrack run DATA/MOT17/train --out out --preset paper --filter lmb
@@ -52,6 +53,7 @@ program are unchanged, and replaces the rest.`,
 	flags.output.register(cmd, "")
 	flags.settings.register(cmd)
 	flags.hints.register(cmd, hintsUsage)
+	flags.regions.register(cmd)
 	flags.dataset.registerAll(cmd)
 	return cmd
 }
@@ -68,6 +70,10 @@ func (f *runFlags) check() (job.Work, error) {
 	if err != nil {
 		return work, err
 	}
+	if err := f.regions.read(); err != nil {
+		return work, err
+	}
+	work.Regions = f.regions.file
 	return work, f.hints.readFor(work)
 }
 
@@ -80,6 +86,9 @@ func (f *runFlags) run(cmd *cobra.Command, datasetPath string, work job.Work) er
 	defer data.Close()
 	assigned, err := f.hints.assignLocal(cmd, &f.dataset, datasetPath, data)
 	if err != nil {
+		return err
+	}
+	if err := f.regions.check(cmd.ErrOrStderr(), namesOf(data)); err != nil {
 		return err
 	}
 	spec, err := newSpec(namedPath(datasetPath), data, work)
@@ -96,7 +105,7 @@ func (f *runFlags) run(cmd *cobra.Command, datasetPath string, work job.Work) er
 	printRemarks(cmd.ErrOrStderr(), data.Remarks)
 
 	meter := newMeter(cmd.ErrOrStderr(), data.Sequences, len(work.Variants))
-	inputs := f.dataset.inputs(data, datasetPath, f.settings.config, f.settings.study, f.hints.path)
+	inputs := f.dataset.inputs(data, datasetPath, f.settings.config, f.settings.study, f.hints.path, f.regions.path)
 	results, outcome, err := local.Job{Spec: spec, Dataset: data, Inputs: inputs, Out: out, Slots: f.output.slots(), Observe: meter.observe}.Run(ctx)
 	meter.close()
 	if err != nil {
@@ -135,6 +144,9 @@ func (f *runFlags) print(cmd *cobra.Command, results *job.Results, outcome *job.
 		err = errors.Join(err, scores.WriteTable(cmd.OutOrStdout()))
 	}
 	if outcome.Error == "" {
+		if !results.Plan.IsSweep() {
+			f.regions.printPlaces(cmd.ErrOrStderr(), &f.output)
+		}
 		fmt.Fprintln(cmd.ErrOrStderr(), "Report:", f.output.place(job.ReportKey))
 	}
 	if failed := results.Sum.Failed; err == nil && failed > 0 {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -28,6 +29,7 @@ type submitFlags struct {
 	dataset  datasetFlags
 	settings sweepFlags
 	hints    hintsFlag
+	regions  regionsFlags
 	id       string
 }
 
@@ -51,6 +53,7 @@ judged by the worker that reads it.`,
 	completeWords(cmd, "job")
 	flags.settings.register(cmd)
 	flags.hints.register(cmd, hintsUsage)
+	flags.regions.register(cmd)
 	flags.dataset.registerSelection(cmd)
 	flags.dataset.registerReading(cmd)
 	flags.dataset.registerScoring(cmd)
@@ -68,9 +71,10 @@ func (f *submitFlags) submit(cmd *cobra.Command, name string) error {
 	} else if err := storage.CheckName(f.id); err != nil {
 		return usagef("--job: %w", err)
 	}
-	if err := f.hints.readFor(work); err != nil {
+	if err := cmp.Or(f.hints.readFor(work), f.regions.read()); err != nil {
 		return err
 	}
+	work.Regions = f.regions.file
 	store, err := openStore(ctx, &f.store)
 	if err != nil {
 		return err
@@ -121,6 +125,9 @@ func (f *submitFlags) spec(ctx context.Context, stderr io.Writer, store storage.
 		spec.Sequences = []string{}
 	}
 	slices.Sort(spec.Sequences)
+	if err := f.regions.check(stderr, spec.Sequences); err != nil {
+		return nil, err
+	}
 	return spec, f.hints.addToStored(ctx, stderr, store, spec)
 }
 

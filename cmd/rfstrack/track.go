@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/rfstrack/rfstrack/cmd/rfstrack/internal/batch"
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/export"
 	"github.com/rfstrack/rfstrack/internal/health"
 	"github.com/rfstrack/rfstrack/internal/job"
@@ -23,6 +25,7 @@ type trackFlags struct {
 	output   outputFlags
 	exports  export.Formats
 	hints    hintsFlag
+	regions  regionsFlags
 	report   bool
 }
 
@@ -50,6 +53,7 @@ It prints each sequence's health, which needs no ground truth.`,
 	cmd.Flags().BoolVar(&flags.report, "report", false, "also write "+job.ReportKey+", which plays the tracks, and scores them if there is ground truth")
 	flags.settings.register(cmd)
 	flags.hints.register(cmd, hintsUsage)
+	flags.regions.register(cmd)
 	flags.dataset.registerAll(cmd)
 	return cmd
 }
@@ -69,11 +73,18 @@ func (f *trackFlags) track(cmd *cobra.Command, datasetPath string) (err error) {
 	if err := f.hints.read(t.Options.Offline()); err != nil {
 		return err
 	}
+	if err := f.regions.read(); err != nil {
+		return err
+	}
+	t.Options.Regions = f.regions.file
 	if t.Data, err = f.dataset.find(ctx, datasetPath); err != nil {
 		return err
 	}
 	defer t.Data.Close()
 	if t.Hints, err = f.hints.assignLocal(cmd, &f.dataset, datasetPath, t.Data); err != nil {
+		return err
+	}
+	if err := f.regions.check(cmd.ErrOrStderr(), namesOf(t.Data)); err != nil {
 		return err
 	}
 	if t.Out, err = f.output.open(ctx); err != nil {
@@ -85,7 +96,7 @@ func (f *trackFlags) track(cmd *cobra.Command, datasetPath string) (err error) {
 		t.ReportTitle = cmp.Or(shortNames([]string{datasetPath})[0], datasetPath)
 	}
 	meter := newMeter(cmd.ErrOrStderr(), t.Data.Sequences, 1)
-	t.Inputs, t.Observe = f.dataset.inputs(t.Data, datasetPath, f.settings.config, f.hints.path), meter.observe
+	t.Inputs, t.Observe = f.dataset.inputs(t.Data, datasetPath, f.settings.config, f.hints.path, f.regions.path), meter.observe
 	results, warnings, err := t.Run(ctx)
 	meter.close()
 	defer printWarnings(cmd.ErrOrStderr(), warnings...)
@@ -104,6 +115,8 @@ type trackReport struct {
 	Sequences map[string]trackedSequence `json:"sequences"`
 	Tracking  map[string]health.Health   `json:"tracking"`
 	Failed    map[string]string          `json:"failed"`
+	// Totals are the counts of all sequences together.
+	Totals []count.Sum `json:"totals,omitempty"`
 	// Warnings are about the folder.
 	Warnings []string `json:"warnings,omitempty"`
 }
@@ -117,7 +130,10 @@ type trackedSequence struct {
 }
 
 func (f *trackFlags) print(cmd *cobra.Command, results []batch.Tracked, warnings []string) error {
-	document := trackReport{map[string]trackedSequence{}, map[string]health.Health{}, map[string]string{}, warnings}
+	document := trackReport{map[string]trackedSequence{}, map[string]health.Health{}, map[string]string{}, nil, warnings}
+	if f.regions.file != nil {
+		document.Totals = f.regions.file.Sums(slices.Values(batch.CountsOf(results)))
+	}
 	var sequences []report.Sequence
 	frames := 0
 	for _, r := range results {
@@ -136,7 +152,12 @@ func (f *trackFlags) print(cmd *cobra.Command, results []batch.Tracked, warnings
 		err = errors.Join(err, printJSON(cmd.OutOrStdout(), document))
 	} else if done := len(document.Sequences); done > 0 {
 		err = errors.Join(err, summary.WriteBrief(cmd.OutOrStdout()))
+		if len(document.Totals) > 0 {
+			fmt.Fprintln(cmd.OutOrStdout())
+			err = errors.Join(err, printSums(cmd.OutOrStdout(), document.Totals))
+		}
 		fmt.Fprintf(cmd.OutOrStdout(), "\nTracked %s, %s, into %s\n", plural.Count(done, "sequence"), plural.Count(frames, "frame"), f.output.place(pipeline.TracksDir))
+		f.regions.printPlaces(cmd.OutOrStdout(), &f.output)
 		if f.report {
 			fmt.Fprintln(cmd.OutOrStdout(), "Report:", f.output.place(job.ReportKey))
 		}

@@ -29,6 +29,11 @@ type Video struct {
 	Classes map[int]string
 }
 
+// VideoOf describes the sequence of a reader, whose classes have the given names.
+func VideoOf(frames *dataset.Reader, classes map[int]string) Video {
+	return Video{frames.Video, frames.Frames, frames.Clock, frames.Time, frames.Part, classes}
+}
+
 // Seconds returns a frame's time by the clock, or without one since the first frame.
 func (v *Video) Seconds(frame int) float64 {
 	if v.Clock != dataset.NoClock {
@@ -93,7 +98,7 @@ type Result struct {
 	// Classes are those of the tracks, in order.
 	Classes []int
 	// Paths has each track by its id, if the regions have ground points.
-	Paths    map[int]Path
+	Paths    map[int]*Path
 	Warnings []string
 }
 
@@ -133,7 +138,7 @@ func New(regions Regions, video Video) (c *Counter, err error) {
 		err = cmp.Or(err, c.checkPlace(region.String(), region.Points))
 		c.fences = append(c.fences, newFence(region, c.picture))
 	}
-	return c, err
+	return c, cmp.Or(err, c.result.checkRows(1))
 }
 
 func (c *Counter) warnf(format string, args ...any) {
@@ -182,13 +187,13 @@ func (c *Counter) Add(tracks []tracker.Track) {
 func (c *Counter) Finish() Result {
 	r := &c.result
 	if c.ground != nil {
-		r.Paths = map[int]Path{}
+		r.Paths = map[int]*Path{}
 	}
 	for _, id := range slices.Sorted(maps.Keys(c.tracks)) {
 		t := c.tracks[id]
 		c.drain(t)
 		if c.end(t); c.ground != nil {
-			r.Paths[id] = Path{t.first, c.ground.apply(t.last.at), t.speeds / float64(t.timed), t.topSpeed}
+			r.Paths[id] = &Path{t.first, c.ground.apply(t.last.at), t.speeds / float64(t.timed), t.topSpeed}
 		}
 	}
 	slices.SortStableFunc(r.Events, func(a, b Event) int {

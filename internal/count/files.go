@@ -24,6 +24,8 @@ import (
 const (
 	EventsKey = "events.csv"
 	CountsKey = "counts.csv"
+	// SpeedsKey has each track on the ground, if there are ground points.
+	SpeedsKey = "speeds.csv"
 	// StoredKey has a [Stored].
 	StoredKey = "counting.json"
 )
@@ -32,7 +34,15 @@ const (
 const combined = "COMBINED"
 
 // Keys returns those places.
-func Keys() []string { return []string{StoredKey, EventsKey, CountsKey} }
+func Keys() []string { return []string{StoredKey, EventsKey, CountsKey, SpeedsKey} }
+
+// Keys returns the places of the files that these regions make. A nil file makes none.
+func (f *File) Keys() []string {
+	if f == nil {
+		return nil
+	}
+	return slices.DeleteFunc(Keys(), func(key string) bool { return key == SpeedsKey && !f.HasGround() })
+}
 
 // Stored says how the counts of an output folder were made.
 type Stored struct {
@@ -43,7 +53,9 @@ type Stored struct {
 
 // Description is what a counter knew of a video, and its tracks do not tell.
 type Description struct {
-	Sequence  string  `json:"sequence"`
+	Sequence string `json:"sequence"`
+	// Tracks is the SHA-256 of the file that was counted, in hex. It is for the caller to set.
+	Tracks    string  `json:"tracksSha256,omitempty"`
 	Frames    int     `json:"frames,omitempty"`
 	Width     float64 `json:"width,omitempty"`
 	Height    float64 `json:"height,omitempty"`
@@ -100,7 +112,7 @@ func (f *File) Writers(sequences iter.Seq[*Tables]) map[string]func(io.Writer) e
 			return out.Flush()
 		}
 	}
-	return map[string]func(io.Writer) error{
+	writers := map[string]func(io.Writer) error{
 		EventsKey: writer(eventsHeader, func(t *Tables) []byte { return t.Events }, func() []byte { return nil }),
 		CountsKey: writer(countsHeader, func(t *Tables) []byte { return t.Counts }, func() []byte { return f.appendTotals(nil, sequences) }),
 		StoredKey: func(w io.Writer) error {
@@ -113,6 +125,10 @@ func (f *File) Writers(sequences iter.Seq[*Tables]) map[string]func(io.Writer) e
 			return json.NewEncoder(w).Encode(stored)
 		},
 	}
+	if f.HasGround() {
+		writers[SpeedsKey] = writer(speedsHeader, func(t *Tables) []byte { return t.Speeds }, func() []byte { return nil })
+	}
+	return writers
 }
 
 // Sum is a total over all sequences that have a region of that name.
@@ -190,7 +206,8 @@ func Load(folder fs.FS) (*Stored, error) {
 
 // Row is a row of events.csv. Of its event, [ScanEvents] reads Region, ID, Frame, Kind, Class, Name and Cause.
 type Row struct {
-	Sequence, ClassName string
+	// Time is the cell as it is written.
+	Sequence, ClassName, Time string
 	Event
 }
 
@@ -219,7 +236,7 @@ func scanEvents(r io.Reader, yield func(Row) bool) error {
 		} else if err != nil {
 			return err
 		}
-		row := Row{export.Untext(cells[0]), export.Untext(cells[7]), Event{Region: export.Untext(cells[1]), Kind: Kind(cells[4]), Name: export.Untext(cells[8]), Cause: Cause(cells[9])}}
+		row := Row{export.Untext(cells[0]), export.Untext(cells[7]), cells[5], Event{Region: export.Untext(cells[1]), Kind: Kind(cells[4]), Name: export.Untext(cells[8]), Cause: Cause(cells[9])}}
 		var errs [3]error
 		row.ID, errs[0] = strconv.Atoi(cells[2])
 		row.Frame, errs[1] = strconv.Atoi(cells[3])

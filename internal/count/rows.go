@@ -3,7 +3,9 @@ package count
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/rfstrack/rfstrack/dataset"
@@ -15,7 +17,8 @@ const (
 	eventsHeader = "sequence,region,id,frame,event,time,class,class_name,name,cause,x,y,occupancy,visit_seconds,ground_x,ground_y,speed,part,part_frame\n"
 	countsHeader = "sequence,region,event,class,class_name,start,end,seconds,count,occupancy,mean_occupancy,max_occupancy,mean_visit_seconds,sequences_missing\n"
 	// PathColumns are those that [Path.Append] adds to a row of the table of tracks.
-	PathColumns = ",first_ground_x,first_ground_y,last_ground_x,last_ground_y,mean_speed,top_speed"
+	PathColumns  = ",first_ground_x,first_ground_y,last_ground_x,last_ground_y,mean_speed,top_speed"
+	speedsHeader = "sequence,id" + PathColumns + "\n"
 	// maxRows bounds a sequence's rows of counts.
 	maxRows = 2_000_000
 )
@@ -25,10 +28,16 @@ type Tables struct {
 	Description
 	// Failed marks a sequence that could not be counted, which has only its name.
 	Failed bool `json:"failed,omitempty"`
-	// Events and Counts are rows of CSV.
+	// Events, Counts and Speeds are rows of CSV.
 	Events []byte  `json:"events,omitempty"`
 	Counts []byte  `json:"counts,omitempty"`
+	Speeds []byte  `json:"speeds,omitempty"`
 	Totals []Total `json:"totals,omitempty"`
+}
+
+// Failed returns the tables of a sequence that could not be counted.
+func Failed(sequence string) *Tables {
+	return &Tables{Description: Description{Sequence: sequence}, Failed: true}
 }
 
 // Total is the number of events of one kind and class at a region.
@@ -90,8 +99,11 @@ func (r *Result) Tables(sequence string) (*Tables, error) {
 		classes = []int{noClass}
 	}
 	periods := r.periods()
-	if rows := 2 * int64(len(regions)*len(classes)) * periods.count; rows > maxRows {
-		return nil, fmt.Errorf("bins of %g s would make %d rows of counts, and the limit is %d; choose longer bins", r.Regions.Bin, rows, maxRows)
+	if err := r.checkRows(len(classes)); err != nil {
+		return nil, err
+	}
+	for _, id := range slices.Sorted(maps.Keys(r.Paths)) {
+		t.Speeds = append(r.Paths[id].Append(row(append(t.Speeds, export.Text(sequence)...)).whole(id)), '\n')
 	}
 	for _, region := range regions {
 		for _, class := range classes {
@@ -99,6 +111,13 @@ func (r *Result) Tables(sequence string) (*Tables, error) {
 		}
 	}
 	return t, nil
+}
+
+func (r *Result) checkRows(classes int) error {
+	if rows := 2 * float64(len(r.Regions.List())*classes) * float64(r.periods().count); rows > maxRows {
+		return fmt.Errorf("bins of %g s would make %.0f rows of counts, and the limit is %d; choose longer bins", r.Regions.Bin, rows, maxRows)
+	}
+	return nil
 }
 
 // noClass is the class of tracks that have none.

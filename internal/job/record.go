@@ -6,9 +6,11 @@ import (
 	"slices"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/health"
 	"github.com/rfstrack/rfstrack/internal/report"
 	"github.com/rfstrack/rfstrack/metrics"
+	"github.com/rfstrack/rfstrack/tracker"
 )
 
 // Record is the result of a task. It is written after the task's files, and so commits them.
@@ -20,11 +22,12 @@ type Record struct {
 	// Plan is the id of the plan under which the task ran. A failure counts only for that plan.
 	Plan string `json:"plan,omitempty"`
 	// Tokens are those of the inputs that were read.
-	Tokens   []string `json:"tokens"`
-	Attempts int      `json:"attempts"`
-	Worker   string   `json:"worker,omitempty"`
-	Frames   int      `json:"frames"`
-	Inputs   []File   `json:"inputs,omitempty"`
+	Tokens   []string      `json:"tokens"`
+	Attempts int           `json:"attempts"`
+	Worker   string        `json:"worker,omitempty"`
+	Frames   int           `json:"frames"`
+	Video    tracker.Video `json:"video,omitzero"`
+	Inputs   []File        `json:"inputs,omitempty"`
 	// Pending marks the stand-in for a task that has no record. It is never stored.
 	Pending bool `json:"pending,omitempty"`
 	// Error says why the task failed, and BadInput that its own files were the cause. The fields below them are then empty.
@@ -47,8 +50,9 @@ type Record struct {
 
 // Detail is the part of a record that grows with its sequence. Its fields are those of pipeline.Result.
 type Detail struct {
-	Table []byte `json:"table,omitempty"`
-	Taken []byte `json:"taken,omitempty"`
+	Table   []byte        `json:"table,omitempty"`
+	Taken   []byte        `json:"taken,omitempty"`
+	Counted *count.Tables `json:"counted,omitempty"`
 }
 
 // Succeeded reports whether there is a record, and it is not one of failure.

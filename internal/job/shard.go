@@ -100,7 +100,7 @@ func (s *Shard) Task(index int) Task { return s.Tasks[index-s.Tasks[0].Index] }
 
 // Options returns what the pipeline needs for one of the variants.
 func (w Work) Options(variant *Variant) (pipeline.Options, error) {
-	options := pipeline.Options{Exports: w.Exports}
+	options := pipeline.Options{Exports: w.Exports, Regions: w.Regions}
 	if err := errors.Join(json.Unmarshal(variant.Settings, &options.Settings), w.Exports.Check()); err != nil {
 		return pipeline.Options{}, fmt.Errorf("the job's settings: %w", err)
 	}
@@ -130,6 +130,10 @@ func (t Task) fingerprint() string {
 	}
 	if hints := t.hintsPart().Digest; hints != "" {
 		parts = append(parts, hints)
+	}
+	if file := t.Plan.Regions; file != nil {
+		regions, err := file.For(t.Sequence.Name)
+		parts = append(parts, regions, err != nil, file.HasGround())
 	}
 	return digest(parts...)
 }

@@ -9,13 +9,14 @@ import (
 	"time"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/export"
 	"github.com/rfstrack/rfstrack/internal/output"
 	"github.com/rfstrack/rfstrack/internal/pipeline"
 	"github.com/rfstrack/rfstrack/storage"
 )
 
-// Spec is what a job was asked to do. In a pool only its hints ever change.
+// Spec is what a job was asked to do. In a pool only its hints and regions ever change.
 type Spec struct {
 	Format  specVersion `json:"format"`
 	Created time.Time   `json:"created"`
@@ -28,8 +29,12 @@ type Spec struct {
 	Work
 
 	// newHints is what SetHints has left to be stored.
-	newHints *bytes.Buffer
+	newHints   *bytes.Buffer
+	newRegions bool
 }
+
+// SetRegions gives a stored spec other regions, for [Folder.ReplaceSpec].
+func (s *Spec) SetRegions(regions *count.File) { s.Regions, s.newRegions = regions, true }
 
 // Work says what is done to each sequence.
 type Work struct {
@@ -38,6 +43,8 @@ type Work struct {
 	Exports export.Formats `json:"exports,omitempty"`
 	// Hints go to the variants that are offline.
 	Hints *Hints `json:"hints,omitempty"`
+	// Regions, if not nil, asks for counts.
+	Regions *count.File `json:"regions,omitempty"`
 	// Swept lists the keys in which the variants differ.
 	Swept []string `json:"swept,omitempty"`
 	// Variants has one entry without a name, unless the job is a sweep.
@@ -81,7 +88,7 @@ func (s *Spec) Keys() (keys []string) {
 		keys = []string{ManifestKey, SweepJSON, SweepCSV, ReportKey}
 	}
 	for _, variant := range s.Variants {
-		names := []string{ManifestKey, SummaryJSON, SummaryCSV, ReportKey, SubmissionZip, pipeline.TableKey}
+		names := append(s.Regions.Keys(), ManifestKey, SummaryJSON, SummaryCSV, ReportKey, SubmissionZip, pipeline.TableKey)
 		options, _ := s.Options(&variant) // a task tells of the error
 		files := options.Files()
 		for _, sequence := range s.Sequences {
@@ -98,7 +105,7 @@ func (s *Spec) Keys() (keys []string) {
 func (s *Spec) versioned() Spec {
 	spec := *s
 	spec.Format, spec.Variants = Format, slices.Clone(s.Variants)
-	if r := s.Reading; r.FrameStride > 1 || r.FrameCount > 0 || r.Shape != "" || r.MatchDistance != 0 || r.Join || s.Hints != nil {
+	if r := s.Reading; r.FrameStride > 1 || r.FrameCount > 0 || r.Shape != "" || r.MatchDistance != 0 || r.Join || s.Hints != nil || s.Regions != nil {
 		spec.Format = specFormat
 	}
 	// Releases that read only format 1 refuse these settings whatever their values, so each is left out while it is unset.
@@ -142,9 +149,9 @@ func (f Folder) WriteSpec(ctx context.Context, spec *Spec) error {
 	return f.pruneHints(ctx, spec)
 }
 
-// ReplaceHints stores a spec that was read from the folder, if SetHints has been called on it since. The job must not be running.
-func (f Folder) ReplaceHints(ctx context.Context, spec *Spec) error {
-	if spec.newHints == nil {
+// ReplaceSpec stores a spec that was read from the folder, if SetHints or SetRegions has been called on it since. The job must not be running.
+func (f Folder) ReplaceSpec(ctx context.Context, spec *Spec) error {
+	if spec.newHints == nil && !spec.newRegions {
 		return nil
 	}
 	if stored, err := f.ReadSpec(ctx); err != nil {

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"io"
 
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/export"
 	"github.com/rfstrack/rfstrack/internal/hints"
 	"github.com/rfstrack/rfstrack/tracker"
@@ -26,6 +27,8 @@ type Options struct {
 	Exports  export.Formats
 	// Hints need the setting offline.
 	Hints hints.Sequence
+	// Regions, if not nil, asks for counts.
+	Regions *count.File
 }
 
 // Offline reports whether the settings revise the tracks once the video has ended.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/export"
 	"github.com/rfstrack/rfstrack/internal/health"
 	"github.com/rfstrack/rfstrack/tracker"
@@ -24,14 +25,19 @@ type output struct {
 	review  []io.Writer
 	exports []*export.Writer
 	monitor *health.Monitor
-	pending pending
+	// counter is nil without regions. hasGround is set if those of any sequence have ground points.
+	counter   *count.Counter
+	hasGround bool
+	pending   pending
 	association
 
-	text []byte
-	rows []export.Row
+	text    []byte
+	rows    []export.Row
+	rounded []tracker.Track
 }
 
-func newOutput(sequence string, frames *dataset.Reader, chosen choices, formats export.Formats, outs []io.Writer) (o *output, err error) {
+func newOutput(sequence string, frames *dataset.Reader, chosen choices, options Options, outs []io.Writer) (o *output, err error) {
+	formats := options.Exports
 	if err := cmp.Or(formats.Check(), formats.CheckShape(frames.Video.Shape)); err != nil {
 		return nil, fmt.Errorf("--export: %w", err)
 	}
@@ -41,6 +47,9 @@ func newOutput(sequence string, frames *dataset.Reader, chosen choices, formats 
 	o.review, outs = outs[1:firstExport], outs[firstExport:]
 	if o.names, err = frames.ClassNames(false); err != nil {
 		return nil, err
+	}
+	if err := o.startCounting(options.Regions); err != nil {
+		return nil, fmt.Errorf("--regions: %w", err)
 	}
 	for i, format := range formats.List() {
 		described := export.Sequence{Name: sequence, Video: frames.Video, Classes: o.names, Named: chosen.offline, Clock: frames.Clock, Joined: frames.Part(1).Name != ""}
@@ -105,11 +114,35 @@ func (o *output) writeFrame(tracks []tracker.Track) error {
 		}
 		o.monitor.Add(t, health.Score(score))
 	}
+	o.count(tracks)
 	o.text = dataset.AppendShapes(o.text[:0], o.shape, tracks)
 	if _, err := o.tracks.Write(o.text); err != nil || len(o.exports) == 0 {
 		return err
 	}
 	return o.export(tracks)
+}
+
+func (o *output) startCounting(file *count.File) error {
+	if file == nil {
+		return nil
+	}
+	regions, err := file.For(o.sequence)
+	if o.hasGround = file.HasGround(); err == nil {
+		o.counter, err = count.New(regions, count.VideoOf(o.frames, o.names))
+	}
+	return err
+}
+
+// count takes the tracks as they are written, so that counting the file gives the same events.
+func (o *output) count(tracks []tracker.Track) {
+	if o.counter == nil {
+		return
+	}
+	o.rounded = o.rounded[:0]
+	for i := range tracks {
+		o.rounded = append(o.rounded, export.Round(o.shape, tracks[i]))
+	}
+	o.counter.Add(o.rounded)
 }
 
 func (o *output) export(tracks []tracker.Track) error {
@@ -141,8 +174,15 @@ func (o *output) finish(filter *tracker.Tracker, hinted *hinter) (result Result,
 			return Result{}, nil, err
 		}
 	}
-	result = Result{o.monitor.Health(filter.Learnt(), o.names), o.tableRows(), o.association.bytes()}
-	warnings = slices.Concat(result.Health.Warnings, hinted.warnings(o.sequence))
+	var counted count.Result
+	if o.counter != nil {
+		counted = o.counter.Finish()
+		if result.Counted, err = counted.Tables(o.sequence); err != nil {
+			return Result{}, nil, err
+		}
+	}
+	result.Health, result.Table, result.Taken = o.monitor.Health(filter.Learnt(), o.names), o.tableRows(counted.Paths), o.association.bytes()
+	warnings = slices.Concat(result.Health.Warnings, hinted.warnings(o.sequence), counted.Warnings)
 	for _, w := range o.exports {
 		more, err := w.Close()
 		if err != nil {

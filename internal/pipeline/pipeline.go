@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/health"
 	"github.com/rfstrack/rfstrack/tracker"
 )
@@ -23,6 +24,8 @@ type Result struct {
 	Table []byte
 	// Taken says which detections a track took and which boxes are predicted, in a bit for each. It is for [ReadDetections] and [Predicted].
 	Taken []byte
+	// Counted is nil without regions.
+	Counted *count.Tables
 }
 
 // Track streams a sequence through a tracker into outs, which has a writer for each of the options' [Files].
@@ -33,7 +36,7 @@ func Track(ctx context.Context, sequence string, frames *dataset.Reader, options
 		return Result{}, err
 	}
 	chosen := options.choices()
-	out, err := newOutput(sequence, frames, chosen, options.Exports, outs)
+	out, err := newOutput(sequence, frames, chosen, options, outs)
 	if err != nil {
 		return Result{}, err
 	}

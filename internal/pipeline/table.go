@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/export"
 	"github.com/rfstrack/rfstrack/tracker"
 )
@@ -22,7 +23,7 @@ const TableKey = "track-summary.csv"
 const (
 	unnamedHeader = "sequence,id,class,class_name,first_frame,last_frame,seconds,seen,predicted,mean_score,first_x,first_y,last_x,last_y"
 	namedHeader   = unnamedHeader + ",name"
-	// The columns of times and of parts follow, where a sequence has them. Each has an even number, so a row's width shows which it has.
+	// The columns of the ground, of times and of parts follow, where a sequence has them. Each has an even number, so a row's width shows which it has.
 	timeColumns = ",first_time,last_time"
 	partColumns = ",first_part,first_part_frame,last_part,last_part_frame"
 )
@@ -33,11 +34,14 @@ func widthOf(rows []byte) int {
 	return len(first)
 }
 
-// headerFor returns the header of rows with so many cells. Only an offline tracker gives names.
-func headerFor(offline bool, width int) string {
+// header returns that of rows with so many cells. Only an offline tracker gives names.
+func (o Options) header(width int) string {
 	header := unnamedHeader
-	if offline {
+	if o.Offline() {
 		header = namedHeader
+	}
+	if o.Regions.HasGround() {
+		header += count.PathColumns
 	}
 	more := []string{"", timeColumns, partColumns, timeColumns + partColumns}
 	return header + more[min(max(0, width-1-strings.Count(header, ","))/2, len(more)-1)] + "\n"
@@ -49,7 +53,7 @@ func (o Options) WriteTable(w io.Writer, tables iter.Seq[[]byte]) error {
 	for rows := range tables {
 		width = max(width, widthOf(rows))
 	}
-	if _, err := io.WriteString(w, headerFor(o.Offline(), width)); err != nil {
+	if _, err := io.WriteString(w, o.header(width)); err != nil {
 		return err
 	}
 	for rows := range tables {
@@ -75,7 +79,7 @@ func pad(rows []byte, cells int) (padded []byte) {
 	return padded
 }
 
-func (o *output) tableRows() (rows []byte) {
+func (o *output) tableRows(paths map[int]*count.Path) (rows []byte) {
 	const digits = 6
 	placeDigits := digits
 	if o.shape != tracker.Upright {
@@ -107,6 +111,9 @@ func (o *output) tableRows() (rows []byte) {
 		if addFloats(placeDigits, t.First.X, t.First.Y, t.Last.X, t.Last.Y); o.offline {
 			rows = append(append(rows, ','), export.Text(t.Name)...)
 		}
+		if o.hasGround {
+			rows = paths[t.ID].Append(rows)
+		}
 		for _, frame := range []int{t.FirstFrame, t.LastFrame} {
 			if clock := o.frames.Clock; clock != dataset.NoClock {
 				rows = export.AppendTime(append(rows, ','), clock, o.frames.Time(frame))
@@ -128,11 +135,16 @@ type Names struct {
 	Classes, Individuals map[int]string
 	// Parts has, for each part of a recording in which a track begins or ends, the number of frames before it.
 	Parts map[string]int
+	Times Times
 }
 
 // Individuals returns the names by id in the Table of a sequence's [Result], if it has any.
 func Individuals(sequence string, rows []byte) map[int]string {
-	names, _ := TableNames(io.MultiReader(strings.NewReader(headerFor(true, widthOf(rows))), bytes.NewReader(rows))) // it refuses rows without that column
+	more := widthOf(rows) - 1 - strings.Count(namedHeader, ",")
+	if more < 0 || more%2 != 0 {
+		return nil
+	}
+	names, _ := TableNames(io.MultiReader(strings.NewReader(namedHeader+strings.Repeat(",", more)+"\n"), bytes.NewReader(rows))) // rfstrack wrote them
 	return names[strings.ToValidUTF8(sequence, "\ufffd")].Individuals
 }
 
@@ -159,9 +171,12 @@ func TableNames(table io.Reader) (map[string]Names, error) {
 			return nil, fmt.Errorf("line %d: the id %.40q or the class %.40q is no whole number", line, row[idColumn], row[classColumn])
 		}
 		sequence := export.Untext(row[sequenceColumn])
-		if _, ok := names[sequence]; !ok {
-			names[sequence] = Names{map[int]string{}, map[int]string{}, map[string]int{}}
+		own, ok := names[sequence]
+		if !ok {
+			own = Names{Classes: map[int]string{}, Individuals: map[int]string{}, Parts: map[string]int{}}
 		}
+		own.Times.add(header, row)
+		names[sequence] = own
 		if row[classNameColumn] != "" {
 			names[sequence].Classes[class] = export.Untext(row[classNameColumn])
 		}

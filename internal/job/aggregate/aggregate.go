@@ -6,12 +6,14 @@ import (
 	"context"
 	"errors"
 	"io"
+	"iter"
 	"maps"
 	"slices"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/internal/job/inputs"
 	"github.com/rfstrack/rfstrack/internal/pipeline"
@@ -120,13 +122,19 @@ func (g *aggregation) publish(ctx context.Context) (err error) {
 func (g *aggregation) writeVariant(ctx context.Context, index int, summary report.Summary) ([]job.File, error) {
 	variant := g.Plan.Variants[index]
 	load := func(_, sequence string) (report.Replay, error) { return g.replay(ctx, index, sequence) }
-	files, err := g.putAll(ctx, map[string]func(io.Writer) error{
+	writers := map[string]func(io.Writer) error{
 		variant.Key(job.SummaryJSON):   summary.WriteJSON,
 		variant.Key(job.SummaryCSV):    summary.WriteCSV,
 		variant.Key(job.ReportKey):     func(w io.Writer) error { return summary.WriteHTML(w, load) },
 		variant.Key(job.SubmissionZip): func(w io.Writer) error { return g.writeSubmission(ctx, w, index) },
 		variant.Key(pipeline.TableKey): func(w io.Writer) error { return g.writeTable(w, index) },
-	})
+	}
+	if g.Plan.Regions != nil {
+		for key, write := range g.Plan.Regions.Writers(g.tables(index)) {
+			writers[variant.Key(key)] = write
+		}
+	}
+	files, err := g.putAll(ctx, writers)
 	if err != nil {
 		return nil, err
 	}
@@ -177,6 +185,19 @@ func (g *aggregation) putAll(ctx context.Context, writers map[string]func(io.Wri
 // put stages a file, but stores nothing if a record could not be read on the way.
 func (g *aggregation) put(ctx context.Context, key string, write func(io.Writer) error) (job.File, error) {
 	return job.Output{Folder: g.folder, Staged: true}.Put(ctx, key, func(w io.Writer) error { return cmp.Or(write(w), g.Err()) })
+}
+
+// tables yields the counts of a variant's sequences, in order of name.
+func (g *aggregation) tables(variant int) iter.Seq[*count.Tables] {
+	return func(yield func(*count.Tables) bool) {
+		for task := range g.ByName(variant) {
+			record := g.Record(task)
+			counted := cmp.Or(g.Detail(task).Counted, count.Failed(record.Sequence))
+			if counted.Tracks = record.Tracks.SHA256; !yield(counted) {
+				return
+			}
+		}
+	}
 }
 
 func (g *aggregation) writeTable(w io.Writer, variant int) error {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/rfstrack/rfstrack/activities"
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/hints"
 	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/internal/output"
@@ -52,6 +53,8 @@ type Tracked struct {
 	Frames int
 	// Keys are the places of its files, that of its tracks first.
 	Keys []string
+	// Counted is nil without regions.
+	Counted *count.Tables
 
 	stored       []storage.Object
 	table, taken []byte
@@ -63,13 +66,15 @@ type tracking struct {
 	files        pipeline.Files
 	out          *output.Folder
 	tableRemoved sync.Once
+	// hadCounts is set once those of an earlier run have been removed.
+	hadCounts bool
 }
 
 // Run returns the results in the order of the sequences, where a failed sequence is no error, and warnings about the folder.
 // The results are nil if it could not start.
 func (t Track) Run(ctx context.Context) (results []Tracked, warnings []string, err error) {
 	run := &tracking{Track: t, files: t.Options.Files()}
-	if err := t.Inputs.Check(t.Out.String(), append(keysOf(run.files, t.Data.Sequences), pipeline.TableKey, job.ReportKey)...); err != nil {
+	if err := t.Inputs.Check(t.Out.String(), slices.Concat(keysOf(run.files, t.Data.Sequences), t.Options.Regions.Keys(), []string{pipeline.TableKey, job.ReportKey})...); err != nil {
 		return nil, nil, err
 	}
 	var mixed []string
@@ -84,6 +89,9 @@ func (t Track) Run(ctx context.Context) (results []Tracked, warnings []string, e
 		mixed, err = run.warnOfMix(ctx, results)
 		return err
 	})
+	if run.hadCounts && t.Options.Regions == nil {
+		warnings = append(warnings, fmt.Sprintf("removed the counts of the earlier tracks in %s; renew them with 'rfstrack count', or give --regions", t.Out))
+	}
 	if warnings = append(warnings, mixed...); !slices.ContainsFunc(results, func(r Tracked) bool { return len(r.stored) > 0 }) {
 		return results, warnings, err
 	}
@@ -150,14 +158,16 @@ func (t *tracking) trackOne(ctx context.Context, sequence dataset.Sequence, free
 	result := Tracked{Sequence: report.Sequence{Name: sequence.Name}, Keys: t.files.Keys(sequence.Name)}
 	err := pipeline.CatchPanic(func() error { return t.write(ctx, sequence, &result, freeSlot) })
 	if err == nil {
-		t.tableRemoved.Do(func() { t.removeTable(ctx) })
+		if t.tableRemoved.Do(func() { t.removeTable(ctx) }); result.Counted != nil {
+			result.Counted.Tracks = t.out.Written(result.Keys[0]).SHA256
+		}
 	}
 	if ctx.Err() != nil {
 		return result
 	}
 	event := activities.Event{Stage: activities.Succeeded, Sequence: sequence.Name, FramesDone: result.Frames, Elapsed: time.Since(started), Err: err}
 	if err != nil {
-		event.Stage, result.Failure, result.Health = activities.Failed, err.Error(), nil
+		event.Stage, result.Failure, result.Health, result.Counted = activities.Failed, err.Error(), nil, count.Failed(sequence.Name)
 		if _, err := t.Out.Stat(ctx, result.Keys[0]); err == nil {
 			result.Warnings = append(result.Warnings, result.Keys[0]+" is from an earlier run, and was left as it is")
 		}
@@ -181,6 +191,7 @@ func (t *tracking) write(ctx context.Context, sequence dataset.Sequence, result 
 				return err
 			}
 			result.Health, result.table, result.taken, result.video = &made.Health, made.Table, made.Taken, frames.Video
+			result.Counted = made.Counted
 			freeSlot()
 			return nil
 		})
@@ -189,13 +200,14 @@ func (t *tracking) write(ctx context.Context, sequence dataset.Sequence, result 
 	})
 }
 
-// removeTable removes an earlier run's table, which is not that of the new tracks. It goes with the first of them,
+// removeTable removes an earlier run's table and counts, which are not those of the new tracks. They go with the first of them,
 // since a kill or a full disk can keep the new table from being written. A store that refuses still takes the new table.
 func (t *tracking) removeTable(ctx context.Context) {
 	_ = t.out.Vacate(context.WithoutCancel(ctx), pipeline.TableKey)
+	t.hadCounts, _ = removeCounts(context.WithoutCancel(ctx), t.out, t.Out)
 }
 
-// writeTable leaves an earlier run's table alone if no tracks were replaced.
+// writeTable also writes the counts. It leaves an earlier run's alone if no tracks were replaced.
 func (t *tracking) writeTable(ctx context.Context, results []Tracked) error {
 	var parts [][]byte
 	for i := range results {
@@ -207,7 +219,18 @@ func (t *tracking) writeTable(ctx context.Context, results []Tracked) error {
 		return nil
 	}
 	_, err := t.out.Put(ctx, pipeline.TableKey, func(w io.Writer) error { return t.Options.WriteTable(w, slices.Values(parts)) })
-	return err
+	if err != nil || t.Options.Regions == nil {
+		return err
+	}
+	return putCounts(ctx, t.out, t.Options.Regions, CountsOf(results))
+}
+
+// CountsOf returns the counts of a run with regions.
+func CountsOf(results []Tracked) (tables []*count.Tables) {
+	for i := range results {
+		tables = append(tables, results[i].Counted)
+	}
+	return tables
 }
 
 // warnOfMix tells of what other runs have left beside the new tracks, or have written over them meanwhile.

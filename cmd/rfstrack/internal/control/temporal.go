@@ -87,7 +87,7 @@ func (t *Temporal) Retry(ctx context.Context, j *Job) error {
 		} else if run != nil {
 			return running
 		}
-		if err := j.Folder.ReplaceHints(ctx, j.Spec); err != nil {
+		if err := j.Folder.ReplaceSpec(ctx, j.Spec); err != nil {
 			return err
 		}
 		if _, err = t.Start(ctx, t.startQueue(ctx), workflows.JobInput{Job: j.ID}); isRunning(err) {
