@@ -93,16 +93,22 @@ func (f *hintsFlag) assignLocal(cmd *cobra.Command, flags *datasetFlags, argumen
 		return nil, nil
 	}
 	f.dropFrom(data)
-	all := data
-	if len(flags.sequences) > 0 || flags.seqmap != "" {
-		// The sequences that are not selected need have no files in --detections. With that flag, the dataset itself is ground truth.
-		whole := datasetFlags{forScoring: flags.detections != "", reading: flags.reading}
-		if found, err := whole.find(cmd.Context(), argument); err == nil { // otherwise only the selected ones are known
-			defer found.Close()
-			all = found
-		}
+	return f.assign(cmd.ErrOrStderr(), namesOf(data), flags.allNames(cmd.Context(), argument))
+}
+
+// allNames returns those of a dataset's sequences before any selection. It is empty if there is none, or if they cannot be found.
+func (f *datasetFlags) allNames(ctx context.Context, argument string) []string {
+	if len(f.sequences) == 0 && f.seqmap == "" {
+		return nil
 	}
-	return f.assign(cmd.ErrOrStderr(), namesOf(data), namesOf(all))
+	// The sequences that are not selected need have no files in --detections. With that flag, the dataset itself is ground truth.
+	whole := datasetFlags{forScoring: f.detections != "", reading: f.reading}
+	found, err := whole.find(ctx, argument)
+	if err != nil {
+		return nil
+	}
+	defer found.Close()
+	return namesOf(found)
 }
 
 // dropFrom removes the sequences that were made of the hints' own file, since it lies among loose files of detections.

@@ -16,6 +16,7 @@ const cleanUpTime, messageTime = 600 * time.Millisecond, 100 * time.Millisecond
 var resumeAdvice = map[string]string{
 	"run":    "; repeat the same command to resume, which keeps the finished sequences",
 	"track":  "; the finished tracks are in place. 'track' always starts over, while 'run' resumes",
+	"review": "; every answer is saved, and the same command goes on",
 	"export": "; the finished files are in place",
 	"upload": "; the same command goes on where this one stopped",
 	"fetch":  "; the same command goes on where this one stopped",
@@ -29,7 +30,7 @@ func interruptible(args []string) context.Context {
 		stop()
 		deadline := time.After(cleanUpTime)
 		cmd, _, _ := newRootCommand().Find(args)
-		if cmd.Name() == "worker" || cmd.Name() == "server" { // they drain
+		if cmd.Name() == "worker" || cmd.Name() == "server" || cmd.Name() == "review" { // they drain, or write their results
 			return
 		}
 		<-deadline

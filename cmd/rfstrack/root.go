@@ -33,7 +33,7 @@ on this machine, or as a job on a pool of workers.`,
 	root.SetVersionTemplate("rfstrack {{describeBuild}}\n")
 	root.SetFlagErrorFunc(suggestFlag)
 	addGroup(root, "On this machine:", newDemoCommand(), newRunCommand(), newTrackCommand(), newStreamCommand(),
-		newCountCommand(), newRenderCommand(), newReportCommand(), newExportCommand(), newEvalCommand(), newCompareCommand(), newCheckCommand(), newConfigCommand())
+		newReviewCommand(), newCountCommand(), newRenderCommand(), newReportCommand(), newExportCommand(), newEvalCommand(), newCompareCommand(), newCheckCommand(), newConfigCommand())
 	addGroup(root, "On a pool of workers:", newServerCommand(), newWorkerCommand(), newUploadCommand(), newSubmitCommand(),
 		newStatusCommand(), newListCommand(), newRetryCommand(), newCancelCommand(), newFetchCommand(), newDeleteCommand())
 	adaptBuiltinCommands(root)

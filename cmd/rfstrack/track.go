@@ -58,45 +58,55 @@ It prints each sequence's health, which needs no ground truth.`,
 	return cmd
 }
 
-func (f *trackFlags) track(cmd *cobra.Command, datasetPath string) (err error) {
-	ctx := cmd.Context()
-	t := batch.Track{Options: pipeline.Options{Exports: f.exports}, Slots: f.output.slots()}
+// prepare checks the flags, and finds the dataset. Unless it fails, the caller closes the result's Data.
+func (f *trackFlags) prepare(cmd *cobra.Command, datasetPath string) (t batch.Track, err error) {
+	t = batch.Track{Options: pipeline.Options{Exports: f.exports}, Slots: f.output.slots()}
 	if t.Options.Settings, err = f.settings.settings(); err != nil {
-		return err
+		return t, err
 	}
 	if t.Reading, err = f.dataset.options(); err != nil {
-		return err
+		return t, err
 	}
 	if err := f.output.check(); err != nil {
-		return err
+		return t, err
 	}
 	if err := f.hints.read(t.Options.Offline()); err != nil {
-		return err
+		return t, err
 	}
 	if err := f.regions.read(); err != nil {
-		return err
+		return t, err
 	}
 	t.Options.Regions = f.regions.file
-	if t.Data, err = f.dataset.find(ctx, datasetPath); err != nil {
+	if t.Data, err = f.dataset.find(cmd.Context(), datasetPath); err != nil {
+		return t, err
+	}
+	if t.Hints, err = f.hints.assignLocal(cmd, &f.dataset, datasetPath, t.Data); err == nil {
+		err = f.regions.check(cmd.ErrOrStderr(), namesOf(t.Data))
+	}
+	if err == nil {
+		t.Out, err = f.output.open(cmd.Context())
+	}
+	if err != nil {
+		t.Data.Close()
+		return t, err
+	}
+	printRemarks(cmd.ErrOrStderr(), t.Data.Remarks)
+	t.Inputs = f.dataset.inputs(t.Data, datasetPath, f.settings.config, f.hints.path, f.regions.path)
+	return t, nil
+}
+
+func (f *trackFlags) track(cmd *cobra.Command, datasetPath string) error {
+	ctx := cmd.Context()
+	t, err := f.prepare(cmd, datasetPath)
+	if err != nil {
 		return err
 	}
 	defer t.Data.Close()
-	if t.Hints, err = f.hints.assignLocal(cmd, &f.dataset, datasetPath, t.Data); err != nil {
-		return err
-	}
-	if err := f.regions.check(cmd.ErrOrStderr(), namesOf(t.Data)); err != nil {
-		return err
-	}
-	if t.Out, err = f.output.open(ctx); err != nil {
-		return err
-	}
-	printRemarks(cmd.ErrOrStderr(), t.Data.Remarks)
-
 	if f.report {
 		t.ReportTitle = cmp.Or(shortNames([]string{datasetPath})[0], datasetPath)
 	}
 	meter := newMeter(cmd.ErrOrStderr(), t.Data.Sequences, 1)
-	t.Inputs, t.Observe = f.dataset.inputs(t.Data, datasetPath, f.settings.config, f.hints.path, f.regions.path), meter.observe
+	t.Observe = meter.observe
 	results, warnings, err := t.Run(ctx)
 	meter.close()
 	defer printWarnings(cmd.ErrOrStderr(), warnings...)

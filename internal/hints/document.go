@@ -63,7 +63,7 @@ func Parse(name string, data []byte) (d *Document, err error) {
 	return d, nil
 }
 
-// LastEdit returns the number of the edit that [Document.Undo] takes back, or 0.
+// LastEdit returns the number of the latest edit, or 0.
 func (d *Document) LastEdit() (last int) {
 	for _, r := range d.records {
 		last = max(last, r.edit)
@@ -80,11 +80,12 @@ func (d *Document) EditAt(line int) int {
 }
 
 // Add returns the file with one more edit. It replaces the rows on some lines, and all other rows of their edits.
+// No earlier row changes its line.
 func (d *Document) Add(sequence string, added []tracker.Hint, replaced []int) []byte {
 	number := strconv.Itoa(d.LastEdit() + 1)
 	text := d.rewrite(func(r record, row string) string {
 		if slices.ContainsFunc(replaced, func(line int) bool { return line == r.line || r.edit > 0 && r.edit == d.EditAt(line) }) {
-			return quote(replacedPrefix+number+": "+strings.Trim(row, "\n")) + "\n"
+			return quote(replacedPrefix+number+": "+strings.TrimSuffix(row, "\n")) + "\n"
 		}
 		return row
 	})
@@ -106,14 +107,13 @@ func (d *Document) Add(sequence string, added []tracker.Hint, replaced []int) []
 	return d.encode(text.String())
 }
 
-// Undo returns the file without its last edit.
-func (d *Document) Undo() []byte {
-	last := d.LastEdit()
+// Undo returns the file without an edit, and with the rows that this had replaced.
+func (d *Document) Undo(edit int) []byte {
 	return d.encode(d.rewrite(func(r record, row string) string {
 		switch {
-		case last > 0 && r.edit == last:
+		case edit > 0 && r.edit == edit:
 			return ""
-		case last > 0 && r.replacedBy == last:
+		case edit > 0 && r.replacedBy == edit:
 			return r.original + "\n"
 		}
 		return row
@@ -123,7 +123,9 @@ func (d *Document) Undo() []byte {
 func (d *Document) rewrite(change func(r record, row string) string) *strings.Builder {
 	text, start := &strings.Builder{}, 0
 	for _, r := range d.records {
-		text.WriteString(change(r, d.text[start:r.end]))
+		row := strings.TrimLeft(d.text[start:r.end], "\n")
+		text.WriteString(d.text[start : r.end-len(row)])
+		text.WriteString(change(r, row))
 		start = r.end
 	}
 	text.WriteString(d.text[start:])

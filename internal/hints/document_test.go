@@ -27,6 +27,7 @@ func TestEditsKeepTheUsersRowsAndUndoWhole(t *testing.T) {
 				t.Fatalf("%s: got %q, %v, want %q, from\n%s", form, got, err, want, data)
 			}
 		}
+		undo := func(d *Document) []byte { return d.Undo(d.LastEdit()) }
 		const first = "a: 1=2 1; a: 3!=4 1; a: 5 is =a|b 1; a: 6 is false 0 1"
 		step(first, func(d *Document) []byte {
 			return d.Add("a", []tracker.Hint{{Kind: tracker.Named, Detection: 5, Name: "=a|b"}, {Kind: tracker.NoObject, Detection: 6}}, nil)
@@ -34,9 +35,9 @@ func TestEditsKeepTheUsersRowsAndUndoWhole(t *testing.T) {
 		step("a: 1!=2 1; a: 3!=4 1", func(d *Document) []byte { // line 9 has one of the first edit's two rows
 			return d.Add("a", []tracker.Hint{{Kind: tracker.Different, Detection: 1, Other: 2}}, []int{3, 9})
 		})
-		step(first, (*Document).Undo)
-		step("a: 1=2 1; a: 3!=4 1", (*Document).Undo)
-		step("a: 1=2 1; a: 3!=4 1", (*Document).Undo)
+		step(first, undo)
+		step("a: 1=2 1; a: 3!=4 1", undo)
+		step("a: 1=2 1; a: 3!=4 1", undo)
 		if form != "UTF-16" && !strings.HasPrefix(string(data), original) {
 			t.Errorf("%s: the user's text has become %q", form, data)
 		}
