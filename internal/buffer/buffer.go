@@ -9,6 +9,14 @@ func Resized[T any](s []T, n int) []T {
 	return make([]T, n, n+n/4) // The spare room keeps slow growth from allocating each time.
 }
 
+// Extended returns s with length n. It keeps the values that s has, and any others are zero.
+func Extended[T any](s []T, n int) []T {
+	if n <= len(s) {
+		return s[:n]
+	}
+	return append(s, make([]T, n-len(s))...)
+}
+
 // Zeroed returns s with n zero values.
 func Zeroed[T any](s []T, n int) []T {
 	s = Resized(s, n)
