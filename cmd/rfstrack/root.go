@@ -45,11 +45,12 @@ on this machine, or as a job on a pool of workers.`,
 
 // adaptToSlim keeps the help from advising the commands that need the embedded server.
 func adaptToSlim(root *cobra.Command) {
-	root.Example = `  rfstrack track DATA/MOT17/train --out out
+	root.Example = `  rfstrack demo
+  rfstrack track DATA/MOT17/train --out out
   rfstrack eval DATA/MOT17/train out/tracks`
 	for _, cmd := range root.Commands() {
 		switch cmd.Name() {
-		case "demo", "run", "server":
+		case "run", "server":
 			cmd.Short += " (only in the full build)"
 			cmd.SetHelpFunc(func(cmd *cobra.Command, _ []string) { fmt.Fprintln(cmd.OutOrStdout(), embedded.ErrLeftOut) })
 		}

@@ -86,10 +86,8 @@ func TestSlimBuildSaysWhatItLacks(t *testing.T) {
 		t.Skip("this build has the server")
 	}
 	out := filepath.Join(t.TempDir(), "out")
-	for _, args := range [][]string{{"demo", "--out", out}, {"run", "data", "--out", out}} {
-		if _, stderr := command(t, exitFailed, args...); !strings.Contains(stderr, "slim build") {
-			t.Errorf("%s: %s", args[0], stderr)
-		}
+	if _, stderr := command(t, exitFailed, "run", "data", "--out", out); !strings.Contains(stderr, "slim build") {
+		t.Error(stderr)
 	}
 	if _, err := os.Stat(out); err == nil {
 		t.Error("a refused command wrote files")

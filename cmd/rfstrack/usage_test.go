@@ -95,7 +95,7 @@ func TestSlimHelpAdvisesOnlyWhatItCanDo(t *testing.T) {
 		page, _ := command(t, 0, "help", cmd.Name())
 		pages += page
 	}
-	for _, line := range []string{"demo", "run data --out out", "server"} {
+	for _, line := range []string{"run data --out out", "server"} {
 		args := strings.Fields(line)
 		if _, refusal := command(t, exitFailed, args...); !strings.Contains(refusal, embedded.ErrLeftOut.Error()) {
 			t.Errorf("%s: %s", line, refusal)
