@@ -99,8 +99,8 @@ func (c *canvas) dot(colour color.RGBA, radius float64, centre r2.Vec) {
 	c.fill(colour, corners[:]...)
 }
 
-// label draws black text on a colour, with its lower left corner at a point, or as near to that as fits the frame.
-func (c *canvas) label(l label, at r2.Vec) {
+// lettered returns the picture of a label: black text on its colour.
+func (c *canvas) lettered(l label) *image.RGBA {
 	picture := c.earlier[l]
 	if picture == nil {
 		metrics, margin := c.face.Metrics(), int(c.stroke)
@@ -109,7 +109,12 @@ func (c *canvas) label(l label, at r2.Vec) {
 		(&font.Drawer{Dst: picture, Src: image.Black, Face: c.face, Dot: fixed.P(margin, metrics.Ascent.Ceil())}).DrawString(l.text)
 	}
 	c.labels[l] = picture
+	return picture
+}
+
+// placeOf puts a picture's lower left corner at a point, or as near to that as fits the frame.
+func (c *canvas) placeOf(picture *image.RGBA, at r2.Vec) image.Rectangle {
 	room := c.Rect.Size().Sub(picture.Rect.Size())
 	corner := image.Pt(int(max(0, min(at.X, float64(room.X)))), int(max(0, min(at.Y-float64(picture.Rect.Dy()), float64(room.Y)))))
-	draw.Draw(c.RGBA, picture.Rect.Add(corner), picture, image.Point{}, draw.Src)
+	return picture.Rect.Add(corner)
 }

@@ -8,6 +8,8 @@ import (
 	"image"
 	"io"
 	"strings"
+
+	"github.com/rfstrack/rfstrack/internal/count"
 )
 
 // firstVideo selects a file's first stream of video that is no cover picture.
@@ -93,7 +95,7 @@ func videoSource(ctx context.Context, path string, asStored bool, warn func(stri
 		return nil
 	}, inputArgs(path), firstVideo, []string{"-c", "copy", "-f", "framecrc", "pipe:1"})
 	if !(s.rate > 0 && s.rate <= ticksPerSecond) {
-		s.rate = assumedRate
+		s.rate = count.AssumedRate
 	}
 	s.sound = path
 	s.play = func(ctx context.Context, use func(frame) error) error {

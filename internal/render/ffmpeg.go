@@ -15,8 +15,8 @@ import (
 // patterns of images are left out, since they would make it open other files or hosts.
 const containers = "mov,matroska,avi,mpegts,mpeg,flv,asf,ogg,mxf,nut,ivf,dv,dhav,wtv,rm,gif,apng,yuv4mpegpipe,h264,hevc,obu,m4v,mpegvideo,mjpeg,jpeg_pipe"
 
-// findFFmpeg fails unless ffmpeg can be run.
-func findFFmpeg() error {
+// FindFFmpeg fails unless ffmpeg can be run.
+func FindFFmpeg() error {
 	if _, err := exec.LookPath("ffmpeg"); err != nil {
 		return errors.New("render needs the program ffmpeg, which is not on the PATH; install it, as with 'apt install ffmpeg', 'brew install ffmpeg' or 'winget install ffmpeg'")
 	}

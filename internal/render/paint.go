@@ -1,7 +1,10 @@
 package render
 
 import (
+	"cmp"
+	"image"
 	"image/color"
+	"image/draw"
 	"maps"
 	"slices"
 
@@ -18,7 +21,7 @@ var palette = []color.RGBA{
 	{45, 226, 214, 255}, {255, 99, 88, 255}, {181, 230, 29, 255}, {232, 170, 255, 255}, {222, 184, 135, 255},
 }
 
-func colourOf(id int) color.RGBA { return palette[id%len(palette)] }
+func colourOf(id int) color.RGBA { return palette[uint(id)%uint(len(palette))] }
 
 // painter draws the tracks of one frame after another.
 type painter struct {
@@ -26,7 +29,9 @@ type painter struct {
 	view      view
 	shape     tracker.Shape
 	names     pipeline.Names
+	showClass bool
 	lettering *lettering
+	tally     tally
 	// trailTicks is how far back a trail reaches.
 	trailTicks int64
 	trails     map[int]*trail
@@ -40,6 +45,9 @@ type trail struct {
 
 func (p *painter) paint(f frame, tracks []tracker.Track) {
 	p.start(f.RGBA)
+	for _, region := range p.tally.regions {
+		p.drawRegion(region)
+	}
 	for _, t := range tracks {
 		p.path(colourOf(t.ID), p.stroke*0.75, p.extendTrail(t, f.time)...)
 	}
@@ -54,6 +62,7 @@ func (p *painter) paint(f frame, tracks []tracker.Track) {
 	for _, t := range tracks { // last, so that no line crosses them
 		p.labelTrack(t)
 	}
+	p.labelRegions()
 }
 
 func (p *painter) corners(t tracker.Track) (corners [4]r2.Vec) {
@@ -79,25 +88,24 @@ func (p *painter) extendTrail(t tracker.Track, now int64) []r2.Vec {
 	return past.places
 }
 
-// labelTrack puts the name or id, and the class if there are several, on the topmost corner.
+// labelTrack puts the name or id, and the class if there are several and it has a name, on the topmost corner.
 func (p *painter) labelTrack(t tracker.Track) {
 	corners := p.corners(t)
 	if p.around(p.stroke, corners[:]...).Empty() {
 		return
 	}
-	text := p.lettering.text(p.names.Individuals[t.ID], t.ID)
-	if len(p.names.Classes) > 1 {
-		text += " " + p.lettering.text(p.names.Classes[t.Class], t.Class)
-	}
-	at := corners[0]
-	for _, corner := range corners[1:] {
-		if corner.Y < at.Y {
-			at = corner
-		}
+	text := p.lettering.text(cmp.Or(t.Name, p.names.Individuals[t.ID]), t.ID)
+	if class := p.names.Classes[t.Class]; p.showClass && class != "" {
+		text += " " + p.lettering.text(class, t.Class)
 	}
 	offset := r2.Vec{X: -p.stroke / 2}
 	if p.shape == tracker.Point {
 		offset = r2.Vec{X: 2 * p.stroke, Y: -2 * p.stroke}
 	}
-	p.label(label{text, colourOf(t.ID)}, r2.Add(at, offset))
+	picture := p.lettered(label{text, colourOf(t.ID)})
+	draw.Draw(p.RGBA, p.placeOf(picture, r2.Add(topmost(corners[:]), offset)), picture, image.Point{}, draw.Src)
+}
+
+func topmost(points []r2.Vec) r2.Vec {
+	return slices.MinFunc(points, func(a, b r2.Vec) int { return cmp.Compare(a.Y, b.Y) })
 }

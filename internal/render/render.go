@@ -4,29 +4,31 @@ package render
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"image"
 	"os"
 
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/pipeline"
 )
 
-// assumedRate is the tracker's for a video that has none.
-const assumedRate = 30
-
 // Job says what to draw.
 type Job struct {
-	// Tracks is the file of a Sequence in tracks/, and Names are from the table of tracks.
-	Tracks, Sequence string
-	Names            pipeline.Names
+	// Tracks are in the video's frames, and stay for Hold frames if no others follow. That bridges a detector's stride.
+	Tracks Scan
+	Hold   int
+	Names  pipeline.Names
+	// Tracked is what is known of the video that the detector saw. A video file keeps its own times.
+	Tracked count.Video
+	// Regions are shown with the running totals of their Events.
+	Regions []count.Region
+	Events  []count.Event
+
 	// Video is a file, a folder of images, or "" for a plain background.
 	Video string
-	// Size, Frames and Rate describe the video that was tracked, and are zero where unknown. A video file has its own times.
-	Size   image.Point
-	Frames int
-	Rate   float64
-	// The tracks' frame n is the video's n·Stride + Offset. A Stride of 0 counts as 1.
-	Stride, Offset int
+	// Skip is the number of the tracks' frames that come before the video.
+	Skip int
 	// Part names the part of a recording that the video shows, if its own name does not.
 	Part string
 	// AsStored ignores the rotation that a video asks of players, and Mute leaves out its sound.
@@ -41,57 +43,67 @@ type Job struct {
 	Warn     func(format string, args ...any)
 }
 
-// Run writes an MP4 file to path, and returns its number of frames. After an error the caller must remove the file.
-func (j Job) Run(ctx context.Context, path string) (frames int, err error) {
-	if err := findFFmpeg(); err != nil {
-		return 0, err
-	}
+// Result describes a finished video.
+type Result struct {
+	Frames int
+	// Totals has a line for each region, with what the last frame shows.
+	Totals []string
+}
+
+// Run writes an MP4 file to path. After an error the caller must remove the file.
+func (j Job) Run(ctx context.Context, path string) (result Result, err error) {
 	r := &rendering{Job: j, path: path}
+	r.painter.tally = tally{j.Regions, map[total]int{}, j.Events}
 	if r.painter.lettering, err = newLettering(j.Font, j.Warn); err != nil {
-		return 0, err
+		return result, err
 	}
-	if r.tracks, err = surveyTracks(ctx, j.Tracks); err != nil {
-		return 0, err
+	if r.survey, err = surveyTracks(j.Tracks, j.Tracked.Shape); err != nil {
+		return result, err
 	}
 	if r.source, err = r.openSource(ctx); err != nil {
-		return 0, err
+		return result, err
 	}
-	if r.numbering, err = j.numbering(r.tracks, r.source.frames); err != nil {
-		return 0, err
+	if r.window, err = r.findWindow(); err != nil {
+		return result, err
 	}
 	if err := r.play(ctx); err != nil {
-		return 0, err
+		return result, err
 	}
-	if r.tracks.last == 0 {
-		j.Warn("%s has no tracks", j.Tracks)
+	if r.survey.last == 0 {
+		j.Warn("there are no tracks to draw")
 	} else if j.Video != "" {
-		r.numbering.check(r.tracks.last, j.Frames, r.done, j.Warn)
+		r.checkLength()
 	}
-	return r.done, nil
+	for _, region := range r.painter.tally.regions {
+		result.Totals = append(result.Totals, fmt.Sprintf("%s: %s", region, r.painter.tally.text(region)))
+	}
+	result.Frames = r.done
+	return result, nil
 }
 
 // rendering is a Job under way.
 type rendering struct {
 	Job
-	path      string
-	tracks    *trackFile
-	source    source
-	numbering numbering
-	painter   painter
-	encoder   *encoder
-	done      int
+	path    string
+	survey  *survey
+	source  source
+	window  window
+	painter painter
+	encoder *encoder
+	done    int
 }
 
+func (j Job) trackedSize() image.Point { return image.Pt(int(j.Tracked.Width), int(j.Tracked.Height)) }
+
 func (r *rendering) openSource(ctx context.Context) (s source, err error) {
-	rate := cmp.Or(r.Rate, assumedRate)
+	rate := cmp.Or(r.Tracked.FrameRate, count.AssumedRate)
 	if r.Video == "" {
-		frames := max(r.Frames, r.tracks.last*max(1, r.Stride)+r.Offset)
-		if r.tracks.last == 0 || frames < 1 {
-			return s, fmt.Errorf("%s has no tracks to draw", r.Tracks)
+		if r.survey.last <= r.Skip {
+			return s, errors.New("there are no tracks to draw")
 		}
 		var size image.Point
-		size, r.painter.view = r.tracks.plainView(r.Size)
-		return plainSource(size, frames, rate), nil
+		size, r.painter.view = r.survey.plainView(r.trackedSize())
+		return plainSource(size, r.tracked()-r.Skip, rate), nil
 	}
 	switch info, err := os.Stat(r.Video); {
 	case err != nil:
@@ -110,7 +122,7 @@ func (r *rendering) openSource(ctx context.Context) (s source, err error) {
 func (r *rendering) play(ctx context.Context) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	cursor := r.tracks.open(ctx)
+	cursor := newCursor(r.Tracks)
 	defer cursor.close()
 	err := r.source.play(ctx, func(f frame) error {
 		if r.done++; r.done == 1 {
@@ -118,10 +130,13 @@ func (r *rendering) play(ctx context.Context) error {
 				return err
 			}
 		}
-		tracks, err := cursor.at(r.numbering.tracksFrame(r.done))
+		now := r.done + r.window.skipped
+		last := min(now, r.window.last)
+		tracks, err := cursor.latest(now-r.Hold+1, last)
 		if err != nil {
 			return err
 		}
+		r.painter.tally.advance(last)
 		r.painter.paint(f, tracks)
 		r.Progress(r.done, r.source.frames)
 		return r.encoder.write(f)
@@ -139,11 +154,12 @@ func (r *rendering) play(ctx context.Context) error {
 func (r *rendering) start(ctx context.Context, first frame) (err error) {
 	p := &r.painter
 	if r.Video != "" {
-		if p.view, err = r.tracks.fit(r.Size, first, r.Warn); err != nil {
+		if p.view, err = r.survey.fit(r.trackedSize(), first, r.Warn); err != nil {
 			return err
 		}
 	}
-	p.shape, p.names, p.trailTicks, p.trails = r.tracks.shape, r.Names, int64(r.Trail*ticksPerSecond), map[int]*trail{}
+	p.showClass = len(r.survey.classes) > 1
+	p.shape, p.names, p.trailTicks, p.trails = r.survey.shape, r.Names, int64(r.Trail*ticksPerSecond), map[int]*trail{}
 	if p.canvas, err = newCanvas(first.Rect.Size(), p.lettering.font); err == nil {
 		r.encoder, err = startEncoder(ctx, r.path, r.source, first)
 	}

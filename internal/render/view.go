@@ -30,9 +30,9 @@ func areaOf(size image.Point) r2.Box {
 func sizeText(size image.Point) string { return fmt.Sprintf("%dx%d", size.X, size.Y) }
 
 // misfit says why the tracks cannot be in the pixels of an image of this size, or returns "".
-func (f *trackFile) misfit(size image.Point) string {
+func (s *survey) misfit(size image.Point) string {
 	outside, fractions := 0, 0
-	for _, b := range f.sample {
+	for _, b := range s.sample {
 		if b.Left > float64(size.X) || b.Top > float64(size.Y) || b.Left+b.Width < 0 || b.Top+b.Height < 0 {
 			outside++
 		}
@@ -41,34 +41,34 @@ func (f *trackFile) misfit(size image.Point) string {
 		}
 	}
 	switch {
-	case bounds.ManyOutside(outside, len(f.sample)) || 2*outside > len(f.sample):
+	case bounds.ManyOutside(outside, len(s.sample)) || 2*outside > len(s.sample):
 		return fmt.Sprintf("%d%% of the %s lie outside %s pixels, as they reach from (%.6g, %.6g) to (%.6g, %.6g)",
-			100*outside/len(f.sample), f.shape, sizeText(size), f.extent.Min.X, f.extent.Min.Y, f.extent.Max.X, f.extent.Max.Y)
-	case size != image.Pt(1, 1) && bounds.ManyFractions(fractions, len(f.sample)):
-		return fmt.Sprintf("the %s seem to be in fractions of the image, whose size is then 1x1", f.shape)
+			100*outside/len(s.sample), s.shape, sizeText(size), s.extent.Min.X, s.extent.Min.Y, s.extent.Max.X, s.extent.Max.Y)
+	case size != image.Pt(1, 1) && bounds.ManyFractions(fractions, len(s.sample)):
+		return fmt.Sprintf("the %s seem to be in fractions of the image, whose size is then 1x1", s.shape)
 	}
 	return ""
 }
 
 // keepsToCorner reports whether the tracks might be those of a smaller image. That of 1280x720 covers two thirds of 1920x1080.
-func (f *trackFile) keepsToCorner(size image.Point) bool {
+func (s *survey) keepsToCorner(size image.Point) bool {
 	const share, fewest = 0.7, 50
-	for _, b := range f.sample {
+	for _, b := range s.sample {
 		if x, y := geom.Centre(b); x > share*float64(size.X) || y > share*float64(size.Y) {
 			return false
 		}
 	}
-	return len(f.sample) >= fewest
+	return len(s.sample) >= fewest
 }
 
 // fit returns the view of the tracks on a video with such frames. Detected is the size of the images that the detector saw, or zero.
-func (f *trackFile) fit(detected image.Point, first frame, warn func(string, ...any)) (view, error) {
+func (s *survey) fit(detected image.Point, first frame, warn func(string, ...any)) (view, error) {
 	const advice = "give the size of the images that the detector saw with --image-size WxH, or --dataset"
 	size := first.Rect.Size()
 	if detected == (image.Point{}) {
-		if why := f.misfit(size); why != "" {
+		if why := s.misfit(size); why != "" {
 			return view{}, fmt.Errorf("the tracks do not fit the video: %s; %s", why, advice)
-		} else if f.keepsToCorner(size) {
+		} else if s.keepsToCorner(size) {
 			warn("the tracks keep to the upper left of the video's %s pixels; if they are of a smaller copy, %s", sizeText(size), advice)
 		}
 		return viewOf(areaOf(size), size), nil
@@ -83,22 +83,22 @@ func (f *trackFile) fit(detected image.Point, first frame, warn func(string, ...
 	default:
 		warn("the detector's images of %s pixels are stretched to the video's %s; if either was cropped or padded, the boxes are off", sizeText(detected), sizeText(size))
 	}
-	if why := f.misfit(detected); why != "" {
+	if why := s.misfit(detected); why != "" {
 		warn("%s; check --image-size", why)
 	}
 	return viewOf(areaOf(detected), size), nil
 }
 
 // plainView returns the size of a plain background, and the view on it: of the detector's images if the tracks lie in them, or else of all tracks.
-func (f *trackFile) plainView(detected image.Point) (image.Point, view) {
+func (s *survey) plainView(detected image.Point) (image.Point, view) {
 	const shortest, longest, margin = 960, 1920, 0.05
 	area, side := areaOf(detected), float64(min(max(detected.X, detected.Y, shortest), longest))
-	if detected == (image.Point{}) || f.misfit(detected) != "" {
-		border := margin * max(f.extent.Size().X, f.extent.Size().Y)
-		if border < 1e-9*r2.Norm(f.extent.Max) || border == 0 { // one point that never moves
-			border = max(1, r2.Norm(f.extent.Max))
+	if detected == (image.Point{}) || s.misfit(detected) != "" {
+		border := margin * max(s.extent.Size().X, s.extent.Size().Y)
+		if border < 1e-9*r2.Norm(s.extent.Max) || border == 0 { // one point that never moves
+			border = max(1, r2.Norm(s.extent.Max))
 		}
-		area = r2.Box{Min: r2.Sub(f.extent.Min, r2.Vec{X: border, Y: border}), Max: r2.Add(f.extent.Max, r2.Vec{X: border, Y: border})}
+		area = r2.Box{Min: r2.Sub(s.extent.Min, r2.Vec{X: border, Y: border}), Max: r2.Add(s.extent.Max, r2.Vec{X: border, Y: border})}
 	}
 	half := r2.Scale(side/2/max(area.Size().X, area.Size().Y), area.Size())
 	size := image.Pt(2*max(1, int(math.Round(half.X))), 2*max(1, int(math.Round(half.Y))))
