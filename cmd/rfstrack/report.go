@@ -6,7 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
+	"io"
 	"path"
 	"slices"
 
@@ -17,7 +17,6 @@ import (
 	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/internal/report"
-	"github.com/rfstrack/rfstrack/storage"
 )
 
 type reportFlags struct {
@@ -32,7 +31,8 @@ func newReportCommand() *cobra.Command {
 		Use:   "report RESULTS",
 		Short: "Make a page that plays finished tracks",
 		Long: `Write RESULTS/` + job.ReportKey + `, which plays the tracks. RESULTS is what 'track', 'run' or 'fetch'
-wrote, one variant's folder of a sweep, or a folder of any tracker's <sequence>.txt.
+wrote, one variant's folder of a sweep, or any tracker's results in a folder, a zip or one file.
+It plots the counts that the folder has, and lets you draw regions for 'count'.
 
 With --dataset, it has scores where there is ground truth, and draws the detections. The flags
 with which rfstrack read that dataset need not be given again. The page says what it cannot know.`,
@@ -42,48 +42,63 @@ with which rfstrack read that dataset need not be given again. The page says wha
 		RunE: func(cmd *cobra.Command, args []string) error { return flags.report(cmd, args[0]) },
 	}
 	flags.output.register(cmd, "")
-	cmd.Flag("out").Usage = "write " + job.ReportKey + " into this `folder` or s3://bucket/prefix (default: RESULTS)"
+	cmd.Flag("out").Usage = "write " + job.ReportKey + " into this `folder` or s3://bucket/prefix (default: that of RESULTS)"
 	cmd.Flag("jobs").Usage = "score `N` sequences at once (default: one for each core)"
 	cmd.Flags().StringVar(&flags.datasetPath, "dataset", "", "the `path` of the dataset that was tracked, for scores and detections")
 	flags.dataset.registerAll(cmd)
 	return cmd
 }
 
-func (f *reportFlags) check(cmd *cobra.Command, results string) error {
+func (f *reportFlags) check(cmd *cobra.Command) error {
 	for _, name := range []string{"join", "detections", "embeddings", "camera-motion", "format", "rules", "truth-classes", "labelled-frames", "match-distance"} {
 		if f.datasetPath == "" && cmd.Flags().Changed(name) {
 			return usagef("--%s is about the dataset; name that with --dataset", name)
 		}
 	}
-	if info, err := os.Stat(results); err == nil && !info.IsDir() {
-		return usagef("%s is a file; give the folder that holds the tracks", results)
-	}
-	f.output.out = cmp.Or(f.output.out, results)
-	return f.output.check()
+	return nil
 }
 
 func (f *reportFlags) report(cmd *cobra.Command, results string) (err error) {
 	ctx := cmd.Context()
-	if err := f.check(cmd, results); err != nil {
+	if err := f.check(cmd); err != nil {
 		return err
 	}
 	r := batch.Report{Title: shortNames([]string{results})[0], Slots: f.output.slots()}
 	if r.Given, err = f.dataset.options(); err != nil {
 		return err
 	}
-	store, err := storage.Open(ctx, results)
+	place, err := locateResults(ctx, results)
 	if err != nil {
 		return err
 	}
-	if r.Results, err = batch.OpenResults(ctx, store); err != nil {
+	f.output.out = cmp.Or(f.output.out, place.folder)
+	if err := f.output.check(); err != nil {
 		return err
 	}
-	r.Reading = overlaid(r.Results.Reading(), r.Given)
-	if f.datasetPath == "" {
-		r.Sequences, err = f.chosen(r.Results.Names())
-	} else if err = f.findDataset(ctx, &r); r.Data != nil {
+	if r.Results, r.Reading = place.own, r.Given; r.Results != nil {
+		r.Reading = overlaid(r.Results.Reading(), r.Given)
+	}
+	if place.only != "" && !r.Reading.Join { // a recording is alone, and --sequences chooses its parts
+		f.dataset.sequences = []string{place.only}
+	}
+	if f.datasetPath != "" {
+		if err := f.findDataset(ctx, &r); err != nil {
+			return err
+		}
 		defer r.Data.Close()
 		printRemarks(cmd.ErrOrStderr(), r.Data.Remarks)
+	}
+	if r.Results == nil {
+		var files io.Closer
+		if r.Results, files, err = place.findOthers(r.Data, r.Given.Columns); err != nil {
+			return err
+		}
+		defer files.Close()
+	}
+	if r.Data != nil {
+		err = r.Match(len(f.dataset.sequences) == 0 && f.dataset.seqmap == "")
+	} else {
+		r.Sequences, err = f.chosen(r.Results.Names())
 	}
 	if err != nil {
 		return err
@@ -110,16 +125,17 @@ func overlaid(options, given dataset.Options) (both dataset.Options) {
 }
 
 func (f *reportFlags) findDataset(ctx context.Context, r *batch.Report) (err error) {
-	f.dataset.reading, f.dataset.forScoring = r.Reading, !r.Results.HasOwn()
+	isOwn := r.Results != nil && r.Results.HasOwn()
+	f.dataset.reading, f.dataset.forScoring = r.Reading, !isOwn
 	if r.Data, err = f.dataset.find(ctx, f.datasetPath); err != nil {
 		return err
 	}
-	if name := shortNames([]string{f.datasetPath})[0]; r.Results.HasOwn() {
+	if name := shortNames([]string{f.datasetPath})[0]; isOwn {
 		r.Title = name
 	} else {
 		r.Title += " on " + name
 	}
-	return r.Match(len(f.dataset.sequences) == 0 && f.dataset.seqmap == "")
+	return nil
 }
 
 // chosen applies --sequences where there is no dataset to do so.
@@ -145,7 +161,7 @@ func (f *reportFlags) chosen(names []string) (sequences []dataset.Sequence, err 
 
 // reportReport is the output of `report --json`.
 type reportReport struct {
-	Report string            `json:"report"`
+	Report string            `json:"report,omitempty"`
 	Failed map[string]string `json:"failed"`
 }
 
@@ -156,10 +172,13 @@ func (f *reportFlags) print(cmd *cobra.Command, outcomes []report.Sequence) erro
 			document.Failed[o.Name] = o.Failure
 		}
 	}
+	if len(document.Failed) == len(outcomes) {
+		document.Report = ""
+	}
 	err := report.Listed("", nil, outcomes).WriteRemarks(cmd.ErrOrStderr())
 	if f.output.asJSON {
 		err = errors.Join(err, printJSON(cmd.OutOrStdout(), document))
-	} else {
+	} else if document.Report != "" {
 		fmt.Fprintln(cmd.OutOrStdout(), "Report:", f.output.place(job.ReportKey))
 	}
 	return cmp.Or(err, someFailed(len(document.Failed), len(outcomes)))

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/synth"
 )
 
@@ -18,7 +19,10 @@ type reportPage struct {
 		Doubts           *struct{ Count int }
 		Settings         map[string]any
 		Missing          int
-		Sequences        []struct {
+		Counts           struct {
+			Totals []struct{ Counts map[string]int }
+		}
+		Sequences []struct {
 			Size *struct{ Tracks, Boxes, LastFrame int }
 		}
 	}
@@ -29,6 +33,8 @@ type reportPage struct {
 		HasDetections       bool
 		TruthIDs, ResultIDs []string
 		Names               map[string]string
+		Counts              struct{ Events []any }
+		Parts               count.Parts
 	}
 }
 
@@ -133,8 +139,91 @@ func TestReportOfAnotherTracker(t *testing.T) {
 	}
 	command(t, 0, "report", results, "--out", out, "--frame-offset", "1", "--sequences", "h*")
 	command(t, exitFailed, "report", results, "--out", out, "--sequences", "yard")
-	if _, stderr := command(t, exitFailed, "report", results, "--dataset", reportData(t, 1)); !strings.Contains(stderr, "give the dataset that was tracked") {
+	if _, stderr := command(t, exitFailed, "report", results, "--dataset", reportData(t, 1)); !strings.Contains(stderr, "no results found") {
 		t.Errorf("another dataset gives:\n%s", stderr)
+	}
+}
+
+func TestReportTakesResultsAsEvalDoes(t *testing.T) {
+	data, own, other := reportData(t, 3), t.TempDir(), t.TempDir()
+	command(t, 0, "track", data, "--out", own, "--sequences", "plaza,panning")
+	table := putFile(t, "video,frame,id,left,top,width,height\nplaza,1,7,10,10,20,40\ncrossing,2,7,10,10,20,40\n", other, "data", "all.csv")
+	for _, test := range []struct {
+		args         []string
+		folder, want string
+		replays      int
+	}{
+		{[]string{filepath.Join(own, "tracks")}, own, "health settings tracks", 2},
+		{[]string{filepath.Join(own, "tracks", "plaza.txt"), "--dataset", data}, own, "scores health settings detections tracks", 1},
+		{[]string{other}, other, "tracks", 2},
+		{[]string{table, "--dataset", data}, filepath.Dir(table), "scores tracks", 2},
+	} {
+		command(t, 0, append([]string{"report"}, test.args...)...)
+		if page := readReport(t, test.folder); page.has() != test.want || len(page.Replays) != test.replays {
+			t.Errorf("%v: the page has %s, and %d replays", test.args, page.has(), len(page.Replays))
+		}
+	}
+	if _, stderr := command(t, exitFailed, "report", data); !strings.Contains(stderr, "is a dataset") {
+		t.Errorf("a dataset gives:\n%s", stderr)
+	}
+	before := readReport(t, other).text
+	putFile(t, "1,7,x\n", table)
+	if command(t, exitFailed, "report", other); readReport(t, other).text != before {
+		t.Error("a report of nothing replaced a good one")
+	}
+}
+
+func TestReportShowsOnlyTheCountsOfItsTracks(t *testing.T) {
+	data, out := reportData(t, 3), t.TempDir()
+	regions := putFile(t, "zones: {all: [[0, 0], [2000, 0], [2000, 2000], [0, 2000]]}", t.TempDir(), "regions.yaml")
+	// want compares the page in a folder with the rows of its events.csv that begin with a prefix.
+	want := func(folder, prefix, warning string, args ...string) {
+		t.Helper()
+		_, stderr := command(t, 0, args...)
+		table, _ := os.ReadFile(filepath.Join(folder, "events.csv"))
+		page, events, total := readReport(t, folder), 0, 0
+		for _, replay := range page.Replays {
+			events += len(replay.Counts.Events)
+		}
+		for _, row := range page.Runs[0].Counts.Totals {
+			total += row.Counts["enter"] + row.Counts["leave"]
+		}
+		rows := strings.Count(strings.TrimSpace(string(table)), "\n"+prefix)
+		if events != rows || total != rows || rows == 0 && warning == "" || !strings.Contains(stderr, warning) || !strings.Contains(page.text, warning) {
+			t.Errorf("%v: %d events and a total of %d for %d rows, or no word of %q:\n%s", args, events, total, rows, warning, stderr)
+		}
+	}
+	want(out, "", "reaches outside", "track", data, "--out", out, "--sequences", "p*", "--report", "--regions", regions)
+	want(out, "plaza,", "reaches outside", "report", out, "--sequences", "plaza")
+	command(t, 0, "count", out, "--out", out, "--regions", putFile(t, "zones: {all: [[0, 0], [640, 0], [640, 480], [0, 480]]}", regions))
+	if want(out, "", "", "report", out); strings.Contains(readReport(t, out).text, "reaches outside") {
+		t.Error("the page warns of a region that has been mended")
+	}
+	changed := putFile(t, "1,7,10,10,20,40,1,-1,-1,-1\n", out, "tracks", "panning.txt")
+	want(out, "plaza,", "the counts leave out panning", "report", out)
+
+	elsewhere := t.TempDir()
+	other := filepath.Join(t.TempDir(), "hall.txt")
+	if err := os.Rename(changed, other); err != nil {
+		t.Fatal(err)
+	}
+	command(t, 0, "count", other, "--regions", regions, "--out", elsewhere, "--image-size", "640x480")
+	if want(elsewhere, "", "", "report", other, "--out", elsewhere); readReport(t, elsewhere).Replays[0].Width != 640 {
+		t.Error("the image size that count was given is lost")
+	}
+	putFile(t, "sequence;region\n", elsewhere, "events.csv")
+	want(elsewhere, "", "is not as rfstrack wrote it", "report", other, "--out", elsewhere)
+}
+
+func TestReportOfARecording(t *testing.T) {
+	data, out := t.TempDir(), t.TempDir()
+	for _, name := range []string{"clip2.txt", "clip10.txt"} {
+		putFile(t, "1,-1,10,10,20,40,0.9\n2,-1,11,10,20,40,0.9\n3,-1,12,10,20,40,0.9\n", data, name)
+	}
+	command(t, 0, "track", data, "--out", out, "--join", "--frame-rate", "10")
+	command(t, 0, "report", out, "--dataset", data)
+	if replay := readReport(t, out).Replays[0]; replay.Last != 6 || !replay.HasDetections || replay.Parts.Of(5).Name != "clip10" || replay.Parts.Of(5).Frame != 2 {
+		t.Errorf("got %+v", replay)
 	}
 }
 

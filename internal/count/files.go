@@ -2,6 +2,7 @@ package count
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"encoding/csv"
 	"encoding/json"
@@ -61,6 +62,8 @@ type Description struct {
 	Height    float64 `json:"height,omitempty"`
 	FrameRate float64 `json:"frameRate,omitempty"`
 	Parts     Parts   `json:"parts,omitempty"`
+	// Warnings are those of the counter.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Parts are those of a joined recording, in order.
@@ -85,17 +88,21 @@ func (v *Video) part(frame int) dataset.Part {
 }
 
 func describe(sequence string, v *Video) Description {
-	d := Description{Sequence: sequence, Frames: v.Frames, Width: v.Width, Height: v.Height, FrameRate: v.FrameRate}
+	return Description{Sequence: sequence, Frames: v.Frames, Width: v.Width, Height: v.Height, FrameRate: v.FrameRate, Parts: v.Parts()}
+}
+
+// Parts returns none unless the video is a joined recording.
+func (v *Video) Parts() (parts Parts) {
 	for frame := v.Frames; frame > 0; {
 		part := v.part(frame)
 		if part.Name == "" {
 			break
 		}
 		frame -= max(1, part.Frame)
-		d.Parts = append(d.Parts, Parts{{part.Name, frame + 1}}...)
+		parts = append(parts, Parts{{part.Name, frame + 1}}...)
 	}
-	slices.Reverse(d.Parts)
-	return d
+	slices.Reverse(parts)
+	return parts
 }
 
 // Writers returns a function that writes each of the files, by its key. Each ranges over the sequences, which come in order of name.
@@ -204,11 +211,17 @@ func Load(folder fs.FS) (*Stored, error) {
 	return stored, nil
 }
 
-// Row is a row of events.csv. Of its event, [ScanEvents] reads Region, ID, Frame, Kind, Class, Name and Cause.
+// Row is a row of events.csv. Of its event, [ScanEvents] reads Region, ID, Frame, Seconds, Kind, Class, Name and Cause.
 type Row struct {
-	// Time is the cell as it is written.
-	Sequence, ClassName, Time string
+	Sequence, ClassName string
+	// Clock is that of Seconds.
+	Clock dataset.Clock
 	Event
+}
+
+// Rows reads a sequence's events back.
+func (t *Tables) Rows() iter.Seq2[Row, error] {
+	return ScanEvents(io.MultiReader(strings.NewReader(eventsHeader), bytes.NewReader(t.Events)))
 }
 
 // ScanEvents reads events.csv. An error is the last thing that it yields.
@@ -236,7 +249,8 @@ func scanEvents(r io.Reader, yield func(Row) bool) error {
 		} else if err != nil {
 			return err
 		}
-		row := Row{export.Untext(cells[0]), export.Untext(cells[7]), cells[5], Event{Region: export.Untext(cells[1]), Kind: Kind(cells[4]), Name: export.Untext(cells[8]), Cause: Cause(cells[9])}}
+		row := Row{export.Untext(cells[0]), export.Untext(cells[7]), dataset.NoClock, Event{Region: export.Untext(cells[1]), Kind: Kind(cells[4]), Name: export.Untext(cells[8]), Cause: Cause(cells[9])}}
+		row.Clock, row.Seconds = export.ParseTime(cells[5])
 		var errs [3]error
 		row.ID, errs[0] = strconv.Atoi(cells[2])
 		row.Frame, errs[1] = strconv.Atoi(cells[3])

@@ -102,6 +102,17 @@ func matches(pattern, sequence string) bool {
 	return matched || pattern == sequence
 }
 
+// Matching returns, in order, the keys of Sequences that apply to a sequence.
+func (f *File) Matching(sequence string) (patterns []string) {
+	for pattern := range f.Sequences {
+		if matches(pattern, sequence) {
+			patterns = append(patterns, pattern)
+		}
+	}
+	slices.Sort(patterns)
+	return patterns
+}
+
 // For returns the regions of a sequence, which may be none. It fails if two parts of the file contradict each other there.
 func (f *File) For(sequence string) (Regions, error) {
 	if f.Version > version {
@@ -109,13 +120,7 @@ func (f *File) For(sequence string) (Regions, error) {
 	}
 	all := Regions{Lines: map[string][]Point{}, Zones: map[string][]Point{}}
 	_ = all.add(Regions{Lines: f.Lines, Zones: f.Zones}) // Parse has checked these
-	var matching []string
-	for pattern := range f.Sequences {
-		if matches(pattern, sequence) {
-			matching = append(matching, pattern)
-		}
-	}
-	for _, pattern := range slices.Sorted(slices.Values(matching)) {
+	for _, pattern := range f.Matching(sequence) {
 		if err := all.add(f.Sequences[pattern]); err != nil {
 			return Regions{}, fmt.Errorf("sequence %q gets %w, the second time from %q; remove one of them", sequence, err, pattern)
 		}

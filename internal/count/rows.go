@@ -84,6 +84,7 @@ func (p *Path) Append(dst []byte) []byte {
 // Tables turns a sequence's result into rows. It fails if the bins are too many.
 func (r *Result) Tables(sequence string) (*Tables, error) {
 	t := &Tables{Description: describe(sequence, &r.Video)}
+	t.Warnings = r.Warnings
 	type group struct {
 		region string
 		class  int

@@ -45,6 +45,21 @@ func AppendTime(dst []byte, clock dataset.Clock, seconds float64) []byte {
 	return dst
 }
 
+// ParseTime undoes AppendTime. What is no time has no clock.
+func ParseTime(text string) (dataset.Clock, float64) {
+	if seconds, err := strconv.ParseFloat(text, 64); err == nil {
+		return dataset.RelativeClock, seconds
+	}
+	local, isUTC := strings.CutSuffix(text, "Z")
+	date, err := time.Parse("2006-01-02T15:04:05", local)
+	if err != nil {
+		return dataset.NoClock, 0
+	} else if isUTC {
+		return dataset.UTCClock, float64(date.UnixMicro()) / 1e6
+	}
+	return dataset.LocalClock, float64(date.UnixMicro()) / 1e6
+}
+
 // Text returns a user's text as a cell of CSV. It puts an apostrophe before one that a spreadsheet would run as a formula.
 func Text(text string) string {
 	if text = strings.ToValidUTF8(text, "\ufffd"); startsFormula(text) {

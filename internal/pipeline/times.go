@@ -4,10 +4,9 @@ import (
 	"maps"
 	"slices"
 	"strconv"
-	"strings"
-	"time"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/export"
 )
 
 // Times is what the table of tracks tells of a sequence's time.
@@ -35,19 +34,12 @@ func (t *Times) add(header, row []string) {
 	t.addStamp(last, cell("last_time"))
 }
 
-// addStamp undoes export.AppendTime.
 func (t *Times) addStamp(frame int, text string) {
-	local, isUTC := strings.CutSuffix(text, "Z")
-	seconds, err := strconv.ParseFloat(text, 64)
-	if date, dateErr := time.Parse("2006-01-02T15:04:05", local); dateErr == nil {
-		if t.Clock, seconds = dataset.LocalClock, float64(date.UnixMicro())/1e6; isUTC {
-			t.Clock = dataset.UTCClock
-		}
-	} else if err != nil {
+	clock, seconds := export.ParseTime(text)
+	if clock == dataset.NoClock {
 		return
-	} else {
-		t.Clock = dataset.RelativeClock
 	}
+	t.Clock = clock
 	if t.stamps == nil {
 		t.stamps = map[int]float64{}
 	}

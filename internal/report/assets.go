@@ -14,7 +14,7 @@ var (
 		"dom.js", "table.js", "plot.js", "health.js", "replay.js", "counts.js", "timeline.js",
 		"timing.js", "media.js", "player.js", "paths.js", "lists.js", "viewer.js",
 	}
-	reportScripts = []string{"data.js", "charts.js", "sweep.js", "main.js"}
+	reportScripts = []string{"data.js", "charts.js", "sweep.js", "events.js", "regions.js", "editor.js", "main.js"}
 )
 
 // PlayerScript returns the script that a page's own follows. It defines unpack, for what [Pack] returns, and the Viewer that plays the result.

@@ -3,11 +3,13 @@ package report
 import (
 	"fmt"
 	"io"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/go-rod/rod/lib/input"
 
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/metrics"
 )
 
@@ -39,6 +41,23 @@ func testThinnedReplay(t *testing.T, open opener) {
 	}`).Str()
 	if want := "17 48 0 1-61,62-100 170 200"; got != want {
 		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func testRecording(t *testing.T, open opener) {
+	parts := count.Parts{{Name: "before", First: 1}, {Name: "even", First: 201}, {Name: "after", First: 301}}
+	page := open.replay(Replay{Frames: 400, Width: 640, Height: 480, FrameRate: 10, Parts: parts})
+	page.pickVideo(filepath.Join("testdata", "even.webm"))
+	page.await("#image-note", "100 video frames of part even")
+	page.await("#frame", "201")
+	page.wantPicture(212, 11)
+	page.await(".tally", "even, frame 12 · 0 tracks")
+
+	// Outside its part, the video must not set the pace.
+	page.MustEval(`async () => { await state.viewer.seek(350); state.viewer.play(true, 352); }`)
+	page.await("#play", "Play")
+	if got := page.MustEval(`() => state.viewer.backdrop.source.element.currentTime`).Num(); got > 1.2 {
+		t.Errorf("the video ran on to %g s", got)
 	}
 }
 

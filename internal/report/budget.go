@@ -18,12 +18,14 @@ type budget struct {
 	Detections int `json:"-"`
 	// Rows counts the lines of the tables of sequences, over all variants.
 	Rows int `json:"rows"`
+	// Events counts the crossings, entries and exits of all replays; each takes about 30 bytes. A replay has all of its own or none.
+	Events int `json:"-"`
 }
 
 // MaxDetections is the most detections that a page has room for, besides the unexplained ones.
 const MaxDetections = 500_000
 
-var pageBudget = budget{Boxes: 2_000_000, Replays: 100, Detections: MaxDetections, Rows: 2_000}
+var pageBudget = budget{Boxes: 2_000_000, Replays: 100, Detections: MaxDetections, Rows: 2_000, Events: 300_000}
 
 // candidate is a sequence of a variant that could be replayed.
 type candidate struct {

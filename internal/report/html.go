@@ -63,6 +63,7 @@ type pageRun struct {
 	HealthRows   []pageHealth `json:"healthRows"`
 	Doubts       *doubtSums   `json:"doubts,omitempty"`
 	Doubtful     []pageDoubts `json:"doubtful"`
+	Counts       *pageCounts  `json:"counts,omitempty"`
 }
 
 type pageHealth struct {
@@ -210,6 +211,11 @@ func (run *pageRun) addHealth(d *digest) {
 func (p *page) write(w io.Writer, variants []Variant, wanted []candidate, load Loader) (err error) {
 	if p.Replays, p.Refused, err = p.Budget.loadReplays(wanted, variants, load); err != nil {
 		return err
+	}
+	for run, room := 0, p.Budget.Events; run < len(variants); run++ {
+		if room, err = p.addCounts(run, variants[run].Summary, room); err != nil {
+			return err
+		}
 	}
 	data, err := json.Marshal(p) // escapes <, > and &, so no name can end the script element
 	if err != nil {

@@ -3,6 +3,7 @@ package report
 import (
 	"errors"
 
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/metrics"
 )
 
@@ -18,6 +19,7 @@ type Replay struct {
 	// The rest is zero where unknown.
 	Frames                   int
 	Width, Height, FrameRate float64
+	Parts                    count.Parts
 	// Predicted has the results without a detection, and Classes the name of each track's class.
 	Predicted map[BoxKey]bool
 	Classes   map[int64]string

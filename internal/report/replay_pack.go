@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/metrics"
 )
@@ -26,13 +27,14 @@ const doubtsPerReplay = 300
 
 // packedReplay is a Replay as page/replay.js reads it.
 type packedReplay struct {
-	Run       int     `json:"run"`
-	Sequence  string  `json:"sequence"`
-	First     int     `json:"first"`
-	Last      int     `json:"last"`
-	Width     float64 `json:"width"`
-	Height    float64 `json:"height"`
-	FrameRate float64 `json:"frameRate"`
+	Run       int         `json:"run"`
+	Sequence  string      `json:"sequence"`
+	First     int         `json:"first"`
+	Last      int         `json:"last"`
+	Width     float64     `json:"width"`
+	Height    float64     `json:"height"`
+	FrameRate float64     `json:"frameRate"`
+	Parts     count.Parts `json:"parts,omitempty"`
 	// Shape is that of every box. page/replay.js has the same numbers.
 	Shape geom.Shape `json:"shape"`
 	// Origin is nil if Width and Height are those of the image. Otherwise they span the boxes, and it is their left and top.
@@ -54,6 +56,8 @@ type packedReplay struct {
 	// Stride and Notes are those of the Replay. A stride applies to the true tracks too.
 	Stride int      `json:"stride"`
 	Notes  []string `json:"notes,omitempty"`
+	// Counts is nil unless the run has a Counting.
+	Counts *replayCounts `json:"counts,omitempty"`
 	// Boxes is a zlib stream of signed varints: the true tracks, then the result
 	// tracks. A track is its length and then, for each box, the change in frame,
 	// left, top, width, height, angle in thousandths and mark. A true box's mark is 0 for a miss, and
@@ -185,7 +189,7 @@ func (r Replay) match() ([]metrics.Pair, error) {
 
 // bounds returns the range of frames and the scene, from the boxes where they are unknown.
 func (r Replay) bounds() packedReplay {
-	p := packedReplay{First: 1, Last: max(r.Frames, 1), Width: r.Width, Height: r.Height, FrameRate: r.FrameRate, Shape: r.Similarity.Shape, Names: r.Names}
+	p := packedReplay{First: 1, Last: max(r.Frames, 1), Width: r.Width, Height: r.Height, FrameRate: r.FrameRate, Parts: r.Parts, Shape: r.Similarity.Shape, Names: r.Names}
 	left, top, right, bottom := math.Inf(1), math.Inf(1), math.Inf(-1), math.Inf(-1)
 	var boxes, outside int
 	cover := func(frame int, box metrics.Box, angle float64) {

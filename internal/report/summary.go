@@ -74,6 +74,8 @@ type Summary struct {
 	Settings map[string]any
 	// Warnings are about no one sequence.
 	Warnings []string
+	// Counting is nil unless there are regions. Only the page shows it.
+	Counting *Counting
 	// sequences are shown and summed in their order. byName has them in the order of a JSON object's keys, or is nil if that is the same.
 	sequences, byName iter.Seq[Sequence]
 	// digest makes its pass on the first call.

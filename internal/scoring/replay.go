@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/health"
 	"github.com/rfstrack/rfstrack/internal/pipeline"
 	"github.com/rfstrack/rfstrack/internal/report"
@@ -52,11 +53,12 @@ func (f Finished) replayOfAny() (report.Replay, error) {
 	return replay, nil
 }
 
-// describe gives the replay the video's length, size and frame rate. Where the tracks came without them, the detections may tell.
+// describe gives the replay the video's length, size, frame rate and parts. Where the tracks came without them, the detections may tell.
 func (f Finished) describe(replay *report.Replay) {
-	if f.Video == (tracker.Video{}) && f.Sequence.Detections.Exists() {
+	if (f.Video == tracker.Video{} || f.Sequence.Recording != nil) && f.Sequence.Detections.Exists() {
 		if frames, err := dataset.Open(f.Data, f.Sequence, f.Options); err == nil { // the tracks play without them too
 			f.Frames, f.Video = cmp.Or(f.Frames, frames.Frames), frames.Video
+			replay.Parts = new(count.VideoOf(frames, nil)).Parts()
 			_ = frames.Close() // it was only read
 		}
 	}

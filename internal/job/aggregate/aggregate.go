@@ -121,6 +121,7 @@ func (g *aggregation) publish(ctx context.Context) (err error) {
 // writeVariant returns the variant's files that belong to no one task, its manifest included.
 func (g *aggregation) writeVariant(ctx context.Context, index int, summary report.Summary) ([]job.File, error) {
 	variant := g.Plan.Variants[index]
+	summary.Counting = g.counting(index)
 	load := func(_, sequence string) (report.Replay, error) { return g.replay(ctx, index, sequence) }
 	writers := map[string]func(io.Writer) error{
 		variant.Key(job.SummaryJSON):   summary.WriteJSON,
@@ -150,6 +151,7 @@ func (g *aggregation) writeSweep(ctx context.Context, sweep report.Sweep) error 
 			return err
 		}
 		files = append(files, own...)
+		variant.Summary.Counting = g.counting(index)
 		sweep.Variants[index].Summary = variant.Summary.ForSweep(len(sweep.Variants))
 	}
 	load := func(variant, sequence string) (report.Replay, error) {

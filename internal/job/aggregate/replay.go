@@ -37,7 +37,7 @@ func (g *aggregation) loadReplay(ctx context.Context, index int) (report.Replay,
 	task, record := g.replayed.Task(index), g.Record(index)
 	detail := g.Detail(index)
 	finished := scoring.Finished{
-		Sequence: task.Sequence.Sequence, Options: g.Plan.Reading, Frames: record.Frames, Health: record.Health, Taken: detail.Taken,
+		Sequence: task.Sequence.Sequence, Options: g.Plan.Reading, Frames: record.Frames, Video: record.Video, Health: record.Health, Taken: detail.Taken,
 		Names:  pipeline.Names{Individuals: pipeline.Individuals(record.Sequence, detail.Table)},
 		Tracks: func() (io.ReadCloser, error) { return g.open(ctx, record.Tracks), nil },
 	}
@@ -55,6 +55,14 @@ func (g *aggregation) loadReplay(ctx context.Context, index int) (report.Replay,
 	finished.Data = g.shared.For(task).Over(version.FS)
 	replay, err := finished.Replay()
 	return replay, version.Check(ctx, err)
+}
+
+// counting returns nil for a job without regions.
+func (g *aggregation) counting(variant int) *report.Counting {
+	if g.Plan.Regions == nil {
+		return nil
+	}
+	return report.CountingOf(g.Plan.Regions, g.tables(variant))
 }
 
 // open returns a reader that fails at its end if the file is not the recorded one.

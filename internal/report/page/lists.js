@@ -6,11 +6,12 @@ const chip = (id, colour = MUTED) => html('span', { class: 'chip', style: `backg
 const trackChip = (track) => chip(track.id, track.colour);
 const when = (frame) => html('span', { class: 'when' }, String(frame));
 
-// listsOf returns a replay's lists. A place has a frame and what to focus on, and show gives its line.
+// listsOf returns a replay's lists, after any that the page has given it. A place has a frame and what to focus on, and show gives its line.
 function listsOf(replay) {
   const { truth, switches, doubts, doubtCount, results } = replay;
   const byFrame = (a, b) => a.frame - b.frame;
   return [
+    ...replay.lists ?? [],
     truth.length > 0 && {
       kind: 'switch', title: plural(switches.length, 'identity switch', 'identity switches'), headings: ['object', 'tracks'], places: switches, inOrderOfTime: true,
       show: ({ frame, focus, from, to }) => [when(frame), focus[0].id, html('span', { class: 'who' }, trackChip(from), '→', trackChip(to))],
@@ -31,7 +32,7 @@ function listsOf(replay) {
 
 class Lists {
   constructor(replay, jump) {
-    Object.assign(this, { jump, lists: listsOf(replay) });
+    Object.assign(this, { jump, replay, lists: listsOf(replay) });
     this.headings = html('div', { class: 'headings' });
     this.entries = html('div', { class: 'entries' });
     this.chooser = html('select', { id: 'lists', 'aria-label': 'List', onchange: () => this.open(this.lists[this.chooser.selectedIndex]) },
@@ -40,20 +41,22 @@ class Lists {
     this.open(this.lists[0]);
   }
 
-  open(list) {
+  // open shows a list, or of a long one the part around an index.
+  open(list, around = 0) {
+    const start = Math.max(around - LISTED_PLACES / 2, 0);
     this.list = list;
     this.chooser.selectedIndex = this.lists.indexOf(list);
     this.headings.replaceChildren(when('frame'), list.headings[0], html('span', { class: 'who' }, list.headings[1]));
-    this.buttons = new Map(list.places.slice(0, LISTED_PLACES).map((place) =>
+    this.buttons = new Map(list.places.slice(start, start + LISTED_PLACES).map((place) =>
       [place, html('button', { class: `place ${list.kind}`, onclick: () => this.jump(place) }, list.show(place))]));
     this.entries.replaceChildren(...this.buttons.values());
-    if (list.places.length > LISTED_PLACES) this.entries.append(hint('The rest are on the timeline, and the key N goes on to them.'));
+    if (list.places.length > LISTED_PLACES) this.entries.append(hint('The keys N and P go on to the rest.'));
   }
 
   // select marks a place in its list, or else the track that it is on.
   select(place) {
     const list = this.lists.find(({ places }) => places.includes(place));
-    if (list && list !== this.list) this.open(list);
+    if (list && !this.buttons.has(place)) this.open(list, list.places.indexOf(place));
     this.buttons.get(this.current)?.removeAttribute('aria-current');
     this.current = list ? place : this.list.kind === 'track' && this.list.places.find(({ focus }) => focus[0] === place.focus?.[0]);
     const button = this.buttons.get(this.current), { scrollTop, clientHeight } = this.entries;
@@ -65,7 +68,8 @@ class Lists {
   // step goes on from the chosen place, or in a list in order of time from the frame, if the user has moved away.
   step(direction, frame) {
     const { inOrderOfTime } = this.list, places = direction > 0 ? this.list.places : [...this.list.places].reverse();
-    const current = !inOrderOfTime || this.current?.frame === frame ? places.indexOf(this.current) : -1;
+    const stays = Math.abs(this.current?.frame - frame) <= (this.current?.play ? reachOf(this.replay) : 0);
+    const current = !inOrderOfTime || stays ? places.indexOf(this.current) : -1;
     const next = current >= 0 || !inOrderOfTime ? places[current + 1] : places.find((place) => (place.frame - frame) * direction > 0);
     if (next) this.jump(next);
   }

@@ -1,8 +1,11 @@
 // Lays the page out, and keeps the chosen run and sequence.
 
 const NAMED_OMISSIONS = 12;
-const state = { run: 0, allScores: false, viewer: null, opening: null, backdrops: new Map() };
-const slots = { sequences: html('div'), health: html('div'), doubts: html('div'), classes: html('div'), replay: html('div'), settings: html('div') };
+const state = { run: 0, allScores: false, viewer: null, editor: null, opening: null, backdrops: new Map() };
+const countedFile = report.runs.find((run) => run.counts)?.counts.regions ?? {};
+// A region keeps the name under which it was counted until it is moved.
+const drawing = { file: countedFile, regions: regionsIn(countedFile).map((region) => ({ ...region, counted: region.name })), saved: null };
+const slots = { sequences: html('div'), health: html('div'), doubts: html('div'), classes: html('div'), counts: html('div'), replay: html('div'), settings: html('div') };
 const currentRun = () => report.runs[state.run];
 const ownReplays = () => report.replays.filter(({ run }) => run === state.run);
 const replayOf = (name) => ownReplays().find(({ sequence }) => sequence === name);
@@ -51,11 +54,11 @@ function runChooser() {
 
 const chooserBar = () => report.kind !== 'single' && html('div', { class: 'bar' }, runChooser());
 
-// revealReplay opens a replay, and plays the doubt at a position, if one is given.
-async function revealReplay(packed, position) {
+// revealReplay opens a replay, and plays the place that placeIn finds in it, if that is given.
+async function revealReplay(packed, placeIn) {
   if (state.viewer?.packed !== packed) await openReplay(packed);
   slots.replay.parentElement.scrollIntoView();
-  if (position != null && state.viewer?.packed === packed) state.viewer.jump(state.viewer.replay.doubts[position]);
+  if (placeIn && state.viewer?.packed === packed) state.viewer.jump(placeIn(state.viewer.replay));
 }
 
 function sequenceName(row) {
@@ -112,7 +115,7 @@ function showDoubts() {
   slots.doubts.replaceChildren(html('div', {}, chooserBar(), doubts ? [
     hint(`${plural(doubts.count, 'moment')} at which a track may have passed to another object.`,
       doubts.count > 0 && ` Their probabilities add up to ${plural(Math.round(doubts.expected), 'error')}. Click a frame to play that moment.`),
-    doubts.count > 0 && doubtTable(run, ownReplays(), revealReplay), doubts.judged && calibration(doubts.judged),
+    doubts.count > 0 && doubtTable(run, ownReplays(), (packed, position) => revealReplay(packed, (replay) => replay.doubts[position])), doubts.judged && calibration(doubts.judged),
   ] : hint(`This ${runNoun} was not tracked offline.`)));
 }
 
@@ -152,15 +155,25 @@ async function openReplay(packed) {
   if (opening !== state.opening) return;
   const previous = state.viewer, own = ownReplays(), run = currentRun();
   previous?.close();
+  if (replay) {
+    const events = eventsOf(replay);
+    Object.assign(replay, { events, lists: events?.length ? [eventList(events)] : [], regions: regionsFor(replay, regionsIn(countedFile)) });
+  }
   state.viewer = replay && Object.assign(new Viewer(replay, state.backdrops, previous?.replay.sequence === replay.sequence ? previous.frame : null), { packed });
+  state.editor = replay && new RegionEditor(state.viewer, drawing);
+  state.viewer?.element.querySelector('.screen').after(state.editor.element);
   const label = ({ sequence }) => {
     const named = ({ name }) => name === sequence;
     const hota = scoreOf(run.sequences.find(named)?.scores, 'HOTA'), explained = scoreOf(run.healthRows.find(named)?.health, 'explained');
     return sequence + (hota != null ? ` (HOTA ${hota.toFixed(2)})` : explained != null ? ` (${explained.toFixed(1)}% explained)` : '');
   };
-  slots.replay.replaceChildren(html('div', {},
-    html('div', { class: 'bar' }, runChooser(), replay && dropdown('Sequence', own.map(label), own.indexOf(packed), (i) => openReplay(own[i]))),
-    state.viewer?.element, omissions()));
+  const chooser = (labelOf) => replay && dropdown('Sequence', own.map(labelOf), own.indexOf(packed), (i) => openReplay(own[i]));
+  slots.counts.replaceChildren(html('div', {}, run.counts && [
+    chooserBar(), totalsTable(run), replay && [
+      html('div', { class: 'bar heading' }, html('h3', {}, 'Over time'), run.total > 1 && chooser(({ sequence }) => sequence)),
+      tallyFigures(replay, replay.regions, (event) => revealReplay(packed, () => event)),
+    ]]));
+  slots.replay.replaceChildren(html('div', {}, html('div', { class: 'bar' }, runChooser(), chooser(label)), state.viewer?.element, omissions()));
 }
 
 // showSettings folds away the settings that have the preset's value, and are not swept.
@@ -189,7 +202,7 @@ function routeKey(event) {
   if (!viewer || event.ctrlKey || event.metaKey || event.altKey || target.matches('select, input:not([type=range])')) return;
   if (event.key === ' ' && target.matches('summary, button:not(.place)')) return;
   const { top, bottom } = viewer.element.getBoundingClientRect();
-  if (bottom > 0 && top < window.innerHeight && viewer.press(event)) event.preventDefault();
+  if (bottom > 0 && top < window.innerHeight && (state.editor.press(event) || viewer.press(event))) event.preventDefault();
 }
 
 function layOut() {
@@ -200,8 +213,10 @@ function layOut() {
     (byHealth ? slots.health : slots.sequences).parentElement.scrollIntoView();
   };
   const health = report.runs.some((run) => run.health) && section('health', 'Health', slots.health);
+  const counts = report.runs.some((run) => run.counts?.totals.length) && section('counted', 'Counts', slots.counts);
   fill(document.querySelector('main'), {}, [
     header(), alerts(), headline(),
+    report.kind === 'single' && counts,
     report.kind !== 'single' && section('ranking', report.kind !== 'sweep' ? 'Combined scores' : anyScored ? 'Ranking' : 'Variants',
       byHealth && hint('Without ground truth, the variants are not ranked.'), rankingTable(reveal)),
     report.kind === 'sweep' && (anyScored || byHealth) && section('sweep', `${byHealth ? 'Health' : 'Scores'} against settings`,
@@ -216,6 +231,7 @@ function layOut() {
     report.kind !== 'single' && !byHealth && section('scores', 'Scores by sequence', slots.sequences),
     byHealth && health,
     report.runs.some((run) => run.doubts) && section('doubts', 'Doubts', slots.doubts),
+    report.kind !== 'single' && counts,
     section('replay', 'Replay', slots.replay),
     !byHealth && health,
     report.runs.some((run) => run.settings) && section('settings', 'Settings', slots.settings),

@@ -150,11 +150,17 @@ class Video {
   }
 }
 
+// spanOf returns the frames that a file shows: those of the recording's part that it is named after, or else all.
+function spanOf({ first, last, parts = [] }, fileName) {
+  const i = parts.findIndex(({ name }) => fileName && name.split('/').at(-1) === fileName.replace(/\.\w+$/, ''));
+  return i < 0 ? { first, last } : { first: parts[i].firstFrame, last: (parts[i + 1]?.firstFrame ?? last + 1) - 1, part: parts[i].name };
+}
+
 // Backdrop lets the user pick pictures, and says which of them belongs to which frame.
 class Backdrop {
   // choices remembers what was picked for each sequence, for when the user comes back or changes the run.
   constructor(replay, choices, changed) {
-    Object.assign(this, { replay, choices, changed, source: null });
+    Object.assign(this, { replay, choices, changed, source: null, span: spanOf(replay) });
     const picker = (id, label, attributes, kind) => {
       const input = html('input', { id, type: 'file', hidden: true, ...attributes, onchange: () => {
         if (input.files.length) this.use({ kind, files: [...input.files] });
@@ -176,6 +182,7 @@ class Backdrop {
     const source = await (kind === 'video' ? Video.open(files[0], choice.rate ?? frameRateOf(replay)).catch(() => null) : choice.images ?? new Images(files, replay.sequence));
     if (this.choice !== choice) return source?.close();
     this.source = source;
+    this.span = spanOf(replay, kind === 'video' && files[0].name);
     if (source) {
       choice.start ??= 1;
       choice.stride ??= this.likelyStride();
@@ -188,13 +195,13 @@ class Backdrop {
 
   // likelyStride is above 1 where the sequence has a lower frame rate than the video, and the video is long enough for that.
   likelyStride() {
-    const { first, last, frameRate } = this.replay, ratio = this.source.rate / frameRate;
+    const { first, last } = this.span, { frameRate } = this.replay, ratio = this.source.rate / frameRate;
     const stride = Math.abs(ratio / Math.round(ratio) - 1) < 0.02 ? Math.round(ratio) : Number(ratio.toFixed(4));
     return frameRate > 0 && ratio > 1.1 && (last - first - 1) * stride < this.source.count ? stride : 1;
   }
 
   describe() {
-    const { source, choice } = this, frames = this.replay.last - this.replay.first + 1, count = html('span', {}, plural(source.count, source.noun));
+    const { source, choice, span } = this, frames = span.last - span.first + 1, count = html('span', {}, plural(source.count, source.noun));
     const field = (id, label, value, set) => html('label', { class: 'control' }, label,
       html('input', { id, type: 'number', min: 1, step: 'any', value, oninput: ({ target }) => {
         if (target.value > 0) set(Number(target.value));
@@ -205,7 +212,7 @@ class Backdrop {
     const unequal = source.count > 0 && (source.count !== frames || source.assumed);
     this.note.replaceChildren();
     fill(this.note, {}, [
-      html('span', {}, count, unequal && ` for ${plural(frames, 'frame')}`),
+      html('span', {}, count, unequal && ` for ${plural(frames, 'frame')}`, span.part && ` of part ${span.part}`),
       unequal && field('start', 'start at', choice.start, (n) => { choice.start = n; }),
       unequal && field('stride', 'take one in', choice.stride, (n) => { choice.stride = n; }),
       source.assumed && field('rate', 'assumed frame rate', source.rate, (n) => source.setRate((choice.rate = n))),
@@ -213,18 +220,21 @@ class Backdrop {
   }
 
   indexOf(frame) {
-    return Math.round(this.choice.start - 1 + (frame - this.replay.first) * this.choice.stride);
+    return Math.round(this.choice.start - 1 + (frame - this.span.first) * this.choice.stride);
   }
 
   async load(frame) {
-    return this.source ? this.source.load(this.indexOf(frame)) : null;
+    const index = this.source && this.indexOf(frame);
+    this.hasPicture = index >= 0 && index < this.source?.count;
+    return this.source ? this.source.load(index) : null;
   }
 
   // play has a video call present with each frame of the sequence and its picture, as long as wanted holds of the frame.
   async play(speed, wanted, present) {
-    const { source, choice, replay } = this;
+    const { source, choice, span } = this;
+    if (!this.hasPicture) return; // the video stands at some other frame
     await source?.play?.(speed, (index, take) => {
-      const frame = replay.first + Math.round((index - choice.start + 1) / choice.stride);
+      const frame = span.first + Math.round((index - choice.start + 1) / choice.stride);
       if (!wanted(frame)) return false;
       if (this.indexOf(frame) === index) present(frame, take());
       return true;

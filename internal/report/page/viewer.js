@@ -3,6 +3,7 @@
 const SPEEDS = [0.25, 0.5, 1, 2, 4], TIMELINE_FRAMES = [Infinity, 100000, 10000, 1000, 200];
 // A doubt is played from this many seconds before it to as many after.
 const DOUBT_SECONDS = 1;
+const reachOf = (replay) => Math.ceil(DOUBT_SECONDS * frameRateOf(replay));
 
 // Playback goes through the frames of a replay. A subclass has a backdrop, and paint(frame, image).
 class Playback {
@@ -48,7 +49,7 @@ class Viewer extends Playback {
     this.paths = new Paths(replay, reveal);
     this.backdrop = new Backdrop(replay, choices, async () => {
       this.play(false);
-      await this.show(this.frame);
+      await this.show(clamp(this.frame, this.backdrop.span.first, this.backdrop.span.last));
       this.paths.setImage(this.player.image);
     });
     this.tally = html('span', { class: 'tally' });
@@ -106,6 +107,8 @@ class Viewer extends Playback {
     const { tracks, matched, missed, unexplained } = this.player.draw(frame);
     const parts = this.judged ? [`${matched} matched`, `${missed} missed`, `${tracks - matched} false`] : [plural(tracks, 'track')];
     if (this.replay.detections) parts.push(`${unexplained} unexplained`);
+    const part = this.replay.parts?.findLast(({ firstFrame }) => firstFrame <= frame);
+    if (part) parts.unshift(`${part.name}, frame ${frame - part.firstFrame + 1}`);
     this.tally.textContent = parts.join(' · ');
     this.slider.value = this.frame;
     this.counter.textContent = frame;
@@ -119,7 +122,7 @@ class Viewer extends Playback {
 
   // jump goes to a place: a frame, if it has one, and what to focus on there. A doubt is played, and so is a place with play.
   jump(place, reveal = false) {
-    const focus = place.focus ?? [], reach = Math.ceil(DOUBT_SECONDS * frameRateOf(this.replay));
+    const focus = place.focus ?? [], reach = reachOf(this.replay);
     this.player.focus = focus;
     this.player.doubt = place.probability == null ? null : place;
     this.lists.select(place);

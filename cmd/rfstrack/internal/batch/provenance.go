@@ -8,8 +8,10 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"slices"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/health"
 	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/internal/output"
@@ -49,11 +51,16 @@ func (t *tracking) provenance(results []Tracked) *provenance {
 	for _, r := range results {
 		o := &origin{Failure: r.Failure}
 		if r.Failure == "" {
-			o = &origin{"", t.out.Written(r.Keys[0]), r.Frames, r.video, r.Health, r.taken, dataset.Remarks{Notes: r.Notes, Warnings: r.Warnings}}
+			o = &origin{"", t.out.Written(r.Keys[0]), r.Frames, r.video, r.Health, r.taken, dataset.Remarks{Notes: r.Notes, Warnings: ofTracking(r.Warnings, r.Counted)}}
 		}
 		p.Sequences[r.Name] = o
 	}
 	return p
+}
+
+// ofTracking leaves out the warnings of counting, which a later count may outdate. Counted is nil without regions.
+func ofTracking(warnings []string, counted *count.Tables) []string {
+	return slices.DeleteFunc(slices.Clone(warnings), func(w string) bool { return counted != nil && slices.Contains(counted.Warnings, w) })
 }
 
 func (p *provenance) write(ctx context.Context, store storage.Store) error {
@@ -140,7 +147,8 @@ func (p *provenance) addRecords(ctx context.Context, folder job.Folder) error {
 	for task := range results.ByName(0) {
 		record := results.Record(task)
 		if o := p.Sequences[record.Sequence]; o != nil && record.Succeeded() && o.Tracks == record.Tracks {
-			o.Frames, o.Taken = record.Frames, results.Detail(task).Taken
+			detail := results.Detail(task)
+			o.Frames, o.Video, o.Taken, o.Warnings = record.Frames, record.Video, detail.Taken, ofTracking(o.Warnings, detail.Counted)
 		}
 	}
 	return results.Err()

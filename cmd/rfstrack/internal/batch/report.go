@@ -16,6 +16,7 @@ import (
 	"github.com/rfstrack/rfstrack/internal/report"
 	"github.com/rfstrack/rfstrack/internal/scoring"
 	"github.com/rfstrack/rfstrack/storage"
+	"github.com/rfstrack/rfstrack/tracker"
 )
 
 // Report describes the report of finished tracks.
@@ -33,18 +34,8 @@ type Report struct {
 	Slots int
 }
 
-// Run writes the report into a store. It returns what the page sums up, where a failed sequence is no error, and warnings.
+// Run writes the report into a store, unless every sequence fails. It returns what the page sums up, where a failed sequence is no error, and warnings.
 func (r Report) Run(ctx context.Context, store storage.Store) (outcomes []report.Sequence, warnings []string, err error) {
-	var lacking []string
-	warnings, err = writeTo(ctx, store, func(out *output.Folder) (err error) {
-		outcomes, lacking, err = r.write(ctx, out)
-		return err
-	})
-	return outcomes, append(lacking, warnings...), err
-}
-
-// write also returns what the replays lack.
-func (r Report) write(ctx context.Context, out *output.Folder) (outcomes []report.Sequence, lacking []string, err error) {
 	outcomes = make([]report.Sequence, len(r.Sequences))
 	err = parallel.Each(ctx, len(outcomes), r.Slots, func(ctx context.Context, i int) (err error) {
 		if outcomes[i], err = r.outcome(ctx, r.Sequences[i]); err != nil && !errors.Is(err, storage.ErrUnavailable) {
@@ -52,16 +43,35 @@ func (r Report) write(ctx context.Context, out *output.Folder) (outcomes []repor
 		}
 		return err
 	})
-	if err != nil {
-		return nil, nil, err
+	if err != nil || !slices.ContainsFunc(outcomes, func(o report.Sequence) bool { return o.Failure == "" }) {
+		return outcomes, nil, err
+	}
+	var lacking []string
+	warnings, err = writeTo(ctx, store, func(out *output.Folder) error {
+		counts, err := r.findCounts(ctx, store)
+		if err == nil {
+			lacking, err = r.write(ctx, out, outcomes, counts)
+		}
+		return err
+	})
+	return outcomes, append(lacking, warnings...), err
+}
+
+// write returns what the counts and the replays lack.
+func (r Report) write(ctx context.Context, out *output.Folder, outcomes []report.Sequence, counts counted) (lacking []string, err error) {
+	for i, o := range outcomes {
+		outcomes[i].Warnings = append(o.Warnings, counts.videos[o.Name].Warnings...)
 	}
 	summary := report.Listed(r.Title, nil, outcomes)
 	if !slices.ContainsFunc(outcomes, func(o report.Sequence) bool { return o.Failure == "" && o.Health == nil }) {
 		summary.Settings = r.Results.run.settings()
 	}
-	summary.Warnings = r.Warnings
+	summary.Warnings, summary.Counting, lacking = slices.Concat(r.Warnings, counts.warnings), counts.Counting, counts.warnings
 	load := func(_, name string) (report.Replay, error) {
 		f, err := r.finished(ctx, r.Sequences[slices.IndexFunc(r.Sequences, func(s dataset.Sequence) bool { return s.Name == name })])
+		if d := counts.videos[name]; r.Data == nil && f.Frames == 0 { // the count may have been told more
+			f.Frames, f.Video = d.Frames, tracker.Video{Width: d.Width, Height: d.Height, FrameRate: d.FrameRate}
+		}
 		var replay report.Replay
 		if err == nil {
 			replay, err = f.Replay()
@@ -78,7 +88,7 @@ func (r Report) write(ctx context.Context, out *output.Folder) (outcomes []repor
 		return replay, nil
 	}
 	_, err = out.Put(ctx, job.ReportKey, func(w io.Writer) error { return cmp.Or(summary.WriteHTML(w, load), ctx.Err()) })
-	return outcomes, lacking, err
+	return lacking, err
 }
 
 func (r Report) finished(ctx context.Context, sequence dataset.Sequence) (scoring.Finished, error) {

@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"maps"
 	"path"
 	"slices"
@@ -23,8 +25,9 @@ import (
 // only if the folder's checksums show that one run wrote them and its tracks.
 type Results struct {
 	store storage.Store
-	// files has each sequence's tracks, by its name.
-	files map[string]storage.Object
+	// files has each sequence's tracks in fsys, by its name.
+	fsys  fs.FS
+	files map[string]dataset.File
 	// own has, by key, the files that are as rfstrack wrote them.
 	own map[string]output.File
 	run *provenance
@@ -33,29 +36,35 @@ type Results struct {
 	offline bool
 }
 
-// OpenResults finds <sequence>.txt in a folder, or in its subfolder tracks or data.
+// ErrNoTracks means that a folder is not laid out as rfstrack's.
+var ErrNoTracks = errors.New("it has no " + pipeline.TracksDir + "/<sequence>.txt")
+
+// OtherResults returns another tracker's files, by sequence. The store is the folder that holds them.
+func OtherResults(store storage.Store, fsys fs.FS, files map[string]dataset.File) *Results {
+	return &Results{store: store, fsys: fsys, files: files, run: &provenance{}}
+}
+
+// OpenResults finds tracks/<sequence>.txt in a folder.
 func OpenResults(ctx context.Context, store storage.Store) (*Results, error) {
 	r := &Results{store: store}
 	return r, r.find(ctx)
 }
 
 func (r *Results) find(ctx context.Context) error {
-	r.files = map[string]storage.Object{}
-	for _, dir := range []string{pipeline.TracksDir, "data", "."} {
-		objects, err := r.store.List(ctx, dir)
-		if err != nil {
-			return err
-		}
-		for _, object := range objects {
-			if name, ok := strings.CutSuffix(path.Base(object.Key), ".txt"); ok && !object.IsDir && !strings.HasPrefix(name, "._") {
-				r.files[name] = object
-			}
-		}
-		if len(r.files) > 0 {
-			return r.readOrigins(ctx)
+	objects, err := r.store.List(ctx, pipeline.TracksDir)
+	if err != nil {
+		return err
+	}
+	r.fsys, r.files = storage.FS(ctx, r.store), map[string]dataset.File{}
+	for _, object := range objects {
+		if name, ok := strings.CutSuffix(path.Base(object.Key), ".txt"); ok && !object.IsDir && !strings.HasPrefix(name, "._") {
+			r.files[name] = dataset.File{Path: object.Key, Size: object.Size}
 		}
 	}
-	return fmt.Errorf("%s has no tracks/<sequence>.txt or <sequence>.txt; give the folder that holds them, which in a sweep is a variant's", r.store)
+	if len(r.files) == 0 {
+		return fmt.Errorf("%s: %w", r.store, ErrNoTracks)
+	}
+	return r.readOrigins(ctx)
 }
 
 // readOrigins takes the provenance that accounts for more of the tracks, unless there is one already.
@@ -67,7 +76,7 @@ func (r *Results) readOrigins(ctx context.Context) error {
 	}
 	keys := []string{pipeline.TableKey}
 	for name, file := range r.files {
-		keys = append(keys, file.Key, doubtsKey(name))
+		keys = append(keys, file.Path, doubtsKey(name))
 	}
 	own, err := out.Removable(ctx, slices.DeleteFunc(keys, func(key string) bool { return !out.Knows(key) }))
 	if err != nil {
@@ -111,7 +120,7 @@ func (r *Results) isOwn(key string) bool { return r.own[key] != output.File{} }
 
 // originIn returns what a run knew of a sequence, or nil if the tracks are not that run's.
 func (r *Results) originIn(run *provenance, name string) *origin {
-	if o, key := run.Sequences[name], r.files[name].Key; o != nil && r.isOwn(key) && o.Tracks == r.own[key] {
+	if o, key := run.Sequences[name], r.files[name].Path; o != nil && r.isOwn(key) && o.Tracks == r.own[key] {
 		return o
 	}
 	return nil
@@ -148,23 +157,33 @@ func (r *Results) failure(name string) string {
 
 // HasOwn reports whether any of the tracks are as rfstrack wrote them.
 func (r *Results) HasOwn() bool {
-	return slices.ContainsFunc(r.Names(), func(name string) bool { return r.isOwn(r.files[name].Key) })
+	return slices.ContainsFunc(r.Names(), func(name string) bool { return r.isOwn(r.files[name].Path) })
 }
 
 // Reading returns the options with which the dataset was read for the tracks, or none if they are not known.
 func (r *Results) Reading() dataset.Options { return r.run.Reading }
 
+// checksum returns the SHA-256 of a sequence's tracks, or "" if they are not one file that can be read.
+func (r *Results) checksum(name string) string {
+	file := r.files[name]
+	if r.isOwn(file.Path) || file.Pattern != "" {
+		return r.own[file.Path].SHA256
+	}
+	sum, _ := sha256Of(r.fsys, file.Path) // the sequence fails when it is read
+	return sum
+}
+
 // finished returns all that the folder tells of a sequence.
 func (r *Results) finished(ctx context.Context, name string) (f scoring.Finished, err error) {
 	file := r.files[name]
-	if !r.isOwn(file.Key) {
-		return scoring.Finished{Results: storage.FS(ctx, r.store), File: dataset.File{Path: file.Key, Size: file.Size}}, nil
+	if !r.isOwn(file.Path) {
+		return scoring.Finished{Results: r.fsys, File: file}, nil
 	}
 	o := cmp.Or(r.originIn(r.run, name), &origin{})
-	names, listed := r.names[strings.ToValidUTF8(name, "\ufffd")]
+	names, listed := r.names[asWritten(name)]
 	f = scoring.Finished{Names: names, Frames: o.Frames, Video: o.Video, Health: o.Health, Taken: o.Taken}
 	f.Tracks = func() (io.ReadCloser, error) {
-		body, _, err := r.store.Get(ctx, file.Key, 0, -1)
+		body, _, err := r.store.Get(ctx, file.Path, 0, -1)
 		return body, err
 	}
 	if r.offline && (listed || o.Health != nil) && r.isOwn(doubtsKey(name)) {
