@@ -226,7 +226,7 @@ func (c *Counter) warnOfResult() {
 	for i := range c.fences {
 		// Without an image, only the tracks can show that a region is in another unit or place.
 		region, place := c.fences[i].Region, extentOf(c.fences[i].Points...)
-		if len(c.tracks) > 0 && !c.visited.meets(place) && (video.Width == 0 || c.picture.meets(place)) {
+		if len(c.tracks) > 0 && !c.visited.meets(place) && video.Width == 0 {
 			c.warnf("%s lies outside all tracks, which keep between %.6g and %.6g", region, c.visited.low, c.visited.high)
 		}
 	}

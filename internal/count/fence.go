@@ -25,12 +25,18 @@ func newFence(r Region, picture extent) fence {
 	for _, p := range r.Points {
 		shifted.Points = append(shifted.Points, p.plus(tiny, Point{1, math.Phi}))
 	}
+	within := picture.grown(-border)
+	lengthen := func(end, before Point) Point {
+		by, along := 8*tiny, end.minus(before)
+		if within.clamp(end) != end { // the tracks of boxes that are cut off at the picture's border overshoot it a little
+			by += float64(2 * border * picture.high[1])
+		}
+		return end.plus(by/along.length(), along)
+	}
 	if p, n := shifted.Points, len(r.Points); !r.Zone && p[0] != p[n-1] {
-		first, last := p[0].minus(p[1]), p[n-1].minus(p[n-2])
-		p[0], p[n-1] = p[0].plus(8*tiny/first.length(), first), p[n-1].plus(8*tiny/last.length(), last)
+		p[0], p[n-1] = lengthen(p[0], p[1]), lengthen(p[n-1], p[n-2])
 	}
 	f := fence{Region: r, edges: edgesOf(shifted)}
-	within := picture.grown(-border)
 	for _, e := range f.edges {
 		if r.Zone && picture.high[0] > 0 && picture.meets(place) && !within.meets(extentOf(e.start, e.start.plus(1, e.along))) {
 			f.bounds = &within

@@ -11,15 +11,12 @@ import (
 // window is the seconds over which speeds are taken, and by which a sample is judged late, so that the jitter after it is known too.
 const window = 1.0
 
-// The margin along each axis is sizeShare of the object's size, for slow sway, plus deviations times its jitter.
-var (
-	sizeShare  = Point{0.1, 0.03}
-	deviations = 4.0
-)
-
 const (
+	// The margin along each axis is sizeShare of the object's size, for slow sway, or deviations times its jitter if that is more.
+	// So many deviations keep an hour of normal noise within it, though the jitter is only estimated.
+	sizeShare, deviations = 0.2, 7
 	// mostShare of a box's size bounds the margin, as at low frame rates true turns look like jitter.
-	mostShare = 0.5
+	mostShare = 1.0
 	// jitterMemory is the number of samples that the estimate of jitter averages.
 	jitterMemory = 30
 	// pointSeconds times a point's top speed stands for its size: about a body's width for a walker, and a car's length in town.
@@ -110,10 +107,10 @@ func (t *track) measureJitter() {
 // margin returns the half axes of the ellipse around a sample that must be clear of a region's edges.
 func (t *track) margin(s *sample) (m Point) {
 	for axis, size := range s.size {
-		if size == 0 {
-			m[axis] = float64(sizeShare[0]*pointSeconds*t.pace) + float64(deviations*t.jitter[axis])
+		if m[axis] = deviations * t.jitter[axis]; size == 0 {
+			m[axis] = max(m[axis], sizeShare*pointSeconds*t.pace)
 		} else {
-			m[axis] = min(float64(sizeShare[axis]*size)+float64(deviations*t.jitter[axis]), mostShare*size)
+			m[axis] = min(max(m[axis], sizeShare*size), mostShare*size)
 		}
 	}
 	return m
