@@ -7,6 +7,7 @@ import (
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
 	"github.com/rfstrack/rfstrack/internal/textfile"
 	"github.com/rfstrack/rfstrack/tracker"
 )
@@ -49,6 +50,8 @@ type Input struct {
 	// Truth is the ground truth beside detections or results, or nil.
 	Truth *Input
 	Log   *input.Log
+	// Spill is for [validate.Tracks], in a format that does not go back to the rows that it has added.
+	Spill func(*validate.Tracks)
 	// Cache, if not nil, is shared with the other sequences of the dataset.
 	Cache *Cache
 	// Source is the open file. It is set by Open, or by the caller for content in memory.

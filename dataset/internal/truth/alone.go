@@ -24,7 +24,7 @@ type Alone struct {
 	numbering validate.Numbering
 	keeps     func(class int) bool
 	log       *input.Log
-	// again reads a long file once more, and passes on all of its rows but the last. It is nil if File has all rows.
+	// again reads a long file once more, and passes on its rows but for the last few. It is nil if File has all rows.
 	again func(spill func(*validate.Tracks)) (*validate.Tracks, error)
 	// all, flagged and kept count the rows that have been scanned.
 	all, flagged, kept int
@@ -68,6 +68,7 @@ func (a *Alone) readResults(s sequence.Sequence) (err error) {
 	s.Truth = sequence.File{}
 	read := func(log *input.Log, spill func(*validate.Tracks)) (*validate.Tracks, error) {
 		in := s.BoxesInput(s.FS, file, log)
+		in.Spill = spill
 		return registry.ReadTracks(in)
 	}
 	inOrder, last := true, -1

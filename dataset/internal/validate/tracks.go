@@ -16,6 +16,8 @@ import (
 // NoID is the id of a box that has none, as MOTChallenge writes it for a detection.
 const NoID = -1
 
+const spillRows = 1 << 16
+
 // Tracks collects boxes with ids: ground truth or results. A format sets the first group of fields, and calls Add for each box.
 type Tracks struct {
 	Name string
@@ -45,6 +47,9 @@ type Tracks struct {
 	IDWords map[int64]string
 	wordIDs map[string]int64
 
+	// Spill, if not nil, takes the rows whenever there are many and their frame has ended. Rows then has only the later ones.
+	Spill func(*Tracks)
+
 	// IDsByClass lets two classes of a frame have the same id.
 	IDsByClass bool
 	// Regions are the areas in which nothing was labelled.
@@ -62,6 +67,9 @@ type Tracks struct {
 
 // Reserve makes room for so many rows, before the first is added.
 func (f *Tracks) Reserve(rows int) {
+	if f.Spill != nil {
+		rows = min(rows, spillRows+input.MaxBoxesInFrame)
+	}
 	f.Rows, f.positions = make([]metrics.Row, 0, rows), make([]int32, 0, rows)
 }
 
@@ -82,6 +90,10 @@ func (f *Tracks) Add(frameInFile, id float64, box metrics.Box, position int) (*m
 		f.Extent.add(box)
 	} else {
 		f.noArea++
+	}
+	if n := len(f.Rows); n >= spillRows && f.Spill != nil && f.Rows[n-1].Frame != frame {
+		f.Spill(f)
+		f.Rows, f.positions = f.Rows[:0], f.positions[:0]
 	}
 	f.Rows = append(f.Rows, metrics.Row{})
 	f.positions = append(f.positions, int32(position))

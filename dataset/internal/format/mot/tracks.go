@@ -22,7 +22,7 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 	if err != nil {
 		return nil, err
 	}
-	tracks := &validate.Tracks{Name: in.Name, Place: input.Line, Offset: in.FrameOffset}
+	tracks := &validate.Tracks{Name: in.Name, Place: input.Line, Offset: in.FrameOffset, Spill: in.Spill}
 	first, classes := &sample{in: in}, &classCount{}
 	for n := 0; rows.ScanBox(); n++ {
 		if n == first.next() {

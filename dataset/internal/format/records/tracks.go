@@ -45,6 +45,7 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 		}
 		return all.place(row)
 	}
+	tracks.Spill = in.Spill
 	tracks.Reserve(len(p.own))
 	withoutBox := 0
 	for _, own := range p.own {
