@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/storage"
 )
 
@@ -20,6 +21,7 @@ func TestASpecHasTheLowestFormatThatHoldsItsOptions(t *testing.T) {
 		{Reading: dataset.Options{Shape: "point"}}:                    2,
 		{Reading: dataset.Options{MatchDistance: 0.5}}:                2,
 		{Reading: dataset.Options{Join: true}}:                        2,
+		{Regions: &count.File{Version: 1}}:                            2,
 		{Hints: &Hints{ID: "x"}}:                                      2,
 		{Variants: []Variant{{Settings: []byte(`{"offline":true}`)}}}: 1,
 		{Variants: []Variant{{Settings: []byte(`{"objects":5}`)}}}:    2,

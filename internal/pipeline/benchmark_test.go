@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"time"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/export"
 	"github.com/rfstrack/rfstrack/internal/synth"
 	"github.com/rfstrack/rfstrack/tracker"
@@ -29,7 +31,21 @@ func trackBare(frames *dataset.Reader) error {
 	}
 }
 
-// BenchmarkTrack gives the cost of the health and of each export, as the median ratio to trackBare. The boxes
+// twentyRegions has ten lines and ten zones all over the picture, and ground points.
+func twentyRegions() *count.File {
+	text := "ground: [{image: [0, 0], metres: [0, 0]}, {image: [900, 0], metres: [9, 0]}, {image: [900, 900], metres: [9, 9]}, {image: [0, 900], metres: [0, 9]}]\nlines:\n"
+	for i := 1; i <= 5; i++ {
+		text += fmt.Sprintf("  upright %d: [[%d, 0], [%[2]d, 720]]\n  level %[1]d: [[0, %[3]d], [1280, %[3]d]]\n", i, 213*i, 120*i)
+	}
+	text += "zones:\n"
+	for i := range 10 {
+		x, y := 20+i%5*250, 30+i/5*340
+		text += fmt.Sprintf("  zone %d: [[%d, %d], [%d, %[3]d], [%[4]d, %d], [%[2]d, %[5]d]]\n", i, x, y, x+230, y+320)
+	}
+	return must(count.Parse([]byte(text)))
+}
+
+// BenchmarkTrack gives the cost of the health, of 20 regions and of each export, as the median ratio to trackBare. The boxes
 // have no embeddings, so that tracking is at its cheapest.
 func BenchmarkTrack(b *testing.B) {
 	dir := b.TempDir()
@@ -40,10 +56,12 @@ func BenchmarkTrack(b *testing.B) {
 		must(0, dataset.Stream(found.FS, found.Sequences[0], dataset.Options{}, use))
 		return time.Since(started).Seconds()
 	}
-	for _, format := range append([]string{"health"}, export.Names()...) {
+	for _, format := range append([]string{"health", "regions"}, export.Names()...) {
 		b.Run(format, func(b *testing.B) {
 			var options Options
-			if format != "health" {
+			if format == "regions" {
+				options.Regions = twentyRegions()
+			} else if format != "health" {
 				options.Exports = export.Formats{format}
 			}
 			var ratios []float64

@@ -1,0 +1,136 @@
+package main
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/rfstrack/rfstrack/internal/count"
+	"github.com/rfstrack/rfstrack/internal/dev/testenv"
+)
+
+const streetRegions = `
+lines: {door: [[300, 0], [300, 480]]}
+zones: {queue: [[400, 50], [500, 50], [500, 400], [400, 400]]}
+ground: [{image: [0, 0], metres: [0, 0]}, {image: [600, 0], metres: [6, 0]}, {image: [600, 400], metres: [6, 4]}, {image: [0, 400], metres: [0, 4]}]
+bin: 2s
+`
+
+// writeTraffic writes a car that drives to the right at 5 pixels a frame, and a person who goes the other way, with the times of 25 frames a second.
+func writeTraffic(t *testing.T, name string, start float64) {
+	text := "frame,time,x1,y1,x2,y2,score,class\n"
+	for i := range 100 {
+		at := fmt.Sprintf("%d,2026-05-01T08:00:%05.2f", i+1, start+float64(i)/25)
+		text += fmt.Sprintf("%s,%d,100,%d,140,0.9,car\n%[1]s,%[4]d,200,%d,300,0.9,person\n", at, 52+5*i, 112+5*i, 562-5*i, 602-5*i)
+	}
+	putFile(t, text, "data", name+".csv")
+}
+
+func wantAll(t *testing.T, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(text, part) {
+			t.Errorf("want %q in:\n%s", part, text)
+		}
+	}
+}
+
+func TestCountGivesWhatTrackCountsOnTheWay(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeTraffic(t, "a", 1)
+	writeTraffic(t, "b", 5)
+	putFile(t, streetRegions, "r.yaml")
+	for _, flags := range []string{"", "--offline", "--join"} {
+		commandLine(t, 0, "track data --image-size 640x480 --out both --regions r.yaml "+flags)
+		commandLine(t, 0, "track data --image-size 640x480 --out plain "+flags)
+		for _, line := range []string{"count plain --dataset data", "count both/tracks"} {
+			commandLine(t, 0, line+" --regions r.yaml --out counted")
+			for _, key := range count.Keys() {
+				if got, want := contentOf(t, "counted/"+key), contentOf(t, "both/"+key); got != want {
+					t.Errorf("%s after %s: %s is\n%s\nand not\n%s", line, flags, key, got, want)
+				}
+			}
+		}
+		wantAll(t, contentOf(t, "both/events.csv"), ",45,forward,2026-05-01T08:00:02.76", ",car,")
+		wantAll(t, contentOf(t, "both/track-summary.csv"), ",mean_speed,top_speed,first_time", ",5.7")
+		must(os.RemoveAll("both"))
+		must(os.RemoveAll("plain"))
+	}
+}
+
+func TestCountsAreNeverThoseOfOtherTracks(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeTraffic(t, "a", 1)
+	putFile(t, "frame,x1,y1,x2,y2\n1,a,b,c,d\n", "data", "broken.csv")
+	putFile(t, streetRegions, "r.yaml")
+	stdout, _ := commandLine(t, 1, "track data --out out --regions r.yaml")
+	wantAll(t, stdout, "1, without 1 failed sequence")
+	stdout, _ = commandLine(t, 1, "count out --out cars --regions r.yaml --classes car")
+	if wantAll(t, stdout, "car", "1, without 1 failed sequence"); strings.Contains(stdout, "person") {
+		t.Errorf("--classes car gives\n%s", stdout)
+	}
+
+	putFile(t, "my own", "out", count.CountsKey)
+	_, stderr := commandLine(t, 0, "track data --out out --sequences a")
+	wantAll(t, stderr, "removed the counts of the earlier tracks")
+	if _, err := os.Stat("out/events.csv"); err == nil || contentOf(t, "out/counts.csv") != "my own" {
+		t.Error("the earlier events should be gone, and the user's file stay")
+	}
+}
+
+func TestCountAnotherTrackersResults(t *testing.T) {
+	t.Chdir(t.TempDir())
+	text := ""
+	for frame := 1; frame <= 40; frame++ {
+		text += fmt.Sprintf("%d,7,%d,100,40,100,0.8,-1,-1,-1\n", frame, 85+10*frame)
+	}
+	putFile(t, text, "bytetrack", "shop.txt")
+	putFile(t, streetRegions, "r.yaml")
+	stdout, _ := commandLine(t, 0, "count bytetrack --regions r.yaml --out out --frame-rate 10 --json")
+	var document countReport
+	if must(json.Unmarshal([]byte(stdout), &document)); len(document.Totals) != 4 || document.Totals[0].Count != 1 {
+		t.Errorf("the totals are %+v", document.Totals)
+	}
+	wantAll(t, contentOf(t, "out/events.csv"), "shop,door,7,20,forward,1.9,-1,,,crossed,300,200,,,3,2,1,,\n")
+	wantAll(t, contentOf(t, "out/speeds.csv"), "shop,7,1.15,2,5.05,2,1,1\n")
+
+	putFile(t, "zones: {till: [[0, 0], [9, 9]]}", "bad.yaml")
+	_, stderr := commandLine(t, 1, "count bytetrack --regions bad.yaml --out out")
+	wantAll(t, stderr, "bad.yaml", `zone "till"`)
+	commandLine(t, exitUsage, "track bytetrack --out out --bin 5m")
+}
+
+func TestCountsOfFixedCamerasAreNearTheTrueOnes(t *testing.T) {
+	data, lines := testenv.Shared(t, "data", "mot17val-boxes"), "lines:\n"
+	for i := 1; i <= 7; i++ {
+		lines += fmt.Sprintf("  upright %d: [[%d, 0], [%[2]d, 1080]]\n  level %[1]d: [[0, %[3]d], [1920, %[3]d]]\n", i, 240*i, 135*i)
+	}
+	regions := putFile(t, lines, t.TempDir(), "lines.yaml")
+	// counted returns the count of each sequence, line and direction.
+	counted := func(args ...string) (counts []int) {
+		out := t.TempDir()
+		command(t, 0, append(args, data, "--sequences", "MOT17-02,MOT17-04,MOT17-09", "--regions", regions, "--out", out)...)
+		rows, err := csv.NewReader(strings.NewReader(contentOf(t, filepath.Join(out, count.CountsKey)))).ReadAll()
+		must(err)
+		counts = make([]int, 3*14*2)
+		for i := range counts {
+			_, err := fmt.Sscan(rows[1+i][8], &counts[i])
+			must(err)
+		}
+		return counts
+	}
+	truth := counted("count")
+	for flag, most := range map[string]float64{"--offline=false": 0.13, "--offline": 0.10} {
+		var wrong, all int
+		for i, n := range counted("track", flag) {
+			wrong, all = wrong+max(n-truth[i], truth[i]-n), all+truth[i]
+		}
+		if t.Logf("%s: the counts differ by %d of %d", flag, wrong, all); all < 150 || float64(wrong) > most*float64(all) {
+			t.Errorf("%s: want at most %g of them", flag, most)
+		}
+	}
+}

@@ -1,0 +1,235 @@
+package count
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/rfstrack/rfstrack/tracker"
+)
+
+const (
+	door  = "lines: {door: [[500, 200], [500, 800]]}"
+	queue = "zones: {queue: [[400, 300], [700, 300], [700, 700], [400, 700]]}"
+)
+
+var camera = Video{Video: tracker.Video{Width: 1000, Height: 1000, FrameRate: 25}}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// waypoint is a frame, an x and a y.
+type waypoint [3]float64
+
+// walk returns a person of 40 by 100 pixels, whose feet go straight from each waypoint to the next.
+func walk(id int, way ...waypoint) (rows []tracker.Track) {
+	for i, to := range way[1:] {
+		from := way[i]
+		for frame := from[0] + float64(min(i, 1)); frame <= to[0]; frame++ {
+			at := Point{from[1], from[2]}.plus((frame-from[0])/(to[0]-from[0]), Point{to[1] - from[1], to[2] - from[2]})
+			rows = append(rows, tracker.Track{Frame: int(frame), ID: id, Class: noClass, Box: tracker.Box{Left: at[0] - 20, Top: at[1] - 100, Width: 40, Height: 100}})
+		}
+	}
+	return rows
+}
+
+func hide(rows []tracker.Track, first, last int) []tracker.Track {
+	return slices.DeleteFunc(rows, func(t tracker.Track) bool { return t.Frame >= first && t.Frame <= last })
+}
+
+func shake(rows []tracker.Track, deviation float64, random *rand.Rand) []tracker.Track {
+	for i := range rows {
+		rows[i].Box.Left += deviation * random.NormFloat64()
+		rows[i].Box.Top += deviation * random.NormFloat64()
+	}
+	return rows
+}
+
+func countRows(regions string, video Video, walks ...[]tracker.Track) Result {
+	c := must(New(must(must(Parse([]byte(regions))).For("s")), video))
+	rows := slices.Concat(walks...)
+	slices.SortStableFunc(rows, func(a, b tracker.Track) int { return cmp.Compare(a.Frame, b.Frame) })
+	for first, i := 0, 1; i <= len(rows); i++ {
+		if i == len(rows) || rows[i].Frame != rows[first].Frame {
+			c.Add(rows[first:i])
+			first = i
+		}
+	}
+	return c.Finish()
+}
+
+func story(r Result) string {
+	var events []string
+	for _, e := range r.Events {
+		events = append(events, strings.TrimSuffix(fmt.Sprint(e.Kind, " ", e.Frame, " ", e.Cause), " crossed"))
+	}
+	return strings.Join(events, ", ")
+}
+
+func TestEventsOfOneWalker(t *testing.T) {
+	type w = waypoint
+	across := func(y float64) []tracker.Track { return walk(1, w{1, 105, y}, w{81, 905, y}) }
+	for _, c := range []struct {
+		name, regions string
+		rows          []tracker.Track
+		want          string
+	}{
+		{"left to right", door, across(500), "forward 41"},
+		{"a line that is drawn upwards", "lines: {door: [[500, 800], [500, 200]]}", across(500), "backward 41"},
+		{"there and back", door, walk(1, w{1, 405, 500}, w{21, 605, 500}, w{41, 405, 500}), "forward 11, backward 32"},
+		{"turns back just past it", door, walk(1, w{1, 405, 500}, w{11, 505, 500}, w{21, 405, 500}), ""},
+		{"begins on it", door, walk(1, w{1, 497, 500}, w{21, 700, 500}), ""},
+		{"past its end", door, across(805), ""},
+		{"over its end", door, across(800), "forward 41"},
+		{"over it, and back round its end", door, walk(1, w{1, 405, 700}, w{21, 605, 700}, w{41, 605, 900}, w{61, 405, 900}), "forward 11"},
+		{"onto it, and back round its end", door, walk(1, w{1, 404, 790}, w{11, 504, 790}, w{21, 504, 810}, w{41, 404, 810}), ""},
+		{"cut off at the image's border", "lines: {door: [[500, 0], [500, 1000]]}", across(1003), "forward 41"},
+		{"the centre counts", door + "\npoint: center", across(830), "forward 41"},
+		{"through a bend's corner", "lines: {v: [[400, 200], [500, 500], [400, 800]]}", across(500), "forward 41"},
+		{"through both legs of a bend", "lines: {v: [[200, 200], [500, 800], [800, 200]]}", across(500), "forward 26, backward 56"},
+		{"briefly hidden", door, hide(across(500), 36, 45), "forward 41 hidden"},
+		{"long hidden", door, hide(across(500), 10, 70), "forward 41 hidden"},
+		{"leaves on the right, and returns on the left", door, append(walk(1, w{1, 600, 500}, w{40, 990, 500}), walk(1, w{200, 10, 500}, w{220, 200, 500})...), ""},
+		{"through a zone", queue, across(500), "enter 31, leave 61"},
+		{"through a zone while hidden", queue, hide(across(500), 20, 70), "enter 31 hidden, leave 61 hidden"},
+		{"hidden in a zone", queue, hide(walk(1, w{1, 500, 500}, w{400, 510, 500}), 20, 300), "enter 1 appeared, leave 401 vanished"},
+		{"in a zone until the video ends", queue, walk(1, w{900, 500, 500}, w{1000, 510, 500}), "enter 900 appeared"},
+		{"along a zone's edge", queue, walk(1, w{1, 105, 305}, w{81, 905, 305}), ""},
+		{"through a zone thinner than the margin", "zones: {strip: [[501, 0], [504, 0], [504, 900], [501, 900]]}", across(500), "enter 41, leave 41"},
+		{"in a zone at the image's border", "zones: {front: [[400, 900], [700, 900], [700, 1000], [400, 1000]]}", across(1003), "enter 31, leave 61"},
+	} {
+		video := camera
+		video.Frames = 1000
+		if got := story(countRows(c.regions, video, c.rows)); got != c.want {
+			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
+		}
+	}
+}
+
+func TestStandingOnALineForAMinute(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for trial := range 120 {
+		deviation, onward, asPoint := []float64{1, 3, 6}[trial%3], trial/3%2 == 0, trial/6%2 == 0
+		end, want, video := 300.0, 0, camera
+		if onward {
+			end, want = 700, 1
+		}
+		rows := shake(walk(1, waypoint{1, 300, 500}, waypoint{100, 500, 500}, waypoint{1600, 500, 500}, waypoint{1700, end, 500}), deviation, random)
+		for i := range rows {
+			b := &rows[i].Box
+			if b.Left += 3 * math.Sin(float64(i)/20); asPoint {
+				*b, video.Shape = tracker.Box{Left: b.Left + b.Width/2, Top: b.Top + b.Height}, tracker.Point
+			}
+		}
+		if r := countRows(door, video, rows); len(r.Events) != want || onward && r.Events[0].Kind != Forward {
+			t.Errorf("jitter of %g, as a point %t: got %q, want %d events", deviation, asPoint, story(r), want)
+		}
+	}
+}
+
+// crowd returns walks with jitter, gaps, long steps and changes of class.
+func crowd(random *rand.Rand) (walks [][]tracker.Track) {
+	for id := range 12 {
+		var way []waypoint
+		for frame := 1 + random.IntN(200); len(way) < 8; frame += 1 + random.IntN(60) {
+			way = append(way, waypoint{float64(frame), 50 + 900*random.Float64(), 150 + 800*random.Float64()})
+		}
+		rows, gap := shake(walk(id, way...), 2*random.Float64(), random), random.IntN(300)
+		for i := range rows {
+			rows[i].Class = (id + i/100) % 2
+		}
+		walks = append(walks, hide(rows, gap, gap+random.IntN(80)))
+	}
+	return walks
+}
+
+func TestEntriesLessExitsAreTheOccupancy(t *testing.T) {
+	const zone = "zones: {l: [[200, 200], [800, 200], [800, 500], [500, 500], [500, 800], [200, 800]]}\nbin: 2"
+	// depth is positive inside that zone.
+	depth := func(p Point) float64 {
+		return min(p[0]-200, p[1]-200, 800-p[0], 800-p[1], max(500-p[0], 500-p[1]))
+	}
+	for seed := range uint64(150) {
+		walks := crowd(rand.New(rand.NewPCG(seed, 0)))
+		r := countRows(zone, camera, walks...)
+		inside, byID := 0, map[int][]Event{}
+		for _, e := range r.Events {
+			byID[e.ID] = append(byID[e.ID], e)
+			if inside += e.Kind.change(); e.Occupancy != inside || e.Kind != r.Regions.List()[0].Kinds()[1-len(byID[e.ID])%2] || e.Visit < 0 {
+				t.Fatalf("seed %d: %+v, with %d inside", seed, e, inside)
+			}
+		}
+		// Wherever a track is further from the edges than any margin, its events must say where it is.
+		for _, row := range slices.Concat(walks...) {
+			in := 0
+			for _, e := range byID[row.ID] {
+				if e.Frame <= row.Frame {
+					in += e.Kind.change()
+				}
+			}
+			if d := depth(r.Regions.Anchor(tracker.Upright, &row)); math.Abs(d) > row.Box.Height && d > 0 != (in == 1) {
+				t.Fatalf("seed %d: %+v is %.0f deep in the zone, after %+v", seed, row, d, byID[row.ID])
+			}
+		}
+		balance := map[string]float64{}
+		for _, row := range parseRows(countsHeader, must(r.Tables("s")).Counts) {
+			if row["event"] == "enter" {
+				balance[row["class"]] += number(row["count"])
+			} else if balance[row["class"]] -= number(row["count"]); balance[row["class"]] != number(row["occupancy"]) || number(row["occupancy"]) < 0 {
+				t.Fatalf("seed %d: %v, where entries less exits are %v", seed, row, balance)
+			}
+		}
+	}
+}
+
+// The camera looks down a road: x = 500 + 500 X / Y and y = 200 + 2000 / Y.
+const road = `
+ground:
+  - {image: [300, 600], metres: [-2, 5]}
+  - {image: [700, 600], metres: [2, 5]}
+  - {image: [600, 400], metres: [2, 10]}
+  - {image: [400, 400], metres: [-2, 10]}
+`
+
+func TestSpeedsAreTakenOverASecond(t *testing.T) {
+	// At Y = 8, 3.5 pixels a frame are 1.4 m/s.
+	r := countRows(door+road, camera, shake(walk(1, waypoint{1, 150, 450}, waypoint{201, 850, 450}), 1, rand.New(rand.NewPCG(1, 1))))
+	if e := r.Events[0]; math.Abs(e.Speed-1.4) > 0.1 || e.Ground.minus(Point{0, 8}).length() > 0.1 {
+		t.Errorf("the event is %+v", e)
+	}
+	if p := r.Paths[1]; math.Abs(p.MeanSpeed-1.4) > 0.05 || p.TopSpeed > 1.8 || p.First.minus(Point{-5.6, 8}).length() > 0.2 || p.Last.minus(Point{5.6, 8}).length() > 0.2 {
+		t.Errorf("the path is %+v", p)
+	}
+	r = countRows(door+road, camera, walk(1, waypoint{1, 150, 190}, waypoint{50, 300, 190}))
+	if !math.IsNaN(r.Paths[1].TopSpeed) || !strings.Contains(fmt.Sprint(r.Warnings), "horizon") {
+		t.Errorf("above the horizon: %+v, %q", r.Paths[1], r.Warnings)
+	}
+}
+
+func TestMisplacedRegionsAreNamed(t *testing.T) {
+	for _, c := range []struct {
+		regions string
+		video   Video
+		want    string
+	}{
+		{"lines: {far: [[1500, 0], [1500, 900]]}", camera, `line "far" lies outside the image of 1000x1000`},
+		{"zones: {big: [[0, 0], [1900, 0], [0, 900]]}", camera, `zone "big" reaches outside`},
+		{"lines: {far: [[1500, 0], [1500, 900]]}", Video{}, `line "far" lies outside all tracks`},
+		{door, Video{}, "give --frame-rate"},
+	} {
+		if r := countRows(c.regions, c.video, walk(1, waypoint{1, 100, 500}, waypoint{9, 900, 500})); !strings.Contains(strings.Join(r.Warnings, "\n"), c.want) {
+			t.Errorf("%s: want %q in %q", c.regions, c.want, r.Warnings)
+		}
+	}
+	if _, err := New(Regions{Lines: map[string][]Point{"shares": {{0.5, 0}, {0.5, 1}}}}, camera); !strings.Contains(fmt.Sprint(err), `"shares" lies within one pixel`) {
+		t.Errorf("shares of the image: %v", err)
+	}
+}
