@@ -144,7 +144,7 @@ func (l *layout) takeInfo(s *sequence.Sequence) {
 }
 
 func (p *part) describe(r *Reader) {
-	p.rows, p.places, p.isSorted, p.fromZero, p.times = r.rows, r.rows, !r.survey.Unsorted, r.survey.Numbering.First == 0, r.stamps()
+	p.rows, p.places, p.isSorted, p.fromZero, p.times = r.rows, r.rows, !r.survey.Unsorted, r.survey.Numbering.First == 0, r.takeStamps()
 	p.low, p.high = max(0, slices.IndexFunc(r.survey.PerFrame, func(rows uint16) bool { return rows > 0 })), r.survey.PerFrame.Last()
 	if r.LengthKnown || r.Frames > p.high || r.files.Frames > 0 {
 		p.length = r.Frames
@@ -264,6 +264,11 @@ func (l *layout) readTruth(log *input.Log) (*validate.Tracks, error) {
 // stamps returns the times of all parts, and the frames with which the parts start. It takes the parts' own.
 func (l *layout) stamps(log *input.Log) (all timeline.Stamps, cuts []int, err error) {
 	period, before := l.restartPeriod(), ""
+	count := 0
+	for _, p := range l.parts {
+		count += len(p.times.All)
+	}
+	all.All = make([]timeline.Stamp, 0, count)
 	if period > 0 {
 		log.Notef("the times start again in each part, so each is taken to follow the one before without a gap")
 	}

@@ -19,7 +19,7 @@ import (
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
-// Reader streams the frames of one sequence. Of a .npy or .npz file it holds only a few frames' embeddings at a time.
+// Reader streams the frames of one sequence. Of a long array or table it holds only a few frames at a time.
 type Reader struct {
 	// Video holds what the options, seqinfo.ini or the other files give; the rest is zero.
 	Video tracker.Video
@@ -140,7 +140,7 @@ func (r *Reader) openDetections(tryOnePass bool) (err error) {
 	r.Video, r.Frames, r.stride.given = r.sequence.Video, cmp.Or(r.sequence.Length, max(last, listed)), r.survey.Numbering.Stride
 	r.LengthKnown = r.sequence.Length > 0 || listed > last && r.stride.given <= 1
 	if err == nil && r.within == nil {
-		r.setTimes(r.survey.File, r.stamps(), nil)
+		r.setTimes(r.survey.File, r.takeStamps(), nil)
 	}
 	return err
 }
@@ -259,7 +259,10 @@ func (r *Reader) Names() (names []string, probabilities []float64) {
 	positions := r.Positions()
 	r.names, r.probabilities = buffer.Resized(r.names, len(positions)), buffer.Resized(r.probabilities, len(positions))
 	for i, position := range positions {
-		r.names[i], r.probabilities[i] = r.files.Name(position)
+		var err error
+		if r.names[i], r.probabilities[i], err = r.files.Name(position); err != nil {
+			r.err = err // for the next frame
+		}
 	}
 	if !r.files.HasNameProbabilities {
 		return r.names, nil

@@ -45,12 +45,13 @@ func (r *Reader) Dropped(frame int) float64 {
 	return r.times.Lost(frame)
 }
 
-// stamps returns the times of the detections' frames, numbered as Next does.
-func (r *Reader) stamps() timeline.Stamps {
-	stamps := timeline.Stamps{Clock: r.files.Times.Clock}
-	for _, s := range r.files.Times.All {
-		stamps.All = append(stamps.All, timeline.Stamp{Frame: int(r.survey.Numbering.Apply(float64(s.Frame))), Seconds: s.Seconds})
+// takeStamps returns the times of the detections' frames, numbered as Next does. The files are left without them.
+func (r *Reader) takeStamps() timeline.Stamps {
+	stamps := r.files.Times
+	for i, s := range stamps.All {
+		stamps.All[i].Frame = int(r.survey.Numbering.Apply(float64(s.Frame)))
 	}
+	r.files.Times = timeline.Stamps{}
 	return stamps
 }
 

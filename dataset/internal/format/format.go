@@ -57,7 +57,7 @@ type Detections struct {
 	Position func(row int) int
 	// Name, if not nil, gives the individual's name in the row at such a place, or "", and its probability.
 	// That is 1 without HasNameProbabilities.
-	Name                 func(position int) (name string, probability float64)
+	Name                 func(position int) (name string, probability float64, err error)
 	HasNameProbabilities bool
 	// Embeddings is nil unless they are apart from the boxes. It has a row for each of theirs.
 	Embeddings table.Table

@@ -56,6 +56,8 @@ type Input struct {
 	Cache *Cache
 	// Source is the open file. It is set by Open, or by the caller for content in memory.
 	Source *input.Source
+	// Store, if a format sets it, has tables that only this input uses. Close removes its file.
+	Store *table.Store
 	// IsJoined is set while Source is the text that [JoinParts] has made.
 	IsJoined bool
 
@@ -117,7 +119,8 @@ func (in *Input) Close() {
 			parsed.Release()
 		}
 	}
-	in.Source, in.start, in.numbers, in.own = nil, nil, nil, nil
+	in.Store.Close()
+	in.Source, in.Store, in.start, in.numbers, in.own = nil, nil, nil, nil, nil
 	if in.IsJoined {
 		in.Pattern, in.IsJoined = in.pattern, false
 	}

@@ -1,25 +1,22 @@
 package table
 
 import (
-	"slices"
 	"sync"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/internal/buffer"
-	"github.com/rfstrack/rfstrack/internal/spool"
 )
 
-// heldNumbers is how many numbers a table of boxes alone holds before it moves them to a temporary file. It is a variable for the tests.
-var heldNumbers = 1 << 20
-
-// Memory is a table that was parsed from lines of text. A long one without embeddings is mostly in a temporary file.
+// Memory is a table that was parsed from lines of text. A long one is mostly in a temporary file.
 type Memory struct {
-	// The first filed rows are in file, and the others in all. fileFailed keeps all further rows in memory.
-	all        Block
-	file       spool.Spool
-	filed      int
-	fileFailed bool
-	lines      []int32
+	store   *Store
+	columns int
+	leading List[float64]
+	values  List[float32]
+	lines   List[int32]
+	// hasLeading and hasValues say which lists are filled. With narrows, the values are made of the leading columns.
+	hasLeading, hasValues, narrows bool
+	row                            []float32
 	// Gaps is for the parser to fill.
 	Gaps Gaps
 }
@@ -32,77 +29,65 @@ func NewMemory() *Memory { return released.Get().(*Memory) }
 
 // Release gives up the table and every block that was read from it.
 func (t *Memory) Release() {
-	_ = t.file.Close() // it is only a temporary file
-	*t = Memory{all: Block{Leading: t.all.Leading[:0]}, lines: t.lines[:0]}
+	t.store.Close()
+	*t = Memory{leading: List[float64]{tail: t.leading.tail[:0]}, lines: List[int32]{tail: t.lines.tail[:0]}}
 	released.Put(t)
 }
 
 // Shape implements [Table].
-func (t *Memory) Shape() (rows, columns int) { return len(t.lines), t.all.Columns }
+func (t *Memory) Shape() (rows, columns int) { return t.lines.Len(), t.columns }
 
 // Place implements [Table].
-func (t *Memory) Place(row int) string { return input.Line(int(t.lines[row])) }
+func (t *Memory) Place(row int) string { return input.Line(int(t.lines.Get(row, 0))) }
 
 // Read implements [Table].
 func (t *Memory) Read(first, count int, b *Block) error {
-	if first >= t.filed {
-		t.all.View(first-t.filed, count, b)
-		return nil
+	b.Columns, b.Leading, b.Values = t.columns, nil, nil
+	if width := LeadingColumns(t.columns); t.hasLeading {
+		b.Leading = t.leading.Range(first*width, count*width, &b.copiedLeading)
 	}
-	width := t.all.Columns
-	rows, filed := buffer.Resized(b.copied, count*width), min(count, t.filed-first)*width
-	if _, err := t.file.ReadAt(BytesOf(rows[:filed]), 8*int64(first)*int64(width)); err != nil {
-		return &input.ReadError{Name: "a temporary file", Err: err}
+	if t.hasValues {
+		b.Values = t.values.Range(first*t.columns, count*t.columns, &b.copiedValues)
+	} else if t.narrows {
+		b.copiedValues = Narrowed(b.copiedValues, b.Leading)
+		b.Values = b.copiedValues
 	}
-	copy(rows[filed:], t.all.Leading)
-	*b = Block{Columns: width, Leading: rows, copied: rows}
-	if t.all.Values != nil {
-		b.Values = narrowed(rows)
-	}
-	return nil
+	return t.store.Err()
 }
 
-func narrowed(numbers []float64) []float32 {
-	values := make([]float32, len(numbers))
+// Narrowed returns numbers in the precision of embeddings, in the memory of dst if they fit.
+func Narrowed(dst []float32, numbers []float64) []float32 {
+	dst = buffer.Resized(dst, len(numbers))
 	for i, number := range numbers {
-		values[i] = float32(number)
+		dst[i] = float32(number)
 	}
-	return values
+	return dst
 }
 
 // Reserve prepares an empty table for about so many rows, of which it keeps the leading columns, the values or both.
 func (t *Memory) Reserve(rows, columns int, leading, values bool) {
-	t.all.Columns, t.lines = columns, buffer.Resized(t.lines, rows)[:0]
+	t.store, t.columns, t.hasLeading, t.hasValues = &Store{}, columns, leading, values
+	rows = min(rows, HeldBytes/(4*columns))
+	t.lines.Reset(t.store, rows)
 	if leading {
-		t.all.Leading = buffer.Resized(t.all.Leading, min(rows*LeadingColumns(columns), heldNumbers+MOTColumns))[:0]
+		t.leading.Reset(t.store, rows*LeadingColumns(columns))
 	}
 	if values {
-		t.all.Values = make([]float32, 0, rows*columns)
+		t.values.Reset(t.store, rows*columns)
 	}
 }
 
 // KeepValues gives a table that has only its leading columns the same as values.
-func (t *Memory) KeepValues() {
-	if t.all.Values == nil {
-		t.all.Values = narrowed(t.all.Leading)
-	}
-}
+func (t *Memory) KeepValues() { t.narrows = true }
 
 // Append adds the row of a line. It follows Reserve.
 func (t *Memory) Append(row []float64, line int) {
-	if len(t.all.Leading) >= heldNumbers && t.all.Values == nil && !t.fileFailed {
-		// A spool that cannot write its file keeps the bytes in memory, so nothing is lost.
-		_, err := t.file.Write(BytesOf(t.all.Leading))
-		t.all.Leading, t.filed, t.fileFailed = t.all.Leading[:0], len(t.lines), err != nil
+	t.lines.Append(int32(line))
+	if t.hasLeading {
+		t.leading.Append(row[:LeadingColumns(len(row))]...)
 	}
-	t.lines = append(t.lines, int32(line))
-	if t.all.Leading != nil {
-		t.all.Leading = append(t.all.Leading, row[:LeadingColumns(len(row))]...)
-	}
-	if t.all.Values != nil {
-		t.all.Values = slices.Grow(t.all.Values, len(row))
-		for _, value := range row {
-			t.all.Values = append(t.all.Values, float32(value))
-		}
+	if t.hasValues {
+		t.row = Narrowed(t.row, row)
+		t.values.Append(t.row...)
 	}
 }

@@ -21,8 +21,9 @@ type Block struct {
 	Values []float32
 	// Raw is scratch memory for the table that fills the block.
 	Raw []byte
-	// copied is the memory behind Leading where that cannot be the table's own.
-	copied []float64
+	// These are the memory behind Leading and Values where that cannot be the table's own.
+	copiedLeading []float64
+	copiedValues  []float32
 }
 
 // LeadingColumns returns how many of a row's columns are in Block.Leading.
@@ -52,6 +53,6 @@ func (b *Block) View(first, count int, dst *Block) {
 }
 
 // BytesOf returns the memory of values, so that a file can be read straight into it.
-func BytesOf[T float32 | float64](values []T) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), int(unsafe.Sizeof(T(0)))*len(values))
+func BytesOf[T Plain](values []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), int(unsafe.Sizeof(values[0]))*len(values))
 }

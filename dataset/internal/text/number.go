@@ -42,7 +42,7 @@ func parsePlain(line []byte, separator byte, dst []float64) (hasPoint, ok bool) 
 		}
 		if i < len(line) && line[i] != separator || uint(digits+decimals-1) >= exactDigits {
 			field, _, _ := bytes.Cut(line[start:], []byte{separator})
-			if value, ok = ParseNumber(field); !ok {
+			if value, ok = parseAny(field); !ok {
 				return false, false
 			}
 			i = start + len(field)
@@ -55,6 +55,14 @@ func parsePlain(line []byte, separator byte, dst []float64) (hasPoint, ok bool) 
 
 // ParseNumber reads a finite decimal number. It refuses what else strconv takes: hexadecimal, NaN and Inf.
 func ParseNumber(text []byte) (float64, bool) {
+	var value [1]float64
+	if _, ok := parsePlain(text, ',', value[:]); !ok {
+		return 0, false
+	}
+	return value[0], true
+}
+
+func parseAny(text []byte) (float64, bool) {
 	for _, c := range text {
 		if c-'0' > 9 && c != '.' && c != '-' && c != '+' && c != 'e' && c != 'E' {
 			return 0, false

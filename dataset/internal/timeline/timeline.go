@@ -2,6 +2,7 @@
 package timeline
 
 import (
+	"iter"
 	"math"
 	"slices"
 	"sort"
@@ -62,13 +63,17 @@ const resolution = 1e-6
 // Time that is missing among frames without a stamp is taken to be missing at such a cut, if there is one.
 func Fit(stamps Stamps, cuts []int) *Timeline {
 	t := &Timeline{Stamps: stamps, cuts: cuts}
-	steps, unit := stepsOf(stamps.All)
-	if len(steps) == 0 {
+	steps, periods, unit := stepsOf(stamps.All), make([]float64, 0, len(stamps.All)), math.Inf(1)
+	for s := range steps {
+		periods, unit = append(periods, s.seconds/s.frames()), min(unit, s.seconds)
+	}
+	if len(periods) == 0 {
 		return t
 	}
-	periods := make([]float64, len(steps))
-	for i, s := range steps {
-		periods[i] = s.seconds / s.frames()
+	// The unit is that to which the times are rounded, if it is so coarse that many frames share one. Otherwise it is 0.
+	const mostShared = 0.2
+	if float64(len(periods)) >= (1-mostShared)*float64(len(stamps.All)-1) {
+		unit = 0
 	}
 	if unit > 0 && len(periods) > 1 { // the video may start anywhere within the first unit
 		periods = periods[1:]
@@ -94,27 +99,24 @@ func Quantile(values []float64, share float64) float64 {
 	return values[int(share*float64(len(values)-1))]
 }
 
-// stepsOf also returns the unit to which the times are rounded, if that is so coarse that many frames share one. Otherwise it is 0.
-func stepsOf(stamps []Stamp) (steps []step, unit float64) {
-	const mostShared = 0.2
-	from, unit := 0, math.Inf(1)
-	for i := 1; i < len(stamps); i++ {
-		if seconds := stamps[i].Seconds - stamps[from].Seconds; seconds > 0 {
-			steps = append(steps, step{stamps[from].Frame, stamps[i-1].Frame, stamps[i].Frame, seconds})
-			from, unit = i, min(unit, seconds)
+func stepsOf(stamps []Stamp) iter.Seq[step] {
+	return func(yield func(step) bool) {
+		for i, from := 1, 0; i < len(stamps); i++ {
+			if seconds := stamps[i].Seconds - stamps[from].Seconds; seconds > 0 {
+				if !yield(step{stamps[from].Frame, stamps[i-1].Frame, stamps[i].Frame, seconds}) {
+					return
+				}
+				from = i
+			}
 		}
 	}
-	if float64(len(steps)) >= (1-mostShared)*float64(len(stamps)-1) {
-		unit = 0
-	}
-	return steps, unit
 }
 
 // classify says of each step whether it fits the period but for rounding and jitter, and whether it is known well enough to measure the period.
-func classify(steps []step, period, unit float64, visit func(s step, isEven, isExact bool)) {
+func classify(steps iter.Seq[step], period, unit float64, visit func(s step, isEven, isExact bool)) {
 	const drift = 0.002
 	late := unit // how long the step's first time may have been shown before its first frame
-	for _, s := range steps {
+	for s := range steps {
 		nextLate := min(unit, float64(s.to-s.before-1)*period)
 		tolerance := period/2 + drift*s.frames()*period
 		if unit > 0 {
@@ -129,7 +131,7 @@ func classify(steps []step, period, unit float64, visit func(s step, isEven, isE
 }
 
 // meanPeriod averages over the even steps, and returns the share by which the result may be off. Within a run of steps their errors cancel.
-func meanPeriod(steps []step, guess, unit float64) (period, tolerance float64) {
+func meanPeriod(steps iter.Seq[step], guess, unit float64) (period, tolerance float64) {
 	var seconds, frames, runs, low, high float64
 	end := -1
 	classify(steps, guess, unit, func(s step, _, isExact bool) {

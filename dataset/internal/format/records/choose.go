@@ -38,7 +38,7 @@ func (s *sheet) best(m meaning, columns []*column) (*column, error) {
 	first := slices.MaxFunc(columns, func(a, b *column) int { return cmp.Compare(a.rank, b.rank) })
 	for _, other := range columns {
 		switch {
-		case other == first || other.rank != first.rank || other.equals(first):
+		case other == first || other.rank != first.rank || s.areEqual(other, first):
 		case other.name == first.name:
 			return nil, input.Errorf(s.name, "", "two columns that differ are named %q; remove or rename one of them", first.name)
 		default:

@@ -7,7 +7,6 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
 	"github.com/rfstrack/rfstrack/dataset/internal/text"
-	"github.com/rfstrack/rfstrack/internal/buffer"
 )
 
 func (s *sheet) readText(source *input.Source, h header, enough func() bool) error {
@@ -16,8 +15,7 @@ func (s *sheet) readText(source *input.Source, h header, enough func() bool) err
 		return err
 	}
 	rows.StartBelow(h.Title, h.separator)
-	var lines buffer.List[int32]
-	s.kind, s.place = "CSV", func(row int) string { return input.Line(int(lines.Get(int32(row)))) }
+	s.kind, s.placeOf = "CSV", func(_ int, at [2]int32) string { return input.Line(int(at[0])) }
 	var columns []*column
 	for _, name := range rows.Header {
 		isRepeated := s.byName[string(name)] != nil
@@ -37,7 +35,7 @@ func (s *sheet) readText(source *input.Source, h header, enough func() bool) err
 		} else if err != nil {
 			s.faults = append(s.faults, input.Errorf(s.name, input.Line(rows.Line), "%v", err))
 		}
-		lines.Add(int32(rows.Line))
+		s.places.Append([2]int32{int32(rows.Line)})
 		s.gaps.Note(s.rows, rows.EmptyRows)
 		_ = s.endRow()
 	}

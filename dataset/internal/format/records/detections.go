@@ -29,10 +29,14 @@ type embeddingTable struct {
 	values []*column
 }
 
-func readDetections(in *format.Input) (*format.Detections, error) {
+func readDetections(in *format.Input) (_ *format.Detections, err error) {
 	p, err := openPart(in)
 	if err != nil {
 		return nil, err
+	}
+	defer p.checkStore(&err)
+	if len(p.videos.names) == 1 { // and so load has not kept it for others
+		in.Store = p.store
 	}
 	if err := cmp.Or(p.scores.err, p.embeddings.err, p.individuals.err, p.nameProbabilities.err); err != nil {
 		return nil, err
@@ -62,7 +66,7 @@ func readDetections(in *format.Input) (*format.Detections, error) {
 		return nil, err
 	}
 	d := &format.Detections{Kind: p.kind + " table", Boxes: boxes, Times: times, ClassNames: p.classes.names, ClassLabels: p.classes.labels}
-	d.Position = func(row int) int { return p.gaps.Position(int(p.own[row])) }
+	d.Position = func(row int) int { return p.gaps.Position(p.own.at(row)) }
 	if d.Video, err = p.scale(); err != nil {
 		return nil, err
 	}
@@ -111,8 +115,8 @@ func (p *part) remarkOnUnused(lacksScore, lacksEmbedding bool) {
 		}
 	}
 	without := 0
-	for _, row := range p.own {
-		if p.classes.exist() && p.classes.of(int(row)) == table.NoClass && !p.boxes.isAbsent(int(row)) {
+	for row := range p.own.all() {
+		if p.classes.exist() && p.classes.of(row) == table.NoClass && !p.boxes.isAbsent(row) {
 			without++
 		}
 	}
@@ -126,22 +130,22 @@ func (p *part) remarkOnUnused(lacksScore, lacksEmbedding bool) {
 }
 
 // Place implements [table.Table].
-func (p *part) Place(row int) string { return p.place(int(p.own[row])) }
+func (p *part) Place(row int) string { return p.place(p.own.at(row)) }
 
-func (t boxTable) Shape() (rows, columns int) { return len(t.own), table.AngleColumn + 1 }
+func (t boxTable) Shape() (rows, columns int) { return t.own.count, table.AngleColumn + 1 }
 
 func (t boxTable) Read(first, count int, b *table.Block) error {
 	_, b.Columns = t.Shape()
 	b.Leading = buffer.Resized(b.Leading, count*b.Columns)[:0]
-	for _, row := range t.own[first : first+count] {
-		box, turn := t.box(int(row))
-		score := t.scores.at(int(row))
+	for row := range t.own.some(first, count) {
+		box, turn := t.box(row)
+		score := t.scores.at(row)
 		if !isFinite(score) {
 			score = 1
 		}
-		b.Leading = append(b.Leading, float64(t.frames.of(int(row))), validate.NoID, box.Left, box.Top, box.Width, box.Height, float64(score), t.classes.of(int(row)), turn)
+		b.Leading = append(b.Leading, float64(t.frames.of(row)), validate.NoID, box.Left, box.Top, box.Width, box.Height, float64(score), t.classes.of(row), turn)
 	}
-	return nil
+	return t.store.Err()
 }
 
 func (s *sheet) embeddingList() (*column, error) {
@@ -150,11 +154,12 @@ func (s *sheet) embeddingList() (*column, error) {
 	}))
 }
 
-func (t embeddingTable) at(row int) []float32 {
+// length is that of a row's list, or 0.
+func (t embeddingTable) length(row int) int {
 	if t.list == nil {
-		return nil
+		return 0
 	}
-	return t.list.lists.Get(int32(row))
+	return t.list.lists.Length(row)
 }
 
 func (t embeddingTable) check(row int) error {
@@ -163,8 +168,8 @@ func (t embeddingTable) check(row int) error {
 		return fmt.Errorf("the embedding in the column %q was shortened with ... when it was printed; save it as a list, with tolist()", t.list.name)
 	case written != "":
 		return fmt.Errorf("the column %q has %.40q; expected an embedding, which is a list of numbers", t.list.name, written)
-	case t.at(row) != nil && len(t.at(row)) != t.list.listLength:
-		return fmt.Errorf("the embedding has %s, and the first has %d; all need the same number", plural.Count(len(t.at(row)), "value"), t.list.listLength)
+	case t.length(row) > 0 && t.length(row) != t.list.listLength:
+		return fmt.Errorf("the embedding has %s, and the first has %d; all need the same number", plural.Count(t.length(row), "value"), t.list.listLength)
 	}
 	for _, c := range t.values {
 		if c.at(row).isWord() || c.at(row).isEmpty() != t.values[0].at(row).isEmpty() {
@@ -176,23 +181,26 @@ func (t embeddingTable) check(row int) error {
 
 func (t embeddingTable) Shape() (rows, columns int) {
 	if t.list != nil {
-		return len(t.own), t.list.listLength
+		return t.own.count, t.list.listLength
 	}
-	return len(t.own), len(t.values)
+	return t.own.count, len(t.values)
 }
 
 // Read gives zeros for a row without an embedding.
 func (t embeddingTable) Read(first, count int, b *table.Block) error {
 	_, b.Columns = t.Shape()
 	b.Values = buffer.Zeroed(b.Values, count*b.Columns)
-	for i, row := range t.own[first : first+count] {
-		values := b.Tail(i, 0)
-		copy(values, t.at(int(row)))
+	rest := b.Values
+	for row := range t.own.some(first, count) {
+		if t.list != nil {
+			copy(rest, t.list.lists.Get(row))
+		}
 		for j, c := range t.values {
-			if value := c.at(int(row)); value.isNumber() {
-				values[j] = float32(value)
+			if value := c.at(row); value.isNumber() {
+				rest[j] = float32(value)
 			}
 		}
+		rest = rest[b.Columns:]
 	}
-	return nil
+	return t.store.Err()
 }

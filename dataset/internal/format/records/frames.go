@@ -1,22 +1,30 @@
 package records
 
 import (
+	"cmp"
 	"fmt"
 	"path"
+	"sort"
 	"strconv"
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
 )
 
 // frames says which frame each row has.
 type frames struct {
 	column *column
-	// byWord has the number at the end of each image's name, or with byTime the frame of each time in one video.
-	byWord map[uint64]float64
-	byTime bool
+	// numbers is nil unless the column names images. It then has the number at the end of each name.
+	numbers *column
+	byTime  bool
+	// counted has, with byTime, the rows of one video where the time changes, and their frames. latest is the one last asked for.
+	counted []countedFrame
+	latest  int
 }
+
+type countedFrame struct{ row, frame int32 }
 
 func (s *sheet) chooseFrames(v *videos, times *column) (f frames, err error) {
 	if f.column, err = s.number(frame); err != nil {
@@ -35,12 +43,12 @@ func (s *sheet) chooseFrames(v *videos, times *column) (f frames, err error) {
 			return f, s.noFrame()
 		}
 	}
-	f.byWord = map[uint64]float64{}
-	for _, rows := range v.rows {
-		if err := s.numberImages(&f, rows); err != nil {
+	for i := range v.rows {
+		if err := s.checkImages(f.column, &v.rows[i]); err != nil {
 			return f, err
 		}
 	}
+	f.numbers = s.numberImages(f.column)
 	return f, nil
 }
 
@@ -68,33 +76,50 @@ func splitImageName(name string) (prefix string, number float64, ok bool) {
 	return prefix, number, err == nil && !strings.HasSuffix(prefix, ":") && !strings.HasSuffix(prefix, ".")
 }
 
-// numberImages takes the frames of one video from names that differ only in the number at their end.
-func (s *sheet) numberImages(f *frames, rows []int32) error {
+// checkImages refuses a video whose images' names differ in more than the number at their end.
+func (s *sheet) checkImages(images *column, rows *rowSet) error {
 	var first *string
-	for _, row := range rows {
-		c := f.column.at(int(row))
-		prefix, number, ok := splitImageName(s.text(c))
-		if !c.isWord() || !ok {
-			continue // the check of each row names it
+	last := empty
+	for row := range rows.all() {
+		c := images.at(row)
+		if !c.isWord() || c.bits() == last.bits() {
+			continue
 		}
-		if first == nil {
+		last = c
+		switch prefix, _, ok := splitImageName(s.text(c)); {
+		case !ok: // the check of each row names it
+		case first == nil:
 			first = &prefix
-		} else if *first != prefix {
-			return input.Errorf(s.name, s.place(int(row)), "the images %.80q and %.80q differ in more than their numbers; add a column video, or a column frame", s.text(f.column.at(int(rows[0]))), s.text(c))
+		case *first != prefix:
+			return input.Errorf(s.name, s.place(row), "the images %.80q and %.80q differ in more than their numbers; add a column video, or a column frame", s.text(images.at(rows.at(0))), s.text(c))
 		}
-		f.byWord[c.bits()] = number
 	}
 	return nil
 }
 
-func (f *frames) of(row int) cell {
-	c := f.column.at(row)
-	if !c.isNumber() || f.byTime {
-		if number, ok := f.byWord[c.bits()]; ok {
-			return cell(number)
+// numberImages returns a column like that of the images, with the number in place of each name that has one.
+func (s *sheet) numberImages(images *column) *column {
+	numbers, last, value := &column{cells: table.List[cell]{Store: s.store}}, empty, empty
+	for row := range s.rows {
+		if c := images.at(row); c.bits() != last.bits() {
+			last, value = c, c
+			if _, number, ok := splitImageName(s.text(c)); ok && c.isWord() {
+				value = cell(number)
+			}
 		}
+		numbers.cells.Append(value)
 	}
-	return c
+	return numbers
+}
+
+func (f *frames) of(row int) cell {
+	switch i := f.latest; {
+	case f.counted == nil:
+		return cmp.Or(f.numbers, f.column).at(row)
+	case row < int(f.counted[i].row) || i+1 < len(f.counted) && row >= int(f.counted[i+1].row):
+		f.latest = sort.Search(len(f.counted), func(i int) bool { return int(f.counted[i].row) > row }) - 1
+	}
+	return cell(f.counted[f.latest].frame)
 }
 
 // countsLists reports whether a row's frame is the position of its list, as the file states none.
@@ -116,8 +141,8 @@ func (p *part) doubtPositions() string {
 	}
 	// Images may count from 0 or from 1, but all in the same way.
 	var fromZero, fromOne bool
-	for _, row := range p.own {
-		name, position := p.text(images.at(int(row))), float64(p.frames.of(int(row)))
+	for row := range p.own.all() {
+		name, position := p.text(images.at(row)), float64(p.frames.of(row))
 		_, number, ok := splitImageName(name)
 		if !ok {
 			continue

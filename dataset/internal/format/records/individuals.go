@@ -33,14 +33,14 @@ func (p *part) checkName(row int) error {
 }
 
 // nameAt is Name of format.Detections. A name with the probability 0 says nothing.
-func (p *part) nameAt(position int) (name string, probability float64) {
+func (p *part) nameAt(position int) (name string, probability float64, err error) {
 	row := sort.Search(p.rows, func(row int) bool { return p.gaps.Position(row) >= position })
 	name, value := p.nameOf(row), p.nameProbabilities.column.at(row)
 	switch {
 	case name == "" || value == 0:
-		return "", 1
+		name, value = "", 1
 	case value.isEmpty():
-		return name, 1
+		value = 1
 	}
-	return name, float64(value)
+	return name, float64(value), p.store.Err()
 }

@@ -6,7 +6,6 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/jsonstream"
 	"github.com/rfstrack/rfstrack/dataset/internal/text"
-	"github.com/rfstrack/rfstrack/internal/buffer"
 )
 
 const expectedJSON = `expected a record for each box, such as {"frame": 1, "x1": 10, "y1": 20, "x2": 50, "y2": 90, "score": 0.9}, in one list or one on each line`
@@ -21,7 +20,6 @@ var errEnough = errors.New("enough rows")
 type jsonReader struct {
 	*sheet
 	enough    func() bool
-	places    buffer.List[[2]int32]
 	inherited []member
 	// position counts the lists that hold boxes, from 1, or is the key of the present list. A key that is not whole is refused as any such frame is.
 	position cell
@@ -44,10 +42,7 @@ func (s *sheet) readJSON(source *input.Source, enough func() bool) error {
 	}
 	r := &jsonReader{sheet: s, enough: enough, senses: map[string]sense{}}
 	s.kind, s.positions = "JSON", &column{name: "(the position of its list)", sense: sense{frame, guessed}}
-	s.place = func(row int) string {
-		at := r.places.Get(int32(row))
-		return jsonstream.Place(int(at[0]), int(at[1]))
-	}
+	s.placeOf = func(_ int, at [2]int32) string { return jsonstream.Place(int(at[0]), int(at[1])) }
 	for line := 1; err == nil && d.Peek() != jsonstream.Missing; line++ {
 		err = r.readLine(d, line)
 	}
@@ -163,7 +158,7 @@ func (r *jsonReader) visit(value jsonstream.Value, depth int) error {
 		r.set(r.positions, r.rows, r.position)
 	}
 	line, record := value.Position()
-	r.places.Add([2]int32{int32(line), int32(record)})
+	r.places.Append([2]int32{int32(line), int32(record)})
 	if err := r.endRow(); err != nil || !r.enough() {
 		return err
 	}
@@ -251,7 +246,7 @@ func (r *jsonReader) setValue(c *column, value jsonstream.Value) {
 		if other, ok := r.addNumbers(value, c.meaning == outline); ok {
 			r.setList(c, r.rows, r.values)
 		} else {
-			r.set(c, r.rows, r.wordCell([]byte(otherElements+other.Kind().String())))
+			r.set(c, r.rows, r.wordCell(c, []byte(otherElements+other.Kind().String())))
 		}
 	default:
 	}

@@ -61,7 +61,7 @@ func (s *sheet) readParquet(source *input.Source, enough func() bool) (err error
 	if err != nil {
 		return err
 	}
-	s.kind, s.place = "Parquet", func(row int) string { return "row " + strconv.Itoa(row+1) }
+	s.kind, s.placeOf = "Parquet", func(row int, _ [2]int32) string { return "row " + strconv.Itoa(row+1) }
 	leaves, err := s.addLeaves(f, footer.RowGroups)
 	if err != nil || enough() {
 		return err

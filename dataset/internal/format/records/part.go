@@ -23,7 +23,7 @@ type part struct {
 	// frames is a copy of the table's, as those that are counted by times are the video's own.
 	frames         frames
 	in             *format.Input
-	own            []int32
+	own            rowSet
 	scaleX, scaleY float64
 }
 
@@ -64,25 +64,15 @@ func (p *part) remarkOnChoices() {
 
 // keep leaves out the rows that a check refuses, if the log goes on past them.
 func (p *part) keep(check func(row int) error) error {
-	var kept []int32
-	for i, row := range p.own {
-		err := cmp.Or(p.checkRow(int(row)), check(int(row)))
-		if err == nil {
-			if kept != nil {
-				kept = append(kept, row)
-			}
-			continue
-		}
-		if err := p.in.Log.Tolerate(input.Errorf(p.in.Name, p.place(int(row)), "%v", err)); err != nil {
+	var kept rowSet
+	for row := range p.own.all() {
+		if err := cmp.Or(p.checkRow(row), check(row)); err == nil {
+			kept.add(row)
+		} else if err := p.in.Log.Tolerate(input.Errorf(p.in.Name, p.place(row), "%v", err)); err != nil {
 			return err
 		}
-		if kept == nil {
-			kept = append(make([]int32, 0, len(p.own)), p.own[:i]...)
-		}
 	}
-	if kept != nil {
-		p.own = kept
-	}
+	p.own = kept
 	return nil
 }
 
@@ -116,7 +106,7 @@ func (p *part) checkRow(row int) error {
 func isFinite(c cell) bool { return math.Abs(float64(c)) <= math.MaxFloat64 }
 
 func (p *part) checkWord(c *column, row int) error {
-	if word := c.at(row); word.isWord() && text.IsSpreadsheetError([]byte(p.text(word))) {
+	if word := c.at(row); word.isWord() && strings.Contains(p.text(word), "#") && text.IsSpreadsheetError([]byte(p.text(word))) {
 		return fmt.Errorf("the column %q has the spreadsheet's error %s; mend or remove the row", c.name, p.text(word))
 	}
 	return nil
@@ -137,7 +127,7 @@ var errNoSize = errors.New("the boxes lie within 0 to 1, so they are fractions o
 
 // scale finds the size by which fractions are multiplied. It is the zero Video if the boxes are in pixels.
 func (p *part) scale() (tracker.Video, error) {
-	if !p.boxes.areFractions || len(p.own) == 0 {
+	if !p.boxes.areFractions || p.own.count == 0 {
 		return tracker.Video{}, nil
 	}
 	size := tracker.Video{Width: p.in.Video.Width, Height: p.in.Video.Height}
@@ -159,8 +149,8 @@ func (p *part) scale() (tracker.Video, error) {
 // statedSide returns the image's width or height if a column has the same one in all of the video's rows, and otherwise 0.
 func (p *part) statedSide(of ...meaning) float64 {
 	for _, c := range p.candidates(of...) {
-		side := c.at(int(p.own[0]))
-		if side > 2 && side <= input.MaxCoordinate && !slices.ContainsFunc(p.own, func(row int32) bool { return c.at(int(row)) != side }) {
+		side := c.at(p.own.at(0))
+		if side > 2 && side <= input.MaxCoordinate && !p.own.contains(func(row int) bool { return c.at(row) != side }) {
 			return float64(side)
 		}
 	}
@@ -179,7 +169,7 @@ type use struct {
 
 // remark says how the columns were read, and warns of what suggests another way.
 func (p *part) remark(ids *column, others ...use) {
-	if len(p.own) == 0 {
+	if p.own.count == 0 {
 		return
 	}
 	words := class
@@ -234,8 +224,8 @@ func (p *part) seemCentres() bool {
 	const slack, enough = 2, 3
 	w, h := cmp.Or(p.in.Video.Width, p.scaleX), cmp.Or(p.in.Video.Height, p.scaleY)
 	asCorner, asCentre := 0, 0
-	for _, row := range p.own {
-		b, _ := p.box(int(row))
+	for row := range p.own.all() {
+		b, _ := p.box(row)
 		if w > 1 && (b.Left+b.Width > w+slack || b.Top+b.Height > h+slack) {
 			asCorner++
 		}

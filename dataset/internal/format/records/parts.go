@@ -56,10 +56,10 @@ func fillFromParts(in *format.Input, enough func(*sheet) bool) (*sheet, error) {
 	chosen, _ := parseChoices(in.Columns)
 	s := newSheet(input.NewSource(in.Name, 0, nil), chosen)
 	var firstRows []int
-	var places []func(int) string
-	s.place = func(row int) string {
+	var places []func(int, [2]int32) string
+	s.placeOf = func(row int, at [2]int32) string {
 		i, _ := slices.BinarySearch(firstRows, row+1)
-		return places[i-1](row - firstRows[i-1])
+		return places[i-1](row-firstRows[i-1], at)
 	}
 	return s, eachPart(in, func(part *format.Input, isTable bool) error {
 		if !isTable {
@@ -69,12 +69,13 @@ func fillFromParts(in *format.Input, enough func(*sheet) bool) (*sheet, error) {
 		if err != nil {
 			return err
 		}
-		name, place := part.Path, own.place
-		firstRows, places = append(firstRows, s.rows), append(places, func(row int) string { return name + ", " + place(row) })
+		defer own.store.Close()
+		name, place := part.Path, own.placeOf
+		firstRows, places = append(firstRows, s.rows), append(places, func(row int, at [2]int32) string { return name + ", " + place(row, at) })
 		own.addPartitions(path.Dir(name))
 		s.room += maxExpansion * part.Source.Size
 		s.append(own, name)
-		err, *own = cmp.Or(own.err, s.err), sheet{} // place may refer to it
+		err = cmp.Or(own.store.Err(), own.err, s.err)
 		if err == nil && (enough(s) || len(s.faults) > input.MostProblems) {
 			return errEnough
 		}
@@ -130,6 +131,7 @@ func (s *sheet) append(part *sheet, name string) {
 	emptyRows := s.gaps.Position(s.rows) - s.rows
 	for row := 0; row < part.rows && s.err == nil; row++ {
 		s.gaps.Note(s.rows, emptyRows+part.gaps.Position(row)-row)
+		s.places.Append(part.places.Get(row, [2]int32{}))
 		_ = s.endRow() // the sheet keeps the error
 	}
 }
@@ -137,19 +139,19 @@ func (s *sheet) append(part *sheet, name string) {
 func (s *sheet) appendCells(to, from *column, part *sheet) {
 	set := func(row int, value cell) {
 		if value.isWord() {
-			value = s.wordCell([]byte(part.text(value)))
+			value = s.wordCell(to, []byte(part.text(value)))
 		}
 		s.set(to, s.rows+row, value)
 	}
 	if from.meaning == unknown { // only its first cell was kept
 		set(0, from.first)
 	}
-	for row := range int(from.cells.Len()) {
+	for row := range from.cells.Len() {
 		set(row, from.at(row))
 	}
 	for row := range from.lists.Len() {
 		if list := from.lists.Get(row); s.take(int64(4 * len(list))) {
-			to.lists.Set(int32(s.rows)+row, list)
+			to.lists.Put(s.store, s.rows+row, list)
 		}
 	}
 	to.listLength = cmp.Or(to.listLength, from.listLength)

@@ -95,12 +95,13 @@ func fill(in *format.Input, enough func(*sheet) bool) (*sheet, error) {
 	return s, s.readText(in.Source, chosen.findHeader(start), isEnough)
 }
 
-func parse(in *format.Input) (*parsed, error) {
+func parse(in *format.Input) (p *parsed, err error) {
 	s, err := fill(in, func(*sheet) bool { return false })
 	if err != nil {
 		return nil, err
 	}
-	p := &parsed{sheet: s}
+	defer s.checkStore(&err)
+	p = &parsed{sheet: s}
 	if p.videos, err = s.chooseVideos(); err != nil || s.rows == len(s.refused) {
 		p.boxes.holds = s.shapeOfHeader(in.Shape)
 		return p, err
@@ -118,9 +119,12 @@ func parse(in *format.Input) (*parsed, error) {
 	p.classes, faults[2] = s.chooseClasses()
 	p.ids, p.embeddings = choiceOf(s.best(id, s.candidates(id))), choiceOf(s.embeddingList())
 	p.scores, p.flags, p.ignores = choiceOf(s.number(score)), choiceOf(s.number(flag)), choiceOf(s.number(ignore))
-	p.fault, s.wordCells = cmp.Or(faults[:]...), nil
+	p.fault, s.words.cells = cmp.Or(faults[:]...), nil
 	return p, nil
 }
+
+// checkStore puts a failure to read the temporary file in the place of whatever came of it.
+func (s *sheet) checkStore(err *error) { *err = cmp.Or(s.store.Err(), *err) }
 
 // load parses a file of several videos once for all of them. One of a single video is not kept, as a folder may have thousands.
 func load(in *format.Input) (own *parsed, err error) {

@@ -209,9 +209,9 @@ func (s *sheet) chooseUnit(b *boxes) error {
 // areRectangles reports whether the corners of nearly every row make one, as they are scaled now.
 func (p *part) areRectangles() bool {
 	rectangles, all := 0, 0
-	for _, row := range p.own {
-		if !p.boxes.isAbsent(int(row)) {
-			if all++; p.boxes.outline(int(row)).Scaled(p.scaleX, p.scaleY).IsRectangle() {
+	for row := range p.own.all() {
+		if !p.boxes.isAbsent(row) {
+			if all++; p.boxes.outline(row).Scaled(p.scaleX, p.scaleY).IsRectangle() {
 				rectangles++
 			}
 		}

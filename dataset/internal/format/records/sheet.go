@@ -12,7 +12,6 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
 	"github.com/rfstrack/rfstrack/dataset/internal/text"
 	"github.com/rfstrack/rfstrack/dataset/internal/validate"
-	"github.com/rfstrack/rfstrack/internal/buffer"
 )
 
 // The limits of a table. What is kept of it may take freeBytes, plus maxExpansion times the size of its file.
@@ -24,7 +23,7 @@ const (
 	maxExpansion = 20
 )
 
-// cell is a number, or a NaN whose low bits are 0 for an empty cell, and otherwise count the sheet's words from 1.
+// cell is a number, or a NaN whose low bits are 0 for an empty cell, and otherwise say which of the sheet's words it is.
 type cell float64
 
 const nanBits = 0x7ff8 << 48
@@ -41,30 +40,31 @@ func (c cell) word() int      { return int(c.bits()-nanBits) - 1 }
 type column struct {
 	name string
 	sense
-	cells          buffer.List[cell]
+	cells          table.List[cell]
 	numbers, words int
 	// first is the first cell that is not empty, and varies is set if another differs from it.
 	first  cell
 	varies bool
 	// parts has the numbers of a list that is a box or a point, and lists has embeddings.
 	parts []*column
-	lists buffer.List[[]float32]
+	lists table.Ragged[float32]
 	// listLength is that of the first list in the column.
 	listLength int
+	recent     recentWords
 }
 
 func (c *column) at(row int) cell {
-	if c == nil || row >= int(c.cells.Len()) {
+	if c == nil {
 		return empty
 	}
-	return *c.cells.At(int32(row))
+	return c.cells.Get(row, empty)
 }
 
 func (c *column) isEmpty() bool { return c.numbers+c.words+c.listLength == 0 }
 
-func (c *column) equals(other *column) bool {
-	for row := range int(max(c.cells.Len(), other.cells.Len())) {
-		if c.at(row).bits() != other.at(row).bits() {
+func (s *sheet) areEqual(c, other *column) bool {
+	for row := range max(c.cells.Len(), other.cells.Len()) {
+		if !s.same(c.at(row), other.at(row)) {
 			return false
 		}
 	}
@@ -72,6 +72,7 @@ func (c *column) equals(other *column) bool {
 }
 
 // sheet is a table as it was written, whatever the kind of its file. Each column is filled in the order of its rows.
+// A long one is mostly in the temporary file of its store.
 type sheet struct {
 	// name is what messages call the file, and kind what they call its container.
 	name, kind string
@@ -79,8 +80,11 @@ type sheet struct {
 	columns    []*column
 	byName     map[string]*column
 	rows       int
-	place      func(row int) string
-	gaps       table.Gaps
+	store      *table.Store
+	// places has each row's line, and in JSON its record. placeOf puts them into words.
+	places  table.List[[2]int32]
+	placeOf func(row int, at [2]int32) string
+	gaps    table.Gaps
 	// positions stands in for a column of frames where the file has a list for each. listed counts these lists.
 	positions *column
 	listed    int
@@ -98,16 +102,22 @@ type sheet struct {
 	examined int
 	inFrame  map[uint64]int
 
-	words     []string
-	wordCells map[string]cell
+	words words
+	// embedding is the memory in which one is narrowed.
+	embedding []float32
 	room      int64
 	// err is a limit that the table is past. The cells that follow are dropped.
 	err error
 }
 
-func newSheet(s *input.Source, chosen choices) *sheet {
-	return &sheet{name: s.Name, choices: chosen, byName: map[string]*column{}, wordCells: map[string]cell{}, inFrame: map[uint64]int{}, room: freeBytes + maxExpansion*s.Size}
+func newSheet(source *input.Source, chosen choices) *sheet {
+	s := &sheet{name: source.Name, choices: chosen, byName: map[string]*column{}, store: &table.Store{}, inFrame: map[uint64]int{}, room: freeBytes + maxExpansion*source.Size}
+	s.places.Store, s.words.cells = s.store, map[string]cell{}
+	return s
 }
+
+// place names a row for messages.
+func (s *sheet) place(row int) string { return s.placeOf(row, s.places.Get(row, [2]int32{})) }
 
 // take reports whether there is room for so many more bytes.
 func (s *sheet) take(bytes int64) bool {
@@ -145,18 +155,15 @@ func (s *sheet) set(c *column, row int, value cell) {
 	if c.numbers+c.words == 0 {
 		c.first = value
 	}
-	if c.varies = c.varies || value.bits() != c.first.bits(); value.isNumber() {
+	if c.varies = c.varies || !s.same(value, c.first); value.isNumber() {
 		c.numbers++
 	} else {
 		c.words++
 	}
-	if c.meaning == unknown || !s.take(8*int64(row+1-int(c.cells.Len()))) {
-		return
+	if c.meaning != unknown && s.take(8*int64(row+1-c.cells.Len())) {
+		c.cells.Store = s.store
+		c.cells.Set(row, value, empty)
 	}
-	for int(c.cells.Len()) <= row {
-		c.cells.Add(empty)
-	}
-	*c.cells.At(int32(row)) = value
 }
 
 // isKept reports whether a column's cells are of use. Of the others, the first serves to advise the user.
@@ -172,7 +179,7 @@ func (s *sheet) setNumber(c *column, row int, value float64) {
 	switch {
 	case math.IsNaN(value):
 	case c.takesWords(nil):
-		s.set(c, row, s.wordCell(strconv.AppendFloat(nil, value, 'f', -1, 64)))
+		s.set(c, row, s.wordCell(c, strconv.AppendFloat(nil, value, 'f', -1, 64)))
 	default:
 		s.set(c, row, cell(value))
 	}
@@ -184,7 +191,7 @@ func (s *sheet) setText(c *column, row int, written []byte) {
 	if value, ok := text.ParseNumber(written); ok && !c.takesWords(written) {
 		s.set(c, row, cell(value))
 	} else if !isMissing(written) && !s.setNested(c, row, written) {
-		s.set(c, row, s.wordCell(written))
+		s.set(c, row, s.wordCell(c, written))
 	}
 }
 
@@ -195,32 +202,6 @@ func isMissing(written []byte) bool {
 		return true
 	}
 	return false
-}
-
-func (s *sheet) wordCell(word []byte) cell {
-	const overhead = 80
-	word = word[:min(len(word), maxWordBytes)]
-	if c, ok := s.wordCells[string(word)]; ok {
-		return c
-	}
-	if !s.take(int64(overhead + len(word))) {
-		return empty
-	}
-	s.words = append(s.words, string(word))
-	c := cell(math.Float64frombits(nanBits + uint64(len(s.words))))
-	s.wordCells[s.words[c.word()]] = c
-	return c
-}
-
-// text returns a cell as the user wrote it, or nearly.
-func (s *sheet) text(c cell) string {
-	switch {
-	case c.isNumber():
-		return input.Show(float64(c))
-	case c.isWord():
-		return s.words[c.word()]
-	}
-	return ""
 }
 
 const boxValues = 4
@@ -247,20 +228,16 @@ func (s *sheet) setList(c *column, row int, values []float64) {
 	case c.meaning == embedding:
 		s.setEmbedding(c, row, values)
 	case c.meaning != unknown:
-		s.set(c, row, s.wordCell([]byte("a list of "+strconv.Itoa(len(values)))))
+		s.set(c, row, s.wordCell(c, []byte("a list of "+strconv.Itoa(len(values)))))
 	}
 }
 
 func (s *sheet) setEmbedding(c *column, row int, values []float64) {
-	const sliceBytes = 24
-	if row < int(c.lists.Len()) || !s.take(int64(4*len(values)+sliceBytes*(row+1-int(c.lists.Len())))) {
-		return
+	const endBytes = 8
+	if row >= c.lists.Len() && s.take(int64(4*len(values)+endBytes*(row+1-c.lists.Len()))) {
+		s.embedding = table.Narrowed(s.embedding, values)
+		c.lists.Put(s.store, row, s.embedding)
 	}
-	narrowed := make([]float32, len(values))
-	for i, value := range values {
-		narrowed[i] = float32(value)
-	}
-	c.lists.Set(int32(row), narrowed)
 }
 
 // endRow counts a row, and returns any limit that the table is past.
@@ -282,7 +259,7 @@ func (s *sheet) countInFrame(row int) error {
 	}
 	hash, hasFrame := s.positions.at(row).bits(), false
 	for _, c := range s.keys {
-		hash, hasFrame = maphash.Comparable(keySeed, [2]uint64{hash, c.at(row).bits()}), hasFrame || c.meaning == frame && !c.at(row).isEmpty()
+		hash, hasFrame = maphash.Comparable(keySeed, [2]uint64{hash, s.hashOf(c.at(row))}), hasFrame || c.meaning == frame && !c.at(row).isEmpty()
 	}
 	if !hasFrame || s.err != nil {
 		return s.err

@@ -47,7 +47,7 @@ type stamp struct {
 // readTimes returns the time of each frame that has one. A table without frames gets them from its times.
 func (p *part) readTimes() (result timeline.Stamps, err error) {
 	c := p.times
-	if c == nil || len(p.own) == 0 {
+	if c == nil || p.own.count == 0 {
 		return result, nil
 	}
 	isTime := func(written cell) bool {
@@ -57,7 +57,7 @@ func (p *part) readTimes() (result timeline.Stamps, err error) {
 	if c.numbers == 0 && !isTime(c.first) && !isTime(c.at(p.rows-1)) {
 		return result, p.doubtTimes(fmt.Sprintf("has %.40q, which is neither seconds nor ISO 8601, such as 2025-03-01T14:30:00.25Z; save it in one of these ways", p.text(c.first)))
 	}
-	stamps, clock, err := p.stamps()
+	stamps, clock, err := p.stamps(!p.frames.byTime)
 	if err != nil || len(stamps) == 0 {
 		return result, err
 	}
@@ -69,16 +69,22 @@ func (p *part) readTimes() (result timeline.Stamps, err error) {
 			clock = timeline.UTC
 		}
 	}
-	for i := range stamps {
-		stamps[i].Seconds /= unit
+	inSeconds := func(stamps []stamp) []stamp {
+		for i := range stamps {
+			stamps[i].Seconds /= unit
+		}
+		return stamps
 	}
-	if p.frames.byTime {
+	if stamps = inSeconds(stamps); p.frames.byTime {
 		if err := p.countFrames(stamps); err != nil {
 			return result, err
 		}
 	}
 	result.Clock = clock
-	result.All, err = p.oneForEachFrame(stamps)
+	if result.All, err = p.oneForEachFrame(stamps); err != nil && !p.frames.byTime {
+		stamps, _, _ = p.stamps(false) // the first row at fault may be one that was left out
+		_, err = p.oneForEachFrame(inSeconds(stamps))
+	}
 	return result, err
 }
 
@@ -96,12 +102,13 @@ func (p *part) timeError(row int, format string, args ...any) error {
 }
 
 // stamps returns the times as they are written, in order of frame and then of time. Without frames, they count the runs of rows.
-func (p *part) stamps() (stamps []stamp, clock timeline.Clock, err error) {
+// With onlyEnds, a run of rising times within a frame gives its first and its last, as each box may have a time of its own.
+func (p *part) stamps(onlyEnds bool) (stamps []stamp, clock timeline.Clock, err error) {
 	last, lastFrame := empty, empty
-	for _, own := range p.own {
-		row := int(own)
+	stamps = make([]stamp, 0, p.frameRuns())
+	for row := range p.own.all() {
 		written, frame := p.times.at(row), p.frames.of(row)
-		if !p.frames.byTime && (written.isEmpty() || !isFinite(frame)) || written.bits() == last.bits() && frame.bits() == lastFrame.bits() && len(stamps) > 0 {
+		if !p.frames.byTime && (written.isEmpty() || !isFinite(frame)) || p.same(frame, lastFrame) && p.same(written, last) && len(stamps) > 0 {
 			continue
 		}
 		s, kind := stamp{timeline.Stamp{Frame: int(frame), Seconds: float64(written)}, row}, timeline.Relative
@@ -116,14 +123,29 @@ func (p *part) stamps() (stamps []stamp, clock timeline.Clock, err error) {
 		if p.frames.byTime {
 			s.Frame = len(stamps)
 		}
+		if n := len(stamps); onlyEnds && n > 1 && stamps[n-2].Frame == s.Frame && stamps[n-1].Frame == s.Frame && stamps[n-2].Seconds <= stamps[n-1].Seconds && stamps[n-1].Seconds <= s.Seconds {
+			stamps = stamps[:n-1]
+		}
 		stamps, last, lastFrame = append(stamps, s), written, frame
 	}
 	slices.SortStableFunc(stamps, func(a, b stamp) int { return cmp.Or(a.Frame-b.Frame, cmp.Compare(a.Seconds, b.Seconds)) })
 	return stamps, clock, nil
 }
 
+// frameRuns counts the runs of rows with one frame, so that a slice for them need not grow.
+func (p *part) frameRuns() (runs int) {
+	last := empty
+	for row := range p.own.all() {
+		if frame := p.frames.of(row); frame.bits() != last.bits() {
+			runs, last = runs+1, frame
+		}
+	}
+	return runs
+}
+
 // stepsOf returns the time from each frame to the next, where it grows.
 func stepsOf(stamps []stamp, perFrame bool) (steps []float64) {
+	steps = make([]float64, 0, len(stamps))
 	for i, from := 1, 0; i < len(stamps); i++ {
 		if a, b := stamps[from], stamps[i]; b.Frame > stamps[i-1].Frame && b.Seconds != a.Seconds {
 			if from = i; b.Seconds > a.Seconds && perFrame {
@@ -173,13 +195,13 @@ func (p *part) countFrames(stamps []stamp) error {
 	if rate*period > 0.9 { // a lower rate would give two times one frame
 		period = 1 / rate
 	}
-	p.frames.byWord = map[uint64]float64{}
+	p.frames.counted = make([]countedFrame, len(stamps))
 	frame := 1.0
 	for i := range stamps {
 		if step := stamps[i].Seconds - stamps[max(i-1, 0)].Seconds; step != 0 {
 			frame = min(frame+max(1, math.Round(step/period)), input.MaxFrames+1)
 		}
-		stamps[i].Frame, p.frames.byWord[p.times.at(stamps[i].row).bits()] = int(frame), frame
+		stamps[i].Frame, p.frames.counted[i] = int(frame), countedFrame{int32(stamps[i].row), int32(frame)}
 	}
 	p.in.Log.Notef("%s has no column of frames, so they are counted by the times, from 1 at the first", p.in.Name)
 	if p.in.Truth != nil {
@@ -195,16 +217,17 @@ func (p *part) oneForEachFrame(stamps []stamp) (kept []timeline.Stamp, err error
 		usual = timeline.Quantile(steps, 0.5)
 	}
 	var first stamp
+	kept = make([]timeline.Stamp, 0, len(stamps))
 	for i, s := range stamps {
-		switch earlier := p.times.at(first.row); {
+		switch {
 		case i > 0 && s.Seconds < first.Seconds:
 			return nil, p.timeError(s.row, "but the frame before has %.40q, on %s; times must not run backwards, so mend or sort them, give them a time zone if the clocks changed, or pass %s",
-				p.text(earlier), p.place(first.row), advice(timestamp, ""))
+				p.text(p.times.at(first.row)), p.place(first.row), advice(timestamp, ""))
 		case i == 0 || s.Frame > first.Frame:
 			first, kept = s, append(kept, s.Stamp)
 		case s.Seconds-first.Seconds > 1.001*usual:
 			return nil, p.timeError(s.row, "but the same frame has %.40q, on %s; give a frame one time, name any column of videos with --columns video=NAME, or pass %s",
-				p.text(earlier), p.place(first.row), advice(timestamp, ""))
+				p.text(p.times.at(first.row)), p.place(first.row), advice(timestamp, ""))
 		}
 	}
 	return kept, nil

@@ -2,6 +2,7 @@ package records
 
 import (
 	"bytes"
+	"math"
 	"slices"
 	"strings"
 
@@ -81,9 +82,18 @@ func (p *parsed) dropLabels() {
 		if p.boxes.holds != tracker.Point || c.rank == named || simplify(c.name) != "label" || !c.isNumeric() || !c.varies {
 			continue
 		}
-		seen := map[[2]cell]bool{}
-		if !slices.ContainsFunc(p.videos.rows[0], func(row int32) bool {
-			key := [2]cell{p.frames.of(int(row)), c.at(int(row))}
+		rows, seen, latest := &p.videos.rows[0], map[[2]cell]bool{}, cell(math.Inf(-1))
+		isSorted := !rows.contains(func(row int) bool {
+			before := latest
+			latest = p.frames.of(row)
+			return !(latest >= before)
+		})
+		if !rows.contains(func(row int) bool {
+			if frame := p.frames.of(row); isSorted && frame != latest { // the labels of earlier frames cannot repeat
+				clear(seen)
+				latest = frame
+			}
+			key := [2]cell{p.frames.of(row), c.at(row)}
 			repeats := seen[key]
 			seen[key] = true
 			return repeats

@@ -3,7 +3,6 @@ package records
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
@@ -13,11 +12,12 @@ import (
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
-func readTracks(in *format.Input) (*validate.Tracks, error) {
+func readTracks(in *format.Input) (_ *validate.Tracks, err error) {
 	p, err := openPart(in)
 	if err != nil {
 		return nil, err
 	}
+	defer p.checkStore(&err)
 	if p.frames.byTime { // the first times of two files need not be the same frame
 		return nil, p.noFrame()
 	}
@@ -46,10 +46,9 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 		return all.place(row)
 	}
 	tracks.Spill = in.Spill
-	tracks.Reserve(len(p.own))
+	tracks.Reserve(p.own.count)
 	withoutBox := 0
-	for _, own := range p.own {
-		row := int(own)
+	for row := range p.own.all() {
 		if p.boxes.isAbsent(row) {
 			withoutBox++
 			continue
@@ -73,7 +72,7 @@ func readTracks(in *format.Input) (*validate.Tracks, error) {
 	}
 	p.remark(ids, use{id, ids}, asFlags)
 	validate.RemarkOnIDs(tracks, in.Log)
-	if asFlags.meaning == score && slices.ContainsFunc(p.own, func(row int32) bool { return format.IsDoubtful(float64(flags.at(int(row)))) }) {
+	if asFlags.meaning == score && p.own.contains(func(row int) bool { return format.IsDoubtful(float64(flags.at(row))) }) {
 		format.WarnOfScores(in)
 	}
 	return tracks, nil
@@ -90,11 +89,11 @@ func hasFractions(truth *format.Input) bool {
 func (p *part) chooseIDs() (*column, error) {
 	ids, err := p.ids.column, p.ids.err
 	for _, c := range p.columns {
-		if c.meaning == id && c.isEmpty() && len(p.own) > 0 && (ids == nil || c.rank > ids.rank) && err == nil {
+		if c.meaning == id && c.isEmpty() && p.own.count > 0 && (ids == nil || c.rank > ids.rank) && err == nil {
 			return nil, input.Errorf(p.in.Name, "", "the column %q is empty, so these are detections and not tracks; run a tracker on them first, such as rfstrack track", c.name)
 		}
 	}
-	if ids == nil && err == nil && len(p.own) > 0 {
+	if ids == nil && err == nil && p.own.count > 0 {
 		return nil, input.Errorf(p.in.Name, "", "no id among the columns %s; name it with --columns id=NAME, or if these are detections, run a tracker on them first, such as rfstrack track", p.names())
 	}
 	return ids, err
@@ -103,12 +102,12 @@ func (p *part) chooseIDs() (*column, error) {
 // numberIDs returns a function that gives ids which are words a number, above those that are numbers.
 func (p *part) numberIDs(ids *column, tracks *validate.Tracks) func(cell) float64 {
 	largest := 0.0
-	for _, row := range p.own {
-		if id := ids.at(int(row)); id > cell(largest) && id < input.MaxWhole/2 {
+	for row := range p.own.all() {
+		if id := ids.at(row); id > cell(largest) && id < input.MaxWhole/2 {
 			largest = float64(int64(id))
 		}
 	}
-	numbers := map[uint64]float64{}
+	numbers := map[string]float64{}
 	tracks.IDWords = map[int64]string{}
 	return func(id cell) float64 {
 		switch {
@@ -116,11 +115,11 @@ func (p *part) numberIDs(ids *column, tracks *validate.Tracks) func(cell) float6
 			return float64(id)
 		case id.isEmpty():
 			return validate.NoID
-		case numbers[id.bits()] == 0:
+		case numbers[p.text(id)] == 0:
 			largest++
-			numbers[id.bits()], tracks.IDWords[int64(largest)] = largest, p.text(id)
+			numbers[p.text(id)], tracks.IDWords[int64(largest)] = largest, p.text(id)
 		}
-		return numbers[id.bits()]
+		return numbers[p.text(id)]
 	}
 }
 

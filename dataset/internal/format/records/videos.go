@@ -9,6 +9,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset/internal/annotation"
 	"github.com/rfstrack/rfstrack/dataset/internal/format"
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/dataset/internal/table"
 )
 
 // namesVideos reports whether a column of files holds those of videos.
@@ -28,8 +29,11 @@ type videos struct {
 	column *column
 	names  []string
 	index  format.VideoIndex
-	rows   [][]int32
+	rows   []rowSet
 }
+
+// Videos whose rows alternate all read the same pages of the temporary file. Where more than mostInterleaved share a page, the table is held.
+const pageRows, mostInterleaved = table.PageBytes / 8, 32
 
 func (s *sheet) chooseVideos() (v videos, err error) {
 	columns := s.candidates(video)
@@ -41,7 +45,7 @@ func (s *sheet) chooseVideos() (v videos, err error) {
 	if v.column, err = s.best(video, preferring(columns, func(c *column) bool { return c.varies })); err != nil {
 		return v, err
 	}
-	index := map[uint64]int{}
+	index, at, last, returns := map[string]int{}, -1, empty, 0
 	var written []string
 	for row := range s.rows {
 		c := v.column.at(row)
@@ -52,17 +56,25 @@ func (s *sheet) chooseVideos() (v videos, err error) {
 		} else if c.isEmpty() && v.column != nil {
 			c = v.column.first
 		}
-		at, ok := index[c.bits()]
-		if !ok {
-			if at = len(written); at == annotation.MaxVideos {
-				return v, input.Errorf(s.name, "", "the column %q has more than the limit of %d videos; if it means something else, pass --columns video=", v.column.name, annotation.MaxVideos)
+		if at < 0 || c.bits() != last.bits() {
+			name, ok := s.text(c), false
+			if at, ok = index[name]; !ok {
+				if at = len(written); at == annotation.MaxVideos {
+					return v, input.Errorf(s.name, "", "the column %q has more than the limit of %d videos; if it means something else, pass --columns video=", v.column.name, annotation.MaxVideos)
+				}
+				index[name], written, v.rows = at, append(written, name), append(v.rows, rowSet{})
+			} else if v.rows[at].last()/pageRows != row/pageRows {
+				returns++
 			}
-			index[c.bits()], written, v.rows = at, append(written, s.text(c)), append(v.rows, nil)
 		}
-		v.rows[at] = append(v.rows[at], int32(row))
+		v.rows[at].add(row)
+		last = c
+	}
+	if returns > mostInterleaved*s.rows/pageRows {
+		s.store.KeepPages()
 	}
 	if len(written) == 0 {
-		written, v.rows = []string{""}, [][]int32{nil}
+		written, v.rows = []string{""}, []rowSet{{}}
 	}
 	v.names, err = s.nameVideos(written, v.column != nil)
 	v.index = format.NewVideoIndex(v.names)
@@ -74,9 +86,9 @@ func (s *sheet) countsUp(c *column) bool {
 	frames, _ := s.number(frame)
 	changes, together := 0, 0
 	for row := 1; row < s.rows; row++ {
-		if frames.at(row).bits() != frames.at(row-1).bits() {
+		if !s.same(frames.at(row), frames.at(row-1)) {
 			changes++
-			if c.at(row).bits() != c.at(row-1).bits() && frames.at(row) > frames.at(row-1) {
+			if !s.same(c.at(row), c.at(row-1)) && frames.at(row) > frames.at(row-1) {
 				together++
 			}
 		}
@@ -109,28 +121,30 @@ func (s *sheet) nameVideos(written []string, needed bool) (names []string, err e
 // hiddenVideos returns a warning if the frames start again, as they do where several videos were saved into one table.
 func (p *part) hiddenVideos(ids *column) string {
 	const fewest, mostRestarts = 10, 0.2
-	f, k, rows := &p.frames, &p.classes, p.own
-	restarts, advances, at := 0, 0, 0
-	for i := 1; i < len(rows); i++ {
-		before, row := int(rows[i-1]), int(rows[i])
-		if f.of(row) > f.of(before) {
+	f, k := &p.frames, &p.classes
+	// The latest restart is from the row before to row.
+	var restarts, advances, before, row int
+	previous, previousFrame := 0, empty
+	for next := range p.own.all() {
+		frame := f.of(next)
+		if frame > previousFrame {
 			advances++
-		} else if f.of(row) < f.of(before) {
-			restarts, at = restarts+1, i
+		} else if frame < previousFrame {
+			restarts, before, row = restarts+1, previous, next
 		}
+		previous, previousFrame = next, frame
 	}
 	if restarts == 0 || advances < fewest || float64(restarts) > mostRestarts*float64(advances) {
 		return ""
 	}
-	before, row := int(rows[at-1]), int(rows[at])
 	for _, c := range p.candidates(video, file) {
-		if c != p.videos.column && c != f.column && c.at(row).bits() != c.at(before).bits() && !format.IsImageFile(p.text(c.first)) {
+		if c != p.videos.column && c != f.column && !p.same(c.at(row), c.at(before)) && !format.IsImageFile(p.text(c.first)) {
 			return fmt.Sprintf("the frames start again on %s, where the column %q changes; if it tells videos apart, pass %s", p.place(row), c.name, advice(video, c.name))
 		}
 	}
 	// A table may also be sorted by object or by class.
 	if ids == nil || !ids.varies {
-		if k.of(row) == k.of(before) || len(rows) > 0 && k.of(int(rows[0])) != k.of(before) {
+		if k.of(row) == k.of(before) || k.of(p.own.at(0)) != k.of(before) {
 			return fmt.Sprintf("the frames start again on %s; if the table has several videos, name their column with --columns video=NAME", p.place(row))
 		}
 	}
