@@ -22,6 +22,9 @@ const (
 	fewestForVerdict = 6
 )
 
+// tooFew is the verdict below fewestForVerdict.
+const tooFew = "too few sequences"
+
 // difference is how one combined score differs from the baseline's.
 type difference struct {
 	Change float64 `json:"difference"`
@@ -37,7 +40,8 @@ func resamplesFor(sequences int) int {
 
 // differences compares two trackers' counts on the same sequences, for each
 // of the headline scores, by a paired bootstrap: both get the same draws.
-func differences(baseline, other []metrics.Counts) []difference {
+// If this is the best of several comparisons, the intervals are widened to hold for all of them (Bonferroni).
+func differences(baseline, other []metrics.Counts, comparisons int) []difference {
 	n := len(baseline)
 	all := make([]int, n)
 	for i := range all {
@@ -45,12 +49,12 @@ func differences(baseline, other []metrics.Counts) []difference {
 	}
 	list := make([]difference, len(headlineScores))
 	for i, change := range changes(baseline, other, all) {
-		list[i] = difference{Change: round(change, storedDecimals), Verdict: "too few sequences"}
+		list[i] = difference{Change: round(change, storedDecimals), Verdict: tooFew}
 	}
 	if n < 2 {
 		return list
 	}
-	tail := expandedTail(n)
+	tail := expandedTail(n, comparisons)
 	for i, sample := range resample(baseline, other) {
 		slices.Sort(sample)
 		low := round(stat.Quantile(tail, stat.Empirical, sample, nil), storedDecimals)
@@ -94,9 +98,9 @@ func changes(baseline, other []metrics.Counts, drawn []int) []float64 {
 // expandedTail returns the share of resamples to cut at each end. The plain 2.5%
 // gives too narrow an interval on few sequences, so it is widened as Student's
 // t widens a normal one (the expanded percentile interval).
-func expandedTail(sequences int) float64 {
+func expandedTail(sequences, comparisons int) float64 {
 	n := float64(sequences)
-	t := distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile((1 - confidence) / 2)
+	t := distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile((1 - confidence) / 2 / float64(comparisons))
 	return distuv.UnitNormal.CDF(t * math.Sqrt(n/(n-1)))
 }
 

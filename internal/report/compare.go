@@ -47,7 +47,7 @@ func Compare(title string, trackers []Variant) Comparison {
 		c.trackers[i].Summary = Listed(t.Summary.Title, t.Summary.Settings, outcomes[i])
 	}
 	for i := 1; i < len(trackers) && len(c.shared) > 0; i++ {
-		c.differences[i] = differences(c.counts[0], c.counts[i])
+		c.differences[i] = differences(c.counts[0], c.counts[i], 1)
 	}
 	return c
 }

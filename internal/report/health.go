@@ -21,6 +21,8 @@ type measure struct {
 	IsCount  bool   `json:"isCount"`
 	Decimals int    `json:"decimals"`
 	Meaning  string `json:"meaning"`
+	// legend explains the column below a printed table, if its title does not.
+	legend string
 	// of returns NaN where the number is not known.
 	of func(*health.Health) float64
 	// pooled is set if the number can be given for several sequences together.
@@ -28,23 +30,31 @@ type measure struct {
 }
 
 var measures = []measure{
-	{"tracks", "Tracks", 0, true, 0, "The number of ids",
+	{"tracks", "Tracks", 0, true, 0, "The number of ids", "",
 		func(h *health.Health) float64 { return float64(h.Tracks) }, true},
 	{"seconds", "Seconds", 0, false, 1, "The median duration of a track",
+		"a track's median duration",
 		func(h *health.Health) float64 { return given(h.Tracks > 0, h.MedianSeconds) }, false},
 	{"explained", "Explained %", +1, false, 1, "The share of the confident detections that ended in a track",
+		"confident detections that a track took (high is good)",
 		func(h *health.Health) float64 { return given(h.Confident > 0, 100*h.Explained) }, true},
 	{"fragments", "Fragments %", -1, false, 1, "The share of the tracked detections that lie in very short tracks",
+		"detections in very short tracks (low is good)",
 		func(h *health.Health) float64 { return given(h.Boxes > 0, 100*h.Fragments) }, true},
 	{"predicted", "Predicted %", 0, false, 1, "The share of the tracks' boxes that have no detection",
+		"tracked boxes that have no detection",
 		func(h *health.Health) float64 { return given(h.Boxes > 0, 100*h.Predicted) }, true},
 	{"speed", "Speed", 0, false, 2, "The median speed of the latest objects, in box sizes a second. For points, the size is learnt",
+		"of the objects, in box sizes a second",
 		func(h *health.Health) float64 { return given(h.Learnt.Speed > 0, h.Learnt.Speed) }, false},
-	{"precision", "Precision %", 0, false, 1, "The error that the filter allows the centre of a sure detection, as a share of its size",
+	{"precision", "Jitter %", 0, false, 1, "The error that the filter allows the centre of a sure detection, as a share of its size. Lower is better",
+		"error of a box's centre, in % of its size (low is good)",
 		func(h *health.Health) float64 { return given(h.Learnt.Precision > 0, 100*h.Learnt.Precision) }, false},
 	{"clutter", "Clutter %", 0, false, 1, "The share of the latest detections, weak ones too, that belong to no object",
+		"false detections, weak ones included",
 		func(h *health.Health) float64 { return given(h.Learnt.Clutter > 0, 100*h.Learnt.Clutter) }, false},
 	{"camera", "Camera", 0, false, 1, "The mean motion of the image, in pixels or the detections' own unit a second",
+		"its motion, in pixels (or your unit) a second",
 		func(h *health.Health) float64 { return h.Learnt.Camera }, false},
 }
 
@@ -167,9 +177,26 @@ var pooledMeasures = slices.DeleteFunc(slices.Clone(measures), func(m measure) b
 // measureHeader heads a table for people. In a CSV file, csvHealthHeader does.
 func measureHeader(chosen []measure) (cells []cell) {
 	for _, m := range chosen {
-		cells = append(cells, cell{text: strings.ToLower(strings.ReplaceAll(m.Title, " ", "")), numeric: true})
+		cells = append(cells, cell{text: m.heading(), numeric: true})
 	}
 	return cells
+}
+
+func (m measure) heading() string { return strings.ToLower(strings.ReplaceAll(m.Title, " ", "")) }
+
+// legendOf explains the measures, two to a line.
+func legendOf(chosen []measure) []string {
+	legend := table{header: texts("", "")}
+	for pair := range slices.Chunk(slices.DeleteFunc(slices.Clone(chosen), func(m measure) bool { return m.legend == "" }), 2) {
+		var row []cell
+		for _, m := range pair {
+			row = append(row, text(m.heading()+": "+m.legend))
+		}
+		legend.add(row)
+	}
+	var out strings.Builder
+	legend.plainText(&out)
+	return strings.Split(strings.TrimSpace(out.String()), "\n")
 }
 
 func csvHealthHeader(chosen []measure) (cells []cell) {
@@ -186,7 +213,7 @@ func (v healthView) csvCells(chosen []measure) []cell {
 // healthTable returns a table that lacks only the rows of the sequences.
 func (s Summary) healthTable() table {
 	sums := &s.digest().Health
-	t := table{header: slices.Concat(texts("sequence"), measureHeader(measures), texts(""))}
+	t := table{header: slices.Concat(texts("sequence"), measureHeader(measures), texts("")), notes: legendOf(measures)}
 	if sums.Classes != nil {
 		t.header[len(t.header)-1] = text("classes")
 	}

@@ -51,7 +51,8 @@ func squeezed(t testing.TB, write func(io.Writer) error) (table string) {
 func TestHealthTakesThePlaceOfTheDashes(t *testing.T) {
 	s := withoutTruth()
 	table := squeezed(t, s.WriteTable)
-	wantAll(t, table, "sequence tracks seconds explained% fragments% predicted% speed precision% clutter% camera classes\n",
+	wantAll(t, table, "sequence tracks seconds explained% fragments% predicted% speed jitter% clutter% camera classes\n",
+		"in box sizes a second", "jitter%: error of", "camera: its motion, in pixels",
 		"\npoor 3 1.5 20.0 5.0 10.0 1.25 3.0 - 12.0 "+formulaName+": 2, ", "- failed\n", "\nCOMBINED (partial) 6 72.5 5.0 10.0 "+formulaName+": 4")
 	if strings.Contains(table, "HOTA") || table != squeezed(t, s.WriteBrief) {
 		t.Errorf("got\n%s\nand in brief\n%s", table, squeezed(t, s.WriteBrief))
@@ -78,7 +79,7 @@ func TestHealthInTheFiles(t *testing.T) {
 	}
 	rows := records(t, s.WriteCSV)
 	at := func(row int, column string) string { return rows[row][slices.Index(rows[0], column)] }
-	if at(3, "explained") != "20" || at(3, "clutter") != "" || at(2, "tracks") != "" || at(4, "explained") != "72.5" || at(1, "tracks_by_class")[0] != '\'' {
+	if at(3, "explained") != "20" || at(3, "precision") != "3" || at(3, "clutter") != "" || at(2, "tracks") != "" || at(4, "explained") != "72.5" || at(1, "tracks_by_class")[0] != '\'' {
 		t.Errorf("got %q", rows)
 	}
 }

@@ -29,6 +29,8 @@ type page struct {
 	Budget  budget         `json:"budget"`
 	Replays []packedReplay `json:"replays"`
 	Refused []refusal      `json:"refused,omitempty"`
+	// RankingNotes say what a sweep's lead is worth.
+	RankingNotes []string `json:"rankingNotes,omitempty"`
 }
 
 type sweptKey struct {
@@ -39,6 +41,7 @@ type sweptKey struct {
 // pageRun is a Variant. Its scores are in the order of page.Scores.
 type pageRun struct {
 	Name     string         `json:"name"`
+	Default  bool           `json:"default,omitempty"`
 	Values   []string       `json:"values"`
 	Settings map[string]any `json:"settings"`
 	// PresetValues has the preset's value of the settings that differ, and is nil if the preset is not known.
@@ -105,10 +108,14 @@ func (s Summary) WriteHTML(w io.Writer, load Loader) error {
 // WriteHTML writes the sweep's report.html, whose replays start with the best variant.
 func (s Sweep) WriteHTML(w io.Writer, load Loader) error {
 	var variants []Variant
-	for _, v := range s.ranked() {
+	ranking := s.ranked()
+	for _, v := range ranking {
 		variants = append(variants, v.Variant)
 	}
 	p := newPage("sweep", s.Title, variants)
+	for i, v := range ranking {
+		p.Runs[i].Default = v.isDefault
+	}
 	for _, axis := range s.axes() {
 		swept := sweptKey{Key: axis.name}
 		for i, v := range s.Variants {
@@ -119,7 +126,7 @@ func (s Sweep) WriteHTML(w io.Writer, load Loader) error {
 		}
 		p.Sweep = append(p.Sweep, swept)
 	}
-	p.Varied = s.Keys
+	p.Varied, p.RankingNotes = s.Keys, notesOn(ranking)
 	return p.write(w, variants, candidates(variants), load)
 }
 

@@ -139,5 +139,6 @@ func (s Summary) writeSums(w io.Writer) error {
 	name := s.label(combinedName)
 	scores := table{header: scoreHeader(mainScores, "sequence"), footer: scoreRow(mainScores, s.Combined(), name)}
 	health := table{header: append(texts("sequence"), measureHeader(pooledMeasures)...), footer: append(texts(name), d.Health.view().cells(pooledMeasures)...)}
+	health.notes = legendOf(pooledMeasures)
 	return writeTables(w, Text, s.tables(scores, health, briefClasses)...)
 }

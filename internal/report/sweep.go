@@ -13,6 +13,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/rfstrack/rfstrack/metrics"
+	"github.com/rfstrack/rfstrack/tracker"
 )
 
 // Variant is one of several runs over the same sequences.
@@ -73,6 +74,30 @@ type rankedVariant struct {
 	classes  *classScores
 	hota     float64
 	missing  int
+	// isDefault is set if each swept setting has its default value.
+	isDefault bool
+}
+
+// label marks the name of a variant that is the default or has only a partial score.
+func (v rankedVariant) label() string {
+	if v.isDefault {
+		return v.Summary.label(v.Name + " (default)")
+	}
+	return v.Summary.label(v.Name)
+}
+
+// isDefault reports whether a variant has the values that the swept settings would have without the sweep.
+func (s Sweep) isDefault(v Variant) bool {
+	differing := presetValues(v.Summary.Settings)
+	if differing == nil {
+		return false
+	}
+	for _, setting := range (tracker.Settings{}).List() {
+		if key := setting.Key; (key == "preset" || key == "filter") && v.Summary.Settings[key] != setting.Value {
+			differing[key] = setting.Value
+		}
+	}
+	return !slices.ContainsFunc(s.Keys, func(key string) bool { return differing[key] != nil })
 }
 
 // byHealth reports whether health takes the place of scores. It says too little of accuracy to rank by.
@@ -89,7 +114,7 @@ func (s Sweep) anyVariant(holds func(*digest) bool) bool {
 func (s Sweep) ranked() []rankedVariant {
 	ranking := make([]rankedVariant, len(s.Variants))
 	for i, v := range s.Variants {
-		ranking[i] = rankedVariant{Variant: v, combined: v.Summary.Combined(), classes: v.Summary.classScores(), missing: v.Summary.digest().missing()}
+		ranking[i] = rankedVariant{Variant: v, combined: v.Summary.Combined(), classes: v.Summary.classScores(), missing: v.Summary.digest().missing(), isDefault: s.isDefault(v)}
 		if ranking[i].combined != nil {
 			ranking[i].hota = ranking[i].combined.Scores().HOTA
 		}
@@ -108,19 +133,21 @@ func (s Sweep) MarshalJSONTo(e *jsontext.Encoder) error {
 	type variant struct {
 		Name     string         `json:"name"`
 		Rank     int            `json:"rank"`
+		Default  bool           `json:"default,omitzero"`
 		Settings map[string]any `json:"settings"`
 		combinedJSON
 		Failed object[string] `json:"failed"`
 	}
-	variants := []variant{}
-	for i, v := range s.ranked() {
-		variants = append(variants, variant{v.Name, i + 1, v.Summary.Settings, v.Summary.combinedDocument(), v.Summary.failures})
+	variants, ranking := []variant{}, s.ranked()
+	for i, v := range ranking {
+		variants = append(variants, variant{v.Name, i + 1, v.isDefault, v.Summary.Settings, v.Summary.combinedDocument(), v.Summary.failures})
 	}
 	return jsonv2.MarshalEncode(e, struct {
 		Version  int       `json:"version"`
 		Keys     []string  `json:"keys"`
 		Variants []variant `json:"variants"`
-	}{formatVersion, s.Keys, variants})
+		Leads    []lead    `json:"leads,omitempty"`
+	}{formatVersion, s.Keys, variants, leadsIn(ranking)})
 }
 
 func (s Summary) failures(yield func(name, cause string) bool) {
@@ -172,26 +199,28 @@ func (s Sweep) writeRanking(w io.Writer, limit int) error {
 	}
 	ranking := s.ranked()
 	classes := classColumnsOf(ranking, widestTerminal)
-	t := table{header: append(scoreHeader(headlineScores, "rank", "variant"), classes.header()...)}
+	t := table{header: append(scoreHeader(headlineScores, "rank", "variant"), classes.header()...), notes: notesOn(ranking)}
 	if len(ranking) > limit {
-		ranking, t.caption = ranking[:limit], fmt.Sprintf("The best %d of %d variants", limit, len(ranking))
+		t.caption = fmt.Sprintf("The best %d of %d variants", limit, len(ranking))
 	}
 	for i, v := range ranking {
-		t.add(scoreRow(headlineScores, v.combined, strconv.Itoa(i+1), v.Summary.label(v.Name)), classes.cells(v.classes)...)
+		if i < limit || v.isDefault {
+			t.add(scoreRow(headlineScores, v.combined, strconv.Itoa(i+1), v.label()), classes.cells(v.classes)...)
+		}
 	}
 	return writeTables(w, Text, t)
 }
 
 func (s Sweep) writeHealth(w io.Writer, limit int) error {
 	t := table{caption: "Without ground truth, the variants are not ranked", header: append(texts("variant"), measureHeader(pooledMeasures)...)}
-	t.header = append(t.header, cell{text: "unhealthy", numeric: true})
+	t.header, t.notes = append(t.header, cell{text: "unhealthy", numeric: true}), legendOf(pooledMeasures)
 	if len(s.Variants) > limit {
 		t.caption += fmt.Sprintf("; these are the first %d of %d", limit, len(s.Variants))
 	}
 	for _, v := range s.Variants[:min(limit, len(s.Variants))] {
 		sums := &v.Summary.digest().Health
 		warned := cell{text: fmt.Sprintf("%d of %d", sums.Warned, sums.Sequences), numeric: true}
-		t.add(append(texts(v.Summary.label(v.Name)), sums.view().cells(pooledMeasures)...), warned)
+		t.add(append(texts(rankedVariant{Variant: v, isDefault: s.isDefault(v)}.label()), sums.view().cells(pooledMeasures)...), warned)
 	}
 	return writeTables(w, Text, t)
 }

@@ -87,6 +87,8 @@ type table struct {
 	streamed iter.Seq[[]cell]
 	rows     [][]cell
 	footer   []cell
+	// notes are lines below the table, in a terminal.
+	notes []string
 }
 
 func (t *table) add(row []cell, more ...cell) { t.rows = append(t.rows, append(row, more...)) }
@@ -218,5 +220,11 @@ func (t *table) plainText(out io.Writer) {
 	lines, _, _ := t.aligned(cell.shown)
 	for _, fields := range lines {
 		fmt.Fprintln(out, strings.TrimRight(strings.Join(fields, "  "), " "))
+	}
+	if len(t.notes) > 0 {
+		fmt.Fprintln(out)
+	}
+	for _, note := range t.notes {
+		fmt.Fprintln(out, printable(note))
 	}
 }

@@ -9,7 +9,7 @@ const ARROWS = { 1: ' ↑', 0: '', '-1': ' ↓' };
 const scoreNamed = (key) => scoresByKey.get(key);
 const scoreOf = (values, key) => values?.[scoreNamed(key).index];
 const scoreTitle = (key) => (scoreNamed(key).title ?? key) + ARROWS[scoreNamed(key).better];
-const runLabel = (run) => run.name + (run.missing ? ' (partial)' : '');
+const runLabel = (run) => run.name + (run.default ? ' (default)' : '') + (run.missing ? ' (partial)' : '');
 
 function formatScore(key, value) {
   if (value == null) return '–';

@@ -218,7 +218,7 @@ function layOut() {
     header(), alerts(), headline(),
     report.kind === 'single' && counts,
     report.kind !== 'single' && section('ranking', report.kind !== 'sweep' ? 'Combined scores' : anyScored ? 'Ranking' : 'Variants',
-      byHealth && hint('Without ground truth, the variants are not ranked.'), rankingTable(reveal)),
+      byHealth && hint('Without ground truth, the variants are not ranked.'), rankingTable(reveal), report.rankingNotes && hint(report.rankingNotes.join(' '))),
     report.kind === 'sweep' && (anyScored || byHealth) && section('sweep', `${byHealth ? 'Health' : 'Scores'} against settings`,
       report.runs.some((run) => run.missing) && hint('A hollow point is a partial score.'), settingFigures()),
     report.runs.some((run) => run.differences) && section('differences', 'Differences', differenceTables(),
