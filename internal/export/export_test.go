@@ -265,3 +265,19 @@ func TestReadTracks(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkParquet(b *testing.B) {
+	random, rows := rand.New(rand.NewPCG(1, 2)), make([]Row, 200_000)
+	for i := range rows {
+		rows[i] = streetRows[min(i%20, 2)]
+		rows[i].Frame, rows[i].Box.Left, rows[i].Box.Top = 1+i/20, 1000*random.Float64(), 1000*random.Float64()
+	}
+	for b.Loop() {
+		w := Formats{"parquet"}.List()[0].NewWriter(io.Discard, street)
+		if err := w.Write(rows); err != nil {
+			b.Fatal(err)
+		} else if _, err := w.Close(); err != nil {
+			b.Fatal(err)
+		}
+	}
+}

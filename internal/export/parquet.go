@@ -40,84 +40,99 @@ func parquetSchema(s *Sequence) *parquet.Schema {
 	return parquet.NewSchema("parquetRow", parquet.SchemaOf(reflect.New(reflect.StructOf(fields)).Interface()))
 }
 
+// parquetEncoder gathers cells by column, which spares the library turning rows into columns.
 type parquetEncoder struct {
 	out      *parquet.GenericWriter[any]
 	sequence *Sequence
-	// The first rows of batch wait to be written.
-	batch  [parquetBatch]parquet.Row
-	rows   int
-	values []float64
+	names    *classNames
+	// Each column has room for a batch, of which rows%parquetBatch cells wait to be written. column is that of the next cell.
+	columns      [][parquetBatch]parquet.Value
+	rows, column int
+	values       []float64
 }
 
 func newParquet(out *bufio.Writer, s *Sequence) encoder {
 	// Without a version of its own, the file would name the library's, which not every build knows.
-	return &parquetEncoder{sequence: s, out: parquet.NewGenericWriter[any](out, parquetSchema(s),
-		parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(parquetGroup), parquet.CreatedBy("rfstrack", "1", "export"))}
+	w := parquet.NewGenericWriter[any](out, parquetSchema(s), parquet.Compression(&parquet.Snappy), parquet.CreatedBy("rfstrack", "1", "export"))
+	return &parquetEncoder{
+		out: w, sequence: s, columns: make([][parquetBatch]parquet.Value, len(w.ColumnWriters())),
+		names: &classNames{spell: func(class int) string { return validText(s.Classes[class]) }},
+	}
 }
 
 func (e *parquetEncoder) add(r *Row) error {
 	shape, seen := e.sequence.Video.Shape, r.Detection != 0
-	e.values = shape.AppendValues(e.values[:0], r.Box, r.Angle)
-	row := required(e.batch[e.rows][:0], parquet.Int64Value(int64(r.Frame)))
-	row = required(row, parquet.Int64Value(int64(r.ID)))
+	e.values, e.column = shape.AppendValues(e.values[:0], r.Box, r.Angle), 0
+	e.required(parquet.Int64Value(int64(r.Frame)))
+	e.required(parquet.Int64Value(int64(r.ID)))
 	for _, value := range e.values {
-		row = required(row, parquet.DoubleValue(value))
+		e.required(parquet.DoubleValue(value))
 	}
-	row = required(row, parquet.Int64Value(int64(r.Class)))
-	row = optionalText(row, e.sequence.Classes[r.Class])
-	row = required(row, parquet.DoubleValue(r.Existence))
-	row = optional(row, parquet.Int64Value(int64(r.Source.Position)), seen)
-	row = optional(row, parquet.DoubleValue(r.Source.Score), seen)
+	e.required(parquet.Int64Value(int64(r.Class)))
+	e.optionalText(e.names.of(r.Class))
+	e.required(parquet.DoubleValue(r.Existence))
+	e.optional(parquet.Int64Value(int64(r.Source.Position)), seen)
+	e.optional(parquet.DoubleValue(r.Source.Score), seen)
 	for _, value := range r.Source.Values[:len(e.values)] {
 		if detectedBits(shape) == 32 {
-			row = optional(row, parquet.FloatValue(float32(value)), seen)
+			e.optional(parquet.FloatValue(float32(value)), seen)
 		} else {
-			row = optional(row, parquet.DoubleValue(value), seen)
+			e.optional(parquet.DoubleValue(value), seen)
 		}
 	}
 	if e.sequence.Named {
-		row = optionalText(row, r.Name)
+		e.optionalText(validText(r.Name))
 	}
 	if clock := e.sequence.Clock; clock == dataset.RelativeClock {
-		row = required(row, parquet.DoubleValue(float64(microseconds(r.Moment.Seconds))/1e6))
+		e.required(parquet.DoubleValue(float64(microseconds(r.Moment.Seconds)) / 1e6))
 	} else if clock != dataset.NoClock {
-		row = required(row, parquet.Int64Value(microseconds(r.Moment.Seconds)))
+		e.required(parquet.Int64Value(microseconds(r.Moment.Seconds)))
 	}
 	if e.sequence.Joined {
 		part := &r.Moment.Part
-		row = required(optionalText(row, part.Name), parquet.Int64Value(int64(part.Frame)))
-		row = optional(row, parquet.Int64Value(int64(r.Source.Position-part.FirstPosition)), seen)
+		e.optionalText(validText(part.Name))
+		e.required(parquet.Int64Value(int64(part.Frame)))
+		e.optional(parquet.Int64Value(int64(r.Source.Position-part.FirstPosition)), seen)
 	}
-	if e.batch[e.rows], e.rows = row, e.rows+1; e.rows < parquetBatch {
+	if e.rows++; e.rows%parquetBatch > 0 {
 		return nil
+	} else if err := e.writeBatch(parquetBatch); err != nil || e.rows%parquetGroup > 0 {
+		return err
 	}
-	return e.flush()
+	return e.out.Flush()
 }
 
-// required appends a cell of a column that cannot be null.
-func required(row parquet.Row, cell parquet.Value) parquet.Row {
-	return append(row, cell.Level(0, 0, len(row)))
+// required sets the next cell, in a column that cannot be null.
+func (e *parquetEncoder) required(cell parquet.Value) {
+	e.columns[e.column][uint(e.rows)%parquetBatch] = cell
+	e.column++
 }
 
-func optional(row parquet.Row, cell parquet.Value, present bool) parquet.Row {
-	if !present {
-		return required(row, parquet.NullValue())
+func (e *parquetEncoder) optional(cell parquet.Value, present bool) {
+	if present {
+		e.required(cell.Level(0, 1, 0))
+	} else {
+		e.required(parquet.Value{})
 	}
-	return append(row, cell.Level(0, 1, len(row)))
 }
 
-func optionalText(row parquet.Row, text string) parquet.Row {
-	return optional(row, parquet.ByteArrayValue([]byte(strings.ToValidUTF8(text, "\ufffd"))), text != "")
+func (e *parquetEncoder) optionalText(text string) {
+	e.optional(parquet.ByteArrayValue([]byte(text)), text != "")
 }
 
-func (e *parquetEncoder) flush() error {
-	_, err := e.out.WriteRows(e.batch[:e.rows])
-	e.rows = 0
-	return err
+func validText(text string) string { return strings.ToValidUTF8(text, "\ufffd") }
+
+func (e *parquetEncoder) writeBatch(rows int) error {
+	for i, w := range e.out.ColumnWriters() {
+		if _, err := w.WriteRowValues(e.columns[i][:rows]); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (e *parquetEncoder) finish() ([]string, error) {
-	if err := e.flush(); err != nil {
+	if err := e.writeBatch(e.rows % parquetBatch); err != nil {
 		return nil, err
 	}
 	return nil, e.out.Close()
