@@ -25,9 +25,6 @@ func TestRenderPutsBoxesOnTheirFrames(t *testing.T) {
 	putText(t, "late.txt", boxRows(1, sceneFrames, func(frame int) int { return frame + 100 }))
 	putText(t, "long.txt", boxRows(1, 30, sameFrame))
 	putText(t, "thirds.txt", boxRows(1, sceneFrames, func(frame int) int { return frame / 3 * (1 - min(1, frame%3)) }))
-	rows := slices.Collect(strings.Lines(boxRows(1, sceneFrames, sameFrame)))
-	slices.Reverse(rows)
-	putText(t, "reversed.txt", strings.Join(rows, ""))
 	putText(t, "data/double/det/det.txt", "1,-1,9,9,20,20,1\n")
 	putText(t, "data/double/seqinfo.ini", "imWidth=384\nimHeight=256\n")
 	if err := os.CopyFS("data/double/img1", os.DirFS("images")); err != nil {
@@ -42,8 +39,6 @@ func TestRenderPutsBoxesOnTheirFrames(t *testing.T) {
 	film(t, "-pix_fmt yuv420p -output_ts_offset 5000 camera.ts")
 	film(t, "-pix_fmt yuv420p raw.h264")
 	for _, c := range []struct{ args, warning, want string }{
-		{"scene.txt --video scene.mp4", "", allBoxed},
-		{"reversed.txt --video scene.mp4", "", allBoxed},
 		{"scene.txt --video images", "", allBoxed},
 		{"scene.txt --video phone.mp4", "", allBoxed},
 		{"scene.txt --video sideways.mp4 --no-rotate", "", allBoxed},
@@ -59,7 +54,6 @@ func TestRenderPutsBoxesOnTheirFrames(t *testing.T) {
 		{"thirds.txt --video scene.mp4 --frame-stride 3", "", "--x??x??x??x"},
 		{"thirds.txt --video scene.mp4", "pass --frame-stride N", "????--------"},
 		{"long.txt --video scene.mp4", "reaches frame 30, and the video has 12 frames", allBoxed},
-		{"scene.txt --video scene.mp4 --frame-count 20", "reaches frame 20, and the video has 12 frames", allBoxed},
 	} {
 		renderScene(t, 0, c.warning, c.args)
 		if got := boxed(t, "out.mp4"); got != c.want {

@@ -32,7 +32,7 @@ func startEncoder(ctx context.Context, path string, s source, first frame) (e *e
 		"-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "bt709", "-color_range", "tv",
 		"-fps_mode", "passthrough", "-enc_time_base:v", fmt.Sprint("1/", ticksPerSecond),
 		// With B-frames, uneven times give the file a wrong length. x264 takes its level from the rate.
-		"-c:v", "libx264", "-preset", "veryfast", "-bf", "0", "-x264-params", fmt.Sprintf("fps=%.0f", max(1, s.rate)),
+		"-c:v", "libx264", "-preset", "superfast", "-bf", "0", "-x264-params", fmt.Sprintf("fps=%.0f", max(1, s.rate)),
 		// Only the last frame keeps this duration. Without any, players would leave it out.
 		"-bsf:v", fmt.Sprintf("setts=duration=%.0f", max(1, ticksPerSecond/s.rate)),
 		"-movflags", "+faststart", "-f", "mp4", "-y", fileURL(path),

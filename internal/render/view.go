@@ -67,7 +67,7 @@ func (s *survey) fit(detected image.Point, first frame, warn func(string, ...any
 	size := first.Rect.Size()
 	if detected == (image.Point{}) {
 		if why := s.misfit(size); why != "" {
-			return view{}, fmt.Errorf("the tracks do not fit the video: %s; %s", why, advice)
+			return view{}, fmt.Errorf("the tracks do not fit the video: %s; %s. If it saw a phone's video lying on its side, pass --no-rotate", why, advice)
 		} else if s.keepsToCorner(size) {
 			warn("the tracks keep to the upper left of the video's %s pixels; if they are of a smaller copy, %s", sizeText(size), advice)
 		}
@@ -78,7 +78,7 @@ func (s *survey) fit(detected image.Point, first frame, warn func(string, ...any
 	switch {
 	case near(stored), near(stored * first.pixelAspect), detected == image.Pt(1, 1):
 	case near(1 / stored):
-		return view{}, fmt.Errorf("the detector's images have %s pixels, and the video has %s, so one is turned; if it saw a phone's video lying on its side, pass --no-rotate, or else correct --image-size",
+		return view{}, fmt.Errorf("the detector's images have %s pixels, and the video has %s, so one is turned; if it saw a phone's video lying on its side, pass --no-rotate, or else track with the right --image-size",
 			sizeText(detected), sizeText(size))
 	default:
 		warn("the detector's images of %s pixels are stretched to the video's %s; if either was cropped or padded, the boxes are off", sizeText(detected), sizeText(size))
