@@ -86,6 +86,9 @@ func (p resultsPlace) findOthers(data *dataset.Dataset, columns []string) (*batc
 // list returns the results as a dataset's ground truth. TrackEval's layout has them in data/.
 func (p resultsPlace) list(columns []string) (*dataset.Dataset, error) {
 	at := p.Location
+	if entries, _ := fs.ReadDir(at.FS, "."); len(entries) == 0 && at.Path == "." {
+		return nil, fmt.Errorf("%s is missing or empty; give the folder or the file that has the tracks", at.Root)
+	}
 	for _, dir := range []string{pipeline.TracksDir, "data"} {
 		if info, err := fs.Stat(at.FS, dir); err == nil && info.IsDir() && at.Path == "." {
 			at.Path = dir

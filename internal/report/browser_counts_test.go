@@ -74,10 +74,10 @@ func loadWalk(_, _ string) (Replay, error) {
 
 func testCounts(t *testing.T, open opener) {
 	page := open(counted(t, parsed(t, walkRegions), walkVideo, "a1", "b").WriteHTML, loadWalk)
-	page.await("#totals tbody", tagName+formulaName+"20––"+"__proto__class 2––11"+"unused00––")
+	page.await("#totals tbody", "__proto__class 2––11"+tagName+formulaName+"20––"+"unused00––")
 	wantAll(t, page.text("#counted"), "cover 2 of 3 sequences", tagName+": 1 forward, 0 backward", "__proto__: 1 entered, 1 left", "0:03")
 
-	dots := page.MustElements("#counted figure:nth-child(3) circle")
+	dots := page.MustElements("#counted figure:first-child circle")
 	if len(dots) != 2 {
 		t.Fatalf("the zone's chart has %d dots", len(dots))
 	}
@@ -110,7 +110,7 @@ func testCountsByAClock(t *testing.T, open opener) {
 	page := open(counted(t, parsed(t, strings.ReplaceAll(walkRegions, "bin: 2", "")), video, "b").WriteHTML, func(_, _ string) (Replay, error) {
 		return Replay{Results: walk(0, 0).Results, FrameRate: 1.0 / 60}, nil
 	})
-	wantAll(t, page.text("#counted figure"), "from 2027-01-15", "08:00", "09:30")
+	wantAll(t, page.text("#counted"), "from 2027-01-15", "08:00", "09:30")
 }
 
 // inPicture returns the place on the page of a point in a picture that is shown as 640x480.

@@ -5,14 +5,12 @@ import (
 	"cmp"
 	"io"
 	"io/fs"
-	"testing/fstest"
 
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/export"
 	"github.com/rfstrack/rfstrack/internal/health"
 	"github.com/rfstrack/rfstrack/internal/pipeline"
 	"github.com/rfstrack/rfstrack/internal/report"
-	"github.com/rfstrack/rfstrack/metrics"
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
@@ -38,6 +36,9 @@ type Finished struct {
 	Video  tracker.Video
 	Health *health.Health
 	Taken  []byte
+
+	// remarks are those of scanning File.
+	remarks dataset.Remarks
 }
 
 // Outcome scores the tracks if there is ground truth, and sums up their doubts. An error means bad input.
@@ -57,17 +58,15 @@ func (f Finished) Outcome() (outcome report.Sequence, err error) {
 }
 
 func (f Finished) outcomeOfAny() (report.Sequence, error) {
+	if !f.Sequence.Truth.Exists() {
+		size, err := f.size()
+		return report.Sequence{Name: f.Sequence.Name, Size: size, Notes: f.remarks.Notes, Warnings: f.remarks.Warnings}, err
+	}
 	truth, results, err := f.readResults()
 	if err != nil {
 		return report.Sequence{}, err
-	} else if f.Sequence.Truth.Exists() {
-		return Score(f.Sequence.Name, truth, results)
 	}
-	var size sizer
-	for _, row := range results.Rows {
-		size.add(row.Frame, row.ID)
-	}
-	return report.Sequence{Name: f.Sequence.Name, Size: &size.Size, Notes: results.Notes, Warnings: results.Warnings}, nil
+	return Score(f.Sequence.Name, truth, results)
 }
 
 func (f Finished) outcomeWithTruth() (report.Sequence, error) {
@@ -124,12 +123,8 @@ func (f Finished) readTruth() (*dataset.Truth, error) {
 	return frames.ReadTruth()
 }
 
-// readResults reads any tracker's file. Where there is no ground truth, an empty one carries the options.
+// readResults reads any tracker's file, and the ground truth.
 func (f Finished) readResults() (*dataset.Truth, *dataset.Results, error) {
-	if !f.Sequence.Truth.Exists() {
-		f.Data, f.Sequence = fstest.MapFS{"none.txt": {}}, dataset.Sequence{Name: f.Sequence.Name, Truth: dataset.File{Path: "none.txt"}}
-		f.Options.MatchDistance, f.Options.Rules, f.Options.LabelledFrames = cmp.Or(f.Options.MatchDistance, 1), string(metrics.MOT15), false
-	}
 	truth, err := f.readTruth()
 	if err != nil {
 		return nil, nil, err
@@ -147,7 +142,10 @@ func (f Finished) readTracks() ([]byte, error) {
 	return io.ReadAll(file)
 }
 
-func (f Finished) scanTracks(each func(tracker.Track)) (tracker.Shape, error) {
+func (f *Finished) scanTracks(each func(tracker.Track)) (tracker.Shape, error) {
+	if f.Tracks == nil {
+		return f.scanAny(each)
+	}
 	file, err := f.Tracks()
 	if err != nil {
 		return 0, err
@@ -159,7 +157,24 @@ func (f Finished) scanTracks(each func(tracker.Track)) (tracker.Shape, error) {
 	})
 }
 
-func (f Finished) size() (*report.Size, error) {
+// scanAny also learns the names of the classes, and what the file says about the video.
+func (f *Finished) scanAny(each func(tracker.Track)) (tracker.Shape, error) {
+	tracks, err := dataset.OpenTracks(f.Results, dataset.Sequence{Name: f.Sequence.Name, Truth: f.File}, f.Options, false)
+	if err != nil {
+		return 0, err
+	}
+	err = tracks.Scan(func(frame []tracker.Track) {
+		for _, track := range frame {
+			each(track)
+		}
+	})
+	if f.Names.Classes, f.remarks = tracks.Classes, tracks.Remarks; !f.Sequence.Detections.Exists() {
+		f.Frames, f.Video = cmp.Or(f.Frames, tracks.Frames), cmp.Or(f.Video, tracks.Video)
+	}
+	return tracks.Video.Shape, err
+}
+
+func (f *Finished) size() (*report.Size, error) {
 	var size sizer
 	_, err := f.scanTracks(func(track tracker.Track) { size.add(track.Frame, int64(track.ID)) })
 	return &size.Size, err

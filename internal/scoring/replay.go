@@ -17,10 +17,14 @@ import (
 )
 
 // Replay reads the sequence's files for a report's player. It reads them one after another, so that it takes the memory of the largest.
-// Without ground truth, it holds no more of rfstrack's own tracks than the replay has room for.
+// Without ground truth, it holds no more of the tracks than the replay has room for.
 func (f Finished) Replay() (replay report.Replay, err error) {
-	if f.Tracks == nil {
-		return f.replayOfAny()
+	if f.Tracks == nil && f.Sequence.Truth.Exists() {
+		truth, results, err := f.readResults()
+		if err != nil {
+			return replay, err
+		}
+		return Replay(truth, results)
 	}
 	size := &report.Size{}
 	if f.Health != nil {
@@ -39,18 +43,6 @@ func (f Finished) Replay() (replay report.Replay, err error) {
 		err = f.addTruth(&replay)
 	}
 	return replay, err
-}
-
-func (f Finished) replayOfAny() (report.Replay, error) {
-	truth, results, err := f.readResults()
-	if err != nil {
-		return report.Replay{}, err
-	} else if f.Sequence.Truth.Exists() {
-		return Replay(truth, results)
-	}
-	replay := report.Replay{Results: results.Rows, Similarity: metrics.Similarity{Shape: truth.Video.Shape}}
-	f.describe(&replay)
-	return replay, nil
 }
 
 // describe gives the replay the video's length, size, frame rate and parts. Where the tracks came without them, the detections may tell.

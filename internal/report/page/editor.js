@@ -2,7 +2,7 @@
 
 // A pointer this many pixels from a point means that point, and so near the picture's edge means the edge.
 const HANDLE_REACH = 9, EDGE_REACH = 5, ARROW_LENGTH = 24;
-// Among more regions than this, an arrow has no word beside it until they are edited.
+// Among more regions than this, only that of the chosen event has its totals, and arrows have no word until they are edited.
 const FEW_REGIONS = 4;
 const REGION_COLOURS = { line: '#b5179e', zone: '#00795c' };
 const kindOf = ({ zone }) => (zone ? 'zone' : 'line');
@@ -50,7 +50,7 @@ class RegionEditor {
 
   isNear(point, event) {
     const [x, y] = this.toView(point), [pointerX, pointerY] = this.pixelsAt(event);
-    return Math.hypot(x - pointerX, y - pointerY) <= HANDLE_REACH;
+    return Math.hypot(x - pointerX, y - pointerY) <= HANDLE_REACH * (event.pointerType === 'touch' ? 2 : 1);
   }
 
   handleAt(event) {
@@ -176,12 +176,15 @@ class RegionEditor {
 
   paint(context) {
     const { draft, regions, player, pointer } = this, editing = draft || this.list.open && regions.length > 0, event = this.viewer.lists.current;
-    for (const region of regions) this.paintRegion(context, region, editing && !draft, region.counted === event?.region && region.counted);
+    const chosen = regions.filter(({ counted }) => counted && counted === event?.region);
+    for (const region of regions) this.paintRegion(context, region, editing && !draft, chosen.includes(region));
     if (draft) this.paintRegion(context, { ...draft, points: pointer ? [...draft.points, pointer] : draft.points }, true);
     if (editing) this.paintAnchors(context);
-    for (const region of regions) {
-      const [x, y] = this.toView(region.points.reduce((a, b) => (b[1] < a[1] ? b : a))), totals = this.tallyOf(region)?.describe(player.frame);
-      player.tag(context, shorten(region.name, 30) + (totals ? `: ${totals}` : ''), x + 6, y - TAG_HEIGHT - 4, REGION_COLOURS[kindOf(region)]);
+    for (const region of [...regions, ...chosen]) {
+      const [x, y] = this.toView(region.points.reduce((a, b) => (b[1] < a[1] ? b : a)));
+      const totals = (regions.length <= FEW_REGIONS || chosen.includes(region)) && this.tallyOf(region)?.describe(player.frame);
+      const arrowAbove = !region.zone && region.points.at(-1)[0] > region.points[0][0];
+      player.tag(context, shorten(region.name, 30) + (totals ? `: ${totals}` : ''), x + 6, arrowAbove ? y + 5 : y - TAG_HEIGHT - 4, REGION_COLOURS[kindOf(region)]);
     }
     if (event?.region) player.tag(context, describeEvent(event), 0, Infinity, INK);
   }

@@ -5,6 +5,8 @@ const CAUSES = { hidden: 'while hidden', appeared: 'as its track begins', vanish
 const MINUTE = 60, HOUR = 3600, DAY = 86400;
 const TIME_STEPS = [1, 2, 5, 10, 15, 30].flatMap((n) => [n, n * MINUTE]).concat([1, 2, 3, 6, 12].map((n) => n * HOUR)).sort((a, b) => a - b);
 
+const inOrder = (named) => [...named].sort((a, b) => byName(a.name, b.name));
+
 // eventsOf returns a replay's events as places to play, or null; replayCounts in counting.go gives the format.
 function eventsOf({ counts, results }) {
   const byId = new Map(results.map((track) => [track.id, track]));
@@ -69,7 +71,8 @@ function tallyFigure(tally, x, width, play) {
   });
   const top = roundScale([0, marks.reduce((most, { value }) => Math.max(most, value), 2) / 1.05], 0, 4);
   const legend = (zone ? ['inside'] : kinds).map((kind, i) => ({ name: kind, colour: SERIES[zone ? 2 : i] }));
-  const y = { ...scaleOf(top.ticks.map(({ at }) => at).filter(Number.isInteger)), high: top.high, title: zone ? 'Objects' : 'Crossings so far' };
+  const ticks = top.ticks.filter(({ at }) => Number.isInteger(at)).map(({ at }) => ({ at, label: at.toLocaleString('en-US', { notation: 'compact', maximumSignificantDigits: 3 }) }));
+  const y = { ...top, ticks, title: zone ? 'Objects' : 'Crossings so far' };
   const plot = new Plot({ width, height: 200, x, y, legend });
   legend.forEach(({ colour }, series) => {
     const own = marks.filter((mark) => mark.series === series);
@@ -113,6 +116,6 @@ function totalsTable({ counts: { totals, sequences }, total }) {
   return [
     sequences < total ? hint(html('b', { class: 'loss' }, 'Partial: '), `these totals cover ${thousands(sequences)} of ${plural(total, 'sequence')}.`)
       : total > 1 && hint(`The totals of ${plural(total, 'sequence')}; counts.csv has each one’s.`),
-    html('div', { class: 'narrow', id: 'totals' }, new Table({ rows: totals, columns: columns.filter(Boolean), pageSize: 12 }).element),
+    html('div', { class: 'narrow', id: 'totals' }, new Table({ rows: inOrder(totals), columns: columns.filter(Boolean), pageSize: 12 }).element),
   ];
 }

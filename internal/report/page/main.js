@@ -157,7 +157,7 @@ async function openReplay(packed) {
   previous?.close();
   if (replay) {
     const events = eventsOf(replay);
-    Object.assign(replay, { events, lists: events?.length ? [eventList(events)] : [], regions: regionsFor(replay, regionsIn(countedFile)) });
+    Object.assign(replay, { events, lists: events?.length ? [eventList(events)] : [], regions: inOrder(regionsFor(replay, regionsIn(countedFile))) });
   }
   state.viewer = replay && Object.assign(new Viewer(replay, state.backdrops, previous?.replay.sequence === replay.sequence ? previous.frame : null), { packed });
   state.editor = replay && new RegionEditor(state.viewer, drawing);
