@@ -60,7 +60,9 @@ func (e *edit) hints(t *tracks) (all []tracker.Hint, parts []part, err error) {
 	}
 	switch e.Kind {
 	case "swap":
-		all = []tracker.Hint{pair(tracker.Same, parts[0].anchor, parts[3].anchor), pair(tracker.Same, parts[2].anchor, parts[1].anchor)}
+		all = []tracker.Hint{
+			pair(tracker.Same, parts[0].anchor, parts[3].anchor), pair(tracker.Same, parts[2].anchor, parts[1].anchor), pair(tracker.Different, parts[0].anchor, parts[1].anchor),
+		}
 	case "split":
 		all = []tracker.Hint{pair(tracker.Different, parts[0].anchor, parts[1].anchor)}
 	case "join":

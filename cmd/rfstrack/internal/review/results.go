@@ -19,12 +19,15 @@ type Written struct {
 // results is the state of the output folder.
 type results struct {
 	// written is nil unless it is that of the present hints, and cancel stops the writing.
-	written  *Written
-	cancel   func()
-	warnings []string
+	written *Written
+	cancel  func()
+	// A file of the user's is set aside only once, so folderWarnings outlast their run.
+	folderWarnings, sequenceWarnings []string
 }
 
-func (r *results) current() bool { return r.written != nil && r.written.Err == nil }
+func (r *results) current() bool {
+	return r.written != nil && r.written.Err == nil && !slices.ContainsFunc(r.written.Results, func(t batch.Tracked) bool { return t.Failure != "" })
+}
 
 func (r *results) outdate() {
 	if r.written = nil; r.cancel != nil {
@@ -46,16 +49,21 @@ func (r *Review) write(ctx context.Context) {
 	var w Written
 	w.Results, w.Warnings, w.Err = t.Run(ctx)
 	r.mu.Lock()
-	// A file of the user's is set aside only once, so the warning must outlast this run.
 	for _, warning := range w.Warnings {
-		if !slices.Contains(r.results.warnings, warning) {
-			r.results.warnings = append(r.results.warnings, warning)
+		if !slices.Contains(r.results.folderWarnings, warning) {
+			r.results.folderWarnings = append(r.results.folderWarnings, warning)
 		}
 	}
-	if w.Warnings = r.results.warnings; ctx.Err() == nil {
-		r.results.written = &w
-		r.notify()
+	if ctx.Err() != nil {
+		return
 	}
+	w.Warnings, r.results.written, r.results.sequenceWarnings = r.results.folderWarnings, &w, nil
+	for _, result := range w.Results {
+		for _, warning := range result.Warnings {
+			r.results.sequenceWarnings = append(r.results.sequenceWarnings, result.Name+": "+warning)
+		}
+	}
+	r.notify()
 }
 
 // writeWhenIdle takes the lock itself.

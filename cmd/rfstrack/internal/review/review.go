@@ -52,9 +52,9 @@ type Review struct {
 	// edited is when the hints last changed, and saved whether this review has ever changed them.
 	edited time.Time
 	saved  bool
-	// notice tells of an edit that had to be taken back.
-	notice  string
-	results results
+	// notice tells of an edit that had to be taken back, and unreadable of a fault that the user has written into the file.
+	notice, unreadable string
+	results            results
 	// changes counts the changes of all the above, and changed is closed at the next.
 	changes int
 	changed chan struct{}
@@ -137,15 +137,22 @@ func (r *Review) parse(data []byte) (v version, err error) {
 	return v, err
 }
 
-// reload takes up what the user has written into the file by hand.
+// reload takes up what the user has written into the file by hand. While that has a fault, the earlier hints stay in force.
 func (r *Review) reload() error {
 	data, changed, err := r.config.Hints.read()
-	if err != nil || !changed && r.document != nil {
-		return err
+	if err == nil && (changed || r.document == nil) {
+		var v version
+		if v, err = r.parse(data); err == nil {
+			r.adopt(v)
+		}
 	}
-	v, err := r.parse(data)
-	if err == nil {
-		r.adopt(v)
+	fault := ""
+	if err != nil {
+		fault = err.Error()
+	}
+	if fault != r.unreadable {
+		r.unreadable = fault
+		r.notify()
 	}
 	return err
 }
@@ -177,7 +184,9 @@ type state struct {
 	Sequences []sequenceState `json:"sequences"`
 	File      string          `json:"file"`
 	LastEdit  int             `json:"lastEdit"`
-	Notice    string          `json:"notice"`
+	// Problems need the user's attention, and Warnings are those of `track`.
+	Problems []string `json:"problems"`
+	Warnings []string `json:"warnings"`
 	// Written says that the output folder has the tracks of all hints.
 	Written bool `json:"written"`
 }
@@ -185,23 +194,33 @@ type state struct {
 type sequenceState struct {
 	Name string `json:"name"`
 	// Revision is that of the tracks, or 0 before there are any. Solving says that newer ones will come.
-	Revision int    `json:"revision"`
-	Solving  bool   `json:"solving"`
-	Failure  string `json:"failure"`
+	Revision int  `json:"revision"`
+	Solving  bool `json:"solving"`
+	Failed   bool `json:"failed"`
+	// Reached is the frame up to which the first solve has come.
+	Reached int `json:"reached"`
 	// Expected is the number of identity errors that the doubts add up to.
 	Expected float64 `json:"expected"`
 	Media    Media   `json:"media"`
 }
 
 func (r *Review) state() state {
-	st := state{Changes: r.changes, File: r.config.Hints.Name, LastEdit: r.document.LastEdit(), Notice: r.notice, Written: r.results.current()}
+	st := state{Changes: r.changes, File: r.config.Hints.Name, LastEdit: r.document.LastEdit(), Written: r.results.current()}
+	st.Problems, st.Warnings = []string{r.notice, r.unreadable}, slices.Concat(r.results.folderWarnings, r.results.sequenceWarnings)
+	if w := r.results.written; w != nil && w.Err != nil {
+		st.Problems = append(st.Problems, "Your answers are saved, but the tracks could not be written: "+w.Err.Error())
+	}
 	for i, s := range r.sequences {
-		one := sequenceState{Name: s.name, Solving: s.solving(), Failure: s.failure, Media: r.config.Media[i]}
+		one := sequenceState{Name: s.name, Solving: s.solving(), Failed: s.failure != "", Reached: s.reached, Media: r.config.Media[i]}
+		if one.Failed {
+			st.Problems = append(st.Problems, s.name+": "+s.failure)
+		}
 		if s.tracks != nil {
 			one.Revision, one.Expected = s.tracks.revision, s.tracks.expected
 		}
 		st.Sequences = append(st.Sequences, one)
 	}
+	st.Problems = slices.DeleteFunc(st.Problems, func(text string) bool { return text == "" })
 	return st
 }
 

@@ -106,30 +106,28 @@ func (r *Review) getState(request *http.Request) (any, error) {
 	defer cancel()
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	_ = r.reload() // the state tells of a fault
 	r.await(ctx, func() bool { return r.changes > after })
 	return r.state(), nil
 }
 
 type question struct {
-	// Changes is that of the state in which it was chosen, and Moments is empty if none was open.
-	Changes  int      `json:"changes"`
-	Sequence int      `json:"sequence"`
-	Moments  []moment `json:"moments"`
+	Sequence int `json:"sequence"`
+	// Moments is empty if no question is open.
+	Moments []moment `json:"moments"`
 }
 
 func (r *Review) getQuestion(request *http.Request) (any, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if err := r.reload(); err != nil {
-		return nil, err
-	}
+	_ = r.reload() // the state tells of a fault
 	s, q := r.nextQuestion(request.Context())
 	if s == nil {
-		return question{Changes: r.changes}, nil
+		return question{}, nil
 	}
 	first, err := s.tracks.moment(s.name, q.First)
 	second, otherErr := s.tracks.moment(s.name, q.Second)
-	return question{r.changes, s.index, []moment{first, second}}, errors.Join(err, otherErr)
+	return question{s.index, []moment{first, second}}, errors.Join(err, otherErr)
 }
 
 func (r *Review) sequenceOf(request *http.Request) *sequence {

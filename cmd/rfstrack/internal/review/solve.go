@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/rfstrack/rfstrack/dataset"
@@ -32,8 +34,9 @@ type sequence struct {
 	cancel       func()
 	waitingSince time.Time
 
-	// tracks is nil until a solve has succeeded.
+	// tracks is nil until a solve has succeeded, and reached is the frame to which the first has come.
 	tracks  *tracks
+	reached int
 	failure string
 	// questions are newer than tracks in the stretches that a running solve has passed.
 	questions []tracker.Question
@@ -130,10 +133,12 @@ func (r *Review) solve(ctx context.Context, s *sequence, given hints.Sequence, r
 			ends = append(ends, p.LastFrame)
 			r.mu.Lock()
 			defer r.mu.Unlock()
-			if s.tracks != nil && len(s.stretchEnds) > 1 { // a short video's tracks follow at once
+			if s.tracks == nil {
+				s.reached = p.LastFrame
+			} else if len(s.stretchEnds) > 1 { // a short video's tracks follow at once
 				s.advance(p, revision)
-				r.notify()
 			}
+			r.notify()
 		})
 		if err == nil {
 			solved = newTracks(solution, given.Rows, revision)
@@ -147,8 +152,8 @@ func (r *Review) solve(ctx context.Context, s *sequence, given hints.Sequence, r
 		s.finish(solved, ends)
 	case ctx.Err() == nil:
 		s.ended, s.failure = revision, err.Error()
-		if errors.As(err, new(*dataset.InputError)) && !s.solving() {
-			r.takeBack(s)
+		if fault, ok := errors.AsType[*dataset.InputError](err); ok && fault.File == given.File {
+			r.takeBack(s, rowsAt(given.Rows, fault.Place))
 		}
 	}
 	s.cancel()
@@ -186,18 +191,30 @@ func (s *sequence) finish(solved *tracks, ends []int) {
 	}
 }
 
-// takeBack undoes the latest edit of a sequence whose hints the solver has refused. The check before an edit
-// leaves few such cases, as with certain names in a column of the detections.
-func (r *Review) takeBack(s *sequence) {
+// rowsAt returns the rows that an error names in a place such as "lines 3, 8, and the column of names at detection 5".
+func rowsAt(rows []hints.Row, place string) []hints.Row {
+	place, _, _ = strings.Cut(place, ", and ")
+	lines := strings.Fields(strings.ReplaceAll(place, ",", ""))
+	return slices.DeleteFunc(slices.Clone(rows), func(row hints.Row) bool { return !slices.Contains(lines, strconv.Itoa(row.Line)) })
+}
+
+// takeBack undoes the latest new edit among some rows that the solver has refused, unless a new row of the user's own may be at fault.
+// The check before an edit leaves few such cases, as with certain names in a column of the detections.
+func (r *Review) takeBack(s *sequence, refused []hints.Row) {
 	if s.tracks == nil || r.reload() != nil || s.solving() {
 		return
 	}
 	edit, failure := 0, s.failure
 	for _, row := range onlyIn(s.given.Rows, s.tracks.given) {
+		if !slices.ContainsFunc(refused, func(other hints.Row) bool { return other.Hint == row.Hint }) {
+			continue
+		} else if r.document.EditAt(row.Line) == 0 {
+			return
+		}
 		edit = max(edit, r.document.EditAt(row.Line))
 	}
 	if v, err := r.parse(r.document.Undo(edit)); edit > 0 && err == nil && r.save(v) == nil {
-		s.failure, r.notice = "", fmt.Sprintf("Your last edit of %s has been taken back, as it cannot hold. %s", s.name, failure)
+		s.failure, r.notice = "", fmt.Sprintf("An edit of %s has been taken back, as it cannot hold. %s", s.name, failure)
 	}
 }
 

@@ -6,11 +6,12 @@ class PickingViewer extends Viewer {
     super(replay, choices, frame);
     Object.assign(this, { changed, kept: null });
     this.element.addEventListener('click', (event) => event.shiftKey && this.keep(), { capture: true });
+    this.player.element.closest('.screen').after(this.overTime);
   }
 
   // picks returns the chosen tracks, each with the frame in which the user saw it.
   picks() {
-    return this.player.focus.map((track) => ({ track, frame: track === this.kept?.track ? this.kept.frame : this.frame }));
+    return this.player.focus.map((track) => ({ track, frame: track === this.kept?.track ? this.kept.frame : clamp(this.frame, track.first, track.last) }));
   }
 
   keep() {
@@ -25,8 +26,17 @@ class PickingViewer extends Viewer {
     this.changed();
   }
 
+  // takePicture keeps the screen from going blank while this viewer opens the video that another had.
+  takePicture({ player }) {
+    this.taken = { frame: player.frame, image: player.image };
+    player.image = null;
+  }
+
   paint(frame, image) {
-    super.paint(frame, image);
+    const opening = !this.backdrop.source && frame === this.taken?.frame;
+    if (opening) this.player.image = null; // or the player would close it
+    else this.taken = null;
+    super.paint(frame, opening ? this.taken.image : image);
     this.changed?.();
   }
 
@@ -90,7 +100,7 @@ class Editor {
     this.chosen = html('span', { class: 'hint', id: 'chosen' });
     this.stale = html('span', { class: 'badge', id: 'stale' });
     this.slot = html('div');
-    this.element = html('div', {}, html('div', { class: 'bar tools' }, this.chooser, this.keeper, this.buttons), html('div', { class: 'bar chosen' }, this.chosen, this.stale), this.slot);
+    this.element = html('div', {}, html('div', { class: 'bar tools' }, this.chooser, this.keeper, this.buttons, this.chosen, this.stale), this.slot);
   }
 
   // open goes to the question that was shown, if there was one.
@@ -107,11 +117,11 @@ class Editor {
   }
 
   async update() {
-    const { sequence, viewer } = this, { name, revision, solving, failure } = this.page.state.sequences[sequence];
+    const { sequence, viewer } = this, { name, revision, solving, failed } = this.page.state.sequences[sequence];
     const current = viewer?.replay.sequence === name && viewer.replay.revision >= revision;
     if (viewer && viewer.replay.sequence !== name) this.close();
-    this.stale.hidden = current && !solving && !failure;
-    this.stale.textContent = this.viewer ? 'These tracks do not have your latest edits yet' : failure ? 'No tracks' : 'Loading the tracks…';
+    this.stale.hidden = current && !solving && !failed;
+    this.stale.textContent = this.viewer ? 'Without your latest edits' : failed ? 'No tracks' : 'Loading the tracks…';
     this.showPicks();
     if (current || !revision || this.loading) return;
     const loading = (this.loading = Symbol('tracks'));
@@ -129,6 +139,7 @@ class Editor {
     const focus = old ? old.picks().map((pick) => successorOf(pick, replay)) : question ? [first, second].map(asked) : [];
     const viewer = new PickingViewer(replay, this.page.choices, old?.frame ?? first?.frame, () => this.showPicks());
     if (old) copyOptions(old, viewer);
+    if (old) viewer.takePicture(old);
     if (old?.kept && focus[0]) viewer.kept = { track: focus[0], frame: old.kept.frame };
     old?.close();
     Object.assign(this, { viewer, question: null });
@@ -143,8 +154,8 @@ class Editor {
     this.keeper.disabled = picks.length !== 1 || Boolean(waiting);
     this.chosen.replaceChildren();
     fill(this.chosen, {}, picks.length
-      ? [picks.map(({ track, frame }) => [trackChip(track), ` ${words(track.name, `in frame ${frame}`)} `]), waiting && '· now choose the second, in any frame ', '· ', kbd('Esc'), ' lets go']
-      : ['Choose a track with a click or ', kbd('↑'), ' ', kbd('↓'), ', and a second with ', kbd('Shift'), ' and a click.']);
+      ? [picks.map(({ track, frame }) => [trackChip(track), ` ${words(track.name, `in frame ${frame}`)} `]), waiting && '· now choose the second ', '· ', kbd('Esc'), ' lets go']
+      : ['Click a track, or press ', kbd('↑'), ' ', kbd('↓'), '. ', kbd('Shift'), '-click adds a second.']);
   }
 
   async edit({ kind, says }) {

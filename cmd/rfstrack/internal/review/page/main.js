@@ -10,13 +10,16 @@ class Page {
     this.undoer = keyButton('undo', 'Z', 'Undo', () => this.undo());
     this.expected = html('div', { class: 'expected', title: 'The sum of the probabilities of all doubts. Stop when it is small, or no longer falls.' });
     this.message = html('span', { id: 'message', role: 'status' });
-    this.status = html('span', { class: 'tally', id: 'status' });
-    this.failures = html('div');
+    this.status = html('footer', { class: 'hint', id: 'status' });
+    this.failures = html('div', { id: 'problems' });
+    this.warnings = html('details', { class: 'alert warning', hidden: true });
     this.slot = html('div');
     fill(document.querySelector('main'), {}, [
-      html('header', { class: 'bar' }, html('h1', {}, 'Review'), html('nav', {}, [...this.tabs.values()]), this.undoer, this.expected),
-      html('div', { class: 'bar news' }, this.message, this.status), this.failures, this.slot,
+      html('header', { class: 'bar' }, html('h1', {}, 'Review'), html('nav', {}, [...this.tabs.values()]), this.undoer, this.message, this.expected),
+      this.failures, this.slot, this.warnings, this.status,
     ]);
+    // The user may have been editing the file of hints. Asking makes the program read it, and follow shows the result.
+    window.addEventListener('focus', () => ask('state').catch(() => {}));
     document.addEventListener('keydown', (event) => this.routeKey(event));
     this.open(this.questions);
     this.show(state);
@@ -39,19 +42,20 @@ class Page {
   show(state) {
     if (state.changes < this.state.changes) return;
     this.state = state;
-    const { sequences, lastEdit, file, written, notice } = state, tracked = sequences.filter(({ revision }) => revision > 0);
+    const { sequences, lastEdit, file, written, problems, warnings } = state, tracked = sequences.filter(({ revision }) => revision > 0);
     const solving = sequences.some((one) => one.solving), expected = tracked.reduce((sum, one) => sum + one.expected, 0);
     const partial = tracked.length < sequences.length;
     if (!partial) this.atStart ??= expected;
     this.expected.replaceChildren();
     fill(this.expected, { 'aria-busy': String(solving) }, tracked.length ? [
       html('b', { id: 'expected' }, expected.toFixed(1)), ' errors still expected',
-      partial ? ` in ${tracked.length} of ${plural(sequences.length, 'sequence')}` : this.atStart !== expected && `, from ${this.atStart.toFixed(1)}`,
+      partial ? ` in ${tracked.length} of ${plural(sequences.length, 'sequence')}` : this.atStart.toFixed(1) !== expected.toFixed(1) && `, from ${this.atStart.toFixed(1)}`,
     ] : []);
-    this.status.textContent = `${plural(lastEdit, 'edit')} in ${file} · ${solving ? 'solving…' : written ? 'tracks written' : 'solved'}`;
+    this.status.textContent = `${plural(lastEdit, 'edit')} in ${file} · ${solving ? 'solving…' : written ? 'the tracks are written' : 'the tracks are written after a pause, or at Ctrl-C'}`;
     this.undoer.disabled = !lastEdit;
-    const problems = [notice, ...sequences.map(({ name, failure }) => failure && `${name}: ${failure}`)].filter(Boolean);
     this.failures.replaceChildren(...problems.map((text) => html('div', { class: 'alert failure' }, text)));
+    this.warnings.hidden = !warnings;
+    this.warnings.replaceChildren(html('summary', {}, plural(warnings?.length ?? 0, 'warning')), html('ul', { class: 'remarks' }, warnings?.map((text) => html('li', {}, text))));
     this.view.update();
   }
 

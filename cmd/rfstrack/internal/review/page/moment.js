@@ -1,7 +1,9 @@
 // One side of a question: an enlarged picture of its detection, and the moment around it, playing in a loop.
 
 // The detection fills this share of the still and of the clip. A point is shown with this share of the scene around it.
-const STILL_SHARE = 0.8, CLIP_SHARE = 0.45, BARE_CLIP_SHARE = 0.25, POINT_SHARE = 0.05;
+const STILL_SHARE = 0.8, MOST_SHARE = 0.97, CLIP_SHARE = 0.45, BARE_CLIP_SHARE = 0.25, POINT_SHARE = 0.05;
+// The clip shows at least this share of the scene's height, so that one sees where a small object is.
+const CLIP_SCENE_SHARE = 0.45;
 // The clip rests for so many milliseconds on the question's frame, and at its ends.
 const REST = 450;
 const ASKED_COLOUR = '#ffd60a';
@@ -14,9 +16,9 @@ class Crop extends Player {
     this.element.className = `crop ${name}`;
   }
 
-  // aim takes the detection, the track to follow if any, and the share of the view that the detection is to fill.
-  aim(replay, asked, track, share) {
-    Object.assign(this, { replay, asked, track, share });
+  // aim takes the detection, the track to follow if any, the share of the view that the detection is to fill, and the least share of the scene to show.
+  aim(replay, asked, track, share, sceneShare) {
+    Object.assign(this, { replay, asked, track, share, sceneShare });
   }
 
   // followed returns the track's box that is nearest to the frame, on the way from the detection.
@@ -33,9 +35,13 @@ class Crop extends Player {
     const context = surface(this.canvas, width, height), side = (POINT_SHARE * Math.max(scene.width, scene.height)) / replay.step;
     this.shift = scene.shift;
     const [, , across, down] = replay.shape === POINT ? [0, 0, side, side] : this.rectangle(asked, 1);
-    const unit = this.share * Math.min(width / Math.max(across, 1), height / Math.max(down, 1)), [x, y] = this.centre(this.followed(), unit);
-    const [fullWidth, fullHeight] = [scene.width, scene.height].map((length) => (length / replay.step) * unit);
-    this.view = { left: x - width / 2, top: y - height / 2, width, height, unit };
+    const sides = [scene.width, scene.height].map((length) => length / replay.step), filling = Math.min(width / Math.max(across, 1), height / Math.max(down, 1));
+    const wanted = Math.min(this.share * filling, this.sceneShare ? height / (this.sceneShare * sides[1]) : Infinity);
+    // The picture covers the view, unless the detection would then be cut off.
+    const unit = Math.max(wanted, image ? Math.min(Math.max(width / sides[0], height / sides[1]), MOST_SHARE * filling) : 0);
+    const [x, y] = this.centre(this.followed(), unit), [fullWidth, fullHeight] = sides.map((length) => length * unit);
+    const start = (middle, length, full) => (!image ? middle - length / 2 : full < length ? (full - length) / 2 : clamp(middle - length / 2, 0, full - length));
+    this.view = { left: start(x, width, fullWidth), top: start(y, height, fullHeight), width, height, unit };
     context.translate(-this.view.left, -this.view.top);
     context.fillStyle = WASH;
     context.fillRect(0, 0, fullWidth, fullHeight);
@@ -89,7 +95,7 @@ class Moment extends Playback {
     return () => {
       Object.assign(this, { replay, moment, shown: ++this.asked, frame: moment.frame });
       this.still.aim(replay, asked, null, image ? STILL_SHARE : CLIP_SHARE);
-      this.clip.aim(replay, asked, track, image ? CLIP_SHARE : BARE_CLIP_SHARE);
+      this.clip.aim(replay, asked, track, image ? CLIP_SHARE : BARE_CLIP_SHARE, replay.shape === POINT ? 0 : CLIP_SCENE_SHARE);
       this.still.setImage(image);
       this.still.draw(moment.frame);
       this.paint(moment.frame, copy);
@@ -99,6 +105,7 @@ class Moment extends Playback {
   paint(frame, image) {
     this.clip.setImage(image);
     this.clip.draw(frame);
+    this.clip.element.style.setProperty('--played', (frame - this.moment.from) / Math.max(this.moment.to - this.moment.from, 1));
   }
 
   async play() {

@@ -11,6 +11,13 @@ function describeMisfit({ source, choice, replay, note }) {
   return `There are ${plural(source.count, source.noun)} for ${plural(frames, 'frame')}. If the boxes are off, set the first picture under Tracks.`;
 }
 
+function describeWait(sequences) {
+  const busy = sequences.find(({ solving }) => solving);
+  if (busy) return `Tracking ${busy.name}${!busy.revision && busy.reached ? `, frame ${thousands(busy.reached)}` : ''}… The next question follows.`;
+  if (sequences.some(({ failed }) => failed)) return 'No question is open, until the problem above is put right.';
+  return 'No question is left. Look through the tracks, or stop the program with Ctrl-C.';
+}
+
 class Questions {
   constructor(page) {
     // answered has the question behind each edit, so that an undo can ask it again.
@@ -70,7 +77,7 @@ class Questions {
     const { sequences } = this.page.state, { moments } = question;
     this.card.hidden = !moments;
     this.empty.hidden = Boolean(moments);
-    this.empty.textContent = sequences.some(({ solving }) => solving) ? 'Tracking… The next question follows.' : 'No question is left. Look through the tracks, or stop the program with Ctrl-C.';
+    this.empty.textContent = describeWait(sequences);
     if (!moments) return;
     this.question = question;
     for (const reveal of reveals) reveal();
