@@ -11,38 +11,15 @@ import (
 	"time"
 
 	"github.com/go-rod/rod"
-	"github.com/go-rod/rod/lib/launcher"
 	"github.com/go-rod/rod/lib/proto"
 
-	"github.com/rfstrack/rfstrack/internal/dev/testenv"
+	"github.com/rfstrack/rfstrack/internal/dev/browser"
 )
 
 // patience only ends a test that is stuck; nothing is timed by it.
 const patience = 2 * time.Minute
 
-// startBrowser runs the system's Chromium, and never downloads one.
-func startBrowser(t *testing.T) *rod.Browser {
-	program, found := launcher.LookPath()
-	if !found {
-		testenv.Missing(t, "no Chromium or Chrome is installed")
-	}
-	// No name resolves, so the browser's own services stay offline too.
-	chromium := launcher.New().Bin(program).Leakless(false).NoSandbox(os.Geteuid() == 0 || os.Getenv("CI") == "true").
-		Set("host-resolver-rules", "MAP * ~NOTFOUND").Set("no-proxy-server").Set("disable-component-update").Set("disable-gpu")
-	address, err := chromium.Launch()
-	if err != nil {
-		testenv.Missing(t, "%s does not start: %v", program, err)
-	}
-	t.Cleanup(func() {
-		chromium.Kill()
-		chromium.Cleanup()
-	})
-	browser := rod.New().ControlURL(address)
-	if err := browser.Connect(); err != nil {
-		t.Fatal(err)
-	}
-	return browser
-}
+var startBrowser = browser.Start
 
 // tab is an open report. Its test fails on any console message, exception or request.
 type tab struct {

@@ -113,6 +113,8 @@ func (r *Review) getState(request *http.Request) (any, error) {
 
 type question struct {
 	Sequence int `json:"sequence"`
+	// Gain is that of [tracker.Question].
+	Gain float64 `json:"gain"`
 	// Moments is empty if no question is open.
 	Moments []moment `json:"moments"`
 }
@@ -127,7 +129,7 @@ func (r *Review) getQuestion(request *http.Request) (any, error) {
 	}
 	first, err := s.tracks.moment(s.name, q.First)
 	second, otherErr := s.tracks.moment(s.name, q.Second)
-	return question{s.index, []moment{first, second}}, errors.Join(err, otherErr)
+	return question{s.index, q.Gain, []moment{first, second}}, errors.Join(err, otherErr)
 }
 
 func (r *Review) sequenceOf(request *http.Request) *sequence {

@@ -1,5 +1,8 @@
 // Lays the page out, follows the program's state, and saves edits.
 
+// The estimate comes from sampling, and so a large one has no meaningful decimals.
+const rounded = (errors) => (errors < 10 ? errors.toFixed(1) : thousands(Math.round(errors)));
+
 class Page {
   constructor(state) {
     const served = state.sequences.map(({ name, media }, i) => media.name && [name, servedChoice(media, i)]);
@@ -8,7 +11,7 @@ class Page {
     this.tabs = new Map([[this.questions, 'Q', 'Questions'], [this.editor, 'T', 'Tracks']]
       .map(([view, key, label]) => [view, keyButton(label.toLowerCase(), key, label, () => this.open(view))]));
     this.undoer = keyButton('undo', 'Z', 'Undo', () => this.undo());
-    this.expected = html('div', { class: 'expected', title: 'The sum of the probabilities of all doubts. Stop when it is small, or no longer falls.' });
+    this.expected = html('div', { class: 'expected', title: 'The sum of the probabilities of all doubts. Errors that the tracker does not suspect are not in it.' });
     this.message = html('span', { id: 'message', role: 'status' });
     this.status = html('footer', { class: 'hint', id: 'status' });
     this.failures = html('div', { id: 'problems' });
@@ -43,13 +46,13 @@ class Page {
     if (state.changes < this.state.changes) return;
     this.state = state;
     const { sequences, lastEdit, file, written, problems, warnings } = state, tracked = sequences.filter(({ revision }) => revision > 0);
-    const solving = sequences.some((one) => one.solving), expected = tracked.reduce((sum, one) => sum + one.expected, 0);
+    const solving = sequences.some((one) => one.solving), expected = rounded(tracked.reduce((sum, one) => sum + one.expected, 0));
     const partial = tracked.length < sequences.length;
     if (!partial) this.atStart ??= expected;
     this.expected.replaceChildren();
     fill(this.expected, { 'aria-busy': String(solving) }, tracked.length ? [
-      html('b', { id: 'expected' }, expected.toFixed(1)), ' errors still expected',
-      partial ? ` in ${tracked.length} of ${plural(sequences.length, 'sequence')}` : this.atStart.toFixed(1) !== expected.toFixed(1) && `, from ${this.atStart.toFixed(1)}`,
+      html('b', { id: 'expected' }, expected), ' errors still expected',
+      partial ? ` in ${tracked.length} of ${plural(sequences.length, 'sequence')}` : this.atStart !== expected && `, from ${this.atStart}`,
     ] : []);
     this.status.textContent = `${plural(lastEdit, 'edit')} in ${file} · ${solving ? 'solving…' : written ? 'the tracks are written' : 'the tracks are written after a pause, or at Ctrl-C'}`;
     this.undoer.disabled = !lastEdit;

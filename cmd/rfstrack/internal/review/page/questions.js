@@ -22,7 +22,7 @@ class Questions {
   constructor(page) {
     // answered has the question behind each edit, so that an undo can ask it again.
     Object.assign(this, { page, question: null, answered: new Map(), sides: ['first', 'second'].map((name) => new Moment(name, page.choices)) });
-    this.where = html('span', { class: 'hint', id: 'where' });
+    this.where = html('span', { class: 'hint', id: 'where', title: 'An answer is expected to give so many boxes a better id.' });
     this.misfit = html('p', { class: 'hint', id: 'misfit' });
     this.empty = html('p', { class: 'empty', id: 'no-question' });
     this.card = html('div', { id: 'question', hidden: true },
@@ -82,7 +82,7 @@ class Questions {
     this.question = question;
     for (const reveal of reveals) reveal();
     const gap = durationOf({ first: moments[0].frame + 1, last: moments[1].frame }, this.sides[0].replay);
-    this.where.textContent = `${sequences[question.sequence].name}, ${gap} apart`;
+    this.where.textContent = `${sequences[question.sequence].name}, ${gap} apart · worth about ${plural(Math.ceil(question.gain), 'box', 'boxes')}`;
     this.card.dataset.detections = moments.map(({ detection }) => detection);
     this.misfit.textContent = describeMisfit(this.sides[0].backdrop);
     this.play(!this.paused);
