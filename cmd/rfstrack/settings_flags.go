@@ -34,6 +34,7 @@ func (f *settingsFlags) register(cmd *cobra.Command) {
 	flags.StringArrayVar(&f.set, "set", nil, "change one setting, as `KEY=VALUE`; repeatable")
 	completeWords(cmd, "filter", "glmb", "lmb")
 	completeWords(cmd, "preset", "default", "paper")
+	completeWords(cmd, "delay")
 	must(cmd.MarkFlagFilename("config", "yaml", "yml", "json"))
 	must(cmd.RegisterFlagCompletionFunc("set", completeSettingKeys))
 }
