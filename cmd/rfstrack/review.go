@@ -53,7 +53,7 @@ takes. Ctrl-C writes the tracks as 'track' does, and the same command goes on la
 	return cmd
 }
 
-// hintsName returns the file for the answers, and has the flag read it only if it has content.
+// hintsName returns the file for the answers, and has the flag read it only if it exists.
 func (f *reviewFlags) hintsName() string {
 	name := cmp.Or(f.hints.path, f.output.place(review.DefaultHints))
 	f.hints.path = ""
@@ -109,6 +109,9 @@ func (f *reviewFlags) serve(cmd *cobra.Command, r *review.Review, listener net.L
 	out := cmd.OutOrStdout()
 	if f.output.asJSON {
 		out = cmd.ErrOrStderr()
+	}
+	if f.hints.path == "" {
+		hintsName = "the new file " + hintsName
 	}
 	fmt.Fprintf(out, "Open http://%s/%s/ in your browser.\nEach answer is saved at once in %s. Press Ctrl-C when you are done.\n", listener.Addr(), token, hintsName)
 	if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {

@@ -55,7 +55,7 @@ func OpenFile(name string) (*File, error) {
 }
 
 // Close lets another review have the file.
-func (f *File) Close() { _ = f.lock.Close() }
+func (f *File) Close() { _, _ = f.lock.Close(), os.Remove(f.lock.Path()) }
 
 func (f *File) read() (data []byte, changed bool, err error) {
 	file, err := os.Open(f.path)

@@ -78,6 +78,9 @@ func start(config Config, timing timing, newSolver func(dataset.Sequence) solver
 	}
 	r.mu.Lock()
 	err := r.reload()
+	if err == nil && len(config.Hints.known) == 0 { // the header shows how to add rows by hand
+		err = config.Hints.write(r.document.Add("", nil, nil))
+	}
 	r.mu.Unlock()
 	if err != nil {
 		r.close()

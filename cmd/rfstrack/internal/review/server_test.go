@@ -42,8 +42,8 @@ func TestOnlyThePageGetsInAndOnlyToTheMedia(t *testing.T) {
 		check(t, err)
 		body, _ := io.ReadAll(response.Body)
 		response.Body.Close()
-		if response.StatusCode != c.want || (string(body) == "the video") != (c.path == "/secret/media/0/0") || s.hints() != "" {
-			t.Errorf("%+v: got %d, %.60q, and the hints %q", c, response.StatusCode, body, s.hints())
+		if response.StatusCode != c.want || (string(body) == "the video") != (c.path == "/secret/media/0/0") || s.solved().LastEdit > 0 {
+			t.Errorf("%+v: got %d and %.60q, with the hints %q", c, response.StatusCode, body, s.hints())
 		}
 	}
 }

@@ -21,15 +21,22 @@ type tracks struct {
 	expected float64
 	// rows has for each detection 1 more than its place in Tracks, or 0.
 	rows []int32
+	// least and most are the corners of what the tracks span.
+	least, most metrics.Box
 }
 
 func newTracks(solution *pipeline.Solution, given []hints.Row, revision int) *tracks {
 	t := &tracks{Solution: solution, given: given, revision: revision}
-	most := 0
+	detections := 0
 	for i := range t.Tracks {
-		most = max(most, t.Tracks[i].Detection)
+		box := t.Tracks[i].Box
+		if detections = max(detections, t.Tracks[i].Detection); i == 0 {
+			t.least, t.most = box, box
+		}
+		t.least = metrics.Box{Left: min(t.least.Left, box.Left), Top: min(t.least.Top, box.Top)}
+		t.most = metrics.Box{Left: max(t.most.Left, box.Left+box.Width), Top: max(t.most.Top, box.Top+box.Height)}
 	}
-	t.rows = make([]int32, most)
+	t.rows = make([]int32, detections)
 	for i := range t.Tracks {
 		if d := t.Tracks[i].Detection; d > 0 {
 			t.rows[d-1] = int32(i + 1)
@@ -98,9 +105,11 @@ type shown struct {
 	Packed    json.RawMessage `json:"packed"`
 }
 
+func (t *tracks) sizeKnown() bool { return t.Video.Width > 0 && t.Video.Height > 0 }
+
 func (t *tracks) show(name string, r report.Replay) (shown, error) {
 	packed, err := report.Pack(name, r)
-	return shown{t.revision, t.Video.Width > 0 && t.Video.Height > 0, packed}, err
+	return shown{t.revision, t.sizeKnown(), packed}, err
 }
 
 func (t *tracks) showAll(name string) (shown, error) {
@@ -111,7 +120,7 @@ func (t *tracks) showAll(name string) (shown, error) {
 	return t.show(name, r)
 }
 
-// moment is one side of a question: a detection, which is its replay's only one, and the frames to play around it.
+// moment is one side of a question: a detection, which is its replay's first, and the frames to play around it.
 type moment struct {
 	shown
 	Detection int `json:"detection"`
@@ -131,6 +140,9 @@ func (t *tracks) moment(name string, s tracker.Sighting) (m moment, err error) {
 	}
 	r := t.replay(m.From, m.To)
 	r.Detections = []report.Detection{{Frame: s.Frame, Box: s.Box, Angle: s.Angle, Fate: report.Taken}}
+	if !t.sizeKnown() { // a replay's scene then spans its boxes, and both sides need the same
+		r.Detections = append(r.Detections, report.Detection{Frame: s.Frame, Box: t.least}, report.Detection{Frame: s.Frame, Box: t.most})
+	}
 	m.shown, err = t.show(name, r)
 	return m, err
 }

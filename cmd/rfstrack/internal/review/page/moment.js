@@ -1,24 +1,25 @@
 // One side of a question: an enlarged picture of its detection, and the moment around it, playing in a loop.
 
-// The detection fills this share of the still and of the clip. A point is shown with this share of the scene around it.
-const STILL_SHARE = 0.8, MOST_SHARE = 0.97, CLIP_SHARE = 0.45, BARE_CLIP_SHARE = 0.25, POINT_SHARE = 0.05;
-// The clip shows at least this share of the scene's height, so that one sees where a small object is.
-const CLIP_SCENE_SHARE = 0.45;
+// The detection fills this share of the still and of the clip, and never more than the last.
+const STILL_SHARE = 0.8, CLIP_SHARE = 0.45, MOST_SHARE = 0.97;
+// A point counts as a box of this share of the scene. The clip of a box shows at least this share of the scene's height.
+const POINT_SHARE = 0.05, CLIP_SCENE_SHARE = 0.45;
 // The clip rests for so many milliseconds on the question's frame, and at its ends.
 const REST = 450;
 const ASKED_COLOUR = '#ffd60a';
 
-// Crop is a player that keeps one object in its middle.
+// Crop is a player that keeps one object in its middle. Without a picture only its place tells who an object is, so a clip then shows the whole scene.
 class Crop extends Player {
-  constructor(name) {
+  constructor(kind, side) {
     super({ truth: [] }, () => {});
+    this.isClip = kind === 'clip';
     this.canvas.removeAttribute('id');
-    this.element.className = `crop ${name}`;
+    this.element.className = `crop ${kind} ${side}`;
   }
 
-  // aim takes the detection, the track to follow if any, the share of the view that the detection is to fill, and the least share of the scene to show.
-  aim(replay, asked, track, share, sceneShare) {
-    Object.assign(this, { replay, asked, track, share, sceneShare });
+  // aim takes the detection, and the track to follow if there is one.
+  aim(replay, asked, track) {
+    Object.assign(this, { replay, asked, track });
   }
 
   // followed returns the track's box that is nearest to the frame, on the way from the detection.
@@ -30,17 +31,24 @@ class Crop extends Player {
     return (track && boxAt(track, asked[FRAME])) ?? asked;
   }
 
-  backdrop() {
-    const { replay, image, asked } = this, { clientWidth: width, clientHeight: height } = this.element, scene = sceneOf(replay, image);
-    const context = surface(this.canvas, width, height), side = (POINT_SHARE * Math.max(scene.width, scene.height)) / replay.step;
-    this.shift = scene.shift;
-    const [, , across, down] = replay.shape === POINT ? [0, 0, side, side] : this.rectangle(asked, 1);
-    const sides = [scene.width, scene.height].map((length) => length / replay.step), filling = Math.min(width / Math.max(across, 1), height / Math.max(down, 1));
-    const wanted = Math.min(this.share * filling, this.sceneShare ? height / (this.sceneShare * sides[1]) : Infinity);
+  // unitFor returns the pixels in one unit of a box, given the view's size in pixels and the scene's in units.
+  unitFor(size, sides) {
+    const scales = (lengths) => lengths.map((length, axis) => size[axis] / Math.max(length, 1));
+    if (this.isClip && !this.image) return Math.min(...scales(sides));
+    const isPoint = this.replay.shape === POINT, side = POINT_SHARE * Math.max(...sides);
+    const filling = Math.min(...scales(isPoint ? [side, side] : this.rectangle(this.asked, 1).slice(2)));
+    if (!this.image) return CLIP_SHARE * filling;
+    const wanted = this.isClip ? Math.min(CLIP_SHARE * filling, isPoint ? Infinity : scales(sides)[1] / CLIP_SCENE_SHARE) : STILL_SHARE * filling;
     // The picture covers the view, unless the detection would then be cut off.
-    const unit = Math.max(wanted, image ? Math.min(Math.max(width / sides[0], height / sides[1]), MOST_SHARE * filling) : 0);
-    const [x, y] = this.centre(this.followed(), unit), [fullWidth, fullHeight] = sides.map((length) => length * unit);
-    const start = (middle, length, full) => (!image ? middle - length / 2 : full < length ? (full - length) / 2 : clamp(middle - length / 2, 0, full - length));
+    return Math.max(wanted, Math.min(Math.max(...scales(sides)), MOST_SHARE * filling));
+  }
+
+  backdrop() {
+    const { replay, image } = this, { clientWidth: width, clientHeight: height } = this.element, scene = sceneOf(replay, image);
+    const context = surface(this.canvas, width, height), sides = [scene.width, scene.height].map((length) => length / replay.step);
+    this.shift = scene.shift;
+    const unit = this.unitFor([width, height], sides), [x, y] = this.centre(this.followed(), unit), [fullWidth, fullHeight] = sides.map((length) => length * unit);
+    const start = (middle, length, full) => (full < length ? (full - length) / 2 : clamp(middle - length / 2, 0, full - length));
     this.view = { left: start(x, width, fullWidth), top: start(y, height, fullHeight), width, height, unit };
     context.translate(-this.view.left, -this.view.top);
     context.fillStyle = WASH;
@@ -62,9 +70,11 @@ class Crop extends Player {
       if (box && this.inView(box)) this.drawTrack(context, { ...track, colour: track === this.track ? INK : '#8a94a1' }, box);
     }
     const mark = { radius: 2 * TRUTH_RADIUS, margin: 2 };
-    if (atAsked) this.outline(context, this.asked, INK, 4.5, mark);
-    if (atAsked) this.outline(context, this.asked, ASKED_COLOUR, 2.5, mark);
-    else if (own) this.outline(context, own, ASKED_COLOUR, 1.5, { ...mark, dash: [5, 4] });
+    if (atAsked || !this.image) {
+      this.outline(context, this.asked, INK, 4.5, mark);
+      this.outline(context, this.asked, ASKED_COLOUR, 2.5, mark);
+    }
+    if (own && !atAsked) this.outline(context, own, ASKED_COLOUR, 1.5, { ...mark, dash: [5, 4] });
     this.tag(context, `frame ${frame}`, this.view.left, this.view.top, INK);
   }
 }
@@ -72,7 +82,7 @@ class Crop extends Player {
 class Moment extends Playback {
   constructor(name, choices) {
     super(null);
-    Object.assign(this, { choices, still: new Crop(`still ${name}`), clip: new Crop(`clip ${name}`) });
+    Object.assign(this, { choices, still: new Crop('still', name), clip: new Crop('clip', name) });
   }
 
   // useMedia keeps the video open from one question to the next.
@@ -94,8 +104,8 @@ class Moment extends Playback {
     const image = (await this.backdrop.load(moment.frame)) ?? null, copy = image && (await createImageBitmap(image));
     return () => {
       Object.assign(this, { replay, moment, shown: ++this.asked, frame: moment.frame });
-      this.still.aim(replay, asked, null, image ? STILL_SHARE : CLIP_SHARE);
-      this.clip.aim(replay, asked, track, image ? CLIP_SHARE : BARE_CLIP_SHARE, replay.shape === POINT ? 0 : CLIP_SCENE_SHARE);
+      this.still.aim(replay, asked, null);
+      this.clip.aim(replay, asked, track);
       this.still.setImage(image);
       this.still.draw(moment.frame);
       this.paint(moment.frame, copy);

@@ -80,6 +80,7 @@ class Questions {
     this.empty.textContent = describeWait(sequences);
     if (!moments) return;
     this.question = question;
+    this.card.classList.toggle('bare', !this.sides[0].backdrop.source);
     for (const reveal of reveals) reveal();
     const gap = durationOf({ first: moments[0].frame + 1, last: moments[1].frame }, this.sides[0].replay);
     this.where.textContent = `${sequences[question.sequence].name}, ${gap} apart · worth about ${plural(Math.ceil(question.gain), 'box', 'boxes')}`;
