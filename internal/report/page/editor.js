@@ -114,6 +114,7 @@ class RegionEditor {
     const field = this.rows.lastChild.querySelector('input');
     field.focus({ preventScroll: true });
     field.select();
+    this.rows.scrollTop = this.rows.scrollHeight;
   }
 
   change(region, changes) {
