@@ -114,16 +114,19 @@ type Counter struct {
 	// present are the tracks that hold samples. They were last searched for idle ones at the time swept.
 	present []*track
 	swept   float64
+	// recent has the tracks of the latest frame in their order, which mostly is that of the next and so spares the map.
+	recent  []*track
 	classes map[int]bool
 	// beyond counts the boxes that have no place on the ground.
 	beyond int
 	cuts   []cut
+	spare  []buffers
 }
 
 // New returns a counter for the regions that [File.For] gave. It fails if they cannot be meant for this video.
 func New(regions Regions, video Video) (c *Counter, err error) {
 	c = &Counter{result: Result{Regions: regions, Video: video}, drop: regions.drop(video.Shape), visited: extentOf(), swept: math.Inf(-1)}
-	c.tracks, c.classes, c.picture.high = map[int]*track{}, map[int]bool{}, Point{video.Width, video.Height}
+	c.tracks, c.classes, c.picture.high = map[int]*track{}, map[int]bool{}, vec{video.Width, video.Height}
 	if regions.Ground != nil {
 		if c.ground, err = fitGround(regions.Ground); err != nil {
 			return nil, fmt.Errorf("ground: %w", err)
@@ -148,9 +151,9 @@ func (c *Counter) warnf(format string, args ...any) {
 // checkPlace notices points that were drawn in another unit or on another image. Only upright boxes are known to be in pixels.
 func (c *Counter) checkPlace(name string, points []Point) error {
 	const overshoot = 0.05
-	video, place := &c.result.Video, extentOf(points...)
+	video, place := &c.result.Video, extentOf(vecsOf(points)...)
 	switch {
-	case video.Shape == tracker.Upright && (extent{high: Point{1, 1}}).grown(overshoot).holds(place):
+	case video.Shape == tracker.Upright && (extent{high: vec{1, 1}}).grown(overshoot).holds(place):
 		return fmt.Errorf("%s lies within one pixel; if its coordinates are shares of the image, multiply them by its width and height", name)
 	case video.Width == 0:
 	case !c.picture.meets(place):
@@ -170,7 +173,12 @@ func (c *Counter) Add(tracks []tracker.Track) {
 	now := c.result.Video.Seconds(frame)
 	c.result.Video.Frames = max(c.result.Video.Frames, frame)
 	for i := range tracks {
-		c.observe(&tracks[i], now)
+		if i == len(c.recent) {
+			c.recent = append(c.recent, c.trackOf(&tracks[i]))
+		} else if c.recent[i].id != tracks[i].ID {
+			c.recent[i] = c.trackOf(&tracks[i])
+		}
+		c.observe(c.recent[i], &tracks[i], now)
 	}
 	if now-c.swept > window {
 		c.swept = now
@@ -193,7 +201,7 @@ func (c *Counter) Finish() Result {
 		t := c.tracks[id]
 		c.drain(t)
 		if c.end(t); c.ground != nil {
-			r.Paths[id] = &Path{t.first, c.ground.apply(t.last.at), t.speeds / float64(t.timed), t.topSpeed}
+			r.Paths[id] = &Path{t.first.point(), t.last.ground.point(), t.speeds / float64(t.timed), t.topSpeed}
 		}
 	}
 	slices.SortStableFunc(r.Events, func(a, b Event) int {
@@ -225,9 +233,9 @@ func (c *Counter) warnOfResult() {
 	video := &c.result.Video
 	for i := range c.fences {
 		// Without an image, only the tracks can show that a region is in another unit or place.
-		region, place := c.fences[i].Region, extentOf(c.fences[i].Points...)
+		region, place := c.fences[i].Region, c.fences[i].place
 		if len(c.tracks) > 0 && !c.visited.meets(place) && video.Width == 0 {
-			c.warnf("%s lies outside all tracks, which keep between %.6g and %.6g", region, c.visited.low, c.visited.high)
+			c.warnf("%s lies outside all tracks, which keep between %.6g and %.6g", region, c.visited.low.point(), c.visited.high.point())
 		}
 	}
 	if c.beyond > 0 {

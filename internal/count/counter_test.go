@@ -34,8 +34,8 @@ func walk(id int, way ...waypoint) (rows []tracker.Track) {
 	for i, to := range way[1:] {
 		from := way[i]
 		for frame := from[0] + float64(min(i, 1)); frame <= to[0]; frame++ {
-			at := Point{from[1], from[2]}.plus((frame-from[0])/(to[0]-from[0]), Point{to[1] - from[1], to[2] - from[2]})
-			rows = append(rows, tracker.Track{Frame: int(frame), ID: id, Class: noClass, Box: tracker.Box{Left: at[0] - 20, Top: at[1] - 100, Width: 40, Height: 100}})
+			at := vec{from[1], from[2]}.plus((frame-from[0])/(to[0]-from[0]), vec{to[1] - from[1], to[2] - from[2]})
+			rows = append(rows, tracker.Track{Frame: int(frame), ID: id, Class: noClass, Box: tracker.Box{Left: at.x - 20, Top: at.y - 100, Width: 40, Height: 100}})
 		}
 	}
 	return rows
@@ -202,10 +202,10 @@ ground:
 func TestSpeedsAreTakenOverASecond(t *testing.T) {
 	// At Y = 8, 3.5 pixels a frame are 1.4 m/s.
 	r := countRows(door+road, camera, shake(walk(1, waypoint{1, 150, 450}, waypoint{201, 850, 450}), 1, rand.New(rand.NewPCG(1, 1))))
-	if e := r.Events[0]; math.Abs(e.Speed-1.4) > 0.1 || e.Ground.minus(Point{0, 8}).length() > 0.1 {
+	if e := r.Events[0]; math.Abs(e.Speed-1.4) > 0.1 || e.Ground.vec().minus(vec{0, 8}).length() > 0.1 {
 		t.Errorf("the event is %+v", e)
 	}
-	if p := r.Paths[1]; math.Abs(p.MeanSpeed-1.4) > 0.05 || p.TopSpeed > 1.8 || p.First.minus(Point{-5.6, 8}).length() > 0.2 || p.Last.minus(Point{5.6, 8}).length() > 0.2 {
+	if p := r.Paths[1]; math.Abs(p.MeanSpeed-1.4) > 0.05 || p.TopSpeed > 1.8 || p.First.vec().minus(vec{-5.6, 8}).length() > 0.2 || p.Last.vec().minus(vec{5.6, 8}).length() > 0.2 {
 		t.Errorf("the path is %+v", p)
 	}
 	r = countRows(door+road, camera, walk(1, waypoint{1, 150, 190}, waypoint{50, 300, 190}))

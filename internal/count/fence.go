@@ -9,7 +9,10 @@ import (
 // fence is a region made ready for counting.
 type fence struct {
 	Region
+	place extent
 	edges []edge
+	// ends are those of a line, unless it is closed.
+	ends []vec
 	// inner are the edges that an object must be clear of. A zone's edges along the picture's border are not among them, since
 	// boxes are cut off there, and such a zone sees every point as if it lay within bounds.
 	inner  []edge
@@ -18,27 +21,27 @@ type fence struct {
 
 func newFence(r Region, picture extent) fence {
 	const border = 0.005
+	points, within := vecsOf(r.Points), picture.grown(-border)
+	f := fence{Region: r, place: extentOf(points...)}
 	// A tiny shift in an odd direction keeps whole coordinates off the edges and corners. A line grows by more, so that its ends belong to it.
-	place := extentOf(r.Points...)
-	tiny := 1e-12 * max(place.low.length(), place.high.length())
-	shifted := Region{Zone: r.Zone}
-	for _, p := range r.Points {
-		shifted.Points = append(shifted.Points, p.plus(tiny, Point{1, math.Phi}))
+	tiny := 1e-12 * max(f.place.low.length(), f.place.high.length())
+	for i, p := range points {
+		points[i] = p.plus(tiny, vec{1, math.Phi})
 	}
-	within := picture.grown(-border)
-	lengthen := func(end, before Point) Point {
+	lengthen := func(end, before vec) vec {
 		by, along := 8*tiny, end.minus(before)
-		if within.clamp(end) != end { // the tracks of boxes that are cut off at the picture's border overshoot it a little
-			by += float64(2 * border * picture.high[1])
+		if !within.contains(end) { // the tracks of boxes that are cut off at the picture's border overshoot it a little
+			by += float64(2 * border * picture.high.y)
 		}
 		return end.plus(by/along.length(), along)
 	}
-	if p, n := shifted.Points, len(r.Points); !r.Zone && p[0] != p[n-1] {
-		p[0], p[n-1] = lengthen(p[0], p[1]), lengthen(p[n-1], p[n-2])
+	if n := len(points); !r.Zone && points[0] != points[n-1] {
+		points[0], points[n-1] = lengthen(points[0], points[1]), lengthen(points[n-1], points[n-2])
+		f.ends = []vec{points[0], points[n-1]}
 	}
-	f := fence{Region: r, edges: edgesOf(shifted)}
+	f.edges = edgesOf(points, r.Zone)
 	for _, e := range f.edges {
-		if r.Zone && picture.high[0] > 0 && picture.meets(place) && !within.meets(extentOf(e.start, e.start.plus(1, e.along))) {
+		if r.Zone && picture.high.x > 0 && picture.meets(f.place) && !within.meets(extentOf(e.start, e.start.plus(1, e.along))) {
 			f.bounds = &within
 		} else {
 			f.inner = append(f.inner, e)
@@ -47,30 +50,31 @@ func newFence(r Region, picture extent) fence {
 	return f
 }
 
-// room returns a lower bound on how far p can move and still be clear of the fence. It is negative if p is not clear.
-// The margin counts as at most limit.
-func (f *fence) room(p, margin Point, limit float64) float64 {
-	nearest, widest := math.Inf(1), min(max(margin[0], margin[1]), limit)
+// measure returns the distance from p to the nearest edge, and by how much the margin reaches over one, which counts as at most limit.
+func (f *fence) measure(p, margin vec, limit float64) (distance, overlap float64) {
+	nearest := math.Inf(1)
 	for i := range f.inner {
 		off := f.inner[i].offset(p)
 		squared := off.dot(off)
 		// The ellipse reaches |margin ∘ off| / |off| towards the edge.
-		if reach := (Point{margin[0] * off[0], margin[1] * off[1]}); squared <= widest*widest && squared*squared <= reach.dot(reach) {
-			return -1
+		if reach := (vec{margin.x * off.x, margin.y * off.y}); squared*squared < reach.dot(reach) {
+			length := math.Sqrt(squared)
+			overlap = max(overlap, min(reach.length()/length, limit)-length)
 		}
-		nearest = min(nearest, squared)
+		if squared < nearest {
+			nearest = squared
+		}
 	}
-	return max(0, math.Sqrt(nearest)-widest)
+	return math.Sqrt(nearest), overlap
 }
 
 // thickness returns how far the zone reaches from p, which lies on an edge, at a right angle to that edge.
-func (f *fence) thickness(on int, p Point) float64 {
+func (f *fence) thickness(on int, p vec) float64 {
 	along := f.edges[on].along
-	place := extentOf(f.Points...)
-	size := place.high.minus(place.low).length()
-	inwards := Point{}.plus(size/along.length(), Point{along[1], -along[0]})
+	size := f.place.high.minus(f.place.low).length()
+	inwards := vec{}.plus(size/along.length(), vec{along.y, -along.x})
 	if !contains(f.edges, p.plus(1e-6, inwards)) {
-		inwards = Point{}.minus(inwards)
+		inwards = vec{}.minus(inwards)
 	}
 	least := 1.0
 	for i := range f.edges {
@@ -85,7 +89,6 @@ func (f *fence) thickness(on int, p Point) float64 {
 type step struct {
 	track    *track
 	from, to *sample
-	margin   Point
 	speed    float64
 }
 
@@ -93,7 +96,7 @@ type step struct {
 type moment struct {
 	frame, class   int
 	seconds, speed float64
-	at             Point
+	at             vec
 	cause          Cause
 }
 
@@ -112,12 +115,12 @@ func (s *step) moment(share float64) moment {
 // watch is one track's state at one fence.
 type watch struct {
 	fence int
-	// wake is the track's odometer until which it is sure to stay clear.
+	// wake is the track's odometer until which nothing can change.
 	wake float64
-	// known is set once the track has been clear of the fence, and near while it has not been clear since its latest approach.
-	known, near bool
-	// clearAt is where it was last clear, and net the forward less the backward crossings since then.
-	clearAt Point
+	// known is set once the track has been clear of the fence, and unsettled until it is clear again after a crossing or near an end.
+	known, unsettled bool
+	// clearAt is where it was last settled, and net the forward less the backward crossings since then.
+	clearAt vec
 	net     int
 	// end is the edge at an end of a line, if the track has come near that end since then.
 	end *edge
@@ -129,20 +132,7 @@ type watch struct {
 	thickness float64
 }
 
-func (w *watch) isIdle() bool { return w.known && !w.near && !w.inside }
-
-// wakeAll gives the track a watch for each fence, among them those that it kept while it rested.
-func (t *track) wakeAll(fences int, begins bool) {
-	kept := t.watches
-	t.watches, t.wake = make([]watch, fences), 0
-	for i := range t.watches {
-		t.watches[i] = watch{fence: i, known: !begins}
-	}
-	for _, w := range kept {
-		w.wake = 0
-		t.watches[w.fence] = w
-	}
-}
+func (w watch) isIdle() bool { return !w.unsettled && !w.inside }
 
 // cut is a crossing of an edge, after a share of a step.
 type cut struct {
@@ -150,7 +140,7 @@ type cut struct {
 	edge  int
 }
 
-// look follows a step at each fence that the track may have come near.
+// look follows a step at each fence at which something may have changed.
 func (c *Counter) look(s *step) {
 	t := s.track
 	t.wake = math.Inf(1)
@@ -159,11 +149,13 @@ func (c *Counter) look(s *step) {
 		if t.odometer >= w.wake {
 			w.wake = t.odometer + c.follow(s, w, &c.fences[i])
 		}
-		t.wake = min(t.wake, w.wake)
+		if w.wake < t.wake {
+			t.wake = w.wake
+		}
 	}
 }
 
-// follow notes the step's crossings of a fence, and settles them wherever the track is clear. It returns the room at the step's end.
+// follow notes the step's crossings of a fence, and settles them wherever the track is clear. It returns what settle does.
 func (c *Counter) follow(s *step, w *watch, f *fence) float64 {
 	p, q := s.from.at, s.to.at
 	if f.bounds != nil {
@@ -172,7 +164,7 @@ func (c *Counter) follow(s *step, w *watch, f *fence) float64 {
 	if s.from.frame == s.to.frame && f.Zone {
 		w.latest[0] = s.moment(0)
 	}
-	if !w.near {
+	if !w.unsettled {
 		w.clearAt = p
 	}
 	c.cuts = c.cuts[:0]
@@ -199,25 +191,29 @@ func (c *Counter) follow(s *step, w *watch, f *fence) float64 {
 		default:
 			w.latest[1], w.net = s.moment(crossing.share), w.net-1
 		}
-		if w.near = true; i+1 < len(c.cuts) {
+		if w.unsettled = true; i+1 < len(c.cuts) {
 			c.settle(s, w, f, after)
 		}
 	}
 	return c.settle(s, w, f, q)
 }
 
-// settle turns the crossings since the track was last clear into an event, if it is clear at p. It returns the room there.
-func (c *Counter) settle(s *step, w *watch, f *fence, p Point) float64 {
+// settle turns the crossings since the track was last clear into an event, if it is clear at p.
+// It returns how far the odometer can go on before the watch needs another look.
+func (c *Counter) settle(s *step, w *watch, f *fence, p vec) float64 {
+	margin := s.track.margin
+	room := w.noteEnds(f, p, margin)
+	if !w.unsettled { // nothing can happen until it crosses an edge
+		distance, _ := f.measure(p, vec{}, 0)
+		return min(room, distance)
+	}
 	inside, limit := f.Zone && contains(f.edges, p), math.Inf(1)
 	if inside && !w.inside && w.thickness > 0 {
 		limit = w.thickness / 4 // or nothing could enter a zone that is thinner than the margin
 	}
-	room := f.room(p, s.margin, limit)
-	if room < 0 {
-		if w.near = true; !f.Zone {
-			w.noteEnds(f, p, s.margin)
-		}
-		return 0
+	distance, overlap := f.measure(p, margin, limit)
+	if room = min(room, distance); overlap > 0 {
+		return min(room, overlap)
 	}
 	switch {
 	case inside && !w.inside:
@@ -232,26 +228,27 @@ func (c *Counter) settle(s *step, w *watch, f *fence, p Point) float64 {
 	default:
 		c.emit(s.track, w, Backward, w.latest[1])
 	}
-	w.known, w.near, w.clearAt, w.net, w.end = true, false, p, 0, nil
+	w.known, w.unsettled, w.clearAt, w.net, w.end = true, false, p, 0, nil
 	return room
 }
 
-func (w *watch) noteEnds(f *fence, p, margin Point) {
-	first, last := f.Points[0], f.Points[len(f.Points)-1]
-	switch reach := max(margin[0], margin[1]); {
-	case first == last:
-	case p.minus(first).length() <= reach:
-		w.end = &f.edges[0]
-	case p.minus(last).length() <= reach:
-		w.end = &f.edges[len(f.edges)-1]
+// noteEnds notices a track that may go round an end of a line without being clear of it. It returns the room until then.
+func (w *watch) noteEnds(f *fence, p, margin vec) float64 {
+	room := math.Inf(1)
+	for i, end := range f.ends {
+		if room = min(room, p.minus(end).length()-max(margin.x, margin.y)); room <= 0 {
+			w.unsettled, w.end = true, &f.edges[i*(len(f.edges)-1)]
+			return 0
+		}
 	}
+	return room
 }
 
 func (c *Counter) emit(t *track, w *watch, kind Kind, m moment) *Event {
 	r := &c.result
 	r.Events = append(r.Events, Event{
 		Region: c.fences[w.fence].Name, Kind: kind, Cause: m.cause, Frame: m.frame, Seconds: r.Video.Seconds(m.frame),
-		ID: t.id, Class: m.class, Name: t.name, At: m.at, Ground: c.ground.apply(m.at), Speed: m.speed,
+		ID: t.id, Class: m.class, Name: t.name, At: m.at.point(), Ground: c.ground.apply(m.at).point(), Speed: m.speed,
 	})
 	return &r.Events[len(r.Events)-1]
 }
@@ -288,5 +285,4 @@ func (c *Counter) end(t *track) {
 			c.leave(t, w, moment{frame: after, seconds: video.Seconds(after), speed: t.speed, at: t.last.at, cause: Vanished})
 		}
 	}
-	t.watches = nil
 }

@@ -24,11 +24,11 @@ type homography struct {
 
 // similarity brings points to a mean of 0 and a mean length of 1, which keeps the fit well conditioned (Hartley).
 type similarity struct {
-	mean  Point
+	mean  vec
 	scale float64
 }
 
-func normalising(points []GroundPoint, of func(GroundPoint) Point) (s similarity) {
+func normalising(points []GroundPoint, of func(GroundPoint) vec) (s similarity) {
 	for _, p := range points {
 		s.mean = s.mean.plus(1/float64(len(points)), of(p))
 	}
@@ -38,7 +38,7 @@ func normalising(points []GroundPoint, of func(GroundPoint) Point) (s similarity
 	return s
 }
 
-func (s similarity) apply(p Point) Point { return Point{}.plus(1/s.scale, p.minus(s.mean)) }
+func (s similarity) apply(p vec) vec { return vec{}.plus(1/s.scale, p.minus(s.mean)) }
 
 // fitGround is the direct linear transform. It fails unless the points fix one view of a plane, and agree with it.
 func fitGround(points []GroundPoint) (*homography, error) {
@@ -48,14 +48,14 @@ func fitGround(points []GroundPoint) (*homography, error) {
 		return nil, fmt.Errorf("it needs four points or more, and has %d", len(points))
 	}
 	errDegenerate := errors.New("it needs four points of which no three lie on a line, in the image or on the ground")
-	h := &homography{from: normalising(points, func(p GroundPoint) Point { return p.Image }), to: normalising(points, func(p GroundPoint) Point { return p.Metres })}
+	h := &homography{from: normalising(points, func(p GroundPoint) vec { return p.Image.vec() }), to: normalising(points, func(p GroundPoint) vec { return p.Metres.vec() })}
 	if h.from.scale == 0 || h.to.scale == 0 {
 		return nil, errDegenerate
 	}
 	var equations []float64
 	for _, point := range points {
-		p, q := h.from.apply(point.Image), h.to.apply(point.Metres)
-		equations = append(equations, p[0], p[1], 1, 0, 0, 0, -q[0]*p[0], -q[0]*p[1], -q[0], 0, 0, 0, p[0], p[1], 1, -q[1]*p[0], -q[1]*p[1], -q[1])
+		p, q := h.from.apply(point.Image.vec()), h.to.apply(point.Metres.vec())
+		equations = append(equations, p.x, p.y, 1, 0, 0, 0, -q.x*p.x, -q.x*p.y, -q.x, 0, 0, 0, p.x, p.y, 1, -q.y*p.x, -q.y*p.y, -q.y)
 	}
 	var svd mat.SVD
 	if !svd.Factorize(mat.NewDense(2*len(points), 9, equations), mat.SVDFullV) || svd.Rank(leastRatio) < 8 {
@@ -73,29 +73,29 @@ func fitGround(points []GroundPoint) (*homography, error) {
 	}
 	h.horizon = math.Inf(1)
 	for _, p := range points {
-		h.horizon = min(h.horizon, h.row(2, h.from.apply(p.Image))/farthest)
+		h.horizon = min(h.horizon, h.row(2, h.from.apply(p.Image.vec()))/farthest)
 	}
 	if h.horizon <= 0 {
 		return nil, errors.New("no camera sees these points so, as the horizon would run between them; check that they are paired in the right order")
 	}
 	for i, p := range points {
-		if misfit := h.apply(p.Image).minus(p.Metres).length(); misfit > mostMisfit*h.to.scale {
+		if misfit := h.apply(p.Image.vec()).minus(p.Metres.vec()).length(); misfit > mostMisfit*h.to.scale {
 			return nil, fmt.Errorf("the points do not fit one plane, which would put point %d off by %.2g m; check each of them", i+1, misfit)
 		}
 	}
 	return h, nil
 }
 
-func (h *homography) row(i int, p Point) float64 {
-	return p.dot(Point{h.rows[i][0], h.rows[i][1]}) + h.rows[i][2]
+func (h *homography) row(i int, p vec) float64 {
+	return p.dot(vec{h.rows[i][0], h.rows[i][1]}) + h.rows[i][2]
 }
 
 // apply returns the place in metres, or NaNs without a homography and at or beyond the horizon.
-func (h *homography) apply(p Point) Point {
+func (h *homography) apply(p vec) vec {
 	if h != nil {
 		if p = h.from.apply(p); h.row(2, p) > h.horizon {
-			return h.to.mean.plus(h.to.scale/h.row(2, p), Point{h.row(0, p), h.row(1, p)})
+			return h.to.mean.plus(h.to.scale/h.row(2, p), vec{h.row(0, p), h.row(1, p)})
 		}
 	}
-	return Point{math.NaN(), math.NaN()}
+	return vec{math.NaN(), math.NaN()}
 }

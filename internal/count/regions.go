@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/tracker"
 )
@@ -76,7 +77,7 @@ func (r Regions) List() (list []Region) {
 
 // Anchor returns the point of a track that counts.
 func (r Regions) Anchor(shape tracker.Shape, t *tracker.Track) Point {
-	return anchor(r.drop(shape), t)
+	return anchor(r.drop(shape), geom.Bounds(t.Box, t.Angle)).point()
 }
 
 // drop is how far below a shape's centre its anchor lies, in heights.

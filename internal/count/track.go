@@ -27,7 +27,9 @@ const (
 type sample struct {
 	frame, class int
 	seconds      float64
-	at, size     Point
+	at, size     vec
+	// ground is at in metres, or NaNs.
+	ground vec
 }
 
 // track is what is kept of one id.
@@ -40,19 +42,19 @@ type track struct {
 	// from and to are the samples that lie half a window either side of the latest that was judged.
 	from, to int
 	// jitter is the standard deviation along each axis, from so many samples.
-	jitter   Point
+	jitter   vec
 	measured int
 
-	// last is the latest sample that was judged, with the velocity there, and pace the top speed until then.
-	last     sample
-	velocity Point
-	pace     float64
-	// odometer is the length of the path, and no watch needs a look before it shows wake.
+	// last is the latest sample that was judged, with the velocity and the margin there, and pace the top speed until then.
+	last             sample
+	velocity, margin vec
+	pace             float64
+	// odometer bounds how far the track and its margin have moved. No watch needs a look before it shows wake.
 	odometer, wake float64
 	watches        []watch
 
 	// first and the speeds are on the ground. speeds is the sum over timed samples.
-	first                   Point
+	first                   vec
 	speed, speeds, topSpeed float64
 	timed                   int
 }
@@ -63,27 +65,34 @@ func (t *track) isGap(frame int, now float64) bool {
 	return frame > latest.frame+1 && now-latest.seconds > window
 }
 
-func (c *Counter) observe(row *tracker.Track, now float64) {
-	b := geom.Bounds(row.Box, row.Angle)
-	s := sample{row.Frame, row.Class, now, anchor(c.drop, row), Point{b.Width, b.Height}}
+func (c *Counter) trackOf(row *tracker.Track) *track {
 	t := c.tracks[row.ID]
 	if t == nil {
-		t = &track{id: row.ID, name: row.Name, first: c.ground.apply(s.at), topSpeed: math.NaN()}
+		t = &track{id: row.ID, name: row.Name, topSpeed: math.NaN()}
 		c.tracks[row.ID] = t
 	}
+	return t
+}
+
+func (c *Counter) observe(t *track, row *tracker.Track, now float64) {
 	if t.samples == nil {
 		c.present = append(c.present, t)
-	} else if t.isGap(s.frame, now) {
+		c.resume(t)
+	} else if t.isGap(row.Frame, now) {
 		c.rest(t)
+		c.resume(t)
 	}
-	if len(t.samples) == 0 || t.samples[len(t.samples)-1].class != s.class {
-		c.classes[s.class] = true
+	if len(t.samples) == 0 || t.samples[len(t.samples)-1].class != row.Class {
+		c.classes[row.Class] = true
 	}
 	if len(t.samples) == cap(t.samples) && t.from > len(t.samples)/3 {
 		t.samples = slices.Delete(t.samples, 0, t.from)
 		t.next, t.from, t.to = t.next-t.from, 0, t.to-t.from
 	}
-	t.samples = append(t.samples, s)
+	t.samples = append(t.samples, sample{})
+	s, b := &t.samples[len(t.samples)-1], geom.Bounds(row.Box, row.Angle)
+	s.frame, s.class, s.seconds, s.at, s.size = row.Frame, row.Class, now, anchor(c.drop, b), vec{b.Width, b.Height}
+	s.ground = c.ground.apply(s.at)
 	c.visited.add(s.at)
 	t.measureJitter()
 	for t.next+2 < len(t.samples) && now-t.samples[t.next].seconds >= window {
@@ -101,19 +110,19 @@ func (t *track) measureJitter() {
 	a, b, c := &t.samples[n-3], &t.samples[n-2], &t.samples[n-1]
 	off := b.at.minus(a.at.plus(float64(b.frame-a.frame)/float64(c.frame-a.frame), c.at.minus(a.at)))
 	t.measured = min(t.measured+1, jitterMemory)
-	t.jitter = t.jitter.plus(1/float64(t.measured), Point{math.Abs(off[0]) / perDeviation, math.Abs(off[1]) / perDeviation}.minus(t.jitter))
+	t.jitter = t.jitter.plus(1/float64(t.measured), vec{}.plus(1/perDeviation, off.abs()).minus(t.jitter))
 }
 
-// margin returns the half axes of the ellipse around a sample that must be clear of a region's edges.
-func (t *track) margin(s *sample) (m Point) {
-	for axis, size := range s.size {
-		if m[axis] = deviations * t.jitter[axis]; size == 0 {
-			m[axis] = max(m[axis], sizeShare*pointSeconds*t.pace)
-		} else {
-			m[axis] = min(max(m[axis], sizeShare*size), mostShare*size)
-		}
+// marginAlong returns a half axis of the ellipse around a sample that must be clear of a region's edges.
+func (t *track) marginAlong(size, jitter float64) float64 {
+	least, most := sizeShare*size, mostShare*size
+	if size == 0 {
+		least, most = sizeShare*pointSeconds*t.pace, math.Inf(1)
 	}
-	return m
+	if deviations*jitter <= least {
+		return least
+	}
+	return min(deviations*jitter, most)
 }
 
 func (c *Counter) drain(t *track) {
@@ -125,8 +134,32 @@ func (c *Counter) drain(t *track) {
 // rest frees what a track that is missing does not need in order to go on later.
 func (c *Counter) rest(t *track) {
 	c.drain(t)
+	c.spare = append(c.spare, buffers{t.samples[:0], t.watches[:0]})
 	t.samples, t.next, t.from, t.to = nil, 0, 0, 0
-	t.watches = slices.Clone(slices.DeleteFunc(t.watches, func(w watch) bool { return w.isIdle() }))
+	t.watches = append([]watch(nil), slices.DeleteFunc(t.watches, watch.isIdle)...)
+}
+
+// buffers is the memory that a track needs only while it is present.
+type buffers struct {
+	samples []sample
+	watches []watch
+}
+
+// resume gives a track that rests a watch for each fence, among them those that it has kept.
+func (c *Counter) resume(t *track) {
+	var b buffers
+	if n := len(c.spare); n > 0 {
+		b, c.spare = c.spare[n-1], c.spare[:n-1]
+	}
+	b.watches = slices.Grow(b.watches, len(c.fences))
+	for i := range c.fences {
+		b.watches = append(b.watches, watch{fence: i, known: true})
+	}
+	for _, w := range t.watches {
+		w.wake = 0
+		b.watches[w.fence] = w
+	}
+	t.samples, t.watches, t.wake = b.samples, b.watches, 0
 }
 
 // judge takes the track on to its next sample.
@@ -136,19 +169,23 @@ func (c *Counter) judge(t *track) {
 	begins := t.last.frame == 0 || returned && c.wasAway(t, s)
 	if returned && begins {
 		c.end(t)
-	}
-	if t.next == 0 {
-		t.wakeAll(len(c.fences), begins)
+	} else if begins {
+		t.first = s.ground
 	}
 	if c.measureSpeed(t); begins {
 		t.last = *s
+		for i := range t.watches {
+			t.watches[i] = watch{fence: i, unsettled: true}
+		}
 	}
 	speed := t.speed
 	if returned && !begins {
-		speed = c.groundSpeed(&t.last, s)
+		speed = groundSpeed(&t.last, s)
 	}
-	if t.odometer += s.at.minus(t.last.at).length(); t.odometer >= t.wake {
-		c.look(&step{t, &t.last, s, t.margin(s), speed})
+	margin := vec{t.marginAlong(s.size.x, t.jitter.x), t.marginAlong(s.size.y, t.jitter.y)}
+	change := margin.minus(t.margin).abs()
+	if t.odometer, t.margin = t.odometer+s.at.minus(t.last.at).length()+change.x+change.y, margin; t.odometer >= t.wake {
+		c.look(&step{t, &t.last, s, speed})
 	}
 	t.last = *s
 	t.next++
@@ -159,13 +196,13 @@ func (c *Counter) judge(t *track) {
 func (c *Counter) wasAway(t *track, s *sample) bool {
 	const horizon, sizes = 2 * window, 3
 	last := &t.last
-	if c.picture.high[0] == 0 {
+	if c.picture.high.x == 0 {
 		jump := s.at.minus(last.at)
-		return jump.dot(t.velocity) < -t.margin(last).length()*jump.length()/window && jump.length() > sizes*last.size[0]
+		return jump.dot(t.velocity) < -t.margin.length()*jump.length()/window && jump.length() > sizes*last.size.x
 	}
-	centre := last.at.plus(-c.drop, Point{0, last.size[1]})
+	centre := last.at.plus(-c.drop, vec{0, last.size.y})
 	ahead := centre.plus(min(s.seconds-last.seconds, horizon), t.velocity)
-	return c.picture.clamp(ahead) != ahead
+	return !c.picture.contains(ahead)
 }
 
 // measureSpeed takes the speeds at the next sample over about a window, or between its neighbours if those are further apart.
@@ -178,19 +215,19 @@ func (c *Counter) measureSpeed(t *track) {
 		t.to++
 	}
 	a, b := &t.samples[t.from], &t.samples[t.to]
-	if t.velocity = (Point{}); b.seconds > a.seconds {
+	if t.velocity = (vec{}); b.seconds > a.seconds {
 		t.velocity = t.velocity.plus(1/(b.seconds-a.seconds), b.at.minus(a.at))
 	}
-	if b.size[0] == 0 {
+	if b.size.x == 0 {
 		t.pace = max(t.pace, t.velocity.length())
 	}
 	if t.speed = math.NaN(); c.ground == nil {
 		return
 	}
-	if math.IsNaN(c.ground.apply(t.samples[t.next].at)[0]) {
+	if math.IsNaN(t.samples[t.next].ground.x) {
 		c.beyond++
 	}
-	if t.speed = c.groundSpeed(a, b); !math.IsNaN(t.speed) {
+	if t.speed = groundSpeed(a, b); !math.IsNaN(t.speed) {
 		if t.speeds, t.timed = t.speeds+t.speed, t.timed+1; !(t.topSpeed > t.speed) {
 			t.topSpeed = t.speed
 		}
@@ -198,9 +235,9 @@ func (c *Counter) measureSpeed(t *track) {
 }
 
 // groundSpeed is NaN over less than half a window, where it would be mostly jitter.
-func (c *Counter) groundSpeed(a, b *sample) float64 {
+func groundSpeed(a, b *sample) float64 {
 	if b.seconds-a.seconds < window/2 {
 		return math.NaN()
 	}
-	return c.ground.apply(b.at).minus(c.ground.apply(a.at)).length() / (b.seconds - a.seconds)
+	return b.ground.minus(a.ground).length() / (b.seconds - a.seconds)
 }
