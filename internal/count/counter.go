@@ -94,7 +94,7 @@ type Result struct {
 	Regions Regions
 	Video   Video
 	// Events are in order of frame.
-	Events []Event
+	Events []*Event
 	// Classes are those of the tracks, in order.
 	Classes []int
 	// Paths has each track by its id, if the regions have ground points.
@@ -204,12 +204,14 @@ func (c *Counter) Finish() Result {
 			r.Paths[id] = &Path{t.first.point(), t.last.ground.point(), t.speeds / float64(t.timed), t.topSpeed}
 		}
 	}
-	slices.SortStableFunc(r.Events, func(a, b Event) int {
-		return cmp.Or(cmp.Compare(a.Frame, b.Frame), cmp.Compare(a.Region, b.Region), cmp.Compare(a.ID, b.ID))
+	slices.SortStableFunc(r.Events, func(a, b *Event) int {
+		if a.Frame != b.Frame {
+			return a.Frame - b.Frame
+		}
+		return cmp.Or(cmp.Compare(a.Region, b.Region), cmp.Compare(a.ID, b.ID))
 	})
 	occupancy := map[string]int{}
-	for i := range r.Events {
-		e := &r.Events[i]
+	for _, e := range r.Events {
 		occupancy[e.Region] += e.Kind.change()
 		e.Occupancy = occupancy[e.Region]
 	}

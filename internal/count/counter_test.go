@@ -160,7 +160,7 @@ func TestEntriesLessExitsAreTheOccupancy(t *testing.T) {
 	for seed := range uint64(150) {
 		walks := crowd(rand.New(rand.NewPCG(seed, 0)))
 		r := countRows(zone, camera, walks...)
-		inside, byID := 0, map[int][]Event{}
+		inside, byID := 0, map[int][]*Event{}
 		for _, e := range r.Events {
 			byID[e.ID] = append(byID[e.ID], e)
 			if inside += e.Kind.change(); e.Occupancy != inside || e.Kind != r.Regions.List()[0].Kinds()[1-len(byID[e.ID])%2] || e.Visit < 0 {

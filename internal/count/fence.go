@@ -115,8 +115,6 @@ func (s *step) moment(share float64) moment {
 // watch is one track's state at one fence.
 type watch struct {
 	fence int
-	// wake is the track's odometer until which nothing can change.
-	wake float64
 	// known is set once the track has been clear of the fence, and unsettled until it is clear again after a crossing or near an end.
 	known, unsettled bool
 	// clearAt is where it was last settled, and net the forward less the backward crossings since then.
@@ -141,18 +139,16 @@ type cut struct {
 }
 
 // look follows a step at each fence at which something may have changed.
-func (c *Counter) look(s *step) {
+func (c *Counter) look(s *step, moved float64) {
 	t := s.track
-	t.wake = math.Inf(1)
-	for i := range t.watches {
-		w := &t.watches[i]
-		if t.odometer >= w.wake {
-			w.wake = t.odometer + c.follow(s, w, &c.fences[i])
+	least := math.Float64bits(math.Inf(1))
+	for i := range t.rooms {
+		if t.rooms[i] -= moved; t.rooms[i] <= 0 {
+			t.rooms[i] = c.follow(s, &t.watches[i], &c.fences[i])
 		}
-		if w.wake < t.wake {
-			t.wake = w.wake
-		}
+		least = min(least, math.Float64bits(t.rooms[i])) // no room is negative, and integers compare faster
 	}
+	t.room, t.lookedAt, t.lookedMargin = math.Float64frombits(least), s.to.at, t.margin
 }
 
 // follow notes the step's crossings of a fence, and settles them wherever the track is clear. It returns what settle does.
@@ -199,7 +195,7 @@ func (c *Counter) follow(s *step, w *watch, f *fence) float64 {
 }
 
 // settle turns the crossings since the track was last clear into an event, if it is clear at p.
-// It returns how far the odometer can go on before the watch needs another look.
+// It returns how far the track and its margin can move before the watch needs another look.
 func (c *Counter) settle(s *step, w *watch, f *fence, p vec) float64 {
 	margin := s.track.margin
 	room := w.noteEnds(f, p, margin)
@@ -246,11 +242,11 @@ func (w *watch) noteEnds(f *fence, p, margin vec) float64 {
 
 func (c *Counter) emit(t *track, w *watch, kind Kind, m moment) *Event {
 	r := &c.result
-	r.Events = append(r.Events, Event{
+	r.Events = append(r.Events, &Event{
 		Region: c.fences[w.fence].Name, Kind: kind, Cause: m.cause, Frame: m.frame, Seconds: r.Video.Seconds(m.frame),
 		ID: t.id, Class: m.class, Name: t.name, At: m.at.point(), Ground: c.ground.apply(m.at).point(), Speed: m.speed,
 	})
-	return &r.Events[len(r.Events)-1]
+	return r.Events[len(r.Events)-1]
 }
 
 func (c *Counter) enter(t *track, w *watch) {

@@ -1,6 +1,7 @@
 package count
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"maps"
@@ -21,6 +22,8 @@ const (
 	speedsHeader = "sequence,id" + PathColumns + "\n"
 	// maxRows bounds a sequence's rows of counts.
 	maxRows = 2_000_000
+	// usualRow is the bytes of an event after its sequence.
+	usualRow = 96
 )
 
 // Tables is one sequence's part of the files of counts. A job's records store it.
@@ -54,16 +57,31 @@ type Total struct {
 // row is a line of CSV. Each method adds a comma and a cell.
 type row []byte
 
-func (r row) text(text string) row { return append(append(r, ','), export.Text(text)...) }
+func (r row) word(word string) row { return append(append(r, ','), word...) }
+func (r row) text(text string) row { return r.word(export.Text(text)) }
 func (r row) whole(n int) row      { return strconv.AppendInt(append(r, ','), int64(n), 10) }
 func (r row) empty(cells int) row  { return append(r, ",,,,,,,,"[:cells]...) }
 
-// number rounds to a multiple of 1/parts, and leaves NaN empty.
+// number rounds to a multiple of 1/parts, which is a power of ten, and leaves NaN empty.
 func (r row) number(x, parts float64) row {
 	if r = append(r, ','); math.IsNaN(x) {
 		return r
 	}
-	return strconv.AppendFloat(r, math.Round(x*parts)/parts+0, 'f', -1, 64) // adding 0 turns −0 into 0
+	n := math.Round(x * parts)
+	if math.Abs(n) > 1e15 {
+		return strconv.AppendFloat(r, x, 'f', -1, 64)
+	} else if n < 0 {
+		r = append(r, '-')
+	}
+	// This gives the same digits as strconv.AppendFloat, and is faster.
+	whole, rest := int64(math.Abs(n))/int64(parts), int64(math.Abs(n))%int64(parts)
+	if r = strconv.AppendInt(r, whole, 10); rest == 0 {
+		return r
+	}
+	point := len(r)
+	r = strconv.AppendInt(r, int64(parts)+rest, 10)
+	r[point] = '.'
+	return bytes.TrimRight(r, "0")
 }
 
 func (r row) time(clock dataset.Clock, seconds float64) row {
@@ -90,10 +108,12 @@ func (r *Result) Tables(sequence string) (*Tables, error) {
 		class  int
 	}
 	groups := map[group][]*Event{}
-	for i := range r.Events {
-		e := &r.Events[i]
-		t.Events = r.appendEvent(append(t.Events, export.Text(sequence)...), e)
-		groups[group{e.Region, e.Class}] = append(groups[group{e.Region, e.Class}], e)
+	name := export.Text(sequence)
+	t.Events = slices.Grow(t.Events, len(r.Events)*(len(name)+usualRow))
+	for _, e := range r.Events {
+		t.Events = r.appendEvent(append(t.Events, name...), e)
+		key := group{e.Region, e.Class}
+		groups[key] = append(groups[key], e)
 	}
 	regions, classes := r.Regions.List(), r.Classes
 	if len(classes) == 0 {
@@ -104,7 +124,7 @@ func (r *Result) Tables(sequence string) (*Tables, error) {
 		return nil, err
 	}
 	for _, id := range slices.Sorted(maps.Keys(r.Paths)) {
-		t.Speeds = append(r.Paths[id].Append(row(append(t.Speeds, export.Text(sequence)...)).whole(id)), '\n')
+		t.Speeds = append(r.Paths[id].Append(row(append(t.Speeds, name...)).whole(id)), '\n')
 	}
 	for _, region := range regions {
 		for _, class := range classes {
@@ -125,8 +145,8 @@ func (r *Result) checkRows(classes int) error {
 const noClass = -1
 
 func (r *Result) appendEvent(line row, e *Event) row {
-	line = line.text(e.Region).whole(e.ID).whole(e.Frame).text(string(e.Kind)).time(r.Video.Clock, e.Seconds)
-	line = line.whole(e.Class).text(r.Video.Classes[e.Class]).text(e.Name).text(string(e.Cause))
+	line = line.text(e.Region).whole(e.ID).whole(e.Frame).word(string(e.Kind)).time(r.Video.Clock, e.Seconds)
+	line = line.whole(e.Class).text(r.Video.Classes[e.Class]).text(e.Name).word(string(e.Cause))
 	parts := 1e2
 	if r.Video.Shape != tracker.Upright { // the unit may be large
 		parts = 1e6
@@ -166,6 +186,10 @@ func (r *Result) periods() periods {
 func (r *Result) addCounts(t *Tables, region Region, class int, p periods, events []*Event) {
 	kinds, name := region.Kinds(), r.Video.Classes[class]
 	totals := [2]Total{{region.Name, kinds[0], class, name, 0, 0}, {region.Name, kinds[1], class, name, 0, 0}}
+	var heads [2]row
+	for k, kind := range kinds {
+		heads[k] = row(export.Text(t.Sequence)).text(region.Name).word(string(kind)).whole(class).text(name)
+	}
 	occupancy := 0
 	for i := range p.count {
 		start, end := p.first+i*p.length, p.first+(i+1)*p.length
@@ -186,7 +210,7 @@ func (r *Result) addCounts(t *Tables, region Region, class int, p periods, event
 			}
 		}
 		for k, kind := range kinds {
-			line := row(append(t.Counts, export.Text(t.Sequence)...)).text(region.Name).text(string(kind)).whole(class).text(name)
+			line := row(append(t.Counts, heads[k]...))
 			line = line.time(r.Video.Clock, float64(start)/1e6).time(r.Video.Clock, float64(end)/1e6).number(float64(to-from)/1e6, 1e3).whole(counts[k])
 			if totals[k].Count += counts[k]; region.Zone {
 				line = line.whole(occupancy).number(present/float64(to-from), 1e3).whole(max(most, occupancy))

@@ -26,6 +26,14 @@ func parseRows(header string, text []byte) (rows []map[string]string) {
 
 func number(text string) float64 { return must(strconv.ParseFloat(text, 64)) }
 
+func TestNumbersAreRoundedAndShort(t *testing.T) {
+	for x, want := range map[float64]string{0: "0", -0.0004: "0", -0.05: "-0.05", 100: "100", 10.0996: "10.1", 7.003: "7.003", 1e20: "100000000000000000000"} {
+		if got := string(row{}.number(x, 1e3)); got != ","+want {
+			t.Errorf("%g gives %s", x, got)
+		}
+	}
+}
+
 func TestBinsOfAZone(t *testing.T) {
 	video := camera
 	video.Frames = 875

@@ -36,9 +36,9 @@ type sample struct {
 type track struct {
 	id   int
 	name string
-	// samples[next:] wait to be judged, and those before them are kept for speeds. It is nil while the track rests.
-	samples []sample
-	next    int
+	buffers
+	// samples[next:] wait to be judged, and those before them are kept for speeds.
+	next int
 	// from and to are the samples that lie half a window either side of the latest that was judged.
 	from, to int
 	// jitter is the standard deviation along each axis, from so many samples.
@@ -49,9 +49,9 @@ type track struct {
 	last             sample
 	velocity, margin vec
 	pace             float64
-	// odometer bounds how far the track and its margin have moved. No watch needs a look before it shows wake.
-	odometer, wake float64
-	watches        []watch
+	// room is the least of the rooms, which count from where the track was at its latest look.
+	room                   float64
+	lookedAt, lookedMargin vec
 
 	// first and the speeds are on the ground. speeds is the sum over timed samples.
 	first                   vec
@@ -134,15 +134,17 @@ func (c *Counter) drain(t *track) {
 // rest frees what a track that is missing does not need in order to go on later.
 func (c *Counter) rest(t *track) {
 	c.drain(t)
-	c.spare = append(c.spare, buffers{t.samples[:0], t.watches[:0]})
-	t.samples, t.next, t.from, t.to = nil, 0, 0, 0
-	t.watches = append([]watch(nil), slices.DeleteFunc(t.watches, watch.isIdle)...)
+	c.spare = append(c.spare, buffers{t.samples[:0], t.watches[:0], t.rooms[:0]})
+	t.buffers = buffers{watches: append([]watch(nil), slices.DeleteFunc(t.watches, watch.isIdle)...)}
+	t.next, t.from, t.to = 0, 0, 0
 }
 
-// buffers is the memory that a track needs only while it is present.
+// buffers is most of a track. One that rests has only the watches that are not idle.
 type buffers struct {
 	samples []sample
 	watches []watch
+	// rooms has, for each watch, how far the track and its margin can move before anything happens there.
+	rooms []float64
 }
 
 // resume gives a track that rests a watch for each fence, among them those that it has kept.
@@ -151,15 +153,14 @@ func (c *Counter) resume(t *track) {
 	if n := len(c.spare); n > 0 {
 		b, c.spare = c.spare[n-1], c.spare[:n-1]
 	}
-	b.watches = slices.Grow(b.watches, len(c.fences))
+	b.watches, b.rooms = slices.Grow(b.watches, len(c.fences)), append(b.rooms, make([]float64, len(c.fences))...)
 	for i := range c.fences {
 		b.watches = append(b.watches, watch{fence: i, known: true})
 	}
 	for _, w := range t.watches {
-		w.wake = 0
 		b.watches[w.fence] = w
 	}
-	t.samples, t.watches, t.wake = b.samples, b.watches, 0
+	t.buffers, t.room = b, 0
 }
 
 // judge takes the track on to its next sample.
@@ -182,10 +183,10 @@ func (c *Counter) judge(t *track) {
 	if returned && !begins {
 		speed = groundSpeed(&t.last, s)
 	}
-	margin := vec{t.marginAlong(s.size.x, t.jitter.x), t.marginAlong(s.size.y, t.jitter.y)}
-	change := margin.minus(t.margin).abs()
-	if t.odometer, t.margin = t.odometer+s.at.minus(t.last.at).length()+change.x+change.y, margin; t.odometer >= t.wake {
-		c.look(&step{t, &t.last, s, speed})
+	t.margin = vec{t.marginAlong(s.size.x, t.jitter.x), t.marginAlong(s.size.y, t.jitter.y)}
+	change := t.margin.minus(t.lookedMargin).abs()
+	if moved := s.at.minus(t.lookedAt).length() + max(change.x, change.y); moved >= t.room {
+		c.look(&step{t, &t.last, s, speed}, moved)
 	}
 	t.last = *s
 	t.next++
