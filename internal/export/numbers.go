@@ -10,18 +10,23 @@ import (
 
 // Round gives a track the box and the existence that it has in tracks/, so that every export scores the same.
 func Round(shape tracker.Shape, t tracker.Track) tracker.Track {
+	RoundInPlace(shape, &t)
+	return t
+}
+
+// RoundInPlace is [Round] without its copies.
+func RoundInPlace(shape tracker.Shape, t *tracker.Track) {
 	// Writing and parsing the row would cost half as much as tracking it, so that is left to the unusual ones.
 	const least, most = 2, 1e6
 	if b := &t.Box; shape == tracker.Upright && min(b.Width, b.Height) >= least && max(math.Abs(b.Left), math.Abs(b.Top), b.Width, b.Height) < most && t.Existence >= 0 && t.Existence <= 1 {
 		b.Left, b.Top, b.Width, b.Height = roundTo(b.Left, 100), roundTo(b.Top, 100), roundTo(b.Width, 100), roundTo(b.Height, 100)
 		t.Existence = roundTo(t.Existence, 10000)
-		return t
+		return
 	}
 	var room [192]byte
-	if written, err := parseTrack(shape, dataset.AppendShapes(room[:0], shape, []tracker.Track{t})); err == nil {
+	if written, err := parseTrack(shape, dataset.AppendShapes(room[:0], shape, []tracker.Track{*t})); err == nil {
 		t.Box, t.Existence = written.Box, written.Existence
 	}
-	return t
 }
 
 func roundTo(x, parts float64) float64 {

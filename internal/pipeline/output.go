@@ -138,9 +138,9 @@ func (o *output) count(tracks []tracker.Track) {
 	if o.counter == nil {
 		return
 	}
-	o.rounded = o.rounded[:0]
-	for i := range tracks {
-		o.rounded = append(o.rounded, export.Round(o.shape, tracks[i]))
+	o.rounded = append(o.rounded[:0], tracks...)
+	for i := range o.rounded {
+		export.RoundInPlace(o.shape, &o.rounded[i])
 	}
 	o.counter.Add(o.rounded)
 }
