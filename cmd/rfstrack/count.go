@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"path"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -78,20 +79,11 @@ func (f *countFlags) count(cmd *cobra.Command, results string) (err error) {
 	if err := cmp.Or(f.output.check(), f.regions.read()); err != nil {
 		return err
 	}
-	if err := f.findResults(ctx, results, &c); err != nil {
+	defer c.Close()
+	if err := f.find(ctx, results, &c); err != nil {
 		return err
 	}
-	defer c.Results.Close()
 	printWarnings(cmd.ErrOrStderr(), c.Results.Warnings...)
-	if c.Regions, c.Reading = f.regions.file, c.Given; c.Own != nil {
-		c.Reading = overlaid(c.Own.Reading(), c.Given)
-	}
-	if f.dataset.reading = c.Reading; f.datasetPath != "" {
-		if c.Data, err = f.dataset.find(ctx, f.datasetPath); err != nil {
-			return err
-		}
-		defer c.Data.Close()
-	}
 	if err := f.regions.check(cmd.ErrOrStderr(), namesOf(c.Results)); err != nil {
 		return err
 	}
@@ -104,6 +96,20 @@ func (f *countFlags) count(cmd *cobra.Command, results string) (err error) {
 		return cmp.Or(ctx.Err(), err)
 	}
 	return f.print(cmd, outcomes, sums)
+}
+
+// find gives c its regions, which have been read, its tracks and any dataset. The caller closes c.
+func (f *countFlags) find(ctx context.Context, results string, c *batch.Count) (err error) {
+	if err := f.findResults(ctx, results, c); err != nil {
+		return err
+	}
+	if c.Regions, c.Reading = f.regions.file, c.Given; c.Own != nil {
+		c.Reading = overlaid(c.Own.Reading(), c.Given)
+	}
+	if f.dataset.reading = c.Reading; f.datasetPath != "" {
+		c.Data, err = f.dataset.find(ctx, f.datasetPath)
+	}
+	return err
 }
 
 // findResults lists the files of tracks. An output folder is known by its tracks/, which may also be named itself, or one file in it.
@@ -135,6 +141,10 @@ func (f *countFlags) findResults(ctx context.Context, results string, c *batch.C
 	}
 	if c.Results, err = search.findAt(ctx, at); err != nil {
 		return err
+	}
+	// A search takes a file in det/ for its sequence, and would give that one's ground truth.
+	if strings.EqualFold(path.Dir(at.Path), "det") || !slices.ContainsFunc(c.Results.Sequences, func(s dataset.Sequence) bool { return s.Truth.Exists() }) {
+		return fmt.Errorf("%s has detections and not tracks; 'rfstrack track' tracks them, and with --regions counts on the way", results)
 	}
 	if c.Inputs = search.inputs(c.Results, results, f.regions.path); c.Own != nil && at.Path == "." && len(search.sequences)+len(search.seqmap) == 0 {
 		c.AddUntracked()

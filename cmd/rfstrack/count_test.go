@@ -98,8 +98,17 @@ func TestCountAnotherTrackersResults(t *testing.T) {
 	wantAll(t, contentOf(t, "out/events.csv"), "shop,door,7,20,forward,1.9,-1,,,crossed,300,200,,,3,2,1,,\n")
 	wantAll(t, contentOf(t, "out/speeds.csv"), "shop,7,1.15,2,5.05,2,1,1\n")
 
+	putFile(t, text, "shop", "gt", "gt.txt")
+	_, stderr := commandLine(t, 1, "count "+putFile(t, text, "shop", "det", "det.txt")+" --regions r.yaml --out out")
+	wantAll(t, stderr, "detections and not tracks")
+
+	// The files of counts are no results.
+	for range 2 {
+		commandLine(t, 0, "count bytetrack --regions r.yaml --out bytetrack")
+	}
+
 	putFile(t, "zones: {till: [[0, 0], [9, 9]]}", "bad.yaml")
-	_, stderr := commandLine(t, 1, "count bytetrack --regions bad.yaml --out out")
+	_, stderr = commandLine(t, 1, "count bytetrack --regions bad.yaml --out out")
 	wantAll(t, stderr, "bad.yaml", `zone "till"`)
 	commandLine(t, exitUsage, "track bytetrack --out out --bin 5m")
 }

@@ -81,22 +81,13 @@ func (f *renderFlags) render(cmd *cobra.Command, tracks string) (err error) {
 	if r.Job.Tracked.Video, err = infoBeside(f.job.Video); err != nil {
 		return err
 	}
-	if err := f.source.findResults(ctx, tracks, &r.Source); err != nil {
+	defer r.Source.Close()
+	if err := f.source.find(ctx, tracks, &r.Source); err != nil {
 		return err
 	}
-	defer r.Source.Results.Close()
 	names := namesOf(r.Source.Results)
 	if len(names) > 1 {
 		return usagef("%s has the tracks of %s; give one file, or choose with --sequences", tracks, plural.ListSome(names))
-	}
-	if r.Source.Regions, r.Source.Reading = f.source.regions.file, r.Source.Given; r.Source.Own != nil {
-		r.Source.Reading = overlaid(r.Source.Own.Reading(), r.Source.Given)
-	}
-	if f.source.dataset.reading = r.Source.Reading; f.source.datasetPath != "" {
-		if r.Source.Data, err = f.source.dataset.find(ctx, f.source.datasetPath); err != nil {
-			return err
-		}
-		defer r.Source.Data.Close()
 	}
 	if err := f.source.regions.check(io.Discard, names); err != nil { // its warnings are of other sequences
 		return err

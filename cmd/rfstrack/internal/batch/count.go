@@ -13,6 +13,7 @@ import (
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/checksum"
 	"github.com/rfstrack/rfstrack/internal/count"
+	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/internal/output"
 	"github.com/rfstrack/rfstrack/internal/parallel"
 	"github.com/rfstrack/rfstrack/internal/plural"
@@ -36,6 +37,15 @@ type Count struct {
 	Out            storage.Store
 	// Slots is the number of sequences that are counted at once.
 	Slots int
+}
+
+// Close closes those of Results and Data that are set.
+func (c *Count) Close() {
+	for _, found := range []*dataset.Dataset{c.Results, c.Data} {
+		if found != nil {
+			_ = found.Close() // they were only read
+		}
+	}
 }
 
 // AddUntracked adds the sequences that rfstrack's run failed on, so that the totals tell of their lack.
@@ -72,6 +82,9 @@ func (c Count) Run(ctx context.Context) (outcomes []report.Sequence, sums []coun
 		}
 		return putCounts(ctx, out, c.Regions, tables)
 	})
+	if _, absent := c.Out.Stat(ctx, job.ReportKey); absent == nil && err == nil {
+		warnings = append(warnings, fmt.Sprintf("%s in %s does not show these counts; renew it with 'rfstrack report'", job.ReportKey, c.Out))
+	}
 	return outcomes, c.Regions.Sums(slices.Values(tables)), warnings, err
 }
 
