@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
+	"slices"
 	"strings"
 	"sync"
 	"unicode/utf8"
@@ -33,14 +34,18 @@ type folder struct {
 	children sync.Map
 }
 
+// countFiles are rfstrack's counts, which lie among the inputs if --out is their folder. The first shows that the others are meant.
+var countFiles = []string{"counting.json", "events.csv", "counts.csv", "speeds.csv"}
+
 func listFolder(fsys fs.FS, dir string) (*folder, error) {
 	entries, err := fs.ReadDir(fsys, dir)
 	if err != nil {
 		return nil, fmt.Errorf("list %s: %w", label(fsys, dir), err)
 	}
 	f := &folder{fsys: fsys, path: dir, index: map[string]fs.DirEntry{}}
+	hasCounts := slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { return entry.Name() == countFiles[0] })
 	for _, entry := range entries {
-		if input.IsSystemFile(entry.Name()) {
+		if input.IsSystemFile(entry.Name()) || hasCounts && slices.Contains(countFiles, entry.Name()) {
 			continue
 		}
 		if !utf8.ValidString(entry.Name()) {
