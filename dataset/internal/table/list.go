@@ -15,12 +15,13 @@ import (
 // PageBytes is how much of a list is written or read at once.
 const PageBytes = 16 << 10
 
-// HeldBytes is how much the lists of one table hold before they move to a temporary file. It is a variable for the tests.
+// HeldBytes is the most that the lists of one table hold before they move to a temporary file. It is a variable for the tests.
 var HeldBytes = 8 << 20
 
-// Store is the temporary file that the lists of one table share. The zero value is empty, and so is nil.
+// Store is the temporary file that the lists of one table share. Nil is an empty one.
 type Store struct {
-	// file is nil until the lists have grown by more than HeldBytes.
+	// Held is set by the caller. file is nil until the lists have grown by more than so many bytes.
+	Held  int
 	file  *spool.Spool
 	grown int
 	// keepsPages is set if nothing more leaves the memory.
@@ -106,7 +107,7 @@ func (l *List[T]) Len() int { return l.filed() + len(l.tail) }
 // Reset empties the list, and makes room for so many values, as far as it will hold them.
 func (l *List[T]) Reset(store *Store, values int) {
 	l.Store, l.pages, l.cached, l.counted = store, nil, nil, 0
-	l.tail = buffer.Resized(l.tail, min(values, (HeldBytes/PageBytes+2)*pageLength[T]()))[:0]
+	l.tail = buffer.Resized(l.tail, min(values, (store.Held/PageBytes+2)*pageLength[T]()))[:0]
 }
 
 // Append adds values at the end.
@@ -122,7 +123,7 @@ func (l *List[T]) makeRoom(values int) {
 	s, length := l.Store, pageLength[T]()
 	whole := len(l.tail) / length
 	s.grown, l.counted = s.grown+(whole-l.counted)*PageBytes, whole
-	if s.grown > HeldBytes && !s.keepsPages {
+	if s.grown > s.Held && !s.keepsPages {
 		for i := range whole {
 			l.pages = append(l.pages, page[T]{offset: s.write(BytesOf(l.tail[i*length : (i+1)*length]))})
 		}
@@ -153,12 +154,16 @@ func (l *List[T]) Set(i int, value, filler T) {
 
 // Get returns a value, or filler beyond the end.
 func (l *List[T]) Get(i int, filler T) T {
-	if at := i - l.filed(); at >= len(l.tail) {
-		return filler
-	} else if at >= 0 {
+	length := uint(pageLength[T]())
+	if p := uint(i) / length; p < uint(len(l.pages)) {
+		if values := l.pages[p].values.Load(); values != nil { // spares a call
+			return (*values)[uint(i)%length]
+		}
+		return l.page(int(p))[uint(i)%length]
+	} else if at := i - l.filed(); at < len(l.tail) {
 		return l.tail[at]
 	}
-	return l.page(i / pageLength[T]())[i%pageLength[T]()]
+	return filler
 }
 
 // Range returns count values from first on, which must not be changed. Unless the list has them in one piece, they are copied to *room.

@@ -66,7 +66,7 @@ func Narrowed(dst []float32, numbers []float64) []float32 {
 
 // Reserve prepares an empty table for about so many rows, of which it keeps the leading columns, the values or both.
 func (t *Memory) Reserve(rows, columns int, leading, values bool) {
-	t.store, t.columns, t.hasLeading, t.hasValues = &Store{}, columns, leading, values
+	t.store, t.columns, t.hasLeading, t.hasValues = &Store{Held: HeldBytes}, columns, leading, values
 	rows = min(rows, HeldBytes/(4*columns))
 	t.lines.Reset(t.store, rows)
 	if leading {

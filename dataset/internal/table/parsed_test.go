@@ -54,7 +54,6 @@ func TestLongTableReadsAlikeFromItsFileAndWithoutOne(t *testing.T) {
 
 // counting returns a list of 0, 1, 2, … that is mostly in its file.
 func counting(t *testing.T, length int) *List[int64] {
-	holdOnly(t, 0)
 	l := &List[int64]{Store: &Store{}}
 	t.Cleanup(l.Store.Close)
 	for i := range length {

@@ -26,12 +26,16 @@ type decimalMarks struct {
 
 // parse reads a field that may be a word. The error is for a mark that disagrees with the file.
 func (d *decimalMarks) parse(field []byte, line, column int) (value float64, ok bool, err error) {
-	value, ok = CellNumber(field)
 	var mark byte
 	for _, c := range field {
 		if c == '.' || c == ',' {
 			mark = c
 		}
+	}
+	if mark == ',' {
+		value, ok = CellNumber(field)
+	} else {
+		value, ok = ParseNumber(field)
 	}
 	switch {
 	case !ok:

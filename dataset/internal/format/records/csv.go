@@ -56,6 +56,9 @@ func (s *sheet) addTextRow(rows *text.Table, columns []*column) error {
 		if c.meaning == unknown || c.meaning == prefixedID || c.isList() || c.takesWords(written) {
 			s.setText(c, s.rows, written)
 			continue
+		} else if c.recent.repeats(written) { // as a time does in each row of a frame
+			s.set(c, s.rows, c.recent.lastCell)
+			continue
 		}
 		var value float64
 		var isNumber bool

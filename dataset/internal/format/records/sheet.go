@@ -111,7 +111,8 @@ type sheet struct {
 }
 
 func newSheet(source *input.Source, chosen choices) *sheet {
-	s := &sheet{name: source.Name, choices: chosen, byName: map[string]*column{}, store: &table.Store{}, inFrame: map[uint64]int{}, room: freeBytes + maxExpansion*source.Size}
+	store := &table.Store{Held: table.HeldBytes / 4} // the columns grow by doubling, which takes up to four times their size
+	s := &sheet{name: source.Name, choices: chosen, byName: map[string]*column{}, store: store, inFrame: map[uint64]int{}, room: freeBytes + maxExpansion*source.Size}
 	s.places.Store, s.words.cells = s.store, map[string]cell{}
 	return s
 }

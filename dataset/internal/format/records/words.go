@@ -26,9 +26,13 @@ type words struct {
 // recentWords is what a column remembers of its words.
 type recentWords struct {
 	held int
-	// last is the latest that is not held, and lastCell is its cell.
+	// last is the latest, and lastCell is its cell.
 	last     []byte
 	lastCell cell
+}
+
+func (r *recentWords) repeats(word []byte) bool {
+	return r.lastCell.isWord() && bytes.Equal(word, r.last)
 }
 
 func (c cell) isFiled() bool { return c.isWord() && c.word()&filedBit != 0 }
@@ -40,23 +44,24 @@ func (s *sheet) wordCell(c *column, word []byte) cell {
 	const heldOverhead, filedOverhead = 80, 8
 	w, recent := &s.words, &c.recent
 	word = word[:min(len(word), maxWordBytes)]
-	if known, ok := w.cells[string(word)]; ok {
-		return known
-	}
+	found, isHeld := w.cells[string(word)]
 	switch {
-	case recent.lastCell.isWord() && bytes.Equal(word, recent.last):
+	case isHeld:
+	case recent.repeats(word):
+		found = recent.lastCell
 	case recent.held < heldWords && s.take(int64(heldOverhead+len(word))):
-		text, added := string(word), wordAt(len(w.held))
-		w.held, w.cells[text] = append(w.held, text), added
+		text := string(word)
+		found = wordAt(len(w.held))
+		w.held, w.cells[text] = append(w.held, text), found
 		recent.held++
-		return added
 	case s.take(int64(filedOverhead + len(word))):
-		recent.last, recent.lastCell = append(recent.last[:0], word...), wordAt(filedBit+w.filed.Len())
+		found = wordAt(filedBit + w.filed.Len())
 		w.filed.Put(s.store, w.filed.Len(), word)
 	default:
 		return empty
 	}
-	return recent.lastCell
+	recent.last, recent.lastCell = append(recent.last[:0], word...), found
+	return found
 }
 
 // text returns a cell as the user wrote it, or nearly.
