@@ -156,9 +156,11 @@ func testDrawing(t *testing.T, open opener) {
 
 	// The arrow must point the way that counts as forward.
 	for _, want := range []string{"true false forward", "false true backward"} {
-		row := counted(t, page.saved(), walkVideo, name, "cam1").Counting.Events
 		var kinds []string
-		for event := range row {
+		for event, err := range counted(t, page.saved(), walkVideo, name, "cam1").Counting.Events {
+			if err != nil {
+				t.Fatal(err)
+			}
 			kinds = append(kinds, string(event.Kind))
 		}
 		if got := fmt.Sprint(page.onStage(212, 150) != washColour, page.onStage(188, 150) != washColour, " ", strings.Join(kinds, " ")); got != want {

@@ -46,7 +46,7 @@ func (f Finished) Replay() (replay report.Replay, err error) {
 }
 
 // describe gives the replay the video's length, size, frame rate and parts. Where the tracks came without them, the detections may tell.
-func (f Finished) describe(replay *report.Replay) {
+func (f *Finished) describe(replay *report.Replay) {
 	if (f.Video == tracker.Video{} || f.Sequence.Recording != nil) && f.Sequence.Detections.Exists() {
 		if frames, err := dataset.Open(f.Data, f.Sequence, f.Options); err == nil { // the tracks play without them too
 			f.Frames, f.Video = cmp.Or(f.Frames, frames.Frames), frames.Video

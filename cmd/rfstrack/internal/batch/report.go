@@ -60,7 +60,7 @@ func (r Report) Run(ctx context.Context, store storage.Store) (outcomes []report
 // write returns what the counts and the replays lack.
 func (r Report) write(ctx context.Context, out *output.Folder, outcomes []report.Sequence, counts counted) (lacking []string, err error) {
 	for i, o := range outcomes {
-		outcomes[i].Warnings = append(o.Warnings, counts.videos[o.Name].Warnings...)
+		outcomes[i].Warnings = slices.Concat(o.Warnings, counts.videos[o.Name].Warnings)
 	}
 	summary := report.Listed(r.Title, nil, outcomes)
 	if !slices.ContainsFunc(outcomes, func(o report.Sequence) bool { return o.Failure == "" && o.Health == nil }) {
