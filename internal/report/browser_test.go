@@ -141,6 +141,7 @@ func testImages(t *testing.T, open opener) {
 func testSweep(t *testing.T, open opener) {
 	page := open(sampleSweep(t).WriteHTML, loadSample)
 	page.await("#ranking tbody td", "hypotheses=10")
+	wantAll(t, page.text("#ranking"), "over hypotheses=1 may be within the noise")
 	wantAll(t, page.text("#sweep"), "hypotheses (log scale)", "HOTA", "IDSW", "OSPA2", "hollow")
 	if points := len(page.MustElements("#sweep figure:first-child circle")); points != 3 {
 		t.Errorf("HOTA has %d points for 3 variants", points)

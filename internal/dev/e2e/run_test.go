@@ -253,6 +253,6 @@ func TestVariantsEqualSingleRuns(t *testing.T) {
 			t.Errorf("%s is ranked too low", v.Name)
 		}
 	}
-	wantText(t, table, "bare", "full")
+	wantText(t, table, "bare", "full,filter=glmb (default)", "may be within the noise")
 	wantSums(t, out, decode[manifest](t, readFile(t, out, "job.json")).Artifacts)
 }

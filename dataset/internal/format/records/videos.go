@@ -57,7 +57,8 @@ func (s *sheet) chooseVideos() (v videos, err error) {
 			c = v.column.first
 		}
 		if at < 0 || c.bits() != last.bits() {
-			name, ok := s.text(c), false
+			name := s.text(c)
+			var ok bool
 			if at, ok = index[name]; !ok {
 				if at = len(written); at == annotation.MaxVideos {
 					return v, input.Errorf(s.name, "", "the column %q has more than the limit of %d videos; if it means something else, pass --columns video=", v.column.name, annotation.MaxVideos)
