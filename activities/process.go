@@ -61,7 +61,9 @@ func (r *attempt) putFiles(ctx context.Context, record *job.Record, write func([
 		files[slices.Index(keys, key)], err = r.folder.Output(r.task.Plan).Put(ctx, key, write)
 		return err
 	}, write)
-	record.Tracks, record.Others = files[0], files[1:]
+	if record.Tracks, record.Others = files[0], files[1:]; record.Detail.Counted != nil {
+		record.Detail.Counted.Tracks = record.Tracks.SHA256
+	}
 	return err
 }
 

@@ -193,9 +193,11 @@ func (g *aggregation) put(ctx context.Context, key string, write func(io.Writer)
 func (g *aggregation) tables(variant int) iter.Seq[*count.Tables] {
 	return func(yield func(*count.Tables) bool) {
 		for task := range g.ByName(variant) {
-			record := g.Record(task)
-			counted := cmp.Or(g.Detail(task).Counted, count.Failed(record.Sequence))
-			if counted.Tracks = record.Tracks.SHA256; !yield(counted) {
+			counted := g.Detail(task).Counted
+			if counted == nil {
+				counted = count.Failed(g.Record(task).Sequence)
+			}
+			if !yield(counted) {
 				return
 			}
 		}
