@@ -20,20 +20,21 @@ type fence struct {
 }
 
 func newFence(r Region, picture extent) fence {
-	const border = 0.005
+	const border, overshoot = 0.005, 0.01
 	points, within := vecsOf(r.Points), picture.grown(-border)
 	f := fence{Region: r, place: extentOf(points...)}
-	// A tiny shift in an odd direction keeps whole coordinates off the edges and corners. A line grows by more, so that its ends belong to it.
+	// A tiny shift in an odd direction keeps whole coordinates off the edges and corners.
 	tiny := 1e-12 * max(f.place.low.length(), f.place.high.length())
 	for i, p := range points {
 		points[i] = p.plus(tiny, vec{1, math.Phi})
 	}
+	// The tracks of boxes that are cut off at the picture's border overshoot it. That border may be unknown, so every line grows a little.
 	lengthen := func(end, before vec) vec {
-		by, along := 8*tiny, end.minus(before)
-		if !within.contains(end) { // the tracks of boxes that are cut off at the picture's border overshoot it a little
-			by += float64(2 * border * picture.high.y)
+		length, along := f.place.high.minus(f.place.low).length(), end.minus(before)
+		if !within.contains(end) {
+			length = max(length, picture.high.y)
 		}
-		return end.plus(by/along.length(), along)
+		return end.plus(overshoot*length/along.length(), along)
 	}
 	if n := len(points); !r.Zone && points[0] != points[n-1] {
 		points[0], points[n-1] = lengthen(points[0], points[1]), lengthen(points[n-1], points[n-2])
