@@ -175,7 +175,7 @@ func TestEntriesLessExitsAreTheOccupancy(t *testing.T) {
 					in += e.Kind.change()
 				}
 			}
-			if d := depth(r.Regions.Anchor(tracker.Upright, &row)); math.Abs(d) > row.Box.Height && d > 0 != (in == 1) {
+			if d := depth(anchor(0.5, row.Box).point()); math.Abs(d) > row.Box.Height && d > 0 != (in == 1) {
 				t.Fatalf("seed %d: %+v is %.0f deep in the zone, after %+v", seed, row, d, byID[row.ID])
 			}
 		}

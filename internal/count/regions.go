@@ -13,7 +13,6 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/tracker"
 )
@@ -75,12 +74,7 @@ func (r Regions) List() (list []Region) {
 	return list
 }
 
-// Anchor returns the point of a track that counts.
-func (r Regions) Anchor(shape tracker.Shape, t *tracker.Track) Point {
-	return anchor(r.drop(shape), geom.Bounds(t.Box, t.Angle)).point()
-}
-
-// drop is how far below a shape's centre its anchor lies, in heights.
+// drop is how far below a shape's centre its anchor, the point that counts, lies, in heights.
 func (r Regions) drop(shape tracker.Shape) float64 {
 	switch {
 	case r.Point == "top":
@@ -136,7 +130,8 @@ func (r *Regions) add(more Regions) error {
 	for _, region := range more.List() {
 		if r.Lines[region.Name] != nil || r.Zones[region.Name] != nil {
 			return fmt.Errorf("the name %.80q twice", region.Name)
-		} else if region.Zone {
+		}
+		if region.Zone {
 			r.Zones[region.Name] = region.Points
 		} else {
 			r.Lines[region.Name] = region.Points

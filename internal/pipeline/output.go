@@ -181,7 +181,7 @@ func (o *output) finish(filter *tracker.Tracker, hinted *hinter) (result Result,
 			return Result{}, nil, err
 		}
 	}
-	result.Health, result.Table, result.Taken = o.monitor.Health(filter.Learnt(), o.names), o.tableRows(counted.Paths), o.association.bytes()
+	result = Result{o.monitor.Health(filter.Learnt(), o.names), o.tableRows(counted.Paths), o.bytes(), result.Counted}
 	warnings = slices.Concat(result.Health.Warnings, hinted.warnings(o.sequence), counted.Warnings)
 	for _, w := range o.exports {
 		more, err := w.Close()

@@ -139,7 +139,7 @@ func (c Count) countOne(sequence dataset.Sequence, outcome *report.Sequence) (*c
 	if video.Frames > 0 && result.Video.Frames > video.Frames {
 		return nil, fmt.Errorf("the tracks reach frame %d, and the video has %s; give the dataset and the flags that were tracked, or the true --frame-count", result.Video.Frames, plural.Count(video.Frames, "frame"))
 	}
-	if outcome.Notes, outcome.Warnings = notes, append(tracks.Warnings, result.Warnings...); c.Own == nil {
+	if outcome.Notes, outcome.Warnings = notes, slices.Concat(tracks.Warnings, result.Warnings); c.Own == nil {
 		outcome.Notes = tracks.Notes
 	}
 	tables, err := result.Tables(sequence.Name)
