@@ -104,6 +104,7 @@ func TestEventsOfOneWalker(t *testing.T) {
 		{"in a zone until the video ends", queue, walk(1, w{900, 500, 500}, w{1000, 510, 500}), "enter 900 appeared"},
 		{"along a zone's edge", queue, walk(1, w{1, 105, 305}, w{81, 905, 305}), ""},
 		{"through a zone thinner than the margin", "zones: {strip: [[501, 0], [504, 0], [504, 900], [501, 900]]}", across(500), "enter 41, leave 41"},
+		{"appears in a zone smaller than the margin", "zones: {spot: [[485, 485], [515, 485], [515, 515], [485, 515]]}", walk(1, w{1, 500, 500}, w{100, 500, 500}, w{110, 600, 500}), "enter 1 appeared, leave 102"},
 		{"in a zone at the image's border", "zones: {front: [[400, 900], [700, 900], [700, 1000], [400, 1000]]}", across(1003), "enter 31, leave 61"},
 	} {
 		video := camera

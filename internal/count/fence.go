@@ -69,9 +69,15 @@ func (f *fence) measure(p, margin vec, limit float64) (distance, overlap float64
 	return math.Sqrt(nearest), overlap
 }
 
-// thickness returns how far the zone reaches from p, which lies on an edge, at a right angle to that edge.
-func (f *fence) thickness(on int, p vec) float64 {
-	along := f.edges[on].along
+// thickness returns how far the zone reaches from the edge that is nearest to p, at a right angle to that edge.
+func (f *fence) thickness(p vec) float64 {
+	on, off := 0, f.edges[0].offset(p)
+	for i := range f.edges {
+		if other := f.edges[i].offset(p); other.dot(other) < off.dot(off) {
+			on, off = i, other
+		}
+	}
+	p, along := p.minus(off), f.edges[on].along
 	size := f.place.high.minus(f.place.low).length()
 	inwards := vec{}.plus(size/along.length(), vec{along.y, -along.x})
 	if !contains(f.edges, p.plus(1e-6, inwards)) {
@@ -125,7 +131,7 @@ type watch struct {
 	end *edge
 	// latest has the latest crossing each way: forward or inwards, and then the other.
 	latest [2]moment
-	// inside says whether it has entered the zone, which it did at entered. thickness is the zone's where it last crossed inwards.
+	// inside says whether it has entered the zone, which it did at entered. thickness is the zone's where it last came in.
 	inside    bool
 	entered   moment
 	thickness float64
@@ -158,8 +164,8 @@ func (c *Counter) follow(s *step, w *watch, f *fence) float64 {
 	if f.bounds != nil {
 		p, q = f.bounds.clamp(p), f.bounds.clamp(q)
 	}
-	if s.from.frame == s.to.frame && f.Zone {
-		w.latest[0] = s.moment(0)
+	if s.from.frame == s.to.frame && f.Zone && contains(f.edges, p) {
+		w.latest[0], w.thickness = s.moment(0), f.thickness(p)
 	}
 	if !w.unsettled {
 		w.clearAt = p
@@ -182,7 +188,7 @@ func (c *Counter) follow(s *step, w *watch, f *fence) float64 {
 		after := p.plus((crossing.share+next)/2, q.minus(p))
 		switch {
 		case f.Zone && contains(f.edges, after):
-			w.latest[0], w.thickness = s.moment(crossing.share), f.thickness(crossing.edge, p.plus(crossing.share, q.minus(p)))
+			w.latest[0], w.thickness = s.moment(crossing.share), f.thickness(p.plus(crossing.share, q.minus(p)))
 		case !f.Zone && f.edges[crossing.edge].side(q) > 0:
 			w.latest[0], w.net = s.moment(crossing.share), w.net+1
 		default:
