@@ -172,7 +172,7 @@ func scenePicture(t *testing.T, lanes []lane, frame int) string {
 }
 
 func TestThePageShowsTheAskedDetections(t *testing.T) {
-	near := append(lanes[:3:3], lane{172, 59, sceneFrames}) // the tracker cannot tell whether this is track 3 again
+	near := []lane{lanes[0], lanes[1], lanes[2], {172, 59, sceneFrames}} // the tracker cannot tell whether this is track 3 again
 	page, files := newTab(t), sceneFiles(near, nil)
 	for frame := 1; frame <= sceneFrames; frame++ {
 		files[fmt.Sprintf("hall/img1/%06d.png", frame)] = scenePicture(t, near, frame)

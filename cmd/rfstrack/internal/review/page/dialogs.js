@@ -24,6 +24,7 @@ function openDialog(title, content) {
       html('h2', {}, title), content(done), html('div', { class: 'bar' }, keyButton('cancel', 'Esc', 'Cancel', () => done(null))));
     document.body.append(dialog);
     dialog.showModal();
+    dialog.querySelector('input, #cancel').focus(); // so that a stray Enter withdraws no hint
   });
 }
 
