@@ -118,3 +118,6 @@ func defaultConfig(filter string) config {
 	c.estimate.minArea, c.estimate.maxAspect = 0, 0
 	return c
 }
+
+// revises reports whether tracks are revised with what comes after them.
+func (c *config) revises() bool { return c.offline || c.delay > 0 }

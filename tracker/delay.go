@@ -1,34 +1,21 @@
 package tracker
 
-import "cmp"
-
-// late holds the tracks of the frames that are not final yet.
-type late struct {
-	times  []float64
-	tracks []Track
-	final  int
-}
-
 // Final returns the latest frame whose tracks have all been returned, or 0. Without the settings
 // delay and offline, that is the frame of the latest Step. After Finish it is the last frame.
 func (t *Tracker) Final() int {
-	switch {
-	case t.finished || (!t.config.offline && t.config.delay == 0):
+	if t.finished || !t.config.revises() {
 		return t.filter.now.Frame
-	default:
-		return t.late.final
 	}
+	return t.final
 }
 
-func (l *late) pass(now, delay float64, tracks []Track) []Track {
-	l.times, l.tracks = append(l.times, now), append(l.tracks, tracks...)
-	for ; len(l.times) > 0 && cmp.Less(delay-1e-6, now-l.times[0]); l.times = l.times[1:] {
-		l.final++
+// late returns the tracks of the frames that a delay has made final since the last call.
+func (t *Tracker) late() []Track {
+	t.tracks = t.tracks[:0]
+	for _, frame := range t.recorder.Late() {
+		then := t.filter.now
+		then.Frame, then.Time, t.final = frame.Frame, frame.Time, frame.Frame
+		t.reportEstimates(&then, frame.Estimates)
 	}
-	n := 0
-	for n < len(l.tracks) && l.tracks[n].Frame <= l.final {
-		n++
-	}
-	tracks, l.tracks = l.tracks[:n:n], l.tracks[n:]
-	return tracks
+	return t.tracks
 }

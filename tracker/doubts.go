@@ -11,11 +11,12 @@ import (
 // without the setting offline, nor before Finish has returned or FinishByFrame has yielded its last frame.
 func (t *Tracker) Doubts() (all []Doubt) {
 	for _, d := range t.result.Doubts {
-		if d.Object.ID == 0 {
-			continue
+		doubt := Doubt{Frame: d.Frame, ID: t.result.Objects[d.Individual].ID, Probability: d.Probability}
+		if d.Rival >= 0 {
+			doubt.OtherID = t.result.Objects[d.Rival].ID
 		}
-		if all = append(all, Doubt{Frame: d.Frame, ID: d.Object.ID, Probability: d.Probability}); d.Rival != nil {
-			all[len(all)-1].OtherID = d.Rival.ID
+		if doubt.ID != 0 {
+			all = append(all, doubt)
 		}
 	}
 	slices.SortStableFunc(all, func(a, b Doubt) int { return cmp.Or(a.Frame-b.Frame, a.ID-b.ID) })

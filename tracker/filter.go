@@ -46,7 +46,7 @@ type filter struct {
 }
 
 func newFilter(c *config, video Video) *filter {
-	f := &filter{density: &rfs.Density{}, keepObservations: c.offline, useAreas: c.detection.model == "fuzzy" || c.survival.model == "lifespan"}
+	f := &filter{density: &rfs.Density{}, keepObservations: c.revises(), useAreas: c.detection.model == "fuzzy" || c.survival.model == "lifespan"}
 	f.now = rfs.Context{
 		Shape: video.Shape, FrameRate: video.FrameRate, LongestPeriod: longestPeriod, Image: Box{Width: video.Width, Height: video.Height}, Areas: rfs.Areas{MinAspect: c.survival.minAspect},
 	}
@@ -58,7 +58,7 @@ func newFilter(c *config, video Video) *filter {
 	}
 
 	models, settings := rfs.Models{Shape: f.shape, Motion: f.motion, Appearance: f.appearance, Detection: f.detection, Survival: f.survival}, c.recursion
-	settings.KeepObservations = c.offline
+	settings.KeepObservations = c.revises()
 	f.updater = filters.named(c.filter)(models, settings, &f.measurer.embeddings)
 	f.predictor = rfs.Predictor{Models: models, CoverByDetections: c.detection.model == "occlusion" && !settings.Reweight}
 	f.gater = rfs.Gater{Models: models, Settings: settings}
@@ -137,7 +137,7 @@ func (f *filter) skip(frame Frame, seconds float64) result {
 func (f *filter) learn(associated *rfs.Associated) {
 	for i, m := range associated.Matches() {
 		t := &associated.Tracks[i]
-		t.Label.AddVote(m.Vote)
+		t.Label.Votes.Add(m.Vote)
 		if t.Label.Reported {
 			f.motion.Learn(associated.Lead(i), m)
 			f.appearance.LearnMatch(t.Embedding, m)

@@ -66,7 +66,7 @@ type Sighting struct {
 // AddHints adds to what decides the identities. It needs the setting offline, and must come before Step gets a detection that
 // the hints refer to. It adds all or, with a [*HintError], none. Whether they agree is known only at the end: see [Tracker.Err].
 func (t *Tracker) AddHints(hints ...Hint) error {
-	if t.recorder == nil {
+	if t.recorder == nil || !t.config.offline || t.solved != nil || t.err != nil {
 		return errors.New("hints need the setting offline, and a tracker that has not finished")
 	}
 	for i, h := range hints {
@@ -111,20 +111,30 @@ func (h *Hint) fault() string {
 }
 
 // Err returns a [*HintError] if certain hints contradict each other, or a hint refers to no detection. The tracker
-// then has no tracks. Call it after Finish or FinishByFrame.
+// then has no tracks. Any other error says why its tracks are incomplete. Call it after Finish or FinishByFrame.
 func (t *Tracker) Err() error { return t.err }
 
 // Overruled returns the places of the hints that the tracks go against, among all that were added. Like Doubts, it is known at the end.
 func (t *Tracker) Overruled() []int { return t.result.Overruled }
 
 // Questions returns those whose answers would help most, the best first. Like Doubts, they are known at the end.
-func (t *Tracker) Questions() (all []Question) {
-	sighting := func(s offline.Sighting) Sighting {
+func (t *Tracker) Questions() []Question {
+	return t.questions(t.result.Questions, func(individual int32) (int, bool) {
+		id := t.result.Objects[individual].ID
+		return id, id != 0
+	})
+}
+
+// questions leaves out those about an individual that is not shown.
+func (t *Tracker) questions(found []offline.Question, idOf func(individual int32) (id int, shown bool)) (all []Question) {
+	sighting := func(s offline.Sighting) (Sighting, bool) {
 		box, angle := t.userBox(s.Box, s.Angle)
-		return Sighting{Number: s.Number, Frame: s.Frame, ID: s.Object.ID, Box: box, Angle: angle}
+		id, shown := idOf(s.Individual)
+		return Sighting{Number: s.Number, Frame: s.Frame, ID: id, Box: box, Angle: angle}, shown
 	}
-	for _, q := range t.result.Questions {
-		if first, second := sighting(q.Sightings[0]), sighting(q.Sightings[1]); first.ID != 0 && second.ID != 0 {
+	for _, q := range found {
+		first, firstShown := sighting(q.Sightings[0])
+		if second, shown := sighting(q.Sightings[1]); firstShown && shown {
 			all = append(all, Question{first, second, q.Probability, q.Gain})
 		}
 	}

@@ -13,7 +13,7 @@ type Learnt struct {
 	Clutter float64 `json:"clutter,omitempty"`
 	// Camera is the mean speed at which the camera has moved the image, in the detections' unit a second.
 	Camera float64 `json:"camera"`
-	// Brief counts the detections that the setting offline left out because their tracks were too brief. It is known after Finish.
+	// Brief counts the detections that the setting offline or delay left out because their tracks were too brief. It is known after Finish.
 	Brief int `json:"brief,omitempty"`
 	// Surplus counts the boxes that were left out because the known number of objects was in view already.
 	Surplus int `json:"surplus,omitempty"`

@@ -6,7 +6,7 @@ import (
 	"testing"
 )
 
-var onlineAndOffline = []string{"filter=glmb", "filter=lmb", "preset=paper hypotheses=20", "offline=true", "offline=true preset=paper hypotheses=20"}
+var onlineAndOffline = []string{"filter=glmb", "filter=lmb", "preset=paper hypotheses=20", "offline=true", "offline=true preset=paper hypotheses=20", "delay=1"}
 
 func TestObjectsIsNeverExceeded(t *testing.T) {
 	for i, pairs := range onlineAndOffline {

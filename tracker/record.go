@@ -3,7 +3,6 @@ package tracker
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/tracker/internal/offline"
@@ -16,14 +15,17 @@ type identities struct {
 	// hints and detections count those so far.
 	hints, detections int
 	numbers           []int
-	result            offline.Result
-	err               error
+	// solved is nil until the identities are decided, and result empty until all tracks have their ids.
+	solved *offline.Solved
+	result offline.Result
+	err    error
 }
 
 func (t *Tracker) limitObjects(objects int) {
 	if t.recorder != nil {
 		t.recorder.Objects = objects
-	} else {
+	}
+	if !t.config.offline {
 		t.roster = roster{limit: objects, appearance: t.filter.appearance}
 	}
 }
@@ -50,7 +52,7 @@ func (t *Tracker) record(frame Frame, seconds float64, found result) {
 		frame.Numbers = t.numbers
 	}
 	t.identities.detections += len(frame.Detections)
-	recorded := offline.Frame{Seconds: seconds, Camera: found.camera, Associated: found.associated, Estimates: found.estimates, Numbers: frame.Numbers}
+	recorded := offline.Frame{Seconds: seconds, Camera: found.camera, Associated: found.associated, Estimates: found.estimates, Density: t.filter.density, Numbers: frame.Numbers}
 	if t.hints > 0 && found.associated != nil && len(found.associated.Measurements) < len(frame.Detections) {
 		recorded.Ignored = t.ignored(frame, found.associated.Measurements)
 	}
@@ -60,9 +62,13 @@ func (t *Tracker) record(frame Frame, seconds float64, found result) {
 // ignored returns the hinted detections that were too weak for the filter, or duplicates to it.
 func (t *Tracker) ignored(frame Frame, measured []rfs.Measurement) (all []rfs.Measurement) {
 	const confidence = 0.1
+	seen := make([]bool, 1+len(frame.Detections))
+	for i := range measured {
+		seen[measured[i].Detection] = true
+	}
 	for i, d := range frame.Detections {
 		place := int32(i + 1)
-		if t.recorder.Hinted(int32(frame.Numbers[i])) && !slices.ContainsFunc(measured, func(m rfs.Measurement) bool { return m.Detection == place }) {
+		if !seen[place] && t.recorder.Hinted(int32(frame.Numbers[i])) {
 			m := rfs.Measurement{Box: d.Box, Angle: d.Angle, Class: d.Class, Detection: place, Score: confidence, Confidence: confidence, Crowding: 1}
 			m.Value[0], m.Value[1] = geom.Centre(d.Box)
 			m.Box.Width, m.Box.Height = max(m.Box.Width, rfs.MinSize), max(m.Box.Height, rfs.MinSize)

@@ -22,12 +22,13 @@ type Tracker struct {
 	config config
 	filter *filter
 	converter
-	// recorder is nil unless the setting offline is on.
+	// recorder is nil unless the setting offline or delay is on.
 	recorder         *offline.Recorder
 	lastID           int
 	reported, tracks []Track
 	identities
-	late   late
+	// final is the latest frame that a delay has released.
+	final  int
 	order  []order.Keyed
 	sorter order.Sorter
 	// guessRate is set while the frame rate is unknown, so that the first time between two frames can stand in.
@@ -50,13 +51,14 @@ func New(settings Settings, video Video) (*Tracker, error) {
 	if t.filter, t.video = newFilter(&t.config, video), video; video.Shape != Upright {
 		t.system = coordinates.New(video.Shape)
 	}
-	if t.config.offline {
+	if t.config.revises() {
 		// An estimator that goes by the detections' quality gets trajectories that do.
 		p := offline.Paper()
 		if t.config.estimate.model == "visible" {
 			p = offline.Default()
 		}
 		t.recorder = offline.NewRecorder(t.filter.motion, t.filter.appearance, &p)
+		t.recorder.Delay = t.config.delay
 	}
 	t.limitObjects(cmp.Or(t.config.objects, video.Objects))
 	return t, nil
@@ -93,15 +95,11 @@ func (t *Tracker) Step(frame Frame) ([]Track, error) {
 	}
 	if t.recorder != nil {
 		t.record(frame, seconds, found)
-		return nil, nil
+		return t.late(), nil
 	}
-	for _, e := range t.roster.admit(now, found.estimates) {
-		t.report(&e.Label.ID, Track{Frame: now.Frame, Box: e.Box, Angle: e.Angle, Class: e.Label.VotedClass(), Existence: e.Label.Existence, Detection: int(e.Detection)})
-	}
-	if t.config.delay > 0 {
-		return t.late.pass(now.Time, t.config.delay, t.sorted()), nil
-	}
-	return t.sorted(), nil
+	t.tracks = t.tracks[:0]
+	t.reportEstimates(now, found.estimates)
+	return t.tracks, nil
 }
 
 // check validates a frame, and returns its embeddings.

@@ -71,7 +71,7 @@ func TestWildInputGivesSaneTracks(t *testing.T) {
 	choices := [][]string{
 		{"filter=glmb", "filter=lmb"},
 		{"preset=default", "preset=paper"},
-		{"offline=false", "offline=true"},
+		{"offline=false", "offline=true", "delay=0.3"},
 		{"", "", "motion.model=pixels", "motion.model=scaled", "camera=auto"},
 		{"", "", "appearance.model=two-mode", "appearance.model=calibrated", "estimate.model=cardinality", "estimate.model=visible"},
 		{"", "", "truncation.solver=gibbs", "hypotheses=1", "detection.reweight=true", "detection.reweight=false"},

@@ -14,7 +14,7 @@ const (
 	leastEvidence = 15
 	// A healthy sequence has at least leastExplained, and at most mostFragments.
 	leastExplained, mostFragments = 0.5, 0.7
-	// mostBrief is the share of the confident detections that --offline may leave out for their brief tracks without a warning.
+	// mostBrief is the share of the confident detections that --offline or --delay may leave out for their brief tracks without a warning.
 	mostBrief = 0.2
 	// Smooth tracks of some length that explain this share have found an order that the frames alone do not show, as on a fast belt of like parcels.
 	convincing = 0.8
@@ -79,8 +79,8 @@ func (m *Monitor) cause(h *Health) string {
 	case m.order.frames == 1:
 		return "only one frame has any; check that the column of frames is the right one, and name it in a header or with --columns"
 	case m.lostBriefTracks(h) && !m.order.isUnordered():
-		return "--offline left out " + plural.Count(h.Learnt.Brief, "detection") + " in tracks too brief to tell from a detector's flicker; " +
-			"if objects are in view for only a few frames, track without --offline, and " + rate
+		return "--offline or --delay left out " + plural.Count(h.Learnt.Brief, "detection") + " in tracks too brief to tell from a detector's flicker; " +
+			"if objects are in view for only a few frames, track without it, and " + rate
 	case h.Tracks == 0 && h.Detections < leastEvidence:
 		return "they are too few to tell an object from clutter; if the video shows objects, let the detector keep its boxes down to a score of 0.1"
 	case m.order.isUnordered() && h.Detections == m.order.frames:

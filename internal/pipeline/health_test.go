@@ -45,9 +45,9 @@ func TestTheWarningNamesBriefTracksThatOfflineLeftOut(t *testing.T) {
 		speed, score          float64
 		want                  string
 	}{
-		{60, 5, 0, 2, 0.9, "no track came of 300 detections; --offline left out 300 detections"},
-		{60, 7, 1, 25, 0.9, "ended in a track; --offline left out"},
-		{60, 5, 3, 2, 0.9, "some objects may be missing; --offline left out"},
+		{60, 5, 0, 2, 0.9, "no track came of 300 detections; --offline or --delay left out 300 detections"},
+		{60, 7, 1, 25, 0.9, "ended in a track; --offline or --delay left out"},
+		{60, 5, 3, 2, 0.9, "some objects may be missing; --offline or --delay left out"},
 		{60, 5, 3, 2, 0.7, ""},
 		{10, 5, 3, 2, 0.9, ""},
 		{60, 12, 0, 2, 0.9, ""},

@@ -60,13 +60,32 @@ func (h *hinter) addNames(frames *dataset.Reader) error {
 		case !h.offline:
 			h.unusedNames = true
 		default:
-			if err := h.encoder.Encode(hint); err != nil {
+			if err := h.addName(hint); err != nil {
 				return err
 			}
-			h.count++
-			if err := h.filter.AddHints(hint); err != nil {
-				return h.explain(err)
-			}
+		}
+	}
+	return nil
+}
+
+func (h *hinter) addName(hint tracker.Hint) error {
+	if err := h.encoder.Encode(hint); err != nil {
+		return err
+	}
+	h.count++
+	return h.explain(h.filter.AddHints(hint))
+}
+
+// addNamesOf takes those that another hinter has had.
+func (h *hinter) addNamesOf(other *hinter) error {
+	decoder := gob.NewDecoder(other.names.Reader())
+	for range other.count - len(other.given.Rows) {
+		var hint tracker.Hint
+		if err := decoder.Decode(&hint); err != nil {
+			return fmt.Errorf("cannot read a temporary file: %w", err)
+		}
+		if err := h.addName(hint); err != nil {
+			return err
 		}
 	}
 	return nil

@@ -35,6 +35,7 @@ func Track(ctx context.Context, sequence string, frames *dataset.Reader, options
 	if err != nil {
 		return Result{}, err
 	}
+	defer filter.Close()
 	chosen := options.choices()
 	out, err := newOutput(sequence, frames, chosen, options, outs)
 	if err != nil {
@@ -74,13 +75,16 @@ func Track(ctx context.Context, sequence string, frames *dataset.Reader, options
 	if ctx.Err() != nil {
 		return Result{}, ctx.Err()
 	}
+	if err := filter.Solve(ctx, nil); err != nil {
+		return Result{}, hinted.explain(err)
+	}
 	for tracks := range filter.FinishByFrame() {
 		if err := cmp.Or(ctx.Err(), out.write(tracks, 0)); err != nil {
 			return Result{}, err
 		}
 	}
 	if err := filter.Err(); err != nil {
-		return Result{}, hinted.explain(err)
+		return Result{}, err
 	}
 	if chosen.separateClasses {
 		frames.Warnings = append(frames.Warnings, classes.warnings()...)

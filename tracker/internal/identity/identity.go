@@ -33,7 +33,7 @@ type Piece struct {
 	Links []Link
 	// Names has the evidence that it has each of some names.
 	Names []Weight
-	// Pairs has the evidence that it and each of some other pieces are one object. Both list it, and no question is asked about them.
+	// Pairs has the evidence that it and each of some earlier pieces or pasts are one object. No question is asked about them.
 	Pairs []Weight
 	// Required is whether it must be part of an individual even if there are too many.
 	Required bool
@@ -64,21 +64,21 @@ type Weight struct {
 	Value float32
 }
 
-// Problem is a whole video.
+// Past stands for an individual that earlier problems have decided, where a piece is expected. It is its own inverse.
+func Past(individual int32) int32 { return None - 1 - individual }
+
+// Problem is a part of a video, so short that the cost of the whole grows with its length and no faster.
 type Problem struct {
-	// Pieces are in the order of their first frames.
-	Pieces []Piece
-	// Objects is the most individuals, or 0.
-	Objects int
-	// Keep leaves the relinker's trajectories as they are, and asks only for doubts and questions.
-	Keep bool
-	// Collect is nil unless the weights are being fitted.
-	Collect func(linking.Example)
+	// Pieces are in the order of their first frames. The first Decided are decided now. The others only give a view ahead.
+	Pieces  []Piece
+	Decided int
+	// Continuations has the near links from the ends of earlier individuals.
+	Continuations map[int32][]Link
 }
 
-// Solution says who is who.
+// Solution says who is who among a problem's decided pieces.
 type Solution struct {
-	// Individuals has that of each piece. They count from 0 in order of appearance, and None marks a surplus piece.
+	// Individuals has that of each piece. They count from 0 in order of appearance in the video, and None marks a surplus piece.
 	Individuals []int32
 	// Returns has whether each piece follows its individual's previous one by no near link.
 	Returns   []bool
@@ -86,17 +86,19 @@ type Solution struct {
 	Questions []Question
 }
 
-// Solve takes the video a window at a time, so that its cost grows with the length and no faster. It changes the problem's pieces.
-func Solve(problem *Problem, p *Parameters) *Solution {
-	v := video{Problem: problem, p: p, Solution: Solution{Individuals: make([]int32, len(problem.Pieces)), Returns: make([]bool, len(problem.Pieces))}}
-	for from := 0; from < len(problem.Pieces); {
-		start := problem.Pieces[from].First.Time
-		until, end := v.firstFrom(start+p.windowSeconds*(1-p.windowOverlap)), v.firstFrom(start+p.windowSeconds)
-		if end == len(problem.Pieces) {
-			until = end
-		}
-		v.solve(from, until, end)
-		from = until
-	}
-	return &v.Solution
+// Solver takes the problems of one video in order: Solve each, and Commit it before the next. It keeps a summary of each individual.
+type Solver struct {
+	*Parameters
+	// Objects is the most individuals, or 0.
+	Objects int
+	// Keep leaves the relinker's trajectories as they are, and asks only for doubts and questions.
+	Keep bool
+	// Collect is nil unless the weights are being fitted.
+	Collect func(linking.Example)
+
+	// pasts has each individual's decided pieces as one.
+	pasts []*Piece
+	// recent are the individuals that the next problem can continue, and named those with evidence of each name.
+	recent []int32
+	named  map[int32][]int32
 }

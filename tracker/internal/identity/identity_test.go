@@ -33,11 +33,20 @@ func lanes(margins ...float32) (pieces []Piece) {
 }
 
 func hint(pieces []Piece, a, b int32, weight float32) {
-	pieces[a].Pairs, pieces[b].Pairs = Add(pieces[a].Pairs, b, weight), Add(pieces[b].Pairs, a, weight)
+	later := &pieces[max(a, b)]
+	later.Pairs = Add(later.Pairs, min(a, b), weight)
 }
 
 func windowOf(pieces []Piece, p *Parameters) *window {
-	return (&video{Problem: &Problem{Pieces: pieces}, p: p}).load(0, len(pieces))
+	return (&Solver{Parameters: p}).load(&Problem{Pieces: pieces})
+}
+
+// solve commits the pieces as one problem, and returns their individuals.
+func solve(v *Solver, pieces []Piece) []int32 {
+	problem := &Problem{Pieces: pieces, Decided: len(pieces)}
+	solution := v.Solve(problem)
+	v.Commit(problem, solution)
+	return solution.Individuals
 }
 
 // samplesOf takes, for each sample, the pairs of lanes after which they are exchanged.
@@ -143,7 +152,7 @@ func TestHeightsTellWhoIsWho(t *testing.T) {
 		for i, height := range []float32{1, -1, -1, 1} {
 			pieces[i].Height, pieces[i].HeightWeight = 2*height, 2
 		}
-		if got := Solve(&Problem{Pieces: pieces}, p).Individuals; got[0] != got[want] {
+		if got := solve(&Solver{Parameters: p}, pieces); got[0] != got[want] {
 			t.Errorf("a weight of %g gives %v", weight, got)
 		}
 	}
@@ -174,8 +183,14 @@ func TestANameReachesBackAcrossWindows(t *testing.T) {
 		pieces = append(pieces, Piece{First: end, Last: end, Boxes: 1})
 	}
 	last, p := len(pieces)-1, Default()
+	p.remembered = 10
 	pieces[last].First.X, pieces[0].Names, pieces[last].Names = 0, []Weight{{0, 25}}, []Weight{{0, 25}}
-	if got := Solve(&Problem{Pieces: pieces}, &p).Individuals; got[last] != got[0] || slices.Max(got) != int32(last-1) {
+	var got []int32
+	solver := &Solver{Parameters: &p}
+	for part := range slices.Chunk(pieces, 90) {
+		got = append(got, solve(solver, part)...)
+	}
+	if got[last] != got[0] || slices.Max(got) != int32(last-1) {
 		t.Errorf("the first is %d and the last %d, of %d", got[0], got[last], slices.Max(got)+1)
 	}
 }
@@ -184,7 +199,7 @@ func TestAnExampleIsWhatAnExchangeChanges(t *testing.T) {
 	var examples []linking.Example
 	pieces, p := lanes(2), plainModel()
 	hint(pieces, 0, 2, Certain)
-	Solve(&Problem{Pieces: pieces, Collect: func(e linking.Example) { examples = append(examples, e) }}, p)
+	solve(&Solver{Parameters: p, Collect: func(e linking.Example) { examples = append(examples, e) }}, pieces)
 	if !slices.Contains(examples, linking.Example{Features: linking.Vector{linking.Kept: -2, linking.Gain: -2}}) {
 		t.Errorf("got %+v", examples)
 	}

@@ -5,8 +5,8 @@ import "github.com/rfstrack/rfstrack/internal/linking"
 // Parameters are the tuned numbers of this package.
 type Parameters struct {
 	weights linking.Vector
-	// A window has windowSeconds of the video, and the share windowOverlap of it is decided again by the next.
-	windowSeconds, windowOverlap float64
+	// An individual counts as absent after presentSeconds.
+	presentSeconds float64
 	// remembered is how many of the latest absent individuals a window can continue without a hint.
 	remembered int
 
@@ -34,7 +34,7 @@ type Parameters struct {
 // Default returns the parameters with which docs/accuracy.md was measured.
 func Default() Parameters {
 	return Parameters{
-		weights: linking.Default(), windowSeconds: 120, windowOverlap: 0.25, remembered: 1000,
+		weights: linking.Default(), presentSeconds: 30, remembered: 1000,
 		returns: returnParameters{common: 3, rare: -2, unseen: -12, deviation: 3, leastSeen: 3, gapPower: 1.3, wayPower: 2, briefest: 0.3, resize: 4, sure: 0.6, awaySeconds: 0.2},
 		chains:  4, burnIn: 10, samples: 16, strangers: 12, leastLoss: 3, moreLoss: 2, looksLoss: 4, firstFirmness: 3, lastFirmness: 30,
 		looks:          lookParameters{partSeconds: 5, usualScatter: 3, mostUnderstatement: 30, leastScatter: 1e-3, dimensions: 16, weight: 2, openShare: 0.2, mostEvidence: 9},

@@ -1,10 +1,12 @@
 package offline
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/rfstrack/rfstrack/tracker/internal/identity"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
 // group is a set of detections that certain hints make one individual.
@@ -12,6 +14,8 @@ type group struct {
 	// detections are in order, and name may be None.
 	detections []int32
 	name       int32
+	// frames has those of its detections.
+	frames []int
 	// apart has the groups that certain hints keep from it, and hints the places of all that mention it.
 	apart []*group
 	hints []int
@@ -36,8 +40,8 @@ func (h *hint) nodes() [2]int32 {
 }
 
 // groups returns those of the certain hints, or the first contradiction among them.
-func (r *Recorder) groups() (groups []*group, err *HintError) {
-	g := hintGraph{&r.hints, map[int32][]int{}, map[int32]int{}, map[int32]*group{}}
+func (hs *hints) groups(frameOf func(int32) int) (groups []*group, err *HintError) {
+	g := hintGraph{hs, map[int32][]int{}, map[int32]int{}, map[int32]*group{}}
 	for k, h := range g.all {
 		if nodes := h.nodes(); h.certain() && h.same > 0 {
 			g.edges[nodes[0]], g.edges[nodes[1]] = append(g.edges[nodes[0]], k), append(g.edges[nodes[1]], k)
@@ -49,7 +53,7 @@ func (r *Recorder) groups() (groups []*group, err *HintError) {
 		}
 		for _, i := range h.detections {
 			if g.groupOf[i] == nil {
-				if err := g.search(i, r.video.frameOf); err != nil {
+				if err := g.search(i, frameOf); err != nil {
 					return nil, err
 				}
 				groups = append(groups, g.groupOf[i])
@@ -77,10 +81,11 @@ func (g *hintGraph) search(start int32, frameOf func(int32) int) *HintError {
 			}
 			own.name = -2 - node
 		} else {
-			if other, taken := inFrame[frameOf(node)]; taken {
-				return g.contradiction(other, node, fmt.Sprintf("they make two detections of frame %d one object", frameOf(node)))
+			frame := frameOf(node)
+			if other, taken := inFrame[frame]; taken {
+				return g.contradiction(other, node, fmt.Sprintf("they make two detections of frame %d one object", frame))
 			}
-			inFrame[frameOf(node)], own.detections = node, append(own.detections, node)
+			inFrame[frame], own.detections, own.frames = node, append(own.detections, node), append(own.frames, frame)
 		}
 		for _, k := range g.edges[node] {
 			if next := g.across(k, node); g.groupOf[next] == nil {
@@ -89,6 +94,7 @@ func (g *hintGraph) search(start int32, frameOf func(int32) int) *HintError {
 		}
 	}
 	slices.Sort(own.detections)
+	slices.Sort(own.frames)
 	return nil
 }
 
@@ -115,37 +121,52 @@ func (g *hintGraph) contradiction(a, b int32, reason string, hints ...int) *Hint
 
 // enforce moves detections between individuals until all certain hints hold. The search honours nearly all of them, but cannot promise to.
 // It fails if it finds no way within the known number of objects.
-func (r *Recorder) enforce(groups []*group, individuals []int32) *HintError {
+func (ids *identities) enforce(groups []*group) *HintError {
 	// This is graph colouring. A group that finds no individual left chooses first in the next attempt.
 	const attempts = 200
 	groups = slices.Clone(groups)
 	for attempt := 1; len(groups) > 0; attempt++ {
-		n := r.place(groups, individuals)
+		n := ids.assign(groups)
 		if n == len(groups) {
 			break
 		}
 		g := groups[n]
 		if attempt == attempts {
-			return &HintError{slices.Compact(g.hints), fmt.Sprintf("no way was found to honour them and the other certain hints with objects=%d", r.Objects)}
+			return &HintError{slices.Compact(g.hints), fmt.Sprintf("no way was found to honour them and the other certain hints with objects=%d", ids.Objects)}
 		}
 		groups = slices.Insert(slices.Delete(groups, n, n+1), 0, g)
 	}
 	for _, g := range groups {
-		for _, i := range g.detections {
-			frame := r.video.in(r.video.frameOf(i))
-			if at := slices.Index(individuals[frame.Start:frame.End], g.individual); at >= 0 {
-				individuals[frame.Start+int32(at)] = individuals[i]
+		for n, i := range g.detections {
+			if was := ids.individualOf(i); was != g.individual {
+				ids.exchange(i, g.frames[n], was, g.individual)
 			}
-			individuals[i] = g.individual
 		}
 	}
 	return nil
 }
 
-// place gives each group an individual in turn, if possible one that has some of its detections. It returns how many got one.
-func (r *Recorder) place(groups []*group, individuals []int32) int {
-	type place struct{ individual, frame int32 }
-	taken, named, count := map[place]bool{}, map[int32]bool{}, slices.Max(individuals)+1
+// exchange moves a detection of a frame from one individual to another, whose own detection there takes its place.
+func (ids *identities) exchange(i int32, frame int, from, to int32) {
+	in, d := ids.archive.in(frame), ids.archive.detections.At(int(i))
+	for n, decided := range ids.decisions.Read(int(in.Start), int(in.End), nil) {
+		if other := in.Start + int32(n); ids.final(other, decided) == to {
+			if ids.moved[other] = from; from != identity.None {
+				ids.summaries[from].sure = true
+			}
+		}
+	}
+	ids.moved[i] = to
+	ids.extend(to, &summary{existence: cmp.Or(d.existence, d.confidence), votes: rfs.Votes{ids.video.vote(&d)}})
+}
+
+// assign gives each group an individual in turn, if possible one that has some of its detections. It returns how many got one.
+func (ids *identities) assign(groups []*group) int {
+	type place struct {
+		individual int32
+		frame      int
+	}
+	taken, named, count := map[place]bool{}, map[int32]bool{}, int32(len(ids.summaries))
 	for _, g := range groups {
 		g.individual = identity.None
 	}
@@ -153,12 +174,12 @@ func (r *Recorder) place(groups []*group, individuals []int32) int {
 		fits := func(individual int32) bool {
 			return individual != identity.None && (g.name == identity.None || !named[individual]) &&
 				!slices.ContainsFunc(g.apart, func(other *group) bool { return other.individual == individual }) &&
-				!slices.ContainsFunc(g.detections, func(i int32) bool { return taken[place{individual, int32(r.video.frameOf(i))}] })
+				!slices.ContainsFunc(g.frames, func(frame int) bool { return taken[place{individual, frame}] })
 		}
 		chosen := int32(0)
-		if own := slices.IndexFunc(g.detections, func(i int32) bool { return fits(individuals[i]) }); own >= 0 {
-			chosen = individuals[g.detections[own]]
-		} else if r.Objects == 0 || int(count) < r.Objects {
+		if own := slices.IndexFunc(g.detections, func(i int32) bool { return fits(ids.individualOf(i)) }); own >= 0 {
+			chosen = ids.individualOf(g.detections[own])
+		} else if ids.Objects == 0 || int(count) < ids.Objects {
 			chosen, count = count, count+1
 		}
 		for !fits(chosen) {
@@ -167,8 +188,8 @@ func (r *Recorder) place(groups []*group, individuals []int32) int {
 			}
 		}
 		g.individual, named[chosen] = chosen, named[chosen] || g.name != identity.None
-		for _, i := range g.detections {
-			taken[place{chosen, int32(r.video.frameOf(i))}] = true
+		for _, frame := range g.frames {
+			taken[place{chosen, frame}] = true
 		}
 	}
 	return len(groups)

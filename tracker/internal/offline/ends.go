@@ -23,32 +23,25 @@ type endParameters struct {
 	leastEnd, leastMean float64
 }
 
-// complete settles where a trajectory begins and ends, which may leave nothing of it, but always leaves the hinted detections.
-// It returns how many detections it left out as a flicker.
-func (r *Recorder) complete(path *trajectory) (brief int) {
-	flicker := r.isFlicker(path)
-	if _, hinted := r.hints.span(path.detections); hinted == 0 && flicker {
-		brief, path.detections = len(path.detections), nil
-		return brief
-	}
+// trim settles where a trajectory begins and ends, which may leave nothing of it, but always leaves the hinted detections.
+func (r *Recorder) trim(path *trajectory, taken map[int32]bool) {
 	if r.p.join != nil {
-		r.extendBack(path)
+		r.extendBack(path, taken)
 	}
 	from, to, sure := r.confident(path.detections)
-	if first, after := r.hints.span(path.detections); after > 0 && from < to {
+	if first, after := r.hintedSpan(path.detections); after > 0 && from < to {
 		from, to = min(from, first), max(to, after)
 	} else if after > 0 || !sure {
 		from, to = first, after
 	}
-	path.detections, path.hintedOnly = path.detections[from:to], flicker || !sure
-	return 0
+	path.detections, path.hintedOnly = path.detections[from:to], path.hintedOnly || !sure
 }
 
 // isFlicker judges by the video's own length where that is under a second.
 func (r *Recorder) isFlicker(path *trajectory) bool {
 	var support float64
 	for _, i := range path.detections {
-		support += r.video.detection(i).confidence
+		support += r.video.detections[i].confidence
 	}
 	p := &r.p.ends
 	return support < r.suspicion()*p.flickerSeconds*min(r.frameRate, float64(r.now.Frame), p.fastestRate) &&
@@ -65,9 +58,9 @@ func (r *Recorder) suspicion() float64 {
 
 // way returns how far a trajectory gets from its first box, in sizes of that box.
 func (r *Recorder) way(detections []int32) float64 {
-	first, farthest := r.video.detection(detections[0]).box, 0.0
+	first, farthest := r.video.box(detections[0]), 0.0
 	for _, i := range detections {
-		b := r.video.detection(i).box
+		b := r.video.box(i)
 		if squared := numeric.Square(b.Left-first.Left) + numeric.Square(b.Top-first.Top); squared > farthest {
 			farthest = squared
 		}
@@ -86,7 +79,7 @@ func (r *Recorder) confident(detections []int32) (from, to int, sure bool) {
 		if sum <= 0 {
 			sum, start = 0, k
 		}
-		d := r.video.detection(i)
+		d := &r.video.detections[i]
 		if sum += float64(d.score) + p.confidenceShare*max(0, d.confidence-float64(d.score)) - p.leastEnd; sum > greatest {
 			greatest, from, to = sum, start, k+1
 		}

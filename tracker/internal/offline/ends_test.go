@@ -25,8 +25,7 @@ func TestConfidentIsTheRunOfGreatestQuality(t *testing.T) {
 		}
 		r, paths := film{frameRate: 10, relinking: true, paths: [][]sighting{all}}.readBack()
 		var got []int
-		r.p.ends.flickerSeconds = 0
-		r.complete(paths[0])
+		r.trim(paths[0], nil)
 		for _, i := range paths[0].detections {
 			got = append(got, int(i))
 		}
@@ -44,8 +43,7 @@ func TestConfidenceVouchesForWeakScores(t *testing.T) {
 			path[i].Score, path[i].Confidence = 0.5, confidence
 		}
 		r, paths := film{frameRate: 10, relinking: true, paths: [][]sighting{path}}.readBack()
-		r.p.ends.flickerSeconds = 0
-		if r.complete(paths[0]); len(paths[0].detections) != want {
+		if r.trim(paths[0], nil); len(paths[0].detections) != want {
 			t.Errorf("a confidence of %g: want %d detections kept", confidence, want)
 		}
 	}

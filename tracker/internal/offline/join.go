@@ -19,10 +19,10 @@ type joinParameters struct {
 	earlierOdds, earlierSeconds float64
 }
 
-// join links each trajectory to a later one that continues it, best fit first, and returns what remains.
-func (r *Recorder) join(paths []*trajectory) []*trajectory {
-	r.prepareJoin(paths)
-	pairs, ranking := r.joinCandidates(paths)
+// join links each trajectory to a later one that continues it, best fit first, and returns what remains. The tracks that have lately ended take part.
+func (r *Recorder) join(open []*trajectory) (paths []*trajectory) {
+	all := r.withPasts(open)
+	pairs, ranking := r.joinCandidates(all)
 	order.Sort(ranking)
 	next, continues := map[*trajectory]*trajectory{}, map[*trajectory]bool{}
 	for _, entry := range ranking {
@@ -30,30 +30,43 @@ func (r *Recorder) join(paths []*trajectory) []*trajectory {
 			next[before], continues[after] = after, true
 		}
 	}
-	paths = slices.DeleteFunc(paths, func(path *trajectory) bool { return continues[path] })
-	for _, path := range paths {
-		for piece := next[path]; piece != nil; piece = next[piece] {
-			path.detections = append(path.detections, piece.detections...)
-			path.label.AddVotes(piece.label)
+	for _, path := range all {
+		if continues[path] {
+			continue
 		}
-		path.Class = path.label.VotedClass()
+		joined := &trajectory{track: path.track}
+		for piece := path; piece != nil; piece = next[piece] {
+			own := piece.detections[r.countBefore(piece.detections, r.open):]
+			for n, i := range own {
+				d := &r.video.detections[i]
+				d.joined, d.existence = n == 0 && piece != path, path.existence
+			}
+			joined.detections = append(joined.detections, own...)
+		}
+		if len(joined.detections) > 0 {
+			paths = append(paths, joined)
+		}
 	}
 	return paths
 }
 
-// prepareJoin notes which detections decide each trajectory's start, and that its own are no longer spare.
-func (r *Recorder) prepareJoin(paths []*trajectory) {
-	for _, path := range paths {
-		path.decisive = min(len(path.detections), r.p.join.endDetections)
-		for _, i := range path.detections {
-			*r.spare.At(i) = false
+// withPasts returns the open trajectories with their latest closed detections, and the tracks that have lately ended, ordered by their first frames.
+func (r *Recorder) withPasts(open []*trajectory) (all []*trajectory) {
+	for i := r.video.start(max(r.video.first(), r.open-r.framesIn(r.p.join.seconds))); i < r.video.start(r.open); i++ {
+		if t := r.tracks[i]; t != nil && r.end(t) == i && t.continued != r.readings {
+			all = append(all, &trajectory{detections: r.recent(t, r.p.join.endDetections), track: t, history: t.history})
 		}
 	}
+	for _, path := range open {
+		all = append(all, &trajectory{detections: append(r.recent(path.track, r.p.join.endDetections), path.detections...), track: path.track, history: path.history})
+	}
+	slices.SortStableFunc(all, func(a, b *trajectory) int { return r.first(a) - r.first(b) })
+	return all
 }
 
 // head returns the state at a trajectory's start, with time running backwards.
-func (r *Recorder) head(path *trajectory) rfs.Component {
-	backwards := slices.Clone(path.detections[:path.decisive])
+func (r *Recorder) head(detections []int32) rfs.Component {
+	backwards := slices.Clone(detections[:min(len(detections), r.p.join.endDetections)])
 	slices.Reverse(backwards)
 	return r.stateAfter(backwards, true)
 }
@@ -85,13 +98,18 @@ func (r *Recorder) stateAfter(detections []int32, backwards bool) rfs.Component 
 func (r *Recorder) joinCandidates(paths []*trajectory) (pairs [][2]*trajectory, ranking []order.Keyed) {
 	heads := make([]rfs.Component, len(paths))
 	for k, path := range paths {
-		heads[k] = r.head(path)
+		if path.track.frame == 0 {
+			heads[k] = r.head(path.detections)
+		}
 	}
 	for _, before := range paths {
 		state, frame := r.tail(before), r.last(before)
 		k, _ := slices.BinarySearchFunc(paths, frame+1, func(p *trajectory, first int) int { return r.first(p) - first })
 		for limit := frame + r.framesIn(r.p.join.seconds); k < len(paths) && r.first(paths[k]) <= limit; k++ {
 			after := paths[k]
+			if after.track.frame > 0 {
+				continue
+			}
 			for ; frame < r.first(after); frame++ {
 				r.stepForward(&state, frame+1)
 			}
@@ -110,7 +128,7 @@ func (r *Recorder) joinRatio(before, after *trajectory, predicted *rfs.Component
 		m.Value[axis], m.Noise[axis] = a.Value, m.Noise[axis]+a.Var.Value
 	}
 	ratio := r.ratio(predicted, m)
-	if ratio == 0 || before.label.Class != after.label.Class {
+	if ratio == 0 || before.class != after.class {
 		return 0
 	}
 	head = reversed(head)
@@ -132,15 +150,22 @@ func (r *Recorder) ratio(c *rfs.Component, m *rfs.Measurement) float64 {
 	return density * m.InverseClutter
 }
 
-// extendBack restores the weak detections that came before a track's birth.
-func (r *Recorder) extendBack(path *trajectory) {
-	state, patience, kind := r.head(path), 1+r.framesIn(r.p.join.earlierSeconds), r.video.kind(path.detections[0])
+// extendBack restores the weak detections that came before a track's birth, other than those that are taken. It adds them to those.
+func (r *Recorder) extendBack(path *trajectory, taken map[int32]bool) {
+	if r.video.detections[path.detections[0]].back > 0 {
+		return
+	}
+	decisive := 1 // The state at the start does not reach across a join.
+	for decisive < len(path.detections) && !r.video.detections[path.detections[decisive]].joined {
+		decisive++
+	}
+	state, patience, kind := r.head(path.detections[:decisive]), 1+r.framesIn(r.p.join.earlierSeconds), r.video.kind(path.detections[0])
 	var earlier []int32
-	for frame, seen := r.first(path)-1, r.first(path); frame >= max(1, seen-patience); frame-- {
+	for frame, seen := r.first(path)-1, r.first(path); frame >= max(r.video.first(), seen-patience); frame-- {
 		r.stepBack(&state, frame+1)
 		best, greatest, all := int32(-1), r.p.join.earlierOdds, r.video.in(frame)
 		for i := all.Start; i < all.End; i++ {
-			if !*r.spare.At(i) || r.video.kind(i) != kind {
+			if !r.video.detections[i].spare || taken[i] || r.video.kind(i) != kind {
 				continue
 			}
 			if ratio := r.ratio(&state, r.measurementOf(i)); ratio > greatest {
@@ -149,7 +174,7 @@ func (r *Recorder) extendBack(path *trajectory) {
 		}
 		if best >= 0 {
 			r.motion.Update(&state, r.measurementOf(best))
-			*r.spare.At(best), earlier, seen = false, append(earlier, best), frame
+			taken[best], earlier, seen = true, append(earlier, best), frame
 		}
 	}
 	if len(earlier) > 0 {

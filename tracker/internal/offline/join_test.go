@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/rfstrack/rfstrack/internal/branchless"
 	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
@@ -35,7 +36,7 @@ func TestJoin(t *testing.T) {
 func TestHeadAndTailAreFilteredFromTheOtherEnd(t *testing.T) {
 	// Two frames on, the variances are 5 and 2, so the gains are 5/6 and 2/6. Without the camera's 100, the way is 6.
 	r, paths := film{frameRate: 10, camera: map[int]rfs.Affine{3: shift(100)}, paths: [][]sighting{{seen(1, 0), seen(3, 106)}}}.readBack()
-	head, tail := r.head(paths[0]).Axes[0], r.tail(paths[0]).Axes[0]
+	head, tail := r.head(paths[0].detections).Axes[0], r.tail(paths[0]).Axes[0]
 	expect(t, "head and tail", []float64{head.Value, head.Rate, tail.Value, tail.Rate}, 1, -2, 105, 2)
 }
 
@@ -74,7 +75,7 @@ func TestJoinRatio(t *testing.T) {
 		"same way":             {func(m *meeting) { m.tail.Axes[0].Rate, m.head.Axes[0].Rate = 5, -5 }, 100},
 		// (1 + 10² / 2 / 5)⁻³
 		"turned back":   {func(m *meeting) { m.tail.Axes[0].Rate, m.head.Axes[0].Rate = 5, 5 }, 100.0 / 1331},
-		"other class":   {func(m *meeting) { m.after.label.Class = 1 }, 0},
+		"other class":   {func(m *meeting) { m.after.class = 1 }, 0},
 		"same looks":    {func(m *meeting) { m.before.embedding, m.after.embedding = load(1, 0), load(1, 0) }, 200},
 		"other looks":   {func(m *meeting) { m.before.embedding, m.after.embedding = load(1, 0), load(0, 1) }, 100 * (2 - math.Sqrt2)},
 		"unknown looks": {func(m *meeting) { m.before.embedding = load(1, 0) }, 100},
@@ -84,7 +85,7 @@ func TestJoinRatio(t *testing.T) {
 		"Gaussian": {func(m *meeting) { m.motion = straight() }, 100 / (4 * math.Pi * math.Pi * 9)},
 	} {
 		r, paths := film{frameRate: 10, paths: [][]sighting{{seen(1, 0)}, {seen(2, 0)}}}.readBack()
-		m := meeting{r, paths[0], paths[1], r.tail(paths[0]), r.head(paths[1])}
+		m := meeting{r, paths[0], paths[1], r.tail(paths[0]), r.head(paths[1].detections)}
 		c.change(&m)
 		expect(t, name, []float64{r.joinRatio(m.before, m.after, &m.tail, m.head)}, c.want)
 	}
@@ -102,12 +103,17 @@ func TestCandidatesAreJudgedWhereTheTailHasMovedOnTo(t *testing.T) {
 	expect(t, "ratios", got, 100.0/2, 100.0/4, 100.0/3)
 }
 
-func TestJoinedTrajectoriesPoolTheirVotes(t *testing.T) {
-	r, paths := film{frameRate: 10, paths: [][]sighting{{seen(1, 0)}, {seen(2, 0)}}}.readBack()
-	paths[0].label.AddVote(rfs.Vote{Class: 1, Weight: 1})
-	paths[1].label.AddVote(rfs.Vote{Class: 2, Weight: 2})
-	if paths = r.join(paths); len(paths) != 1 || paths[0].Class != 2 {
-		t.Errorf("%d paths, the first of class %d", len(paths), paths[0].Class)
+func TestAJoinReachesIntoClosedFrames(t *testing.T) {
+	// A window closes between the two trajectories.
+	closed := own(false).window.boxes * 7 / 8
+	f := film{frameRate: 10, frames: 2 * closed, paths: make([][]sighting, 2)}
+	for frame := 1; frame <= f.frames; frame++ {
+		if k := branchless.OneIf(frame > closed); frame < closed-5 || frame > closed+5 {
+			f.paths[k] = append(f.paths[k], seen(frame, 0))
+		}
+	}
+	if result, rows := finish(t, f.record()); len(result.Objects) != 1 || len(rows) != f.frames {
+		t.Errorf("%d objects, and %d rows", len(result.Objects), len(rows))
 	}
 }
 
@@ -135,9 +141,10 @@ func TestExtendBack(t *testing.T) {
 		"camera":       {10, []sighting{seen(9, 0), seen(9, -40), seen(9, 40)}, map[int]rfs.Affine{10: shift(40)}, "[9:-40 10:0]"},
 	} {
 		r, paths := film{frameRate: c.frameRate, camera: c.camera, spare: c.spare, paths: [][]sighting{{taken}, {seen(10, 0)}, {seen(10, 0)}}}.readBack()
-		r.extendBack(paths[1])
+		extended := map[int32]bool{}
+		r.extendBack(paths[1], extended)
 		expectPaths(t, name, r, paths[1:2], c.want)
-		if r.extendBack(paths[2]); paths[2].detections[0] == paths[1].detections[0] {
+		if r.extendBack(paths[2], extended); paths[2].detections[0] == paths[1].detections[0] {
 			t.Errorf("%s: another path took the detection too", name)
 		}
 	}

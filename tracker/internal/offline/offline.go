@@ -1,65 +1,18 @@
-// Package offline revises the filter's tracks once the whole video has been seen.
+// Package offline revises the filter's tracks with what came after them.
+//
+// The latest frames are open: their links may still change. Older ones are closed, and then forgotten. Under a
+// delay, a frame's rows are made as it closes. Otherwise closed frames go to an archive, which is read twice once the
+// video has ended, a segment at a time: to decide who is who, and to make the rows.
 package offline
 
 import (
-	"cmp"
-	"slices"
-
-	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/internal/linking"
-	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
-	"github.com/rfstrack/rfstrack/tracker/internal/identity"
 	"github.com/rfstrack/rfstrack/tracker/internal/model/motion"
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
 	"github.com/rfstrack/rfstrack/tracker/internal/relink"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
-
-// history is what the filter last believed of a label.
-type history struct {
-	// label and embedding are only for joining. Relinking keeps just the existence, as a label is as large as ten boxes.
-	label     *rfs.Label
-	embedding *embedding.Vector
-	existence float64
-	// latest is the observation that the label had when it was last reported, in the frame reported.
-	latest   *rfs.Observation
-	reported int
-}
-
-// trajectory is the path of one object.
-type trajectory struct {
-	Object
-	// detections are indices into the video, in order of time.
-	detections []int32
-	// decisive is how many of them decide the state at its start. They never reach across a join. It is only for joining.
-	decisive int
-	// hintedOnly is whether it would have been dropped without hints.
-	hintedOnly bool
-	// history is nil once trajectories have been linked anew.
-	*history
-}
-
-// Object is what all rows of a trajectory share.
-type Object struct {
-	// ID is left to the caller.
-	ID, Class int
-	// Existence is the greatest existence probability that a label with any of its detections reached.
-	Existence float64
-	// Name is the one that hints give it, if any.
-	Name string
-}
-
-// Result is what a video's detections have become.
-type Result struct {
-	Rows      Rows
-	Doubts    []Doubt
-	Questions []Question
-	// Overruled has the places of the hints that do not hold.
-	Overruled []int
-	// Brief counts the detections that were left out as flickers, and Surplus those left out as more than the known number of objects.
-	Brief, Surplus int
-}
 
 // Frame is what the filter made of a frame.
 type Frame struct {
@@ -69,182 +22,110 @@ type Frame struct {
 	// Associated is nil if the detector skipped the frame.
 	Associated *rfs.Associated
 	Estimates  []rfs.Estimate
+	// Density is the filter's, whose components lose their oldest observations.
+	Density *rfs.Density
 	// Numbers has the caller's number of each detection, and Ignored the hinted ones that the filter did not look at.
 	Numbers []int
 	Ignored []rfs.Measurement
 }
 
-// Recorder keeps what it needs of every frame, and in the end turns that into trajectories.
+// Recorder takes what it needs of every frame, and turns that into trajectories.
 type Recorder struct {
 	// Objects is the most individuals, or 0.
 	Objects int
+	// Delay is the age in seconds at which a frame is final, or 0 to wait for the video's end.
+	Delay float64
 	// Collect is nil unless the model of links is being fitted.
 	Collect func(linking.Example)
 
 	motion     motion.Model
 	appearance rfs.Appearance
 	p          Parameters
-	// now is the latest frame.
-	now   rfs.Context
-	video video
-	// numbers has the caller's number of each detection.
-	numbers buffer.List[int32]
-	hints   hints
-	// returns has the detections with which an individual comes back. The gaps before them are not filled.
-	returns map[int32]bool
-	// spare marks the detections that no reported track claimed, and that no trajectory has taken since. It is only for joining.
-	spare buffer.List[bool]
-	// histories are in the order of the labels' ids, which the recorder gives out.
-	histories []*history
-
-	// frameRate is the mean of the video, once it has ended.
+	// now is the latest frame, and latest its entry.
+	now    rfs.Context
+	latest frameEntry
+	// frameRate is the mean so far, and uneven whether any step has had another length than the filter's period.
 	frameRate float64
+	uneven    bool
+	// video has the latest frames, and after the end a segment of the archive.
+	video video
+	linker
+	late    late
+	archive *archive
+	hints   hints
+	// solved has the segments' latest solutions if the recorder is a replay.
+	solved *[]*solvedSegment
+
 	// scratch and back keep what the motion model is handed off the heap.
 	scratch rfs.Measurement
 	back    rfs.Affine
 }
 
-// NewRecorder takes the filter's own models, so that it uses all that they have learnt by the end.
+// NewRecorder takes the filter's own models, so that it uses all that they have learnt.
 func NewRecorder(m motion.Model, a rfs.Appearance, p *Parameters) *Recorder {
-	return &Recorder{motion: m, appearance: a, p: *p, video: video{exact: p.join != nil}}
+	return &Recorder{motion: m, appearance: a, p: *p, linker: linker{open: 1}, archive: &archive{}}
 }
 
-// Record notes the history of each label that the filter reports now.
-// A later frame's history replaces an earlier one's, and so revises the past.
+// Record takes the next frame, and closes those that are due.
 func (r *Recorder) Record(now *rfs.Context, frame *Frame) {
-	r.now, r.video.exact = *now, r.video.exact || now.Shape != geom.Upright
-	if frame.Associated == nil {
-		r.video.endFrame(frame.Seconds, frame.Camera, true)
-		return
-	}
-	for j, claim := range frame.Associated.Claims {
-		m := &frame.Associated.Measurements[j]
-		if now.Shape == geom.Point {
-			r.video.pointSize = m.Box.Width
-		}
-		r.add(m, int32(frame.Numbers[m.Detection-1]), claim.Reported < numeric.Likely)
-	}
-	for j := range frame.Ignored {
-		r.add(&frame.Ignored[j], int32(frame.Numbers[frame.Ignored[j].Detection-1]), false)
-	}
-	r.video.endFrame(frame.Seconds, frame.Camera, false)
-	for _, e := range frame.Estimates {
-		if e.Label.ID == 0 {
-			r.histories = append(r.histories, &history{})
-			e.Label.ID = len(r.histories)
-		}
-		h := r.histories[e.Label.ID-1]
-		h.latest, h.reported, h.existence = e.Label.Last.Observations, now.Frame, e.Label.Peak
-		if r.p.join == nil {
-			continue
-		}
-		if h.label = e.Label; e.Label.Embedding != nil {
-			h.embedding = h.embedding.CopyOf(e.Label.Embedding)
-		}
+	r.add(now, frame)
+	if r.Delay > 0 {
+		r.closeLate(frame.Density)
+	} else if r.isFull(r.video.last()) {
+		until := r.video.last() + 1 - max(1, len(r.video.frames)/8)
+		r.closeToArchive(until)
+		r.forget(until, frame.Density)
 	}
 }
 
-func (r *Recorder) add(m *rfs.Measurement, number int32, spare bool) {
-	if r.p.join != nil {
-		r.spare.Add(spare)
-	} else if m.Embedding != nil {
-		r.video.sketches.Set(r.video.entries.Len(), relink.NewSketch(m.Embedding.Values()))
-	}
-	if r.numbers.Add(number); r.Hinted(number) {
-		if r.hints.index[number] != identity.None {
-			r.hints.repeated[number] = true
-		}
-		r.hints.index[number] = r.video.entries.Len()
-	}
-	r.video.addDetection(m)
-}
-
-// Finish decides the trajectories. The doubts are in no particular order.
-func (r *Recorder) Finish() (*Result, *HintError) {
-	r.frameRate = r.meanFrameRate()
-	return r.revise(r.readBack())
-}
-
-// revise takes the trajectories as the filter left them.
-func (r *Recorder) revise(paths []*trajectory) (*Result, *HintError) {
-	if err := r.hints.resolve(); err != nil {
-		return nil, err
-	}
-	groups, err := r.groups()
-	if err != nil {
-		return nil, err
-	}
-	if r.p.join != nil {
-		paths = r.join(paths)
-	}
-	paths = append(paths, r.untaken(paths)...)
-	links := newLinks(r.video.entries.Len(), paths)
-	found := r.relink(links)
-	if r.p.join == nil {
-		paths = r.assemble(links.follow(), links, paths)
-	}
-	result := &Result{}
-	for _, path := range paths {
-		if len(r.hints.falses) > 0 {
-			path.detections = slices.DeleteFunc(path.detections, func(i int32) bool { return slices.Contains(r.hints.falses, *r.numbers.At(i)) })
-		}
-		if len(path.detections) > 0 {
-			result.Brief += r.complete(path)
-		}
-	}
-	links.note(paths)
-	if paths, err = r.identify(paths, links, found, groups, result); err != nil {
-		return nil, err
-	}
-	result.Rows = r.rows(paths)
-	return result, nil
-}
-
-// meanFrameRate counts a frame as at most a second, as the filter's models do.
-func (r *Recorder) meanFrameRate() float64 {
-	total, even := 0.0, true
-	for frame := 1; frame <= r.video.length(); frame++ {
-		seconds := r.video.secondsBefore(frame)
-		total, even = total+seconds, even && seconds == 1/r.now.FrameRate
-	}
-	if even {
-		return max(1, r.now.FrameRate) // A mean of equal steps could be off by a rounding, and a window by a frame.
-	}
-	return max(1, float64(r.video.length())/total)
-}
-
-// readBack turns the histories into trajectories, ordered by their first frames. A detection that two labels claim goes to the one reported later.
-func (r *Recorder) readBack() (paths []*trajectory) {
-	slices.SortStableFunc(r.histories, func(a, b *history) int { return cmp.Compare(b.reported, a.reported) })
-	taken := make([]bool, r.video.entries.Len())
-	var found []int32
-	for _, h := range r.histories {
-		found = found[:0]
-		for s := h.latest; s != nil; s = s.Previous {
-			if i := r.video.in(int(s.Frame)).Start + s.Index; !taken[i] {
-				taken[i], found = true, append(found, i)
+func (r *Recorder) add(now *rfs.Context, frame *Frame) {
+	// A weak detection that no track takes costs about a quarter of the memory.
+	const spareShare = 4
+	r.now = *now
+	boxes := 0
+	if frame.Associated != nil {
+		for j, claim := range frame.Associated.Claims {
+			m := &frame.Associated.Measurements[j]
+			if now.Shape == geom.Point {
+				r.video.pointSize = m.Box.Width
+			}
+			if r.video.add(m, int32(frame.Numbers[m.Detection-1]), claim.Reported < numeric.Likely); m.Embedding != nil && r.p.join == nil {
+				r.video.sketch(relink.NewSketch(m.Embedding.Values()))
 			}
 		}
-		slices.Reverse(found)
-		// The paper's first births see their own frame again.
-		found = slices.CompactFunc(found, func(a, b int32) bool { return r.video.frameOf(a) == r.video.frameOf(b) })
-		if len(found) > 0 {
-			object := Object{Existence: h.existence}
-			if h.label != nil {
-				object = Object{Class: h.label.VotedClass(), Existence: h.label.Peak}
-			}
-			paths = append(paths, &trajectory{Object: object, detections: slices.Clone(found), history: h})
+		for j := range frame.Ignored {
+			r.video.add(&frame.Ignored[j], int32(frame.Numbers[frame.Ignored[j].Detection-1]), false)
 		}
-		if h.latest = nil; h.label != nil { // This frees the observations.
-			h.label.Last.Observations = nil
-		}
+		boxes = max(r.noteHistories(frame.Estimates), len(frame.Associated.Claims)/spareShare)
 	}
-	r.histories = nil
-	slices.SortStableFunc(paths, func(a, b *trajectory) int { return r.first(a) - r.first(b) })
-	return paths
+	r.latest = frameEntry{
+		seconds: frame.Seconds, time: r.latest.time + frame.Seconds, end: r.video.before.detections + len(r.video.detections), size: r.latest.size + max(1, boxes),
+		camera: frame.Camera, moved: frame.Camera != rfs.Identity(), skipped: frame.Associated == nil,
+	}
+	r.video.frames = append(r.video.frames, r.latest)
+	// A frame counts as at most a second, as in the filter's models. A mean of equal steps could be off by a rounding.
+	if r.frameRate, r.uneven = max(1, now.FrameRate), r.uneven || frame.Seconds != 1/now.FrameRate; r.uneven {
+		r.frameRate = max(1, float64(now.Frame)/r.latest.time)
+	}
 }
 
-func (r *Recorder) first(p *trajectory) int { return r.video.frameOf(p.detections[0]) }
-func (r *Recorder) last(p *trajectory) int  { return r.video.frameOf(p.detections[len(p.detections)-1]) }
+// End closes the frames that are still open.
+func (r *Recorder) End() {
+	switch until := r.now.Frame + 1; {
+	case r.open == until:
+	case r.Delay > 0:
+		r.closeToRows(until)
+	default:
+		r.closeToArchive(until)
+	}
+	r.endLinking()
+}
+
+// Close removes the archive, unless the recorder is a replay.
+func (r *Recorder) Close() {
+	if r.solved == nil {
+		r.archive.close()
+	}
+}
 
 func (r *Recorder) framesIn(seconds float64) int { return int(seconds * r.frameRate) }

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/tracker/internal/embedding"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
@@ -24,13 +23,13 @@ func report(r *Recorder, labels ...*rfs.Label) {
 // historyOf links pairs of a frame and an index in it, and returns the last.
 func historyOf(places ...[2]int32) (latest *rfs.Observation) {
 	for _, p := range places {
-		latest = &rfs.Observation{Previous: latest, Frame: p[0], Index: p[1]}
+		latest = &rfs.Observation{Previous: latest, Frame: int(p[0]), Index: p[1]}
 	}
 	return latest
 }
 
 func TestRecordCopiesEmbeddings(t *testing.T) {
-	r, l := film{frameRate: 10}.record(), &rfs.Label{Embedding: &embedding.Vector{Samples: 3}}
+	r, l := film{frameRate: 10}.record(), &rfs.Label{Embedding: &embedding.Vector{Samples: 3}, Last: rfs.Component{Observations: historyOf([2]int32{1, 0})}}
 	report(r, l)
 	l.Embedding.Samples, l.Embedding = 9, nil // The pool has reused it.
 	if report(r, l); len(r.histories) != 1 || r.histories[0].embedding.Samples != 3 {
@@ -49,24 +48,22 @@ func TestReadBackTakesTheLatestHistory(t *testing.T) {
 	early.Last.Observations = nil // No longer reported, so not read.
 	report(r, late)
 	paths := r.readBack()
-	r.prepareJoin(paths)
 	expectPaths(t, "paths", r, paths, "[1:0 3:0] [2:5 4:5 5:6]")
-	if paths[1].Object != (Object{Class: 3, Existence: 0.75}) || *r.spare.At(1) || !*r.spare.At(2) {
-		t.Errorf("got %+v, and the wrong detections may be spare", paths[1].Object)
+	if paths[1].class != 3 || r.video.detections[1].existence != 0.75 {
+		t.Errorf("got %+v", paths[1].history)
 	}
 }
 
 func TestFinishTakesEveryStep(t *testing.T) {
 	first, second, other, flicker := pathOf(seen(2, 0), seen(3, 0)), pathOf(seen(6, 0)), pathOf(seen(3, 500), seen(4, 500)), pathOf(seen(3, 900))
 	r := film{frameRate: 8, paths: [][]sighting{second, other, flicker, first}, spare: []sighting{seen(1, 0)}}.record()
-	result, _ := r.Finish()
-	rows := collect(result.Rows)
-	if !slices.IsSortedFunc(rows, func(a, b Row) int { return a.Frame - b.Frame }) {
+	_, rows := finish(t, r)
+	if !slices.IsSortedFunc(rows, func(a, b framed) int { return a.Frame - b.Frame }) {
 		t.Errorf("the rows are out of order: %v", rows)
 	}
-	of := map[bool][]Row{}
+	of := map[bool][]framed{}
 	for _, row := range rows {
-		of[row.Object == rows[0].Object] = append(of[row.Object == rows[0].Object], row)
+		of[row.Path == rows[0].Path] = append(of[row.Path == rows[0].Path], row)
 	}
 	expectRows(t, "extended, joined and bridged", of[true], map[int]float64{1: 0, 2: 0, 3: 0, 4: 0, 5: 0, 6: 0})
 	expectRows(t, "other", of[false], map[int]float64{3: 500, 4: 500})
@@ -78,7 +75,7 @@ func TestFinishTakesEveryStep(t *testing.T) {
 func TestSkippedFrameLeavesOnlyItsTimeAndCamera(t *testing.T) {
 	r := NewRecorder(straight(), nil, own(false))
 	r.Record(&rfs.Context{Frame: 1}, &Frame{Seconds: 0.5, Camera: shift(5), Estimates: []rfs.Estimate{{Label: &rfs.Label{}}}})
-	if r.video.secondsBefore(1) != 0.5 || *r.video.camera(1) != shift(5) || !r.video.frames.At(0).skipped || len(r.histories) != 0 || r.now.Frame != 1 {
+	if r.video.secondsBefore(1) != 0.5 || *r.video.camera(1) != shift(5) || !r.video.frames[0].skipped || len(r.histories) != 0 || r.now.Frame != 1 {
 		t.Errorf("got %+v", r)
 	}
 }
@@ -93,7 +90,7 @@ func TestFrameRateIsTheMeanOfTheVideo(t *testing.T) {
 		for i, seconds := range c.seconds {
 			r.Record(&rfs.Context{Frame: i + 1, FrameRate: c.given}, &Frame{Seconds: seconds, Camera: rfs.Identity()})
 		}
-		if _, err := r.Finish(); err != nil || r.frameRate != c.want {
+		if r.frameRate != c.want {
 			t.Errorf("%+v: got %v", c, r.frameRate)
 		}
 	}
@@ -115,44 +112,19 @@ func TestRelinkingRecorderKeepsTheConfidentPart(t *testing.T) {
 			}
 		}
 		r := film{frameRate: 40, relinking: c.relinking, paths: [][]sighting{all}}.record()
-		if result, _ := r.Finish(); len(collect(result.Rows)) != c.rows || result.Brief != c.brief {
-			t.Errorf("%+v: got %d rows, and %d brief detections", c, len(collect(result.Rows)), result.Brief)
+		if result, rows := finish(t, r); len(rows) != c.rows || result.Brief != c.brief {
+			t.Errorf("%+v: got %d rows, and %d brief detections", c, len(rows), result.Brief)
 		}
 	}
 }
 
-func TestVideoKeepsBoxesFarFromTheOrigin(t *testing.T) {
-	var spare []sighting
-	for i := range 2*buffer.ChunkLength + 1 {
-		s := seen(1+i/20, 5e8+float64(i)+0.25)
-		s.Confidence, s.Score, s.Crowding = 0.75, 0.5, 0.25
-		spare = append(spare, s)
+func TestAnObjectHasItsDetectionsVotesAndExistence(t *testing.T) {
+	var path []sighting
+	for frame, vote := range []rfs.Vote{{Class: 7, Weight: 0.7}, {Class: 7, Weight: 0.7}, {Class: 7, Weight: 0.7}, {Class: 9, Weight: 1}, {Class: 9, Weight: 1}, {Class: 8, Weight: 1}} {
+		path = append(path, seen(frame+1, 0))
+		path[frame].Score, path[frame].Vote = vote.Weight, vote
 	}
-	for _, relinking := range []bool{false, true} {
-		r := film{frameRate: 10, relinking: relinking, spare: spare}.record()
-		for i, s := range spare {
-			if m := r.measurementOf(int32(i)); m.Box != s.Box || m.Confidence != 0.75 || m.Score != 0.5 || m.Crowding != 0.25 || r.video.frameOf(int32(i)) != s.frame {
-				t.Fatalf("detection %d: got %+v", i, m)
-			}
-		}
-	}
-}
-
-func TestRelinkingRecorderKeepsOnlyALabelsExistence(t *testing.T) {
-	r, l := film{frameRate: 10, relinking: true, spare: []sighting{seen(1, 0)}}.record(), &rfs.Label{Peak: 0.75}
-	l.Last.Observations = historyOf([2]int32{1, 0})
-	report(r, l)
-	if path := r.readBack()[0]; path.Existence != 0.75 || path.label != nil {
-		t.Errorf("got %+v with the label %+v", path.Object, path.label)
-	}
-}
-
-func TestOnlyARelinkingRecorderRoundsBoxes(t *testing.T) {
-	s := seen(1, 0)
-	s.Box.Width = 100.1
-	for _, relinking := range []bool{false, true} {
-		if r := (film{frameRate: 10, relinking: relinking, spare: []sighting{s}}).record(); (r.measurementOf(0).Box != s.Box) != relinking {
-			t.Errorf("relinking is %v, and the box %+v", relinking, r.measurementOf(0).Box)
-		}
+	if result, _ := finish(t, film{frameRate: 10, relinking: true, paths: [][]sighting{path}}.record()); !slices.Equal(result.Objects, []Object{{Class: 7, Existence: 0.75}}) {
+		t.Errorf("got %+v", result.Objects)
 	}
 }

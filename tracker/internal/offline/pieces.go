@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/tracker/internal/identity"
 	"github.com/rfstrack/rfstrack/tracker/internal/relink"
+	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
 type pieceParameters struct {
@@ -18,38 +18,36 @@ type pieceParameters struct {
 	hintWeight float64
 }
 
-// pieces are the trajectories, cut wherever they might pass to another object.
+// pieces are a segment's trajectories, cut wherever they might pass to another object.
 type pieces struct {
-	*Recorder
-	found *findings
-	all   []identity.Piece
+	*identities
+	// decided are the detections that the segment decides. Those before them are in no piece.
+	decided rfs.Span
+	paths   []*trajectory
+	// pasts has the detection of an earlier segment that each path goes on from, or nil. pathOf has the path of each detection, or None.
+	pasts  []*int32
+	pathOf []int32
+
+	problem identity.Problem
 	// detections has those of each piece, and of the piece of each detection, or None.
 	detections [][]int32
 	of         []int32
 	// exposure has the least of each detection and those around it, since a box that hides another often stands alone.
 	exposure []float32
-	// times has that of each frame, on the models' clock.
-	times []float64
 }
 
-// cut makes the pieces of the kept trajectories.
-func (r *Recorder) cut(paths []*trajectory, l links, found *findings, implied []hint) *pieces {
-	p := &pieces{Recorder: r, found: found, times: make([]float64, r.video.length()+1)}
-	for frame := 1; frame < len(p.times); frame++ {
-		p.times[frame] = p.times[frame-1] + r.video.secondsBefore(frame)*r.now.Pace()
-	}
-	rivals := p.rivals(paths, l)
-	found.contests = buffer.List[relink.Contest]{}
-	cuts := make([][2]bool, r.video.entries.Len())
+// cut makes the problem.
+func (p *pieces) cut(contests []relink.Contest, hints []hint) {
+	rivals, cuts := p.rivals(contests), make([][2]bool, len(p.pathOf))
 	for _, rival := range rivals {
 		cuts[rival.From][relink.Later], cuts[rival.To][relink.Earlier] = true, true
 	}
 	contested := slices.Clone(cuts)
-	implied = p.cutForHints(cuts, l, implied)
+	hints = p.cutForHints(cuts, hints)
 	p.exposure = make([]float32, len(cuts))
-	for _, path := range paths {
+	for _, path := range p.paths {
 		p.findExposure(path.detections)
-		for rest := path.detections; len(rest) > 0; {
+		for rest := p.from(path.detections, p.decided.Start); len(rest) > 0; {
 			n := 1
 			for n < len(rest) && !cuts[rest[n-1]][relink.Later] && !cuts[rest[n]][relink.Earlier] && p.adjoin(rest[n-1], rest[n]) {
 				n++
@@ -58,35 +56,44 @@ func (r *Recorder) cut(paths []*trajectory, l links, found *findings, implied []
 		}
 	}
 	slices.SortFunc(p.detections, func(a, b []int32) int { return cmp.Compare(a[0], b[0]) })
-	p.all, p.of = make([]identity.Piece, len(p.detections)), slices.Repeat([]int32{identity.None}, len(cuts))
+	p.problem = identity.Problem{Pieces: make([]identity.Piece, len(p.detections)), Continuations: map[int32][]identity.Link{}}
+	p.of = slices.Repeat([]int32{identity.None}, len(cuts))
 	for k, detections := range p.detections {
-		p.describe(&p.all[k], detections)
+		if p.describe(&p.problem.Pieces[k], detections); detections[0] < p.decided.End {
+			p.problem.Decided++
+		}
 		for _, i := range detections {
 			p.of[i] = int32(k)
 		}
 	}
-	for _, path := range paths {
-		for n := 1; n < len(path.detections); n++ {
-			a, b := path.detections[n-1], path.detections[n]
-			if p.of[a] == p.of[b] {
-				continue
+	for k, path := range p.paths {
+		own := p.from(path.detections, p.decided.Start)
+		if past := p.pasts[k]; past != nil && len(own) > 0 {
+			p.link(*past, own[0], p.keptGain(*past, own[0], contested), true)
+		}
+		for n := 1; n < len(own); n++ {
+			if a, b := own[n-1], own[n]; p.of[a] != p.of[b] {
+				p.link(a, b, p.keptGain(a, b, contested), true)
 			}
-			// From one frame to the next the filter knows more, such as bounces, so only a rival overrules it there.
-			gain := found.of[b].Gain
-			if p.successive(a, b) && (contested[a][relink.Later] || contested[b][relink.Earlier]) {
-				gain = max(gain, 0)
-			} else if p.successive(a, b) {
-				gain = max(gain, sureGain)
-			}
-			p.link(a, b, gain, true)
 		}
 	}
 	for _, rival := range rivals {
 		p.link(rival.From, rival.To, rival.Gain, false)
 	}
-	p.weigh(implied)
-	found.of, p.exposure = nil, nil // They take more memory than the detections themselves.
-	return p
+	p.weigh(hints)
+}
+
+// keptGain returns that of a trajectory's own link.
+func (p *pieces) keptGain(a, b int32, contested [][2]bool) float32 {
+	// From one frame to the next the filter knows more, such as bounces, so only a rival overrules it there.
+	switch gain := p.video.detections[b].Gain; {
+	case a < 0 || !p.successive(a, b):
+		return gain
+	case contested[a][relink.Later] || contested[b][relink.Earlier]:
+		return max(gain, 0)
+	default:
+		return max(gain, sureGain)
+	}
 }
 
 func (p *pieces) findExposure(detections []int32) {
@@ -94,36 +101,46 @@ func (p *pieces) findExposure(detections []int32) {
 	for n, i := range detections {
 		p.exposure[i] = 1
 		for _, other := range detections[max(0, n-around):min(len(detections), n+around+1)] {
-			p.exposure[i] = min(p.exposure[i], p.found.of[other].Exposure)
+			p.exposure[i] = min(p.exposure[i], p.video.detections[other].Exposure)
 		}
 	}
 }
 
-func (p *pieces) timeOf(i int32) float64 { return p.times[p.video.frameOf(i)] }
+// timeOf is on the models' clock.
+func (p *pieces) timeOf(i int32) float64 {
+	return p.video.frame(p.video.frameOf(i)).time * p.now.Pace()
+}
 
 // adjoin reports whether two successive detections of a trajectory are near enough in time for one piece.
 func (p *pieces) adjoin(a, b int32) bool {
 	from, to := p.timeOf(a), p.timeOf(b)
-	return int(from/p.p.pieces.longestSeconds) == int(to/p.p.pieces.longestSeconds) && (to-from < p.p.pieces.contestSeconds || p.successive(a, b))
+	return (a < p.decided.End) == (b < p.decided.End) && int(from/p.p.pieces.longestSeconds) == int(to/p.p.pieces.longestSeconds) &&
+		(to-from < p.p.pieces.contestSeconds || p.successive(a, b))
 }
 
 // successive reports whether the detector saw no frame between two detections.
 func (p *pieces) successive(a, b int32) bool {
 	frame := p.video.frameOf(a)
-	for p.video.frames.At(int32(frame)).skipped {
+	for p.video.frame(frame + 1).skipped {
 		frame++
 	}
 	return frame+1 == p.video.frameOf(b)
 }
 
 // rivals returns the links of the narrowest contests. An end that has been cut off is replaced by the trajectory's new end.
-func (p *pieces) rivals(paths []*trajectory, l links) (rivals []relink.Rival) {
+func (p *pieces) rivals(contests []relink.Contest) (rivals []relink.Rival) {
 	type encounter struct{ a, b, time int32 }
 	narrowest, best := map[encounter]int{}, []*relink.Contest(nil)
-	for k := range p.found.contests.Len() {
-		c := p.found.contests.At(k)
-		a, b := l.path[c.Links[0].From], l.path[c.Links[0].To]
-		if a == b || len(paths[a].detections) == 0 || len(paths[b].detections) == 0 {
+	kept := func(i int32) []int32 {
+		if p.pathOf[i] == identity.None {
+			return nil
+		}
+		return p.paths[p.pathOf[i]].detections
+	}
+	for k := range contests {
+		c := &contests[k]
+		a, b := p.pathOf[c.Links[0].From], p.pathOf[c.Links[0].To]
+		if a == b || len(kept(c.Links[0].From)) == 0 || len(kept(c.Links[0].To)) == 0 {
 			continue
 		}
 		key := encounter{min(a, b), max(a, b), int32(p.timeOf(c.Links[0].To) / p.p.pieces.contestSeconds)}
@@ -138,7 +155,7 @@ func (p *pieces) rivals(paths []*trajectory, l links) (rivals []relink.Rival) {
 			if rival.From == relink.None {
 				continue
 			}
-			before, after := paths[l.path[rival.From]].detections, paths[l.path[rival.To]].detections
+			before, after := kept(rival.From), kept(rival.To)
 			if len(before) > 0 && len(after) > 0 && rival.From >= before[0] && rival.To <= after[len(after)-1] {
 				rival.From, rival.To = min(rival.From, before[len(before)-1]), max(rival.To, after[0])
 				rivals = append(rivals, rival)
@@ -148,35 +165,47 @@ func (p *pieces) rivals(paths []*trajectory, l links) (rivals []relink.Rival) {
 	return rivals
 }
 
+// link leads from a piece, or from the end of an earlier individual, to a piece.
 func (p *pieces) link(from, to int32, gain float32, kept bool) {
-	a, b := p.of[from], p.of[to]
-	if a != b && !slices.ContainsFunc(p.all[a].Links, func(l identity.Link) bool { return l.To == b }) {
-		p.all[a].Links = append(p.all[a].Links, identity.Link{To: b, Kept: kept, Gain: gain})
+	link := identity.Link{To: p.of[to], Kept: kept, Gain: gain}
+	add := func(links []identity.Link) []identity.Link {
+		if slices.ContainsFunc(links, func(l identity.Link) bool { return l.To == link.To }) {
+			return links
+		}
+		return append(links, link)
+	}
+	if from < p.decided.Start {
+		if individual, ends := p.endsIn[p.place(from)]; ends {
+			p.problem.Continuations[individual] = add(p.problem.Continuations[individual])
+		}
+	} else if p.of[from] != link.To {
+		piece := &p.problem.Pieces[p.of[from]]
+		piece.Links = add(piece.Links)
 	}
 }
 
 func (p *pieces) describe(piece *identity.Piece, detections []int32) {
 	*piece = identity.Piece{First: p.end(detections[0]), Last: p.end(detections[len(detections)-1]), Kind: p.video.kind(detections[0]), Boxes: int32(len(detections))}
-	period := float32(p.times[len(p.times)-1] / float64(len(p.times)-1))
+	period := float32(p.latest.time * p.now.Pace() / float64(p.now.Frame))
 	for n, i := range detections {
-		d := &p.found.of[i]
+		d := &p.video.detections[i]
 		piece.Height, piece.HeightWeight = piece.Height+period*d.HeightWeight*d.RelativeHeight, piece.HeightWeight+period*d.HeightWeight
 		// A detection in the middle of its piece is the least likely to show a neighbour.
 		inside := float32(min(n, len(detections)-1-n))
-		if clarity := (0.4 + 0.6*p.exposure[i]) * float32(p.video.detection(i).confidence) * (1 - 0.3/(1+inside)); clarity > piece.Clarity {
-			piece.Clarity, piece.Clearest = clarity, i
+		if clarity := (0.4 + 0.6*p.exposure[i]) * float32(d.confidence) * (1 - 0.3/(1+inside)); clarity > piece.Clarity {
+			piece.Clarity, piece.Clearest = clarity, p.place(i)
 		}
-		if sketch := p.video.sketches.Get(i); sketch != (relink.Sketch{}) {
+		if int(i) < len(p.video.sketches) && p.video.sketches[i] != (relink.Sketch{}) {
 			piece.Embedding = cmp.Or(piece.Embedding, &identity.Embedding{})
 			weight := period * d.Clarity
-			sketch.AddTo(piece.Embedding.Sum[:], weight)
+			p.video.sketches[i].AddTo(piece.Embedding.Sum[:], weight)
 			piece.Embedding.Weight += weight
 		}
 	}
 }
 
 func (p *pieces) end(i int32) identity.End {
-	d, found := p.video.detection(i), &p.found.of[i]
-	x, y := geom.Centre(d.box)
-	return identity.End{Frame: d.frame, Score: d.score, AtEdge: found.AtEdge, Time: p.timeOf(i), X: x, Y: y, Size: math.Sqrt(geom.Area(d.box))}
+	d, box := &p.video.detections[i], p.video.box(i)
+	x, y := geom.Centre(box)
+	return identity.End{Frame: int32(d.frame), Score: d.score, AtEdge: d.AtEdge, Time: p.timeOf(i), X: x, Y: y, Size: math.Sqrt(geom.Area(box))}
 }

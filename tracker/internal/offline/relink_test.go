@@ -2,9 +2,10 @@ package offline
 
 import (
 	"math"
+	"slices"
 	"testing"
 
-	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
+	"github.com/rfstrack/rfstrack/internal/branchless"
 )
 
 // swinging has two objects that cross in the frames 50, 150, 250 and so on. The filter takes each crossing for a bounce.
@@ -20,36 +21,46 @@ func swinging(frames int) film {
 
 func swingOf(frame int) float64 { return 200 * math.Cos(math.Pi*float64(frame)/100) }
 
-func TestEverySwapIsUndoneAcrossWindows(t *testing.T) {
-	frames := own(true).window.boxes + 500 // That takes three windows.
+// swapped counts the rows that are not of the object with which their trajectory began.
+func swapped(rows []framed) (wrong int) {
+	side := map[int32]float64{}
+	for _, row := range rows {
+		if side[row.Path] == 0 {
+			side[row.Path] = math.Copysign(1, row.x()*swingOf(row.Frame))
+		}
+		if math.Abs(row.x()-side[row.Path]*swingOf(row.Frame)) > 150 {
+			wrong++
+		}
+	}
+	return wrong
+}
+
+// stiff makes a recorder's rows follow the detections.
+func stiff(r *Recorder) { r.motion = following{r.motion} }
+
+func TestEverySwapIsUndoneAcrossWindowsAndSegments(t *testing.T) {
+	const frames = 3500 // That takes five windows and three segments.
 	for _, relinking := range []bool{true, false} {
 		f := swinging(frames)
 		f.relinking = relinking
-		r, paths := f.readBack()
-		l := newLinks(r.video.entries.Len(), paths)
-		contests := &r.relink(l).contests
-		paths = r.assemble(l.follow(), l, paths)
-		if len(paths) != 2 || len(paths[1].detections) != frames {
-			t.Fatalf("%d trajectories", len(paths))
+		r := f.record()
+		stiff(r)
+		result, rows := finish(t, r)
+		if len(result.Objects) != 2 || len(rows) != 2*frames || len(r.archive.segments()) != 3 {
+			t.Fatalf("%d objects, %d rows and %d segments", len(result.Objects), len(rows), len(r.archive.segments()))
 		}
-		wrong := 0
-		for _, i := range paths[1].detections {
-			if d := r.video.detection(i); math.Abs(d.box.Left+50-swingOf(int(d.frame))) > 30 {
-				wrong++
-			}
-		}
-		if relinking && wrong > 0 || !relinking && wrong < frames/3 {
+		if wrong := swapped(rows); relinking && wrong > 0 || !relinking && wrong < frames/3 {
 			t.Errorf("relinking %v: %d boxes are of the other object", relinking, wrong)
 		}
 		if relinking {
 			continue
 		}
-		crossings := map[int]bool{}
-		for k := range contests.Len() {
-			if c := contests.At(k); k > 0 && (*c == *contests.At(k - 1) || r.video.frameOf(c.Links[0].To) < r.video.frameOf(contests.At(k - 1).Links[0].To)) {
+		crossings, seen := map[int]bool{}, map[[2]int32]bool{}
+		for _, c := range r.archive.contests.Read(0, r.archive.contests.Len(), nil) {
+			if link := [2]int32{c.Links[0].From, c.Links[0].To}; seen[link] {
 				t.Fatalf("two windows list %+v", c)
-			} else if c.Margin < 0 && l.path[c.Links[0].From] != l.path[c.Links[0].To] {
-				crossings[r.video.frameOf(c.Links[0].To)/100] = true
+			} else if seen[link] = true; c.Margin < 0 && link[0]%2 != link[1]%2 {
+				crossings[r.archive.frameOf(link[1])/100] = true
 			}
 		}
 		if len(crossings) != frames/100 {
@@ -60,66 +71,67 @@ func TestEverySwapIsUndoneAcrossWindows(t *testing.T) {
 
 func TestWindowsEnd(t *testing.T) {
 	for _, c := range []struct {
-		perFrame, frames int
-		frameRate        float64
-		want             int
-	}{{4, 600, 8, 500}, {4, 1100, 32, 640}, {10, 700, 32, 600}, {1000, 14, 32, 10}, {0, 6100, 32, 6000}, {1, 10, 32, 10}} {
-		f := film{frameRate: c.frameRate, frames: c.frames, relinking: true, paths: make([][]sighting, c.perFrame)}
-		for i := range c.perFrame * c.frames {
-			f.paths[i%c.perFrame] = append(f.paths[i%c.perFrame], seen(1+i/c.perFrame, 0))
+		perFrame, spare int
+		frameRate       float64
+		want            int
+	}{{4, 0, 8, 501}, {4, 0, 32, 641}, {10, 0, 32, 601}, {1000, 0, 32, 10}, {0, 0, 32, 2001}, {0, 40, 32, 601}} {
+		f := film{frameRate: c.frameRate, frames: c.want, paths: make([][]sighting, c.perFrame)}
+		for i := range c.perFrame * f.frames {
+			f.paths[i%c.perFrame] = append(f.paths[i%c.perFrame], seen(1+i/c.perFrame, float64(i%c.perFrame*1000)))
 		}
-		r, paths := f.readBack()
-		w := window{Recorder: r, links: newLinks(r.video.entries.Len(), paths)}
-		if last, boxes := w.extent(1); last != c.want || boxes != c.want*c.perFrame {
-			t.Errorf("%+v: got %d frames with %d boxes", c, last, boxes)
+		for i := range c.spare * f.frames {
+			f.spare = append(f.spare, seen(1+i/c.spare, 0))
 		}
-	}
-}
-
-func TestRelinkedTrajectoryVotesAndKeepsTheGreatestExistence(t *testing.T) {
-	voting := func(frame, class int, score float64) sighting {
-		s := seen(frame, 0)
-		s.Score, s.Vote = score, rfs.Vote{Class: class, Weight: score}
-		return s
-	}
-	r, paths := film{frameRate: 10, relinking: true, paths: [][]sighting{{voting(1, 7, 0.3), voting(2, 7, 0.3)}, {voting(3, 9, 0.7)}}}.readBack()
-	paths[0].Existence, paths[1].Existence = 0.9, 0.8
-	l := newLinks(3, paths)
-	l.of[1][1], l.of[2][0] = 2, 1
-	if paths = r.assemble(l.follow(), l, paths); len(paths) != 1 || paths[0].Object != (Object{Class: 9, Existence: 0.9}) || r.video.kind(0) != r.video.kind(2) {
-		t.Errorf("%d paths, the first %+v", len(paths), paths[0].Object)
+		f.record(func(r *Recorder) {
+			if (r.open > 1) != (r.now.Frame == c.want) {
+				t.Fatalf("%+v: in frame %d, the first open one is %d", c, r.now.Frame, r.open)
+			}
+		})
 	}
 }
 
 func TestAGapAtTheEndOfAWindowIsJoinedInTheNext(t *testing.T) {
-	// One trajectory ends with the first window, and another goes on from there.
-	windowBoxes := own(true).window.boxes
-	f := film{frameRate: 20, frames: windowBoxes + 200, relinking: true, paths: make([][]sighting, 2)}
-	for frame := 1; frame <= f.frames; frame++ {
-		k := (frame - 1) / windowBoxes
-		f.paths[k] = append(f.paths[k], seen(frame, swingOf(frame)))
+	// One trajectory ends with the closed part of the first window, and another goes on from there.
+	closed := own(true).window.boxes * 7 / 8
+	for _, last := range []int{closed - 3, closed + 1, closed + 3} {
+		f := film{frameRate: 20, frames: closed + 600, relinking: true, paths: make([][]sighting, 2)}
+		for frame := 1; frame <= f.frames; frame++ {
+			k := branchless.OneIf(frame > last)
+			f.paths[k] = append(f.paths[k], seen(frame, swingOf(frame)))
+		}
+		if r := f.record(); r.video.detections[r.video.start(r.open)-1].path != 1 {
+			t.Errorf("from frame %d on, the trajectory is another", last)
+		} else if result, _ := finish(t, r); len(result.Objects) != 1 {
+			t.Errorf("from frame %d on, the object is another", last)
+		}
 	}
-	r, paths := f.readBack()
-	l := newLinks(r.video.entries.Len(), paths)
-	if r.relink(l); len(r.assemble(l.follow(), l, paths)) != 1 {
-		t.Error("the two are still apart")
+}
+
+func TestALabelThatReturnsFromBeforeTheWindowKeepsItsObject(t *testing.T) {
+	f := film{frameRate: 20, frames: 5000, relinking: true, paths: make([][]sighting, 1)}
+	for frame := 1; frame <= f.frames; frame++ {
+		if frame <= 100 || frame > 4900 {
+			f.paths[0] = append(f.paths[0], seen(frame, 0))
+		}
+	}
+	if result, rows := finish(t, f.record()); len(result.Objects) != 1 || len(rows) != 200 {
+		t.Errorf("%d objects, and %d rows", len(result.Objects), len(rows))
+	}
+	f.delay = 1
+	if rows := f.late(); len(rows) < 200 || slices.ContainsFunc(rows, func(row framed) bool { return row.Path != 0 }) {
+		t.Errorf("under a delay, the last of %d rows is %+v", len(rows), rows[len(rows)-1])
 	}
 }
 
 func TestSkippedFramesAreNoGap(t *testing.T) {
 	// Only every tenth frame has a detection, and in the middle the trajectory leaps far. The filter's link is cut only across a gap.
 	for skipped, want := range map[bool]int{true: 1, false: 2} {
-		f := film{frameRate: 100, frames: 1000, relinking: true, paths: make([][]sighting, 1)}
+		f := film{frameRate: 100, frames: 1000, relinking: true, paths: make([][]sighting, 1), skipped: func(frame int) bool { return skipped && frame%10 != 1 }}
 		for frame := 1; frame <= f.frames; frame += 10 {
 			f.paths[0] = append(f.paths[0], seen(frame, float64(frame/500*1e6)))
 		}
-		r, paths := f.readBack()
-		for i := range int32(f.frames) {
-			r.video.frames.At(i).skipped = skipped && i%10 != 0
-		}
-		l := newLinks(r.video.entries.Len(), paths)
-		if r.relink(l); min(2, len(r.assemble(l.follow(), l, paths))) != want {
-			t.Errorf("skipped %v: another number of trajectories", skipped)
+		if result, _ := finish(t, f.record()); min(2, len(result.Objects)) != want {
+			t.Errorf("skipped %v: %d objects", skipped, len(result.Objects))
 		}
 	}
 }

@@ -37,7 +37,7 @@ func TestRowsFollowAWidthThatBeats(t *testing.T) {
 		path = append(path, s)
 	}
 	r, paths := film{frameRate: 10, relinking: true, paths: [][]sighting{path}}.readBack()
-	for i, row := range collect(r.rows(paths)) {
+	for i, row := range rowsOf(r, paths) {
 		if want := path[i].Box.Width; math.Abs(row.Box.Width-want) > 2 {
 			t.Errorf("frame %d has the width %.1f, want %g", row.Frame, row.Box.Width, want)
 		}

@@ -1,9 +1,7 @@
 package offline
 
 import (
-	"iter"
 	"math"
-	"slices"
 
 	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/internal/geom"
@@ -20,6 +18,8 @@ type rowParameters struct {
 	bridgeSeconds float64
 	// marginSeconds is how far a stretch is drawn out at each end: detectors find objects late and lose them early.
 	marginSeconds float64
+	// So many detections on each side of the frames at hand are smoothed with them.
+	around int
 }
 
 // Points that touch are often lost together, for as long as they rest there. So a gap of up to
@@ -28,79 +28,48 @@ const restingBridge, restingSpeed = 10, 0.5
 
 // Row is one box of a finished trajectory.
 type Row struct {
-	Frame  int
-	Object *Object
-	Box    geom.Box
-	Angle  float64
+	Box   geom.Box
+	Angle float64
+	// Path is the place of its trajectory among all.
+	Path int32
 	// Detection is that of the measurement it rests on, or 0.
 	Detection int32
 }
 
-// Rows yields the rows of each frame that has any. They are valid until the next.
-type Rows = iter.Seq[[]Row]
-
-// stretch is a part of a trajectory without a long gap. Its rows are made a block at a time, as they are needed.
-type stretch struct {
-	// rank is the place of its trajectory among all.
-	rank       int
-	object     *Object
-	detections []int32
-	blocks     []block
-	// rows are those of the present block that are still to come, and memory is where they lie.
-	rows, memory []Row
-}
-
-func (r *Recorder) rows(paths []*trajectory) Rows {
-	return func(yield func([]Row) bool) {
-		waiting, s := r.stretches(paths), &smoother{Recorder: r}
-		var open []*stretch
-		var rows []Row
-		for frame := 1; len(waiting)+len(open) > 0; frame++ {
-			for ; len(waiting) > 0 && r.video.frameOf(waiting[0].detections[0])-r.margin() <= frame; waiting = waiting[1:] {
-				next := waiting[0]
-				s.begin(&next)
-				at, _ := slices.BinarySearchFunc(open, next.rank, func(o *stretch, rank int) int { return o.rank - rank })
-				open = slices.Insert(open, at, &next)
-			}
-			rows = rows[:0]
-			for _, o := range open {
-				if o.rows[0].Frame == frame {
-					rows, o.rows = append(rows, o.rows[0]), o.rows[1:]
-				}
-				if len(o.rows) == 0 && len(o.blocks) > 0 {
-					s.addBlock(o)
-				} else if len(o.rows) == 0 {
-					s.unused = append(s.unused, o.memory)
-				}
-			}
-			open = slices.DeleteFunc(open, func(o *stretch) bool { return len(o.rows) == 0 })
-			if len(rows) > 0 && !yield(rows) {
-				return
-			}
-		}
+// rows returns those of each frame from one until another, in the order of the trajectories. They are valid until the next call.
+func (s *smoother) rows(r *Recorder, paths []*trajectory, from, until int) [][]Row {
+	s.Recorder, s.byFrame = r, buffer.Resized(s.byFrame, until-from)
+	for k := range s.byFrame {
+		s.byFrame[k] = s.byFrame[k][:0]
 	}
-}
-
-// stretches cuts the trajectories at their long gaps and returns, and orders the parts by their first frames.
-func (r *Recorder) stretches(paths []*trajectory) (all []stretch) {
-	all = make([]stretch, 0, len(paths))
-	for rank, path := range paths {
-		for rest := path.detections; len(rest) > 0; {
+	for k, path := range paths {
+		around := r.p.rows.around
+		rest := path.detections[max(0, r.countBefore(path.detections, from)-around):min(len(path.detections), r.countBefore(path.detections, until)+around)]
+		// A stretch is a part of a trajectory without a long gap.
+		for len(rest) > 0 {
 			n := 1
 			for n < len(rest) && r.bridges(rest[n-1], rest[n]) {
 				n++
 			}
-			all, rest = append(all, stretch{rank: rank, object: &path.Object, detections: rest[:n]}), rest[n:]
+			hiddenUntil := 0
+			if n == len(rest) {
+				hiddenUntil = path.hiddenUntil
+			}
+			s.addStretch(rest[:n], hiddenUntil, func(frame int, row Row) {
+				if row.Path = int32(k); frame >= from && frame < until {
+					s.byFrame[frame-from] = append(s.byFrame[frame-from], row)
+				}
+			})
+			rest = rest[n:]
 		}
 	}
-	slices.SortStableFunc(all, func(a, b stretch) int { return int(a.detections[0] - b.detections[0]) })
-	return all
+	return s.byFrame
 }
 
 // bridges reports whether the gap between two detections is filled.
 func (r *Recorder) bridges(before, after int32) bool {
 	missed, seconds := r.video.frameOf(after)-r.video.frameOf(before)-1, r.p.rows.bridgeSeconds
-	if r.returns[after] && missed > 2*r.margin() { // The margins of two stretches must not meet.
+	if r.video.detections[after].returns && missed > 2*r.margin() { // The margins of two stretches must not meet.
 		return false
 	}
 	if missed <= r.framesIn(seconds) {
@@ -109,7 +78,7 @@ func (r *Recorder) bridges(before, after int32) bool {
 	if r.now.Shape != geom.Point || missed > r.framesIn(restingBridge*seconds) {
 		return false
 	}
-	a, b := r.video.detection(before).box, r.video.detection(after).box
+	a, b := r.video.box(before), r.video.box(after)
 	return math.Hypot(b.Left-a.Left, b.Top-a.Top) < restingSpeed*a.Width*float64(missed)/r.frameRate
 }
 
@@ -120,52 +89,40 @@ func (r *Recorder) isPlaced(c *rfs.Component) bool {
 	return r.motion.Placed(c) && !r.now.AtEdge(r.motion.Box(c))
 }
 
-func (r *Recorder) row(frame int, o *stretch, c *rfs.Component) Row {
-	return Row{Frame: frame, Object: o.object, Box: r.motion.Box(c), Angle: c.Angle()}
-}
+func (r *Recorder) row(c *rfs.Component) Row { return Row{Box: r.motion.Box(c), Angle: c.Angle()} }
 
-// begin makes the first rows of a stretch.
-func (s *smoother) begin(o *stretch) {
-	if n := len(s.unused); n > 0 {
-		o.memory, s.unused = s.unused[n-1], s.unused[:n-1]
-	}
-	o.blocks = s.blocks(o.detections)
-	first := o.blocks[0].first
-	before := reversed(s.addBlock(o))
-	for frame := first - 1; frame >= max(1, first-s.margin()); frame-- {
-		if s.stepBack(&before, frame+1); s.isPlaced(&before) {
-			o.rows = slices.Insert(o.rows, 0, s.row(frame, o, &before))
-		}
-	}
-}
+// restoredFrames is how many frames of a stretch are taken together to tell its own changes of shape from the detector's errors.
+const restoredFrames = 512
 
-// addBlock makes the rows of a stretch's next block, and returns the state in its first frame.
-func (s *smoother) addBlock(o *stretch) rfs.Component {
-	b := &o.blocks[0]
-	states := s.smooth(b)
-	if o.blocks = o.blocks[1:]; len(o.blocks) > 0 {
-		states = states[:len(states)-1]
-	}
-	o.memory = buffer.Resized(o.memory, len(states))
-	o.rows = o.memory
+// addStretch calls add for each row of a stretch.
+func (s *smoother) addStretch(detections []int32, hiddenUntil int, add func(frame int, row Row)) {
+	first, states := s.video.frameOf(detections[0]), s.smooth(detections)
+	s.stretch = buffer.Resized(s.stretch, len(states))
 	for i := range states {
-		o.rows[i] = s.row(b.first+i, o, &states[i])
-		if s.video.frameOf(o.detections[0]) == b.first+i {
-			d := s.video.detection(o.detections[0])
+		if i > 0 && i%restoredFrames == 0 && i < len(states)-1 {
+			s.residuals.restore(&s.p.rows)
+		}
+		s.stretch[i] = s.row(&states[i])
+		if d := &s.video.detections[detections[0]]; d.frame == first+i {
 			if s.now.Shape == geom.Upright {
-				s.residuals.add(&o.rows[i].Box, d.box, 1/s.weakness(float64(d.score)))
+				s.residuals.add(&s.stretch[i].Box, d.shape, 1/s.weakness(float64(d.score)))
 			}
-			o.rows[i].Detection, o.detections = d.position, o.detections[1:]
+			s.stretch[i].Detection, detections = d.position, detections[1:]
 		}
 	}
 	s.residuals.restore(&s.p.rows)
-	if len(o.blocks) == 0 {
-		after := states[len(states)-1]
-		for frame := b.last + 1; frame <= min(b.last+s.margin(), s.now.Frame); frame++ {
-			if s.stepForward(&after, frame); s.isPlaced(&after) {
-				o.rows = append(o.rows, s.row(frame, o, &after))
-			}
+	for i, row := range s.stretch {
+		add(first+i, row)
+	}
+	before, after, last := reversed(states[0]), states[len(states)-1], first+len(states)-1
+	for n := 1; n <= s.margin(); n++ {
+		if s.stepBack(&before, first-n+1); s.isPlaced(&before) {
+			add(first-n, s.row(&before))
 		}
 	}
-	return states[0]
+	for frame := last + 1; frame <= max(last+s.margin(), hiddenUntil); frame++ {
+		if s.stepForward(&after, frame); frame <= hiddenUntil || s.isPlaced(&after) {
+			add(frame, s.row(&after))
+		}
+	}
 }

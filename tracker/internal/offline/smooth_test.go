@@ -30,24 +30,24 @@ func TestSmoothing(t *testing.T) {
 		"a camera that zooms in": {10, pathOf(seen(5, 40)), map[int]rfs.Affine{5: {2, 0, 0, 0, 2, 0}, 6: {2, 0, 0, 0, 2, 0}}, map[int]float64{4: 20, 5: 40, 6: 80}},
 	} {
 		r, paths := film{frameRate: c.frameRate, camera: c.camera, paths: [][]sighting{c.path}}.readBack()
-		expectRows(t, name, collect(r.rows(paths)), c.want)
+		expectRows(t, name, rowsOf(r, paths), c.want)
 	}
 }
 
 func TestMarginsStayInTheImage(t *testing.T) {
 	r, paths := film{frameRate: 10, camera: map[int]rfs.Affine{5: shift(100), 6: shift(-100)}, paths: [][]sighting{{seen(5, 60)}}}.readBack()
 	r.now.Image = geom.Box{Width: 500, Height: 500}
-	expectRows(t, "rows", collect(r.rows(paths)), map[int]float64{5: 60})
+	expectRows(t, "rows", rowsOf(r, paths), map[int]float64{5: 60})
 }
 
 func TestEachFrameHasItsOwnTime(t *testing.T) {
 	r, paths := film{frameRate: 10, frames: 5, paths: [][]sighting{{seen(2, 0), seen(4, 70)}}}.readBack()
 	for i := range int32(5) {
-		r.video.frames.At(i).seconds = float64(i + 1)
+		r.video.frames[i].seconds = float64(i + 1)
 	}
 	r.motion = clocked{r.motion}
 	s := smoother{Recorder: r}
-	states := s.smooth(&s.blocks(paths[0].detections)[0])
+	states := s.smooth(paths[0].detections)
 	expect(t, "x", []float64{states[1].Axes[0].Value, states[2].Axes[0].Value}, 30, 70)
 	expect(t, "only the detected frame is widened", []float64{states[0].Axes[1].Rate, states[1].Axes[1].Rate, states[2].Axes[1].Rate}, 0, 4, 100)
 	back := reversed(states[2])
@@ -55,9 +55,9 @@ func TestEachFrameHasItsOwnTime(t *testing.T) {
 	expect(t, "a step back, and the times beyond the video", []float64{back.Axes[0].Value, r.video.secondsBefore(0), r.video.secondsBefore(6)}, 30, 1, 5)
 }
 
-func TestBlocksGiveTheLineThroughAllDetections(t *testing.T) {
-	// A third of the frames have no detection, among them the first border of two blocks.
-	const frames = 2*blockFrames + 100
+func TestSmoothingGivesTheLineThroughAllDetections(t *testing.T) {
+	// A third of the frames have no detection.
+	const frames = 2*restoredFrames + 100
 	var path []sighting
 	var sums [5]float64 // These are of 1, t, t², x and t·x.
 	for frame := 1; frame <= frames; frame++ {
@@ -70,7 +70,7 @@ func TestBlocksGiveTheLineThroughAllDetections(t *testing.T) {
 	rate := (sums[0]*sums[4] - sums[1]*sums[3]) / (sums[0]*sums[2] - sums[1]*sums[1])
 	r, paths := film{frameRate: 9, frames: frames, paths: [][]sighting{path}}.readBack()
 	var got, want []float64
-	for i, row := range collect(r.rows(paths)) {
+	for i, row := range rowsOf(r, paths) {
 		got = append(got, float64(row.Frame), float64(row.Detection), row.Box.Left+50)
 		want = append(want, float64(i+1), float64(min(1, (i+1)%3)), (sums[3]-rate*sums[1])/sums[0]+rate*float64(i))
 	}
@@ -82,7 +82,7 @@ func TestBlocksGiveTheLineThroughAllDetections(t *testing.T) {
 func TestRelinkingRecorderBridgesThreeSecondsAndTrustsWeakDetectionsLess(t *testing.T) {
 	for last, rows := range map[int]int{12: 8, 13: 2} {
 		r, paths := film{frameRate: 2, relinking: true, paths: [][]sighting{{seen(5, 0), seen(last, 0)}}}.readBack()
-		if got := len(collect(r.rows(paths))); got != rows {
+		if got := len(rowsOf(r, paths)); got != rows {
 			t.Errorf("up to frame %d: %d rows, want %d", last, got, rows)
 		}
 	}

@@ -1,38 +1,25 @@
 package offline
 
 import (
+	"slices"
+
 	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/internal/geom"
 	"github.com/rfstrack/rfstrack/tracker/internal/relink"
 	"github.com/rfstrack/rfstrack/tracker/internal/rfs"
 )
 
-// video holds every frame's time, camera motion and detections in little memory.
-// Frames count from 1, and a detection is known by its index in the whole video.
+// video holds the time, camera motion and detections of a run of frames. Frames count
+// from 1 in the whole video. A detection is known by its index in the run.
 type video struct {
-	// exact keeps boxes and confidences as they came, so that rounding changes no byte of preset paper's tracks, and
-	// points and oriented boxes may lie any distance apart. Otherwise they are rounded to seven digits, in half the memory.
-	exact bool
-
-	frames  buffer.List[frameEntry]
-	cameras buffer.List[rfs.Affine]
-
-	entries buffer.List[entry]
-	// classOf has indices into classes. It is as long as entries up to the latest detection that is not of the first class.
-	classOf   buffer.List[int32]
-	unrounded buffer.List[unrounded]
-	// rounded has the left, top, width, height and confidence. The first two are
-	// from the origin of their chunk, which is the first box in it, so that coordinates on a map keep their precision.
-	rounded buffer.List[[5]float32]
-	origins [][2]float64
-	// angles is as long as entries up to the latest detection that is turned.
-	angles buffer.List[float32]
-	// flows is the same for the detections in a flow.
-	flows buffer.List[[2]float32]
-	// pointSize is the latest size of points, which all of them get, or 0 for boxes. Points are held by their centres.
+	// before counts the frames and detections that come before the run.
+	before     position
+	frames     []frameEntry
+	detections []detection
+	// sketches is as long as detections up to the latest with an embedding.
+	sketches []relink.Sketch
+	// pointSize is the latest size of points, which all of them get, or 0 for boxes.
 	pointSize float64
-	// sketches is as long as entries up to the latest detection with an embedding.
-	sketches buffer.List[relink.Sketch]
 
 	classes    []int
 	classIndex map[int]int32
@@ -40,32 +27,43 @@ type video struct {
 	voting bool
 }
 
+// position counts the frames and detections up to a moment of the video.
+type position struct{ frames, detections int }
+
+// frameEntry and detection hold no pointers, so that they can be spooled.
 type frameEntry struct {
-	// seconds is the time since the frame before.
-	seconds float64
-	// end is the index after its last detection, and camera counts from 1, with 0 for no motion.
-	end, camera int32
-	skipped     bool
+	// seconds is the time since the frame before, and time that since the video began.
+	seconds, time float64
+	// end counts the video's detections up to and including this frame's, and size their cost in the same way; see windowParameters.
+	end, size      int
+	camera         rfs.Affine
+	moved, skipped bool
 }
 
-type entry struct {
-	frame, position int32
-	score, crowding float32
-}
-
-type unrounded struct {
-	box        geom.Box
-	confidence float64
-}
-
-// detection is what the video holds of a measurement.
 type detection struct {
-	entry
-	unrounded
-	angle float64
+	// shape is the box, or for a point only its centre; see video.box.
+	shape      geom.Box
+	confidence float64
+	// existence is that of the label that took it.
+	existence float64
+	frame     int
+	// position is its place in the frame, number the caller's, and class an index into the classes.
+	position, number, class int32
+	score, crowding, angle  float32
+	flow                    [2]float32
+	// path numbers its trajectory from 1 once its frame is closed, and back is how many detections earlier that had its previous one. Either may be 0.
+	path, back int32
+	relink.Description
+	// spare is whether no reported track claimed it and no trajectory has it, and joined whether its link to the past is a join.
+	spare, joined bool
+	// returns is whether an individual comes back with it, so that the gap before it is not filled.
+	returns bool
 }
 
-func (v *video) addDetection(m *rfs.Measurement) {
+// sureGain is that of a link which nothing speaks against.
+const sureGain = 15
+
+func (v *video) add(m *rfs.Measurement, number int32, spare bool) {
 	class := m.Class
 	if m.Vote.Weight > 0 {
 		class, v.voting = m.Vote.Class, true
@@ -78,66 +76,60 @@ func (v *video) addDetection(m *rfs.Measurement) {
 		index, v.classes = int32(len(v.classes)), append(v.classes, class)
 		v.classIndex[class] = index
 	}
-	v.entries.Add(entry{v.frames.Len() + 1, m.Detection, float32(m.Score), float32(m.Crowding)})
-	if index > 0 {
-		v.classOf.Set(v.entries.Len()-1, index)
-	}
-	if m.Angle != 0 {
-		v.angles.Set(v.entries.Len()-1, float32(m.Angle))
-	}
-	if m.Flow != [2]float32{} {
-		v.flows.Set(v.entries.Len()-1, m.Flow)
-	}
-	b := m.Box
+	shape := m.Box
 	if v.pointSize > 0 {
-		b = geom.Box{Left: m.Value[0], Top: m.Value[1]}
+		shape = geom.Box{Left: m.Value[0], Top: m.Value[1]}
 	}
-	if v.exact {
-		v.unrounded.Add(unrounded{b, m.Confidence})
-		return
-	}
-	if v.rounded.Len()%buffer.ChunkLength == 0 {
-		v.origins = append(v.origins, [2]float64{b.Left, b.Top})
-	}
-	origin := v.origins[len(v.origins)-1]
-	v.rounded.Add([5]float32{float32(b.Left - origin[0]), float32(b.Top - origin[1]), float32(b.Width), float32(b.Height), float32(m.Confidence)})
+	v.detections = append(v.detections, detection{
+		shape: shape, confidence: m.Confidence, frame: v.last() + 1, position: m.Detection, number: number, class: index,
+		score: float32(m.Score), crowding: float32(m.Crowding), angle: float32(m.Angle), flow: m.Flow,
+		Description: relink.Description{Gain: sureGain, Exposure: 1, Clarity: 1}, spare: spare,
+	})
 }
 
-// endFrame adds the frame that holds the detections since the last call.
-func (v *video) endFrame(seconds float64, camera rfs.Affine, skipped bool) {
-	f := frameEntry{seconds: seconds, end: v.entries.Len(), skipped: skipped}
-	if camera != rfs.Identity() {
-		v.cameras.Add(camera)
-		f.camera = v.cameras.Len()
-	}
-	v.frames.Add(f)
+// sketch gives the latest detection an embedding.
+func (v *video) sketch(s relink.Sketch) {
+	v.sketches = append(buffer.Extended(v.sketches, len(v.detections)-1), s)
 }
 
-func (v *video) length() int { return int(v.frames.Len()) }
+// forget drops the frames before one, and returns the number of their detections.
+func (v *video) forget(frame int) int {
+	frames, detections := frame-v.first(), int(v.start(frame))
+	v.frames, v.detections = slices.Delete(v.frames, 0, frames), slices.Delete(v.detections, 0, detections)
+	v.sketches = slices.Delete(v.sketches, 0, min(detections, len(v.sketches)))
+	v.before = position{frame - 1, v.before.detections + detections}
+	return detections
+}
+
+func (v *video) first() int { return v.before.frames + 1 }
+func (v *video) last() int  { return v.before.frames + len(v.frames) }
+
+func (v *video) frame(frame int) *frameEntry { return &v.frames[frame-v.first()] }
+
+// start returns the number of detections before a frame, which may be the one after the last.
+func (v *video) start(frame int) int32 {
+	if frame == v.first() {
+		return 0
+	}
+	return int32(v.frame(frame-1).end - v.before.detections)
+}
 
 // in returns the indices of a frame's detections.
-func (v *video) in(frame int) (s rfs.Span) {
-	if frame > 1 {
-		s.Start = v.frames.At(int32(frame - 2)).end
-	}
-	s.End = v.frames.At(int32(frame - 1)).end
-	return s
+func (v *video) in(frame int) rfs.Span {
+	return rfs.Span{Start: v.start(frame), End: v.start(frame + 1)}
 }
 
-func (v *video) frameOf(i int32) int { return int(v.entries.At(i).frame) }
+func (v *video) holds(i int32) bool { return i >= 0 && int(i) < len(v.detections) }
 
-func (v *video) detection(i int32) (d detection) {
-	if d.entry, d.angle = *v.entries.At(i), float64(v.angles.Get(i)); v.exact {
-		d.unrounded = *v.unrounded.At(i)
-	} else {
-		r, origin := v.rounded.At(i), v.origins[i/buffer.ChunkLength]
-		d.box = geom.Box{Left: origin[0] + float64(r[0]), Top: origin[1] + float64(r[1]), Width: float64(r[2]), Height: float64(r[3])}
-		d.confidence = float64(r[4])
-	}
+func (v *video) frameOf(i int32) int { return v.detections[i].frame }
+
+func (v *video) box(i int32) geom.Box { return v.boxOf(&v.detections[i]) }
+
+func (v *video) boxOf(d *detection) geom.Box {
 	if size := v.pointSize; size > 0 {
-		d.box = geom.Box{Left: d.box.Left - size/2, Top: d.box.Top - size/2, Width: size, Height: size}
+		return geom.Box{Left: d.shape.Left - size/2, Top: d.shape.Top - size/2, Width: size, Height: size}
 	}
-	return d
+	return d.shape
 }
 
 // kind is equal for the detections that one trajectory may hold.
@@ -145,23 +137,24 @@ func (v *video) kind(i int32) int32 {
 	if v.voting {
 		return 0
 	}
-	return v.classOf.Get(i)
+	return v.detections[i].class
 }
 
-func (v *video) class(i int32) int { return v.classes[v.classOf.Get(i)] }
+// vote returns what a detection says of its object's class.
+func (v *video) vote(d *detection) rfs.Vote {
+	const least = 1e-9 // A vote without weight would not count.
+	return rfs.Vote{Class: v.classes[d.class], Weight: max(float64(d.score), least)}
+}
 
-// secondsBefore returns the time from the frame before to this one. Beyond the video, the nearest step stands in.
+// secondsBefore returns the time from the frame before to this one. Beyond the run, the nearest step stands in.
 func (v *video) secondsBefore(frame int) float64 {
-	return v.frames.At(int32(min(max(frame, 1), v.length()) - 1)).seconds
+	return v.frame(min(max(frame, v.first()), v.last())).seconds
 }
 
 // camera returns the image's motion into a frame, or nil if there was none.
 func (v *video) camera(frame int) *rfs.Affine {
-	if frame < 1 || frame > v.length() {
+	if frame < v.first() || frame > v.last() || !v.frame(frame).moved {
 		return nil
 	}
-	if index := v.frames.At(int32(frame - 1)).camera; index > 0 {
-		return v.cameras.At(index - 1)
-	}
-	return nil
+	return &v.frame(frame).camera
 }

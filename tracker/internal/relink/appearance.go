@@ -45,7 +45,7 @@ var noEmbedding meanEmbedding
 type appearance struct {
 	appearanceParameters
 	// sketches are those of the nodes, up to the last that has one.
-	sketches buffer.List[Sketch]
+	sketches []Sketch
 	// of has an entry beside each node's summary. It is empty if embeddings tell nothing.
 	of   []meanEmbedding
 	mean embedding
@@ -69,6 +69,13 @@ const fitPasts = 500
 
 type embeddingPair [2]*meanEmbedding
 
+// extend makes room for more nodes.
+func (m *appearance) extend(nodes int) {
+	if len(m.of) > 0 {
+		m.of = buffer.Extended(m.of, nodes)
+	}
+}
+
 // add sets the embedding of node i from its own sketch, with the weight clarity, and from the node before it unless that is negative.
 func (m *appearance) add(i, before int32, clarity float64) {
 	own, from := &m.of[i], &noEmbedding
@@ -76,7 +83,10 @@ func (m *appearance) add(i, before int32, clarity float64) {
 		from = &m.of[before]
 	}
 	var v embedding
-	scale := new(m.sketches.Get(i)).unpack(&v)
+	var scale float64
+	if int(i) < len(m.sketches) {
+		scale = m.sketches[i].unpack(&v)
+	}
 	if scale == 0 {
 		*own = *from
 		return
@@ -110,8 +120,8 @@ func (w *Window) sampleAppearance() {
 	}
 	var count float64
 	var v embedding
-	for i := range m.sketches.Len() {
-		if scale := m.sketches.At(i).unpack(&v); scale > 0 {
+	for i := range m.sketches {
+		if scale := m.sketches[i].unpack(&v); scale > 0 {
 			count++
 			m.mean.blend(1-1/count, &m.mean, scale/count, &v)
 		}

@@ -27,7 +27,7 @@ func TestCrowdOfPointsIsRejoinedAcrossBandsAndFlow(t *testing.T) {
 				w.Add(d)
 			}
 		}
-		w.Improve()
+		w.Improve(true)
 		if x := w.motion.processes[axisX]; w.bands.last == 0 || x.drift+x.scatter+x.swing > 0.002 {
 			t.Errorf("flow %v: the bands are %+v, and the motion is %+v", flow, w.bands, x)
 		}

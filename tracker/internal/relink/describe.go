@@ -23,15 +23,14 @@ type overlaps struct {
 	iou, share, covered float64
 }
 
-// describe orders each step's nodes, and notes how far each box can be trusted.
+// describe orders the nodes of each step that is not settled, and notes how far each box can be trusted.
 func (w *Window) describe() {
-	w.byX = buffer.Resized(w.byX, len(w.nodes))
-	w.layBands()
+	w.byX = buffer.Extended(w.byX, len(w.nodes))
 	p := &w.p.noise
 	var byLeft []order.Keyed
 	var all []overlaps
 	var bounds []geom.Box
-	for _, s := range w.steps {
+	for _, s := range w.steps[w.settled:] {
 		nodes, byX := rfs.Within(w.nodes, s.nodes), rfs.Within(w.byX, s.nodes)
 		byLeft, all = buffer.Resized(byLeft, len(nodes)), buffer.Zeroed(all, len(nodes))
 		bounds = bounds[:0]

@@ -21,47 +21,60 @@ type heightParameters struct {
 	weight float64
 }
 
-// measureHeights fits a line through each frame's heights, by iteratively reweighted least squares. Its slope changes slowly.
+// measureHeights fits a line through the heights of each step that is not settled, by iteratively reweighted least squares. Its slope changes slowly.
 func (w *Window) measureHeights() {
 	const passes, every = 3, 17
+	first := w.firstNode(w.settled)
+	nodes := w.nodes[first:]
 	if w.Shape != geom.Upright { // Nothing else stands on the ground.
-		for i := range w.nodes {
-			w.nodes[i].height, w.nodes[i].heightWeight = 0, 0
+		for i := range nodes {
+			nodes[i].height, nodes[i].heightWeight = 0, 0
 		}
 		return
 	}
-	for i := range w.nodes {
-		w.nodes[i].heightWeight = numeric.Square(w.nodes[i].score)
+	for i := range nodes {
+		nodes[i].heightWeight = numeric.Square(nodes[i].score)
 	}
-	w.scratch, w.moments = buffer.Resized(w.scratch, len(w.nodes)), buffer.Resized(w.moments, len(w.steps))
-	depths, moments, deviations := w.scratch, w.moments, make([]float64, 0, 1+len(w.nodes)/every)
+	w.scratch = buffer.Resized(w.scratch, len(w.nodes))
+	depths, deviations := w.scratch, make([]float64, 0, 1+len(nodes)/every)
 	for range passes {
-		for k, s := range w.steps {
-			moments[k] = centre(rfs.Within(w.nodes, s.nodes), rfs.Within(depths, s.nodes))
-		}
-		kept := math.Exp(-w.period / w.p.height.seconds)
-		for k := 1; k < len(moments); k++ {
-			moments[k] = [2]float64{moments[k][0] + kept*moments[k-1][0], moments[k][1] + kept*moments[k-1][1]}
-		}
-		for k := len(moments) - 2; k >= 0; k-- {
-			moments[k] = [2]float64{moments[k][0] + kept*moments[k+1][0], moments[k][1] + kept*moments[k+1][1]}
-		}
 		const tiny, perMedian = 1e-4, 1.5
+		moments := w.smoothMoments(depths)
 		deviations = deviations[:0]
-		for i := range w.nodes {
-			n := &w.nodes[i]
-			if n.height -= depths[i] * moments[n.step][0] / (moments[n.step][1] + tiny*tiny); i%every == 0 {
+		for i := range nodes {
+			n := &nodes[i]
+			if n.height -= depths[first+i] * moments[n.step][0] / (moments[n.step][1] + tiny*tiny); i%every == 0 {
 				deviations = append(deviations, math.Abs(n.height))
 			}
 		}
-		slices.Sort(deviations)
-		deviation := perMedian*deviations[len(deviations)/2] + tiny
-		for i := range w.nodes {
-			n := &w.nodes[i]
-			n.height /= deviation
+		if first == 0 { // Settled summaries fix the unit.
+			slices.Sort(deviations)
+			w.heightUnit = perMedian*deviations[len(deviations)/2] + tiny
+		}
+		for i := range nodes {
+			n := &nodes[i]
+			n.height /= w.heightUnit
 			n.heightWeight = n.score * n.score / (1 + n.height*n.height/2)
 		}
 	}
+}
+
+// smoothMoments centres the steps that are not settled, and returns for each the sums of the moments around it.
+func (w *Window) smoothMoments(depths []float64) [][2]float64 {
+	w.moments = buffer.Resized(w.moments, len(w.steps))
+	moments, kept := w.moments, math.Exp(-w.period/w.p.height.seconds)
+	for k := w.settled; k < len(w.steps); k++ {
+		s := &w.steps[k]
+		if s.moments = centre(rfs.Within(w.nodes, s.nodes), rfs.Within(depths, s.nodes)); k > 0 {
+			before := &w.steps[k-1].moments
+			s.moments = [2]float64{s.moments[0] + kept*before[0], s.moments[1] + kept*before[1]}
+		}
+		moments[k] = s.moments
+	}
+	for k := len(moments) - 2; k >= w.settled; k-- {
+		moments[k] = [2]float64{moments[k][0] + kept*moments[k+1][0], moments[k][1] + kept*moments[k+1][1]}
+	}
+	return moments
 }
 
 // centre sets one frame's relative heights and depths to the departures of the heights and bottom edges from their means.

@@ -110,7 +110,7 @@ func (s *scene) fill(w *Window) (*Window, []sighting) {
 // improved returns the objects that each trajectory has at its start and at its end.
 func (s *scene) improved() (ends [][2]int) {
 	w, all := s.window()
-	w.Improve()
+	w.Improve(true)
 	for first := range int32(len(all)) {
 		if w.Links(first)[Earlier] < 0 {
 			last := first

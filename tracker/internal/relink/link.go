@@ -23,7 +23,7 @@ func (w *Window) extend(i int32, side int) {
 		for axis := range w.axes() {
 			n.beliefs[axis] = m.processes[axis].begin(n.value[axis], m.noise(n, axis))
 		}
-		if from == Outside {
+		if from == Outside || (side == Later && n.continues) {
 			n.support = math.Inf(1)
 		}
 	} else {
@@ -50,13 +50,14 @@ func (w *Window) extend(i int32, side int) {
 	}
 }
 
-// summarise makes each node's summary cover one side of it.
-func (w *Window) summarise(side int) {
-	for k := range int32(len(w.nodes)) {
+// summarise makes the summaries of some nodes cover one side of them.
+func (w *Window) summarise(side, from, until int) {
+	for k := from; k < until; k++ {
 		if side == Later {
-			k = int32(len(w.nodes)) - 1 - k
+			w.extend(int32(from+until-1-k), side)
+		} else {
+			w.extend(int32(k), side)
 		}
-		w.extend(k, side)
 	}
 }
 

@@ -32,6 +32,8 @@ type prior struct {
 	priorParameters
 	// gap is the cost of a link by the steps that it spans.
 	gap []float64
+	// oneMiss is that of a link across one step.
+	oneMiss float64
 	// end is the mean cost of a birth and a death, inside the image and at its edge.
 	end [2]float64
 }
@@ -51,9 +53,13 @@ func (w *Window) fitGaps() {
 		}
 	}
 	p, all := &w.prior, links[0]+links[1]
-	p.gap = append(p.gap[:0], 0, math.Log(all/links[0]))
-	for missed := 1; missed < len(w.steps); missed++ {
-		p.gap = append(p.gap, math.Log(all/links[1])+p.gapPower*math.Log(float64(missed)))
+	p.gap, p.oneMiss = append(p.gap[:0], 0, math.Log(all/links[0])), math.Log(all/links[1])
+	p.extendGaps(len(w.steps))
+}
+
+func (p *prior) extendGaps(steps int) {
+	for missed := len(p.gap) - 1; missed < steps; missed++ {
+		p.gap = append(p.gap, p.oneMiss+p.gapPower*math.Log(float64(missed)))
 	}
 }
 

@@ -2,6 +2,7 @@ package relink
 
 import (
 	"math"
+	"slices"
 
 	"github.com/rfstrack/rfstrack/internal/buffer"
 	"github.com/rfstrack/rfstrack/tracker/internal/numeric"
@@ -23,16 +24,24 @@ type searchParameters struct {
 	crowdPairs  int
 }
 
-// Improve changes the links wherever that makes the trajectories likelier. It sweeps forwards, backwards and forwards again.
-func (w *Window) Improve() {
+// Improve changes the open links wherever that makes the trajectories likelier. It sweeps forwards, backwards and
+// forwards again. The last sweep also finds the contests if they will be asked for.
+func (w *Window) Improve(contests bool) {
 	if !w.learn() {
 		return
 	}
-	for _, behind := range [2]int{Earlier, Later} {
-		s := sweep{Window: w, behind: behind, ahead: 1 - behind, least: leastGain}
-		s.run(func(step int32) { s.improve(step) })
+	w.improve(Earlier)
+	w.improve(Later)
+	if contests {
+		w.findContests(true)
+	} else {
+		w.improve(Earlier)
 	}
-	w.findContests(true)
+}
+
+func (w *Window) improve(behind int) {
+	s := sweep{Window: w, behind: behind, ahead: 1 - behind, least: leastGain}
+	s.run(func(step int32) { s.improve(step) })
 }
 
 // sweep is one pass through the steps. The summaries behind it cover what it has passed, and the others
@@ -63,11 +72,15 @@ type pair struct {
 	distance   float64
 }
 
-// run calls visit at each step, once the pairs are listed.
+// run calls visit at each open step, once the pairs are listed.
 func (s *sweep) run(visit func(step int32)) {
-	for k := range s.steps {
+	if s.behind == Earlier {
+		s.addClosedPasts()
+	}
+	for n := range len(s.steps) - s.closed.steps {
+		k := s.closed.steps + n
 		if s.behind == Later {
-			k = len(s.steps) - 1 - k
+			k = len(s.steps) - 1 - n
 		}
 		now := &s.steps[k]
 		if now.nodes.Start == now.nodes.End {
@@ -80,6 +93,29 @@ func (s *sweep) run(visit func(step int32)) {
 			s.nodes[i].gain, s.pasts = math.NaN(), append(s.pasts, i)
 		}
 	}
+}
+
+// addClosedPasts begins with the closed nodes that no closed one follows, if they are recent or an open one does.
+func (s *sweep) addClosedPasts() {
+	for ; s.searched < s.closed.nodes; s.searched++ {
+		s.ends = append(s.ends, int32(s.searched))
+	}
+	isOld := func(i int32) bool { return s.closed.time-s.nodes[i].time > s.p.search.longestGap }
+	s.ends = slices.DeleteFunc(s.ends, func(i int32) bool { return !s.endsClosed(i) || isOld(i) })
+	s.pasts = append(s.pasts, s.ends...)
+	for i := s.closed.nodes; i < len(s.nodes) && s.closed.nodes > 0; i++ {
+		if past := s.nodes[i].links[Earlier]; past >= 0 && isOld(past) && int(past) < s.closed.nodes {
+			s.pasts = append(s.pasts, past)
+		}
+	}
+	for _, i := range s.pasts {
+		s.nodes[i].gain = math.NaN()
+	}
+}
+
+func (w *Window) endsClosed(i int32) bool {
+	next := w.nodes[i].links[Later]
+	return next == None || int(next) >= w.closed.nodes
 }
 
 // ownGain returns that of a past's link. Most links have no rival, so it is worked out only when asked for.

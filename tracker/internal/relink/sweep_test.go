@@ -58,14 +58,25 @@ func TestAFarLeapIsCutOnlyAcrossAShortGap(t *testing.T) {
 }
 
 func TestLinksOutOfTheWindowStay(t *testing.T) {
-	split := func(earlier int32, continues bool) *scene {
+	split := func(earlier int32) *scene {
 		return newScene(200).walk(1, 0, 100, 800, 1, 500).walk(2, 102, 200, 800, 1, 500).change(func(frame int, d *sighting) {
-			d.Earlier, d.Continues = [2]int32{None, earlier}[branchless.OneIf(frame == 102)], continues && frame == 99
+			d.Earlier = [2]int32{None, earlier}[branchless.OneIf(frame == 102)]
 		})
 	}
-	split(None, false).expectEnds(t, "free", [2]int{1, 2})
-	split(Outside, false).expectEnds(t, "with a past outside", [2]int{1, 1}, [2]int{2, 2})
-	split(None, true).expectEnds(t, "with a future outside", [2]int{1, 1}, [2]int{2, 2})
+	split(None).expectEnds(t, "free", [2]int{1, 2})
+	split(Outside).expectEnds(t, "with a past outside", [2]int{1, 1}, [2]int{2, 2})
+}
+
+func TestABriefReturnIsKeptIfItContinues(t *testing.T) {
+	back := func(continues bool) *scene {
+		return newScene(131).walk(1, 0, 100, 800, 1, 500).walk(2, 130, 131, 800, 1, 500).change(func(frame int, d *sighting) {
+			if d.label = 1; frame == 130 {
+				d.Box.Left, d.Continues = d.Box.Left+48, continues
+			}
+		})
+	}
+	back(false).expectEnds(t, "it may be false", [2]int{1, 1}, [2]int{2, 2})
+	back(true).expectEnds(t, "it is still tracked", [2]int{1, 2})
 }
 
 // tangle has 30 objects close together, with new random labels in every frame.
@@ -100,7 +111,7 @@ func TestEachOfThreeSweepsMendsMore(t *testing.T) {
 		after = append(after, wrong(w, all))
 	}
 	w, all = tangle().window()
-	if w.Improve(); after[0] <= after[1] || wrong(w, all) >= after[1] {
+	if w.Improve(true); after[0] <= after[1] || wrong(w, all) >= after[1] {
 		t.Errorf("%d links are wrong, and %v after one, two and three sweeps", wrong(w, all), after)
 	}
 }
@@ -108,7 +119,7 @@ func TestEachOfThreeSweepsMendsMore(t *testing.T) {
 func TestAUsedWindowGivesWhatANewOneDoes(t *testing.T) {
 	outcome := func(s *scene, w *Window) (links [][2]int32, contests []Contest) {
 		s.fill(w)
-		w.Improve()
+		w.Improve(true)
 		for i := range int32(len(w.nodes)) {
 			links = append(links, w.Links(i))
 		}
@@ -168,7 +179,7 @@ func contestsOf(w *Window) []Contest {
 
 func TestContestsAreOfTheImprovedLinks(t *testing.T) {
 	w, _ := tangle().window()
-	w.Improve()
+	w.Improve(true)
 	for _, c := range contestsOf(w) {
 		if w.Links(c.Links[0].To)[Earlier] == c.Links[0].From {
 			t.Fatalf("%+v has been made", c)
@@ -184,7 +195,7 @@ func TestContestsAreOfTheImprovedLinks(t *testing.T) {
 
 func TestAnyTangleEndsAsTrajectories(t *testing.T) {
 	w, _ := tangle().change(func(_ int, d *sighting) { d.Kind = int32(d.label % 2) }).window()
-	w.Improve()
+	w.Improve(true)
 	changed := 0
 	for i, n := range w.nodes {
 		for side, j := range n.links {
@@ -203,7 +214,7 @@ func TestContestsAreWhereTrajectoriesMeet(t *testing.T) {
 	narrowest := func(s *scene, improve bool) float32 {
 		w, all := s.walk(3, 0, 200, 300, 1, 900).window()
 		if improve {
-			w.Improve()
+			w.Improve(true)
 		}
 		least := float32(math.Inf(1))
 		for _, c := range contestsOf(w) {

@@ -23,7 +23,7 @@ const (
 	Later
 )
 
-// A link is the index of a node in the window, or one of these. A link that leads outside stays as it is.
+// A link is the index of a node in the window, or one of these. A link from before the window stays as it is.
 const (
 	None    = -1
 	Outside = -2
@@ -40,8 +40,10 @@ type Detection struct {
 	Kind int32
 	// Sketch is nil without an embedding.
 	Sketch *Sketch
-	// Earlier is its link to the past, and Continues whether it has one to the future.
-	Earlier   int32
+	// Earlier is its link to the past.
+	Earlier int32
+	// Continues is whether it is the latest of an object that is still tracked at the window's end. What has
+	// been seen of that may be brief, but is not taken for false detections.
 	Continues bool
 }
 
@@ -58,11 +60,12 @@ const (
 
 // node is a detection, and what follows from it.
 type node struct {
-	box   geom.Box
-	angle float64
-	score float64
-	kind  int32
-	flow  [2]float32
+	box       geom.Box
+	angle     float64
+	score     float64
+	kind      int32
+	continues bool
+	flow      [2]float32
 	// ownSupport is how far its confidence exceeds evenConfidence.
 	ownSupport float64
 	// links are its present neighbours, and given is the earlier one that it came with.
@@ -95,9 +98,18 @@ type node struct {
 type step struct {
 	time  float64
 	nodes rfs.Span
+	// moments are those of its nodes' heights, see centre, plus the faded ones of the steps before.
+	moments [2]float64
 }
 
-// Window is a part of a video. Reset it, add each frame followed by its detections, and then ask.
+type clock struct {
+	// time is that of the latest frame, and back undoes the camera's motion since the first.
+	time float64
+	back rfs.Affine
+}
+
+// Window is a part of a video. Reset it, add each frame followed by its detections, and then ask. Frames that are
+// final come first, followed by Close. To go on with the same models, Reopen it and add the frames since then again.
 type Window struct {
 	// Shape is that of the detections. A point comes as a square of one size.
 	Shape geom.Shape
@@ -105,13 +117,21 @@ type Window struct {
 	image geom.Box
 	steps []step
 	nodes []node
-	// time is that of the latest frame, and back undoes the camera's motion since the first.
-	time float64
-	back rfs.Affine
+	clock
+	// closed is the window's extent at Close. The links among those nodes are final.
+	closed struct {
+		clock
+		steps, nodes int
+	}
+	// ends are the last closed nodes of the recent trajectories, among the first searched nodes.
+	ends     []int32
+	searched int
 
-	// learnt is whether the rest describes these nodes, and weighed whether their contests are known.
-	learnt, weighed bool
-	contests        []Contest
+	// settled is the number of closed steps whose summaries are made.
+	settled int
+	// fitted is whether there are models, learnt whether the rest describes these nodes, and weighed whether their contests are known.
+	fitted, learnt, weighed bool
+	contests                []Contest
 	// period is the mean time between steps.
 	period     float64
 	motion     motionModel
@@ -123,15 +143,35 @@ type Window struct {
 	// scratch has a value for each node, and moments two for each step. They are reused, since garbage would double the memory that a long video takes.
 	scratch []float64
 	moments [][2]float64
+	// heightUnit is the usual deviation of the heights.
+	heightUnit float64
 }
 
 // Reset empties w, and makes room for so many detections. The image may be empty if its size is unknown.
 func (w *Window) Reset(p *Parameters, image geom.Box, detections int) {
-	w.appearance.sketches.Reset()
+	w.appearance.sketches = w.appearance.sketches[:0]
 	w.image, w.steps, w.nodes, w.time, w.back = image, w.steps[:0], buffer.Resized(w.nodes, detections)[:0], 0, rfs.Identity()
 	if w.p, w.learnt, w.weighed = *p, false, false; w.Shape == geom.Point {
 		w.p.suitPoints()
 	}
+	w.fitted, w.settled, w.ends, w.searched = false, 0, w.ends[:0], 0
+	w.Close()
+}
+
+// Close makes the links among the nodes so far final.
+func (w *Window) Close() {
+	w.closed.clock, w.closed.steps, w.closed.nodes = w.clock, len(w.steps), len(w.nodes)
+}
+
+// Reopen removes the frames that were added since Close.
+func (w *Window) Reopen() {
+	for i := w.closed.nodes; i < len(w.nodes); i++ {
+		if before := w.nodes[i].links[Earlier]; before >= 0 {
+			w.nodes[before].links[Later] = None
+		}
+	}
+	w.clock, w.steps, w.nodes, w.learnt, w.weighed = w.closed.clock, w.steps[:w.closed.steps], w.nodes[:w.closed.nodes], false, false
+	w.appearance.sketches = w.appearance.sketches[:min(len(w.appearance.sketches), len(w.nodes))]
 }
 
 // AddFrame begins a frame that comes so long after the one before. camera is the image's motion since then, or nil.
@@ -150,7 +190,7 @@ func (w *Window) AddFrame(seconds float64, camera *rfs.Affine, skipped bool) {
 		}
 	}
 	if !skipped {
-		w.steps = append(w.steps, step{w.time, rfs.Since(w.nodes, len(w.nodes))})
+		w.steps = append(w.steps, step{time: w.time, nodes: rfs.Since(w.nodes, len(w.nodes))})
 	}
 }
 
@@ -166,16 +206,14 @@ func (w *Window) Add(d Detection) {
 	n := &w.nodes[i]
 	n.box, n.score, n.ownSupport, n.kind = b, d.Score, max(0, max(d.Confidence, d.Score)-w.p.prior.evenConfidence), d.Kind
 	n.links, n.given, n.step, n.time = [2]int32{d.Earlier, None}, d.Earlier, int32(len(w.steps)-1), w.time
+	n.continues = d.Continues
 	n.angle, n.flow, n.size = d.Angle, d.Flow, zoom*math.Sqrt(geom.Area(b))
 	n.value = [axes]float64{m[0]*x + m[1]*y + m[2], m[3]*x + m[4]*y + m[5], numeric.FastLog(zoom * b.Width), numeric.FastLog(zoom * b.Height)}
-	if d.Continues {
-		n.links[Later] = Outside
-	}
 	if d.Earlier >= 0 {
 		w.nodes[d.Earlier].links[Later] = i
 	}
 	if d.Sketch != nil {
-		w.appearance.sketches.Set(i, *d.Sketch)
+		w.appearance.sketches = append(buffer.Extended(w.appearance.sketches, int(i)), *d.Sketch)
 	}
 	w.steps[n.step].nodes.End++
 }
@@ -188,29 +226,57 @@ func (w *Window) axes() int {
 	return axes
 }
 
+// Len returns the number of nodes.
+func (w *Window) Len() int { return len(w.nodes) }
+
 // Links returns a node's neighbours on both sides.
 func (w *Window) Links(i int32) [2]int32 { return w.nodes[i].links }
 
 // leastNodes is the number of detections under which a window teaches too little to question the filter.
 const leastNodes = 20
 
-// learn fits the models to the trajectories as they came. It reports whether there is enough to go by.
+// learn prepares the nodes for a sweep, by the trajectories as they came. It fits the models
+// once after Reset. It reports whether there is enough to go by.
 func (w *Window) learn() bool {
 	if len(w.nodes) < leastNodes || len(w.steps) < 2 {
 		return false
 	}
-	if !w.learnt {
-		w.period, w.learnt = (w.steps[len(w.steps)-1].time-w.steps[0].time)/float64(len(w.steps)-1), true
+	if w.learnt {
+		return true
+	}
+	if w.learnt = true; !w.fitted {
+		w.fit()
+	} else {
 		w.describe()
 		w.measureHeights()
-		w.fitMotion()
-		w.fitPrior()
-		w.sampleAppearance()
-		w.summarise(Later)
-		w.fitJumps()
-		w.fitAppearance()
+		w.prior.extendGaps(len(w.steps))
+		w.appearance.extend(len(w.nodes))
+		w.summarise(Later, w.closed.nodes, len(w.nodes))
 	}
+	w.summarise(Earlier, w.firstNode(w.settled), w.closed.nodes)
+	w.settled = w.closed.steps
 	return true
+}
+
+func (w *Window) fit() {
+	w.period, w.fitted, w.settled = (w.steps[len(w.steps)-1].time-w.steps[0].time)/float64(len(w.steps)-1), true, 0
+	w.layBands()
+	w.describe()
+	w.measureHeights()
+	w.fitMotion()
+	w.fitPrior()
+	w.sampleAppearance()
+	w.summarise(Later, 0, len(w.nodes))
+	w.fitJumps()
+	w.fitAppearance()
+}
+
+// firstNode returns the number of nodes before a step.
+func (w *Window) firstNode(step int) int {
+	if step == len(w.steps) {
+		return len(w.nodes)
+	}
+	return int(w.steps[step].nodes.Start)
 }
 
 func (w *Window) isGiven(i, j int32) bool { return w.nodes[i].given == j || w.nodes[j].given == i }

@@ -16,8 +16,9 @@ type Label struct {
 	Born  int
 	// Reported is whether the estimator has ever chosen the label.
 	Reported bool
-	// votes has an entry for each class that its detections voted for.
-	votes []Vote
+	Votes    Votes
+	// History is left to whoever records the label's detections.
+	History any
 
 	// Frame is the latest frame whose density held the label, at Time. The rest describes it there.
 	Frame int
@@ -39,32 +40,31 @@ type Vote struct {
 	Weight float64
 }
 
-// AddVote counts v, unless it has no weight.
-func (l *Label) AddVote(v Vote) {
+// Votes has an entry for each class that an object's detections voted for.
+type Votes []Vote
+
+// Add counts v, unless it has no weight.
+func (vs *Votes) Add(v Vote) {
 	if v.Weight == 0 {
 		return
 	}
-	if i := slices.IndexFunc(l.votes, func(old Vote) bool { return old.Class == v.Class }); i >= 0 {
-		l.votes[i].Weight += v.Weight
+	if i := slices.IndexFunc(*vs, func(old Vote) bool { return old.Class == v.Class }); i >= 0 {
+		(*vs)[i].Weight += v.Weight
 	} else {
-		l.votes = append(l.votes, v)
+		*vs = append(*vs, v)
 	}
 }
 
-// AddVotes counts the votes of another label that has turned out to be the same object.
-func (l *Label) AddVotes(other *Label) {
-	for _, v := range other.votes {
-		l.AddVote(v)
+// Winner returns the class with the most weight, or otherwise if there have been no votes.
+func (vs *Votes) Winner(otherwise int) int {
+	if len(*vs) == 0 {
+		return otherwise
 	}
+	return slices.MaxFunc(*vs, func(a, b Vote) int { return cmp.Compare(a.Weight, b.Weight) }).Class
 }
 
 // VotedClass returns the class with the most weight, or Class if there have been no votes.
-func (l *Label) VotedClass() int {
-	if len(l.votes) == 0 {
-		return l.Class
-	}
-	return slices.MaxFunc(l.votes, func(a, b Vote) int { return cmp.Compare(a.Weight, b.Weight) }).Class
-}
+func (l *Label) VotedClass() int { return l.Votes.Winner(l.Class) }
 
 // Estimate is an object that the filter reports in a frame.
 type Estimate struct {
@@ -99,7 +99,7 @@ func (ls *Labels) Update(now *Context, d *Density) (ended []*Label) {
 func (ls *Labels) AddBirth(d *Density, t Track, first Component, m *Measurement) {
 	first.Weight, first.history, first.Hits, first.Quality = 1, numeric.Hash(m.Hash), 1, m.Quality
 	first.Detection, first.Covered = m.Detection, m.Covered
-	t.Label.AddVote(m.Vote)
+	t.Label.Votes.Add(m.Vote)
 	d.Components = append(d.Components, first)
 	t.Mixture, t.Embedding = Since(d.Components, len(d.Components)-1), m.Embedding
 	d.addAlone(t)

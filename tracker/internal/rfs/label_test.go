@@ -56,12 +56,12 @@ func TestVotedClassHasTheMostWeight(t *testing.T) {
 		"two weak, later": {[]Vote{{2, 0.9}, {1, 0.5}, {1, 0.5}}, 1},
 		"a tie":           {[]Vote{{2, 0.5}, {1, 0.5}}, 2},
 	} {
-		l, heir := NewLabel(7, 0), NewLabel(7, 0)
+		l := NewLabel(7, 0)
 		for _, v := range c.votes {
-			l.AddVote(v)
+			l.Votes.Add(v)
 		}
-		if heir.AddVotes(l); l.VotedClass() != c.want || heir.VotedClass() != c.want {
-			t.Errorf("%s: got %d, and %d for a label that took the votes over", name, l.VotedClass(), heir.VotedClass())
+		if l.VotedClass() != c.want {
+			t.Errorf("%s: got %d", name, l.VotedClass())
 		}
 	}
 }

@@ -107,11 +107,22 @@ func (ms Measurements) Overlapping() iter.Seq2[*Measurement, *Measurement] {
 
 // Observation is a measurement in a component's history: the one with this index in this frame.
 type Observation struct {
-	Previous     *Observation
-	Frame, Index int32
+	Previous *Observation
+	Frame    int
+	Index    int32
 }
 
 // After returns m as the observation that follows previous.
 func (m *Measurement) After(previous *Observation, frame int) *Observation {
-	return &Observation{previous, int32(frame), m.Index}
+	return &Observation{previous, frame, m.Index}
+}
+
+// Forget drops what comes before the first observation that is older than a frame.
+func (o *Observation) Forget(frame int) {
+	for o != nil && o.Frame >= frame {
+		o = o.Previous
+	}
+	if o != nil {
+		o.Previous = nil
+	}
 }

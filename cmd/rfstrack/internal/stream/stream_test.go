@@ -464,9 +464,11 @@ func TestMemoryDoesNotGrow(t *testing.T) {
 		// In each round the objects come and go, and a frame is refused.
 		round := f.bytes(slices.Concat(walk(30), make([]sent, 169), []sent{{Elapsed: -1}})...)
 		rounds := func(n int) io.Reader { return io.LimitReader(&repeated{text: round}, int64(n*len(round))) }
+		// A delay's window has reached its full size before the first probe.
 		var heap []uint64
-		refused, err := Serve(f.codec(io.MultiReader(rounds(50), probe{&heap}, rounds(300), probe{&heap}), io.Discard), f.settings, video)
-		if err != nil || refused != 350 {
+		refused, err := Serve(f.codec(io.MultiReader(rounds(200), probe{&heap}, rounds(300), probe{&heap}), io.Discard), f.settings, video)
+		t.Log(heap)
+		if err != nil || refused != 500 {
 			t.Fatal(refused, err)
 		}
 		if grown := int64(heap[1] - heap[0]); grown > 60_000 {
