@@ -1,4 +1,4 @@
-# What each of the paper's models adds. docs/experiments.md has the results.
+# What each of the paper's models adds. docs/reference/experiments.md has the results.
 settings:
   preset: paper
 variants:

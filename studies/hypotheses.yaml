@@ -1,4 +1,4 @@
-# How many hypotheses the filters need. docs/experiments.md has the results.
+# How many hypotheses the filters need. docs/reference/experiments.md has the results.
 settings:
   preset: paper
 sweep:

@@ -1,4 +1,4 @@
-# How long an ended track should wait to be recalled. docs/experiments.md has the results.
+# How long an ended track should wait to be recalled. docs/reference/experiments.md has the results.
 settings:
   preset: paper
 sweep:

@@ -1,4 +1,4 @@
-# The five sets of fuzzy rules: R1 to R3 follow intuition, and R4 and R5 go against it. docs/experiments.md has the results.
+# The five sets of fuzzy rules: R1 to R3 follow intuition, and R4 and R5 go against it. docs/reference/experiments.md has the results.
 settings:
   preset: paper
 sweep:

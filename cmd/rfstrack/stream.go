@@ -27,7 +27,7 @@ each with a line of its tracks. They are the tracks that 'track' gives.
 
 A frame has boxes as "xyxy" or "ltwh", oriented boxes as "xywhr", or points as
 "xy". It may have "scores", "classes" and "embeddings", with one entry for each.
-A bad frame is answered with "error", and the stream goes on. docs/stream.md has
+A bad frame is answered with "error", and the stream goes on. docs/reference/stream.md has
 the whole protocol.
 
 With --delay, a frame's line comes once the frame is that old, or at the end of

@@ -1,4 +1,4 @@
-"""A client of `rfstrack stream --binary`, whose protocol docs/stream.md defines."""
+"""A client of `rfstrack stream --binary`, whose protocol docs/reference/stream.md defines."""
 
 from __future__ import annotations
 

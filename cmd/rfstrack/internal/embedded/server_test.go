@@ -81,7 +81,7 @@ func TestStateSurvivesARestart(t *testing.T) {
 	withServer(t, options, func(c client.Client) { finish(t, c) })
 }
 
-// A new schema strands every user's state. If an upgrade of the server brings one, say so in docs/compatibility.md.
+// A new schema strands every user's state. If an upgrade of the server brings one, say so in docs/reference/compatibility.md.
 func TestStateKeepsItsReleasedSchema(t *testing.T) {
 	dir := t.TempDir()
 	withServer(t, embedded.Options{StateDir: dir}, func(client.Client) {})

@@ -1,4 +1,4 @@
-// Package stream tracks frames as they arrive on a pipe, and answers each at once or after a delay. docs/stream.md defines the protocol.
+// Package stream tracks frames as they arrive on a pipe, and answers each at once or after a delay. docs/reference/stream.md defines the protocol.
 package stream
 
 import (

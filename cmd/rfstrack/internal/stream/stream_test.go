@@ -39,7 +39,7 @@ func (s sent) line() []byte {
 	return append(line, '\n')
 }
 
-// message follows docs/stream.md, and uses none of the reader's constants.
+// message follows docs/reference/stream.md, and uses none of the reader's constants.
 func (s sent) message() []byte {
 	var body []byte
 	for _, array := range []any{s.Boxes, s.Oriented, s.Points, s.Scores, s.Classes, s.Camera, slices.Concat(s.Embeddings...)} {

@@ -26,12 +26,12 @@ var Format = format.Format{
 const (
 	writeRows = "write one CSV file for each video, with the header frame,id,left,top,width,height, frames from 1 and boxes in pixels"
 
-	uaDetrac = "this is UA-DETRAC's XML, which is not read; " + writeRows + ", from each frame's num and each target's id and box (docs/benchmarks.md has a script)"
+	uaDetrac = "this is UA-DETRAC's XML, which is not read; " + writeRows + ", from each frame's num and each target's id and box (docs/reference/benchmark-files.md has a script)"
 	voc      = "this is Pascal VOC's XML for one image, which is not read; " + writeRows + ", and the id -1 for detections"
 	otherXML = "this XML is not \"CVAT for video\", and no other is read; " + writeRows
 
 	labelStudio = "this is an export of Label Studio, which is not read; " + writeRows +
-		". Its boxes are percentages of the image, at key frames only, so scale them and fill in the frames between (docs/benchmarks.md has a script)"
+		". Its boxes are percentages of the image, at key frames only, so scale them and fill in the frames between (docs/reference/benchmark-files.md has a script)"
 	labelMe  = "this is LabelMe's JSON for one image, which is not read; " + writeRows
 	datumaro = "this is Datumaro's JSON, which is not read; in CVAT, export the task as \"CVAT for video 1.1\""
 
