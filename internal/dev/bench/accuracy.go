@@ -11,94 +11,97 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// configuration is a row of docs/accuracy.md.
-type configuration struct{ name, flags string }
+// configuration is a column of a table. Its settings are KEY=VALUE, with spaces between them.
+type configuration struct{ name, settings string }
 
-var (
-	trackers = []configuration{
-		{"GLMB", ""},
-		{"GLMB, offline", "--offline"},
-		{"LMB", "--filter lmb"},
-		{"LMB, offline", "--filter lmb --offline"},
-		{"GLMB, preset paper", "--preset paper"},
-		{"LMB, preset paper", "--preset paper --filter lmb"},
+func (c configuration) flags() (flags []string) {
+	for pair := range strings.FieldsSeq(c.settings) {
+		flags = append(flags, "--set", pair)
 	}
-	ablations = []configuration{
-		{"nothing", ""},
-		{"the scaled motion model", "--set motion.model=pixels"},
-		{"learning the noise", "--set motion.learn=false"},
-		{"the score as evidence", "--set score.evidence=0"},
-		{"calibrating the scores", "--set score.calibrate=false"},
-		{"weak detections", "--set score.min=0.5"},
-		{"births by score", "--set birth.model=adaptive"},
-		{"hidden tracks", "--set detection.model=constant"},
-		{"the visible estimator", "--set estimate.model=cardinality"},
-		{"camera files", "--set camera=estimate"},
-		{"any camera motion", "--set camera=off"},
-		{"calibrating appearance", "--set appearance.model=two-mode"},
-		{"appearance", "--set appearance.model=off"},
-		{"recall", "--set recall.frames=0"},
-		{"several hypotheses", "--set hypotheses=1"},
-	}
-)
+	return flags
+}
 
-// accuracy prints our part of the tables of docs/accuracy.md.
-func (b *bench) accuracy(datasets []string) error {
-	names := make([]string, len(datasets))
-	for i, dataset := range datasets {
-		names[i] = filepath.Base(dataset)
-	}
-	columns := " " + strings.Join(names, " | ") + " |"
-	rule := strings.Repeat("--:|", len(datasets)+1)
+// modes are the three times at which rows can be final.
+var modes = []configuration{{"online", ""}, {"`--delay 2`", "delay=2"}, {"`--offline`", "offline=true"}}
 
-	fmt.Printf("| tracker | score |%s mean |\n|---|---|%s\n", columns, rule)
-	for _, c := range trackers {
-		scores, err := b.scoresOn(datasets, c)
-		if err != nil {
+// figures prints all of our figures in the README, docs/accuracy.md and docs/speed.md that need no peer.
+func (b *bench) figures(datasets []string) error {
+	// A child's peak memory starts at its parent's, so that is measured while this process is small.
+	if err := b.long([]string{"300000", "3000000"}); err != nil {
+		return err
+	}
+	for _, measure := range []func([]string) error{b.cost, b.accuracy, b.perturbed, b.hints, b.doubts} {
+		fmt.Println()
+		if err := measure(datasets); err != nil {
 			return err
 		}
-		fmt.Printf("| **%s** | HOTA |%s\n", c.name, cells(scores, "HOTA", "%.2f"))
-		if !strings.Contains(c.flags, "paper") {
-			fmt.Printf("| | MOTA |%s\n| | IDF1 |%s\n", cells(scores, "MOTA", "%.1f"), cells(scores, "IDF1", "%.1f"))
-			fmt.Printf("| | switches |%s\n", cells(scores, "IDSW", "%.0f"))
-		}
-	}
-
-	fmt.Printf("\n| without | `--set` |%s mean |\n|---|---|%s\n", columns, rule)
-	for _, c := range ablations {
-		scores, err := b.scoresOn(datasets, c)
-		if err != nil {
-			return err
-		}
-		fmt.Printf("| %s | %s |%s\n", c.name, strings.TrimPrefix(c.flags, "--set "), cells(scores, "HOTA", "%.1f"))
 	}
 	return nil
 }
 
-// scoresOn returns the combined scores of each dataset.
-func (b *bench) scoresOn(datasets []string, c configuration) (scores []map[string]float64, err error) {
-	for _, dataset := range datasets {
-		if _, err := b.ours(2, append([]string{"track", dataset}, strings.Fields(c.flags)...)...); err != nil {
-			return nil, err
-		}
-		scored, err := b.ours(2, "eval", dataset, filepath.Join(b.out(), "tracks"), "--json")
-		if err != nil {
-			return nil, err
-		}
-		var document struct{ Combined map[string]float64 }
-		if err := json.Unmarshal([]byte(scored.stdout), &document); err != nil {
-			return nil, err
-		}
-		scores = append(scores, document.Combined)
+// accuracy prints the scores of the built program.
+func (b *bench) accuracy(datasets []string) error {
+	trackers := append([]configuration{{"preset `paper`", "preset=paper"}, {"LMB", "filter=lmb"}}, modes...)
+	var columns []string
+	for _, c := range trackers {
+		columns = append(columns, c.name)
 	}
-	return scores, nil
+	idf1, switches := make([]float64, len(trackers)), make([]float64, len(trackers))
+	err := printTable(datasets, columns, func(data string) (hota []float64, err error) {
+		for k, c := range trackers {
+			scores, err := b.scoresOn(data, c)
+			if err != nil {
+				return nil, err
+			}
+			hota, idf1[k], switches[k] = append(hota, scores["HOTA"]), idf1[k]+scores["IDF1"]/float64(len(datasets)), switches[k]+scores["IDSW"]
+		}
+		return hota, nil
+	})
+	printRow("mean IDF1", "%.1f", idf1)
+	printRow("switches in all", "%.0f", switches)
+	return err
 }
 
-// cells formats one score of each dataset, and their mean.
-func cells(scores []map[string]float64, key, format string) (text string) {
-	var values []float64
-	for _, s := range scores {
-		text, values = text+fmt.Sprintf(" "+format+" |", s[key]), append(values, s[key])
+// scoresOn returns a dataset's combined scores.
+func (b *bench) scoresOn(data string, c configuration) (map[string]float64, error) {
+	if _, err := b.ours(2, append([]string{"track", data}, c.flags()...)...); err != nil {
+		return nil, err
 	}
-	return text + fmt.Sprintf(" "+format+" |", stat.Mean(values, nil))
+	scored, err := b.ours(2, "eval", data, filepath.Join(b.out(), "tracks"), "--json")
+	if err != nil {
+		return nil, err
+	}
+	var document struct{ Combined map[string]float64 }
+	err = json.Unmarshal([]byte(scored.stdout), &document)
+	return document.Combined, err
+}
+
+// printTable prints a row of Markdown for each dataset, and one of their means.
+func printTable(datasets, columns []string, rowOf func(data string) ([]float64, error)) error {
+	fmt.Printf("| set | %s |\n|---|%s\n", strings.Join(columns, " | "), strings.Repeat("--:|", len(columns)))
+	values := make([][]float64, len(columns))
+	for _, data := range datasets {
+		row, err := rowOf(data)
+		if err != nil {
+			return err
+		}
+		printRow(filepath.Base(data), "%.2f", row)
+		for k, value := range row {
+			values[k] = append(values[k], value)
+		}
+	}
+	means := make([]float64, len(columns))
+	for k := range means {
+		means[k] = stat.Mean(values[k], nil)
+	}
+	printRow("mean", "%.2f", means)
+	return nil
+}
+
+func printRow(name, format string, values []float64) {
+	fmt.Printf("| %s |", name)
+	for _, value := range values {
+		fmt.Printf(" "+format+" |", value)
+	}
+	fmt.Println()
 }

@@ -57,7 +57,7 @@ func distinct(rows [][]float32, columns ...int) int {
 
 func TestLongWalkHasTheSizeAskedFor(t *testing.T) {
 	dir := t.TempDir()
-	if _, err := writeLongWalk(dir, 0.002); err != nil {
+	if err := writeLongWalk(dir, 250, 90); err != nil {
 		t.Fatal(err)
 	}
 	info, err := os.Stat(filepath.Join(dir, "long-walk", "det", "det.npy"))

@@ -76,11 +76,7 @@ func (r recording) collect(each func(linking.Example)) error {
 			hints = append(hints, tracker.Hint{Kind: tracker.Named, Detection: number, Name: strconv.FormatInt(id, 10), Probability: trust})
 		}
 	}
-	settings, err := tracker.NewSettings(map[string]string{"offline": "true"})
-	if err != nil {
-		return err
-	}
-	_, err = r.track(settings, func(t *tracker.Tracker) error {
+	_, err = r.track("offline=true", func(t *tracker.Tracker) error {
 		linking.Collect(t, each)
 		return t.AddHints(hints...)
 	})

@@ -20,16 +20,19 @@ const usage = `usage: go run ./internal/dev/bench [flags] MEASUREMENT ARGUMENTS
   cores DATASET [FLAGS]     wall time of track on one core and on two, beside that of two separate processes
   job DATASET [FLAGS]       wall time of run beside track and eval
   stream [STORE]            peak memory on a frame-sorted .npy: from a directory and, given s3://..., from there
-  accuracy DATASET...       the scores of the default tracker, and its HOTA without each model, as Markdown tables
+  figures DATASET...        all of the manual's figures that need no peer: the six measurements that follow
+  long BOXES...             CPU time and peak memory in each mode, on a synthetic video of twenty walkers
+  cost DATASET...           CPU time of --delay and --offline beside the online run
+  accuracy DATASET...       the scores in each mode, of LMB and of preset paper
   perturbed [KEY=VALUE...] DATASET...
-                            the mean HOTA over -runs perturbed copies, of the tracker that bench was built with
+                            the mean HOTA over -runs perturbed copies
+  hints DATASET...          the HOTA with simulated answers, names and numbers of objects
   doubts DATASET...         how many identity errors the doubts find, and how well their probabilities hold
-  fit-links DATASET...      the weights of the model of links, for the tracker that bench was built with
-  offline DATASET...        CPU time of --offline beside the online run
-  long SEQUENCE [FLAGS]     CPU time and peak memory, online and offline, on a sequence repeated to 1.6 million boxes and to a tenth
+  fit-links DATASET...      the weights of the model of links
   study FILE DATASET...     a study's scores on several datasets, as one Markdown table
 
 FLAGS go to track. CPU times leave out the time of rfstrack --version.
+perturbed, hints and fit-links use the tracker that bench was built with.
 
 `
 
@@ -48,7 +51,9 @@ var measurements = map[string]struct {
 	"perturbed": {1, (*bench).perturbed},
 	"doubts":    {1, (*bench).doubts},
 	"fit-links": {1, (*bench).fitLinks},
-	"offline":   {1, (*bench).offline},
+	"figures":   {1, (*bench).figures},
+	"cost":      {1, (*bench).cost},
+	"hints":     {1, (*bench).hints},
 	"long":      {1, (*bench).long},
 	"study":     {2, (*bench).study},
 }

@@ -154,10 +154,46 @@ func (b *bench) job(args []string) error {
 	return nil
 }
 
+// cost prints the CPU time of the online run, and that of the other modes as multiples of it.
+func (b *bench) cost(datasets []string) error {
+	return printTable(datasets, []string{"online, in ms", modes[1].name, modes[2].name}, func(data string) ([]float64, error) {
+		var trials []trial
+		for _, c := range modes {
+			trials = append(trials, b.cpuOf(append([]string{"track", data}, c.flags()...)...))
+		}
+		times, err := b.takeTurns(trials...)
+		if err != nil {
+			return nil, err
+		}
+		online := times[0].median()
+		return []float64{1000 * online, times[1].median() / online, times[2].median() / online}, nil
+	})
+}
+
+// long tracks a .npy, which is read in bounded memory, so that what grows is the tracker's.
+func (b *bench) long(sizes []string) error {
+	data := filepath.Join(b.scratch, "data")
+	for _, size := range sizes {
+		boxes, err := strconv.Atoi(size)
+		if err := cmp.Or(err, writeLongWalk(data, boxes/walkers, 0)); err != nil {
+			return err
+		}
+		for _, c := range modes {
+			whole, err := b.ours(2, append([]string{"track", data}, c.flags()...)...)
+			if err != nil {
+				return err
+			}
+			fmt.Printf("%d boxes, %s: %.1f CPU-seconds, and a peak of %.0f MB\n", boxes, c.name, whole.cpu, whole.peakMB)
+		}
+	}
+	return nil
+}
+
 func (b *bench) stream(args []string) error {
 	data := filepath.Join(b.scratch, "data")
-	frames, err := writeLongWalk(data, b.gigabytes)
-	if err != nil {
+	const embeddingSize = 512
+	frames := int(b.gigabytes * 1e9 / (walkers * (motColumns + embeddingSize) * 4))
+	if err := writeLongWalk(data, frames, embeddingSize); err != nil {
 		return err
 	}
 	report := func(dataset, from string) error {

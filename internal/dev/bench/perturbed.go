@@ -4,9 +4,7 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"io"
-	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -32,46 +30,38 @@ type recording struct {
 	truth  *dataset.Truth
 }
 
-// perturbed prints each dataset's mean HOTA over perturbed copies, which are the same in every run.
-// It measures the tracker that bench was built with, so two versions take two builds.
+// perturbed prints each dataset's mean HOTA over perturbed copies, which are the same in every run: in each mode, or
+// with the settings that are given. It measures the tracker that bench was built with, so two versions take two builds.
 func (b *bench) perturbed(args []string) error {
-	values := map[string]string{}
-	for len(args) > 1 && strings.Contains(args[0], "=") {
-		key, value, _ := strings.Cut(args[0], "=")
-		values[key], args = value, args[1:]
+	trackers, columns := modes, []string(nil)
+	if n := slices.IndexFunc(args, func(arg string) bool { return !strings.Contains(arg, "=") }); n > 0 {
+		trackers, args = []configuration{{"HOTA", strings.Join(args[:n], " ")}}, args[n:]
 	}
-	settings, err := tracker.NewSettings(values)
-	if err != nil {
-		return err
+	for _, c := range trackers {
+		columns = append(columns, c.name, "standard error")
 	}
-	printRow := func(name string, scores []float64) {
-		mean, deviation := stat.MeanStdDev(scores, nil)
-		fmt.Printf("| %s | %.2f | %.2f |\n", name, mean, deviation/math.Sqrt(float64(len(scores))))
-	}
-	fmt.Print("| set | HOTA | standard error |\n|---|--:|--:|\n")
-	means := make([]float64, b.runs)
-	for _, dir := range args {
-		recordings, err := readRecordings(dir)
+	return printTable(args, columns, func(data string) (row []float64, err error) {
+		recordings, err := readRecordings(data)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		scores := make([]float64, b.runs)
-		for run := range scores {
-			var all metrics.Counts
-			for i, r := range recordings {
-				counts, err := r.perturb(rand.New(rand.NewPCG(uint64(run), uint64(i)))).score(settings)
-				if err != nil {
-					return err
+		for _, c := range trackers {
+			scores := make([]float64, b.runs)
+			for run := range scores {
+				var all metrics.Counts
+				for i, r := range recordings {
+					counts, err := r.perturb(rand.New(rand.NewPCG(uint64(run), uint64(i)))).score(c.settings, nil)
+					if err != nil {
+						return nil, err
+					}
+					all = all.Add(counts)
 				}
-				all = all.Add(counts)
+				scores[run] = all.Scores().HOTA
 			}
-			scores[run] = all.Scores().HOTA
-			means[run] += scores[run] / float64(len(args))
+			row = append(row, stat.Mean(scores, nil), stat.StdErr(stat.StdDev(scores, nil), float64(b.runs)))
 		}
-		printRow(filepath.Base(dir), scores)
-	}
-	printRow("mean", means)
-	return nil
+		return row, nil
+	})
 }
 
 func readRecordings(dir string) (all []recording, err error) {
@@ -127,7 +117,16 @@ func (r recording) perturb(random *rand.Rand) recording {
 }
 
 // track returns the rows of a new tracker, which prepare sees first unless it is nil.
-func (r recording) track(settings tracker.Settings, prepare func(*tracker.Tracker) error) ([]metrics.Row, error) {
+func (r recording) track(pairs string, prepare func(*tracker.Tracker) error) ([]metrics.Row, error) {
+	values := map[string]string{}
+	for pair := range strings.FieldsSeq(pairs) {
+		key, value, _ := strings.Cut(pair, "=")
+		values[key] = value
+	}
+	settings, err := tracker.NewSettings(values)
+	if err != nil {
+		return nil, err
+	}
 	filter, err := tracker.New(settings, r.video)
 	if err == nil && prepare != nil {
 		err = prepare(filter)
@@ -152,8 +151,8 @@ func (r recording) track(settings tracker.Settings, prepare func(*tracker.Tracke
 	return results, filter.Err()
 }
 
-func (r recording) score(settings tracker.Settings) (metrics.Counts, error) {
-	results, err := r.track(settings, nil)
+func (r recording) score(pairs string, prepare func(*tracker.Tracker) error) (metrics.Counts, error) {
+	results, err := r.track(pairs, prepare)
 	if err != nil {
 		return metrics.Counts{}, err
 	}

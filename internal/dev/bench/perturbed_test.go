@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/rfstrack/rfstrack/internal/synth"
-	"github.com/rfstrack/rfstrack/tracker"
 )
 
 func TestAPerturbedCopyScoresNearlyAsItsOriginal(t *testing.T) {
@@ -24,7 +23,7 @@ func TestAPerturbedCopyScoresNearlyAsItsOriginal(t *testing.T) {
 		return all[0]
 	}
 	hota := func(r recording) float64 {
-		counts, err := r.score(tracker.Settings{})
+		counts, err := r.score("", nil)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -36,5 +35,27 @@ func TestAPerturbedCopyScoresNearlyAsItsOriginal(t *testing.T) {
 	}
 	if !reflect.DeepEqual(original.frames, read().frames) {
 		t.Error("the original has changed")
+	}
+}
+
+func TestSimulatedKnowledgeRaisesTheScore(t *testing.T) {
+	dir := t.TempDir()
+	if _, err := synth.Write(dir, synth.Config{Sequences: 1, Frames: 300, Embedding: -1}); err != nil {
+		t.Fatal(err)
+	}
+	recordings, err := readRecordings(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	hota := func(tell func([]hinted) error) float64 {
+		hota, err := scoreHinted(recordings, tell)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return hota
+	}
+	plain := hota(func([]hinted) error { return nil })
+	if answered, named := hota(func(all []hinted) error { return answer(all, 30) }), hota(giveNames); answered <= plain || named <= plain {
+		t.Errorf("the HOTA is %v with answers and %v with names, against %v", answered, named, plain)
 	}
 }

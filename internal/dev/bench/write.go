@@ -18,7 +18,7 @@ import (
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
-const motColumns = 10
+const motColumns, walkers = 10, 20
 
 type rowSeq = iter.Seq[[]float32]
 
@@ -73,16 +73,11 @@ func writeNPY(home string, count, columns int, rows rowSeq) error {
 
 // writeLongWalk writes a dataset of one sequence, in which newcomers keep crossing the image.
 // It holds little in memory, for a child's peak memory starts at its parent's.
-func writeLongWalk(dir string, gigabytes float64) (frames int, err error) {
-	const (
-		walkers       = 20
-		embeddingSize = 512
-		crossing      = 600 // frames
-		columns       = motColumns + embeddingSize
-	)
-	frames = int(math.Ceil(gigabytes * 1e9 / (walkers * columns * 4)))
+func writeLongWalk(dir string, frames, embeddingSize int) error {
+	const crossing = 600 // frames
+	columns := motColumns + embeddingSize
 	random := rand.New(rand.NewPCG(1, 1))
-	var looks [walkers][embeddingSize]float32
+	looks := make([]float32, walkers*embeddingSize)
 	rows := func(yield func([]float32) bool) {
 		row := make([]float32, columns)
 		for frame := 1; frame <= frames; frame++ {
@@ -92,9 +87,9 @@ func writeLongWalk(dir string, gigabytes float64) (frames int, err error) {
 				copy(row, motRow(frame, -1, left, top, 60, 150, 0.7+0.29*random.Float64()))
 				for i := range embeddingSize {
 					if step == 0 || frame == 1 {
-						looks[walker][i] = float32(random.NormFloat64())
+						looks[walker*embeddingSize+i] = float32(random.NormFloat64())
 					}
-					row[motColumns+i] = looks[walker][i] + random.Float32() - 0.5
+					row[motColumns+i] = looks[walker*embeddingSize+i] + random.Float32() - 0.5
 				}
 				if !yield(row) {
 					return
@@ -103,7 +98,7 @@ func writeLongWalk(dir string, gigabytes float64) (frames int, err error) {
 		}
 	}
 	home := filepath.Join(dir, "long-walk")
-	return frames, errors.Join(
+	return errors.Join(
 		writeInfo(home, tracker.Video{Width: 1920, Height: 1080, FrameRate: 30}, frames),
 		writeNPY(home, frames*walkers, columns, rows))
 }

@@ -16,45 +16,6 @@ import (
 	"github.com/rfstrack/rfstrack/internal/scoring"
 )
 
-// offline prints what --offline costs beside the online run on each dataset.
-func (b *bench) offline(datasets []string) error {
-	for _, data := range datasets {
-		times, err := b.takeTurns(b.cpuOf("track", data), b.cpuOf("track", data, "--offline"))
-		if err != nil {
-			return err
-		}
-		fmt.Printf("%s: online %v, offline %v: %.1f times the cost\n", filepath.Base(data), times[0], times[1], times[1].median()/times[0].median())
-	}
-	return nil
-}
-
-// long repeats a sequence in a .npy, which is read in bounded memory, so that what grows is the tracker's.
-func (b *bench) long(args []string) error {
-	const boxes = 1_600_000 // That is about four hours of six objects at 20 frames a second.
-	s, err := readScene(args[0])
-	if err != nil {
-		return err
-	}
-	copies := 1 + boxes/growth/len(s.detections)
-	for _, along := range []int{copies, growth * copies} {
-		home, count := filepath.Join(b.scratch, s.name), along*len(s.detections)
-		err := errors.Join(writeInfo(home, s.video, s.frames*along), writeNPY(home, count, len(s.detections[0]), s.tile(s.detections, tiling{1, along})))
-		if err != nil {
-			return err
-		}
-		var costs [2]cost
-		for i, flag := range []string{"--offline=false", "--offline"} {
-			if costs[i], err = b.ours(2, append([]string{"track", home, flag}, args[1:]...)...); err != nil {
-				return err
-			}
-		}
-		on, off := costs[0], costs[1]
-		fmt.Printf("%d boxes: online %.2f CPU-seconds and %.0f MB, offline %.2f and %.0f MB: %.0f bytes more for each box\n",
-			count, on.cpu, on.peakMB, off.cpu, off.peakMB, 1e6*(off.peakMB-on.peakMB)/float64(count))
-	}
-	return nil
-}
-
 // doubted is a sequence's ground truth, tracks and doubts.
 type doubted struct {
 	truth  *dataset.Truth
@@ -69,7 +30,7 @@ type verdict struct {
 	thirds        [3]struct{ count, stated, right float64 }
 }
 
-// doubts prints the tables of docs/accuracy.md on doubts.
+// doubts prints how many lasting errors the doubts find, and how well their probabilities hold.
 func (b *bench) doubts(datasets []string) error {
 	var all []doubted
 	fmt.Print("| set | lasting errors | doubts | errors with a doubt | with one of the likeliest doubts |\n|---|--:|--:|--:|--:|\n")
