@@ -5,9 +5,9 @@ import (
 	"testing"
 )
 
-// darting has an object that rests, and that darts by 300 pixels in each of the frames given. It is missed in frame 300.
+// darting has an object that rests, and that darts by 300 pixels in each of the frames given. It is missed in frames 300 and 301.
 func darting(frames ...int) *scene {
-	s := newScene(400).walk(1, 0, 300, 200, 0, 500).walk(1, 301, 400, 200, 0, 500)
+	s := newScene(400).walk(1, 0, 300, 200, 0, 500).walk(1, 302, 400, 200, 0, 500)
 	return s.change(func(frame int, d *sighting) {
 		for _, dart := range frames {
 			if frame >= dart {
@@ -25,7 +25,7 @@ func TestTheFiltersJumpAcrossAGapStaysWhereObjectsJump(t *testing.T) {
 func TestJumpsAreCountedAndMeasured(t *testing.T) {
 	w, _ := darting(60, 120, 180, 300).window()
 	w.learn()
-	expect(t, "the chance, without the jump across the gap", []float64{w.motion.jumps[0].chance}, 3.0/399)
+	expect(t, "the chance, without the jump across the gap", []float64{w.motion.jumps[0].chance}, 3.0/398)
 	expectWithin(t, "the variance", w.motion.jumps[0].variance, 300*300/2/(50*120.0), 1.05)
 }
 
@@ -53,7 +53,7 @@ func TestOnlyTheFiltersLinksMayBeJumps(t *testing.T) {
 	a, b := &w.nodes[299], &w.nodes[300]
 	w.motion.jumps = [2]jumps{newJumps(0.5, 100), newJumps(0.25, 4)}
 	plain, _ := w.plainGain(299, 300)
-	place, size := w.motion.jumps[0].logDensity(squaredChange(a, b, 0), 2), w.motion.jumps[1].logDensity(squaredChange(a, b, 1), 2)
+	place, size := w.motion.jumps[0].logDensity(squaredChange(a, b, 0), 3), w.motion.jumps[1].logDensity(squaredChange(a, b, 1), 3)
 	expect(t, "a jump of both", []float64{w.gain(299, 300, never)}, plain+place+size+own.height.evidence(a.meanHeight, b.meanHeight))
 	b.given = None
 	withJumps := w.gain(299, 300, never)

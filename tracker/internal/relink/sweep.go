@@ -127,11 +127,11 @@ func (s *sweep) ownGain(past int32) float64 {
 	return n.gain
 }
 
-// mayCut reports whether a node has a link behind it that may be cut without a rival. From one frame to
-// the next the filter knows more, such as bounces and the image's border, so only a rival overrules it there.
+// mayCut reports whether a node has a link behind it that may be cut without a rival. Across at most one missed
+// frame the filter knows more, such as bounces, zooms and the image's border, so only a rival overrules it there.
 func (s *sweep) mayCut(i int32) bool {
 	past := s.nodes[i].links[s.behind]
-	return past >= 0 && (!s.isGiven(past, i) || stepsBetween(&s.nodes[past], &s.nodes[i]) > 1)
+	return past >= 0 && (!s.isGiven(past, i) || stepsBetween(&s.nodes[past], &s.nodes[i]) > 2)
 }
 
 // listCandidates returns the least minGain among the candidates.

@@ -54,7 +54,8 @@ func TestAFarLeapIsCutOnlyAcrossAShortGap(t *testing.T) {
 	}
 	leap(10).expectEnds(t, "across a gap", [2]int{1, 1}, [2]int{2, 2})
 	leap(130).expectEnds(t, "across a gap that only the settings allow", [2]int{1, 2})
-	leap(0).expectEnds(t, "from one frame to the next", [2]int{1, 2})
+	leap(2).expectEnds(t, "across two missed frames", [2]int{1, 1}, [2]int{2, 2})
+	leap(1).expectEnds(t, "across one missed frame", [2]int{1, 2})
 }
 
 func TestLinksOutOfTheWindowStay(t *testing.T) {

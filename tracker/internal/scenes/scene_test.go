@@ -170,10 +170,10 @@ func (s *scene) score(t *testing.T, tracks []tracker.Track) (hota float64, ids i
 	return counts.Scores().HOTA, len(seen)
 }
 
-// expect wants the HOTA and one id for each object, from both filters and offline. LMB may take up to two false detections for objects.
+// expect wants the HOTA and one id for each object, from both filters, offline and with a delay. LMB may take up to two false detections for objects.
 func (s *scene) expect(t *testing.T, name, pairs string, least float64) {
 	t.Helper()
-	for mode, spare := range map[string]int{" filter=glmb": 0, " filter=lmb": 2, " offline=true": 0} {
+	for mode, spare := range map[string]int{" filter=glmb": 0, " filter=lmb": 2, " offline=true": 0, " delay=2": 0} {
 		if hota, ids := s.score(t, s.track(t, pairs+mode)); hota < least || ids < s.objects || ids > s.objects+max(spare, s.spareIDs) {
 			t.Errorf("%s,%s: HOTA %.1f of %.0f wanted, with %d ids for %d objects", name, mode, hota, least, ids, s.objects)
 		}
