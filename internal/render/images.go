@@ -2,7 +2,6 @@ package render
 
 import (
 	"bufio"
-	"cmp"
 	"fmt"
 	"image"
 	"image/draw"
@@ -11,13 +10,13 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strconv"
-	"strings"
 
 	_ "golang.org/x/image/bmp"  // likewise
 	_ "golang.org/x/image/tiff" // likewise
 	_ "golang.org/x/image/webp" // likewise
+
+	"github.com/rfstrack/rfstrack/internal/natural"
 )
 
 // maxSide is the most that x264 takes.
@@ -36,17 +35,15 @@ func imageSource(dir string, rate float64, warn func(string, ...any)) (source, e
 		return source{}, err
 	}
 	var names []string
-	order := map[string]string{}
 	for _, entry := range entries {
-		if name := entry.Name(); imageName.MatchString(name) && !entry.IsDir() {
-			names = append(names, name)
-			order[name] = digits.ReplaceAllStringFunc(strings.ToLower(name), func(number string) string { return fmt.Sprintf("%030s", number) })
+		if imageName.MatchString(entry.Name()) && !entry.IsDir() {
+			names = append(names, entry.Name())
 		}
 	}
 	if len(names) == 0 {
 		return source{}, fmt.Errorf("%s has no JPEG, PNG, BMP, TIFF or WebP images; give --video the folder that holds them, or a video file", dir)
 	}
-	slices.SortStableFunc(names, func(a, b string) int { return cmp.Compare(order[a], order[b]) })
+	natural.Sort(names, filepath.Base)
 	if i := firstMisnumbered(names); i >= 0 {
 		warn("the images are not numbered one by one from 0 or 1, and %s is taken as frame %d", names[i], i+1)
 	}

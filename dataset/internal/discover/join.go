@@ -1,17 +1,12 @@
 package discover
 
 import (
-	"cmp"
-	"fmt"
 	"io/fs"
-	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
+	"github.com/rfstrack/rfstrack/internal/natural"
 )
-
-var digits = regexp.MustCompile(`\d+`)
 
 // Join puts the sequences in the natural order of their names, if the search or the stored dataset says that they are
 // the parts of one recording. It returns the recording's name, which is the dataset's, or else "".
@@ -25,11 +20,7 @@ func Join(search Search, sequences []Sequence) (name string, err error) {
 			return "", input.Errorf(search.Dataset.label(), "", "%s was uploaded with --join, and %s without; pass --join, or upload them in the same way", sequences[joined].Name, sequences[apart].Name)
 		}
 	}
-	order := make(map[string]string, len(sequences))
-	for _, s := range sequences {
-		order[s.Name] = digits.ReplaceAllStringFunc(strings.ToLower(s.Name), func(number string) string { return fmt.Sprintf("%030s", number) })
-	}
-	slices.SortStableFunc(sequences, func(a, b Sequence) int { return cmp.Compare(order[a.Name], order[b.Name]) })
+	natural.Sort(sequences, func(s Sequence) string { return s.Name })
 	at := search.Dataset
 	name = at.nameOf(at.path())
 	if info, err := fs.Stat(at.FS, at.path()); err == nil && !info.IsDir() || isNamedAsTable(name) {

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/natural"
 	"github.com/rfstrack/rfstrack/internal/textfile"
 )
 
@@ -171,35 +172,33 @@ func (f *finder) videoAt(name string) Media {
 	return Media{Name: path.Base(name), Size: info.Size(), fsys: f.fsys, path: name}
 }
 
-var lastNumber = regexp.MustCompile(`(\d{1,9})\.\w+$`)
+var lastNumber = regexp.MustCompile(`(\d+)\.\w+$`)
 
-// images keeps the distances of numbered files, so that a missing one shifts nothing. Others count in order of name.
+// images takes a folder's images in the natural order of their names. If those end in frame numbers, a missing one shifts nothing.
 func (f *finder) images(dir string) Media {
 	names := f.names(dir, "image/")
 	if len(names) == 0 {
 		return Media{}
 	}
-	numbers := make([]int, len(names))
+	natural.Sort(names, path.Base)
+	numbers, areFrames := make([]int, len(names)), true
 	for i, name := range names {
 		if match := lastNumber.FindStringSubmatch(name); match != nil {
 			numbers[i], _ = strconv.Atoi(match[1])
 		}
+		// Numbers that start again, or lie far apart, are times.
+		areFrames = areFrames && (i == 0 || numbers[i] > numbers[i-1]) && numbers[i]-numbers[0] < 2*f.stride*len(names)
 	}
-	sorted := slices.Compact(slices.Sorted(slices.Values(numbers)))
-	// Numbers far apart are times, and no frames.
-	counted := len(sorted) == len(names) && sorted[len(sorted)-1]-sorted[0] < 2*f.stride*len(names)
-	base := sorted[0]
+	base := numbers[0]
 	if base <= f.stride { // the detector's first frame may be the first that was saved
 		base = min(base, 1)
 	}
 	m := Media{Name: path.Base(dir), fsys: f.fsys, path: dir, images: map[int]string{}, stride: f.stride}
 	for i, name := range names {
-		if counted {
+		if areFrames {
 			i = numbers[i] - base
-		} else if len(sorted) == len(names) {
-			i, _ = slices.BinarySearch(sorted, numbers[i])
 		}
-		m.images[i], m.Pictures = name, max(m.Pictures, i+1)
+		m.images[i], m.Pictures = name, i+1
 	}
 	return m
 }
