@@ -83,6 +83,7 @@ def test_overruled_hints_are_listed_with_a_warning():
     [
         ({"detection": [A, D], "other_detection": [D, A], "same": ["yes", "no"]}, {}, "hints.csv.*lines 2, 3"),
         ({"detection": [120], "name": ["x"]}, {}, "line 2"),
+        ({"detection": [A], "other_detection": [D], "gain": [9], "object": ["no"]}, {}, "a row of its own"),
         ({"detection": [A], "name": ["x"], "probabilty": [0.5]}, {}, "did you mean probability"),
         ({"detection": [A], "name": ["x"]}, {"offline": False}, "offline"),
     ],

@@ -208,7 +208,8 @@ def _hint_row(record: Mapping[str, Any]) -> dict[str, str]:
     video = row.pop("video", "")
     row["sequence"] = row.get("sequence", "") or video
     if row.get("gain"):
-        return {name: row.get(name, "") for name in ("sequence", "detection", "other_detection", "same", "name")} if row.get("same") or row.get("name") else {}
+        answers = ("same", "name", "object")
+        return {name: row.get(name, "") for name in ("sequence", "detection", "other_detection", *answers)} if any(map(row.get, answers)) else {}
     return {name: cell for name, cell in row.items() if name not in ("gain", "other_frame")}
 
 
