@@ -7,8 +7,8 @@ import (
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
-// ReadInfo returns what a seqinfo.ini says of its video, with the options' values in place of its own. What is unknown is zero.
-func ReadInfo(fsys fs.FS, file File, options Options) (video tracker.Video, frames int, err error) {
-	opened, err := Sequence{Info: file}.open(fsys, options, &input.Log{})
-	return opened.Video, opened.Length, exported(err)
+// ReadInfo returns what a seqinfo.ini says of its video. What is unknown is zero.
+func ReadInfo(fsys fs.FS, file File) (tracker.Video, error) {
+	opened, err := Sequence{Info: file}.open(fsys, Options{}, &input.Log{})
+	return opened.Video, exported(err)
 }

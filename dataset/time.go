@@ -7,6 +7,7 @@ import (
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/timeline"
+	"github.com/rfstrack/rfstrack/dataset/internal/validate"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/tracker"
 )
@@ -47,11 +48,16 @@ func (r *Reader) Dropped(frame int) float64 {
 
 // takeStamps returns the times of the detections' frames, numbered as Next does. The files are left without them.
 func (r *Reader) takeStamps() timeline.Stamps {
-	stamps := r.files.Times
-	for i, s := range stamps.All {
-		stamps.All[i].Frame = int(r.survey.Numbering.Apply(float64(s.Frame)))
-	}
+	stamps := renumbered(r.files.Times, r.survey.Numbering)
 	r.files.Times = timeline.Stamps{}
+	return stamps
+}
+
+// renumbered changes the stamps in place.
+func renumbered(stamps timeline.Stamps, numbering validate.Numbering) timeline.Stamps {
+	for i, s := range stamps.All {
+		stamps.All[i].Frame = int(numbering.Apply(float64(s.Frame)))
+	}
 	return stamps
 }
 

@@ -16,6 +16,11 @@ type Tracks struct {
 	// Frames and Video hold what the options or the files state; the rest is zero.
 	Frames int
 	Video  tracker.Video
+	// Stride is N if the file has only every N-th frame of the video.
+	Stride int
+	// Clock and Time are as in a [Reader], for results with a column of times.
+	Clock Clock
+	Time  func(frame int) float64
 	// Classes has the names of the classes that have one.
 	Classes map[int]string
 	// Remarks is set by Scan.
@@ -44,7 +49,11 @@ func OpenTracks(fsys fs.FS, sequence Sequence, options Options, isTruth bool) (*
 	if err != nil {
 		return nil, exported(err)
 	}
-	return &Tracks{Frames: opened.Length, Video: opened.Video, Classes: file.Names, file: file, log: log}, nil
+	timed := &Reader{Video: opened.Video, sequence: opened, log: log}
+	timed.setTimes(file.File.Name, renumbered(file.File.Times, file.Numbering), nil)
+	return &Tracks{
+		Frames: opened.Length, Video: timed.Video, Stride: file.Numbering.Stride, Clock: timed.Clock, Time: timed.Time, Classes: file.Names, file: file, log: log,
+	}, nil
 }
 
 // Scan passes on the tracks of each frame that has any, in order. An id that is a word in the file is the track's Name.

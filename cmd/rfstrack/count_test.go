@@ -102,15 +102,46 @@ func TestCountAnotherTrackersResults(t *testing.T) {
 	_, stderr := commandLine(t, 1, "count "+putFile(t, text, "shop", "det", "det.txt")+" --regions r.yaml --out out")
 	wantAll(t, stderr, "detections and not tracks")
 
-	// The files of counts are no results.
+	// The files of counts are no results, and a user's file of the same name stays one.
+	putFile(t, "lines: {door: [[300, 0], [300, 480]]}", "door.yaml")
+	putFile(t, text, "named", count.SpeedsKey)
 	for range 2 {
 		commandLine(t, 0, "count bytetrack --regions r.yaml --out bytetrack")
+		commandLine(t, 0, "count named --regions door.yaml --out named")
+		wantAll(t, contentOf(t, "named/events.csv"), "speeds,door,7,20,")
 	}
 
 	putFile(t, "zones: {till: [[0, 0], [9, 9]]}", "bad.yaml")
 	_, stderr = commandLine(t, 1, "count bytetrack --regions bad.yaml --out out")
 	wantAll(t, stderr, "bad.yaml", `zone "till"`)
 	commandLine(t, exitUsage, "track bytetrack --out out --bin 5m")
+}
+
+func TestCountTakesTheTimesAndTheStrideOfResults(t *testing.T) {
+	t.Chdir(t.TempDir())
+	text := "frame,id,x1,y1,x2,y2,timestamp\n"
+	for frame := range 20 { // one in every two seconds, from frame 0
+		text += fmt.Sprintf("%d,7,%d,100,%d,200,2026-05-01T08:00:%02d\n", frame, 235+10*frame, 275+10*frame, 2*frame)
+	}
+	putFile(t, text, "gate.csv")
+	putFile(t, streetRegions, "r.yaml")
+	commandLine(t, 0, "count gate.csv --regions r.yaml --out timed --bin 30s")
+	wantAll(t, contentOf(t, "timed/events.csv"), "gate,door,7,6,forward,2026-05-01T08:00:10", ",3,2,0.05,")
+	wantAll(t, contentOf(t, "timed/counts.csv"), "gate,queue,enter,-1,,2026-05-01T08:00:30")
+
+	// The video ends before the detector's next frame, so the object has not vanished from the zone.
+	commandLine(t, 0, "count gate.csv --regions r.yaml --out strided --columns time= --frame-stride 50 --frame-offset 1 --frame-count 980 --frame-rate 25")
+	if events := contentOf(t, "strided/events.csv"); strings.Count(events, ",crossed,") != 2 || strings.Count(events, "\n") != 3 {
+		t.Errorf("want a crossing and an entry, of an object that is never hidden:\n%s", events)
+	}
+
+	writeTraffic(t, "a", 1)
+	commandLine(t, 0, "track data --out out --frame-offset 5")
+	for flag, warns := range map[string]bool{"--frame-offset 5": false, "--frame-offset 6": true, "--frame-stride 2": true} {
+		if _, stderr := commandLine(t, 0, "count out --regions r.yaml --out out "+flag); strings.Contains(stderr, "are not applied") != warns {
+			t.Errorf("%s gives:\n%s", flag, stderr)
+		}
+	}
 }
 
 func TestCountsOfFixedCamerasAreNearTheTrueOnes(t *testing.T) {

@@ -120,13 +120,12 @@ func runRender(cmd *cobra.Command, r batch.Render) error {
 }
 
 // infoBeside reads a seqinfo.ini beside a video or among its images, if there is one.
-func infoBeside(video string) (v tracker.Video, err error) {
+func infoBeside(video string) (tracker.Video, error) {
 	const name = "seqinfo.ini"
 	for _, dir := range []string{video, filepath.Join(video, "..")} {
 		if info, err := os.Stat(filepath.Join(dir, name)); err == nil && video != "" {
-			v, _, err = dataset.ReadInfo(os.DirFS(dir), dataset.File{Path: name, Size: info.Size(), Origin: filepath.Join(dir, name)}, dataset.Options{})
-			return v, err
+			return dataset.ReadInfo(os.DirFS(dir), dataset.File{Path: name, Size: info.Size(), Origin: filepath.Join(dir, name)})
 		}
 	}
-	return v, nil
+	return tracker.Video{}, nil
 }

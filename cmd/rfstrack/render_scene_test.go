@@ -7,8 +7,6 @@ import (
 	"image/color"
 	"image/draw"
 	"image/png"
-	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
@@ -34,16 +32,6 @@ func boxRows(scale float64, last int, numbered func(frame int) int) (rows string
 
 func sameFrame(frame int) int { return frame }
 
-func putText(t *testing.T, path, content string) {
-	t.Helper()
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		t.Fatal(err)
-	}
-	if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
-		t.Fatal(err)
-	}
-}
-
 // enterScene moves to a new folder with the scene's images/, its video scene.mp4 and its tracks scene.txt.
 func enterScene(t *testing.T) {
 	t.Helper()
@@ -55,9 +43,9 @@ func enterScene(t *testing.T) {
 		if err := png.Encode(&file, picture); err != nil {
 			t.Fatal(err)
 		}
-		putText(t, fmt.Sprintf("images/%d.png", frame), file.String())
+		putFile(t, file.String(), fmt.Sprintf("images/%d.png", frame))
 	}
-	putText(t, "scene.txt", boxRows(1, sceneFrames, sameFrame))
+	putFile(t, boxRows(1, sceneFrames, sameFrame), "scene.txt")
 	film(t, "-pix_fmt yuv420p scene.mp4")
 }
 

@@ -21,17 +21,17 @@ const allBoxed = "xxxxxxxxxxxx"
 
 func TestRenderPutsBoxesOnTheirFrames(t *testing.T) {
 	enterScene(t)
-	putText(t, "double.txt", boxRows(2, sceneFrames, sameFrame))
-	putText(t, "late.txt", boxRows(1, sceneFrames, func(frame int) int { return frame + 100 }))
-	putText(t, "long.txt", boxRows(1, 30, sameFrame))
-	putText(t, "thirds.txt", boxRows(1, sceneFrames, func(frame int) int { return frame / 3 * (1 - min(1, frame%3)) }))
-	putText(t, "data/double/det/det.txt", "1,-1,9,9,20,20,1\n")
-	putText(t, "data/double/seqinfo.ini", "imWidth=384\nimHeight=256\n")
+	putFile(t, boxRows(2, sceneFrames, sameFrame), "double.txt")
+	putFile(t, boxRows(1, sceneFrames, func(frame int) int { return frame + 100 }), "late.txt")
+	putFile(t, boxRows(1, 30, sameFrame), "long.txt")
+	putFile(t, boxRows(1, sceneFrames, func(frame int) int { return frame / 3 * (1 - min(1, frame%3)) }), "thirds.txt")
+	putFile(t, "1,-1,9,9,20,20,1\n", "data/double/det/det.txt")
+	putFile(t, "imWidth=384\nimHeight=256\n", "data/double/seqinfo.ini")
 	if err := os.CopyFS("data/double/img1", os.DirFS("images")); err != nil {
 		t.Fatal(err)
 	}
-	putText(t, "early.txt", boxRows(1, sceneFrames, func(frame int) int { return max(0, frame-2) }))
-	putText(t, "gt.txt", strings.ReplaceAll(boxRows(1, sceneFrames, sameFrame), ",1,-1,-1,-1", ",1,1,1"))
+	putFile(t, boxRows(1, sceneFrames, func(frame int) int { return max(0, frame-2) }), "early.txt")
+	putFile(t, strings.ReplaceAll(boxRows(1, sceneFrames, sameFrame), ",1,-1,-1,-1", ",1,1,1"), "gt.txt")
 	film(t, "-vf transpose=clock -pix_fmt yuv420p stored.mp4")
 	turnVideo(t, "stored.mp4", "phone.mp4")
 	turnVideo(t, "scene.mp4", "sideways.mp4")
@@ -69,7 +69,7 @@ func TestRenderRecallsHowTheVideoWasTracked(t *testing.T) {
 	for seen := 1; seen <= 20; seen++ {
 		rows += fmt.Sprintf("%d,-1,%d,100,96,96,0.9\n", seen, 12*seen)
 	}
-	putText(t, "walk.txt", rows)
+	putFile(t, rows, "walk.txt")
 	testenv.FFmpeg(t, "-f", "lavfi", "-i", "color=black:s=192x128:r=10:d=4", "black.mp4")
 	command(t, 0, strings.Fields("track walk.txt --offline --image-size 384x256 --frame-rate 10 --frame-stride 2 --out strided")...)
 	command(t, 0, strings.Fields("track walk.txt --offline --image-size 384x256 --frame-rate 5 --out plain")...)
@@ -91,7 +91,7 @@ func turnVideo(t *testing.T, from, to string) {
 	}
 	const matrixOffset, zero, one, minusOne = 44, "\x00\x00\x00\x00", "\x00\x01\x00\x00", "\xff\xff\x00\x00"
 	copy(data[strings.LastIndex(string(data), "tkhd")+matrixOffset:], zero+minusOne+zero+one+zero)
-	putText(t, to, string(data))
+	putFile(t, string(data), to)
 }
 
 func TestRenderKeepsTimesSoundAndPixels(t *testing.T) {
@@ -124,8 +124,8 @@ func TestRenderKeepsTimesSoundAndPixels(t *testing.T) {
 
 func TestRenderDrawsShapesAndTrails(t *testing.T) {
 	enterScene(t)
-	putText(t, "points.txt", "frame,id,x,y,existence,class\n1,1,20,115,1,-1\n4,1,80,115,1,-1\n7,1,140,115,1,-1\n12,1,9e6,-9e6,1,-1\n")
-	putText(t, "turned.txt", "frame,id,cx,cy,w,h,angle,existence,class\n12,1,96,64,85,20,0.785398,1,-1\n")
+	putFile(t, "frame,id,x,y,existence,class\n1,1,20,115,1,-1\n4,1,80,115,1,-1\n7,1,140,115,1,-1\n12,1,9e6,-9e6,1,-1\n", "points.txt")
+	putFile(t, "frame,id,cx,cy,w,h,angle,existence,class\n12,1,96,64,85,20,0.785398,1,-1\n", "turned.txt")
 	for _, c := range []struct {
 		args         string
 		frame        int
@@ -148,9 +148,9 @@ func TestRenderDrawsShapesAndTrails(t *testing.T) {
 
 func TestRenderLabelsTracksByName(t *testing.T) {
 	enterScene(t)
-	putText(t, "out/tracks/scene.txt", "1,2,150,100,20,20,1,1,-1,-1\n12,1,10,100,20,20,1,0,-1,-1\n")
+	putFile(t, "1,2,150,100,20,20,1,1,-1,-1\n12,1,10,100,20,20,1,0,-1,-1\n", "out/tracks/scene.txt")
 	width := func(warning, rows string) int {
-		putText(t, "out/track-summary.csv", "sequence,id,class,class_name,name\n"+rows)
+		putFile(t, "sequence,id,class,class_name,name\n"+rows, "out/track-summary.csv")
 		renderScene(t, 0, warning, "out/tracks/scene.txt --video scene.mp4")
 		label, _ := pixelsOf(watch(t, "out.mp4")[11], image.Rect(0, 0, sceneWidth, 98), orange)
 		return label.Dx()
@@ -175,12 +175,12 @@ func TestRenderFindsARecordingsPart(t *testing.T) {
 	const length = 10
 	var tracks string
 	for i, part := range []string{"a", "b", "c"} {
-		putText(t, "walk/"+part+".txt", fmt.Sprintf("1,-1,9,9,20,20,1\n%d,-1,9,9,20,20,1\n", length))
+		putFile(t, fmt.Sprintf("1,-1,9,9,20,20,1\n%d,-1,9,9,20,20,1\n", length), "walk/"+part+".txt")
 		tracks += boxRows(1, length, func(frame int) int { return (frame + i*length) * min(1, max(0, frame-i)) })
 		film(t, "-pix_fmt yuv420p "+part+".mp4")
 	}
-	putText(t, "out/tracks/walk.txt", tracks)
-	putText(t, "out/track-summary.csv", "sequence,id,class,class_name,first_frame,last_frame,first_part,first_part_frame,last_part,last_part_frame\nwalk,1,-1,,1,30,a,1,c,10\n")
+	putFile(t, tracks, "out/tracks/walk.txt")
+	putFile(t, "sequence,id,class,class_name,first_frame,last_frame,first_part,first_part_frame,last_part,last_part_frame\nwalk,1,-1,,1,30,a,1,c,10\n", "out/track-summary.csv")
 	for args, want := range map[string]string{
 		"--video c.mp4":                       "--xxxxxxxx--",
 		"--video scene.mp4 --part c":          "--xxxxxxxx--",
@@ -196,7 +196,7 @@ func TestRenderFindsARecordingsPart(t *testing.T) {
 
 func TestRenderWithoutAVideo(t *testing.T) {
 	enterScene(t)
-	putText(t, "metres.txt", "frame,id,x,y,existence,class\n1,1,500000,-20,1,-1\n3,1,500010,-10,1,-1\n")
+	putFile(t, "frame,id,x,y,existence,class\n1,1,500000,-20,1,-1\n3,1,500010,-10,1,-1\n", "metres.txt")
 	renderScene(t, 0, "", "metres.txt")
 	if frames := watch(t, "out.mp4"); len(frames) != 3 || !drawnAt(frames[0], image.Pt(44, 44)) || !drawnAt(frames[2], image.Pt(916, 916)) {
 		t.Errorf("%d frames, or the points are not in the corners", len(frames))
@@ -224,21 +224,21 @@ func filesHere(t *testing.T) (files []string) {
 
 func TestRenderFailsWithACauseAndLeavesNothing(t *testing.T) {
 	enterScene(t)
-	putText(t, "double.txt", boxRows(2, sceneFrames, sameFrame))
-	putText(t, "shares.txt", boxRows(1.0/sceneWidth, sceneFrames, sameFrame))
-	putText(t, "bad.txt", boxRows(1, 3, sameFrame)+"4,1,x\n")
-	putText(t, "tracks.mp4", boxRows(1, 3, sameFrame))
-	putText(t, "two/a.txt", boxRows(1, 3, sameFrame))
-	putText(t, "two/b.txt", boxRows(1, 3, sameFrame))
-	putText(t, "concat.mp4", "ffconcat version 1.0\nfile scene.mp4\n")
+	putFile(t, boxRows(2, sceneFrames, sameFrame), "double.txt")
+	putFile(t, boxRows(1.0/sceneWidth, sceneFrames, sameFrame), "shares.txt")
+	putFile(t, boxRows(1, 3, sameFrame)+"4,1,x\n", "bad.txt")
+	putFile(t, boxRows(1, 3, sameFrame), "tracks.mp4")
+	putFile(t, boxRows(1, 3, sameFrame), "two/a.txt")
+	putFile(t, boxRows(1, 3, sameFrame), "two/b.txt")
+	putFile(t, "ffconcat version 1.0\nfile scene.mp4\n", "concat.mp4")
 	film(t, "-pix_fmt yuv420p piece.ts")
-	putText(t, "list.m3u8", "#EXTM3U\n#EXT-X-TARGETDURATION:2\n#EXTINF:1.2,\npiece.ts\n#EXT-X-ENDLIST\n")
-	putText(t, "images/%d.png", "")
+	putFile(t, "#EXTM3U\n#EXT-X-TARGETDURATION:2\n#EXTINF:1.2,\npiece.ts\n#EXT-X-ENDLIST\n", "list.m3u8")
+	putFile(t, "", "images/%d.png")
 	testenv.FFmpeg(t, "-f", "lavfi", "-i", "sine=d=1", "sound.mp4")
 	if err := os.CopyFS("broken", os.DirFS("images")); err != nil {
 		t.Fatal(err)
 	}
-	putText(t, "broken/7.png", "no image")
+	putFile(t, "no image", "broken/7.png")
 	if err := os.Remove("broken/%d.png"); err != nil {
 		t.Fatal(err)
 	}
@@ -292,7 +292,7 @@ func (f writerFunc) Write(p []byte) (int, error) {
 
 func TestRenderWarnsOfDoubtfulInput(t *testing.T) {
 	enterScene(t)
-	putText(t, "half.txt", boxRows(0.5, 60, sameFrame))
+	putFile(t, boxRows(0.5, 60, sameFrame), "half.txt")
 	renderScene(t, 0, "keep to the upper left", "half.txt --video scene.mp4")
 	renderScene(t, 0, "stretched", "scene.txt --video scene.mp4 --image-size 192x192")
 	renderScene(t, 0, "check --image-size", "scene.txt --video scene.mp4 --image-size 48x32")
@@ -301,7 +301,7 @@ func TestRenderWarnsOfDoubtfulInput(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	putText(t, "cut.mkv", string(whole[:len(whole)*3/4]))
+	putFile(t, string(whole[:len(whole)*3/4]), "cut.mkv")
 	renderScene(t, 0, "cut.mkv is damaged", "scene.txt --video cut.mkv")
 	if err := os.Remove("images/5.png"); err != nil {
 		t.Fatal(err)
@@ -319,7 +319,7 @@ func TestRenderTakesNamesAsTheyAreAndKeepsUsersFiles(t *testing.T) {
 			t.Fatal(err)
 		}
 		out := name + ".d/" + name + ".mp4"
-		putText(t, out, "mine")
+		putFile(t, "mine", out)
 		command(t, 0, "render", "scene.txt", "--trail=0", "--video="+name, "--out="+out)
 		if kept, _ := os.ReadFile(out + ".kept"); boxed(t, out) != allBoxed || string(kept) != "mine" {
 			t.Errorf("%s: the video is wrong, or the user's file is lost", name)
@@ -333,8 +333,8 @@ func TestRenderShowsRunningTotals(t *testing.T) {
 	for frame := 1; frame <= 60; frame++ { // crosses x=90 in frame 30
 		rows += fmt.Sprintf("%d,1,%d,90,10,20,1,-1,-1,-1\n", frame, 2*frame+26)
 	}
-	putText(t, "out/tracks/walk.txt", rows)
-	putText(t, "regions.yaml", "lines: {a: [[90, 20], [90, 125]]}\nzones: {b: [[40, 60], [70, 60], [70, 120], [40, 120]]}\n")
+	putFile(t, rows, "out/tracks/walk.txt")
+	putFile(t, "lines: {a: [[90, 20], [90, 125]]}\nzones: {b: [[40, 60], [70, 60], [70, 120], [40, 120]]}\n", "regions.yaml")
 	testenv.FFmpeg(t, "-f", "lavfi", "-i", "color=black:s=384x256:r=10:d=6", "black.mp4")
 	stdout := renderScene(t, 0, "", "out/tracks/walk.txt --video black.mp4 --regions regions.yaml --image-size 192x128 --frame-rate 10")
 	if want := "line \"a\": 1 forward, 0 backward\nzone \"b\": 1 entered, 1 left, 0 inside\n"; !strings.HasPrefix(stdout, want) {

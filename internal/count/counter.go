@@ -20,6 +20,8 @@ type Video struct {
 	tracker.Video
 	// Frames is the video's length. It is at least the last frame with a track.
 	Frames int
+	// Stride is N if the tracks have only every N-th frame.
+	Stride int
 	// Clock is that of Time, which returns a frame's seconds and is used only if there is a clock.
 	Clock dataset.Clock
 	Time  func(frame int) float64
@@ -31,7 +33,7 @@ type Video struct {
 
 // VideoOf describes the sequence of a reader, whose classes have the given names.
 func VideoOf(frames *dataset.Reader, classes map[int]string) Video {
-	return Video{frames.Video, frames.Frames, frames.Clock, frames.Time, frames.Part, classes}
+	return Video{Video: frames.Video, Frames: frames.Frames, Clock: frames.Clock, Time: frames.Time, Part: frames.Part, Classes: classes}
 }
 
 // Seconds returns a frame's time by the clock, or without one since the first frame.
@@ -114,7 +116,7 @@ type Counter struct {
 	// present are the tracks that hold samples. They were last searched for idle ones at the time swept.
 	present []*track
 	swept   float64
-	// recent has the tracks of the latest frame in their order, which mostly is that of the next and so spares the map.
+	// recent has the tracks of the latest frame, in the order that the next frame mostly has too. Without it, map look-ups add a tenth to the time.
 	recent  []*track
 	classes map[int]bool
 	// beyond counts the boxes that have no place on the ground.
@@ -125,6 +127,7 @@ type Counter struct {
 
 // New returns a counter for the regions that [File.For] gave. It fails if they cannot be meant for this video.
 func New(regions Regions, video Video) (c *Counter, err error) {
+	video.Stride = max(video.Stride, 1)
 	c = &Counter{result: Result{Regions: regions, Video: video}, drop: regions.drop(video.Shape), visited: extentOf(), swept: math.Inf(-1)}
 	c.tracks, c.classes, c.picture.high = map[int]*track{}, map[int]bool{}, vec{video.Width, video.Height}
 	if regions.Ground != nil {
@@ -144,8 +147,11 @@ func New(regions Regions, video Video) (c *Counter, err error) {
 	return c, cmp.Or(err, c.result.checkRows(1))
 }
 
+// WarningPrefix begins each warning of a Counter. It tells them from those of tracking, which stay true when the tracks are counted again.
+const WarningPrefix = "counting: "
+
 func (c *Counter) warnf(format string, args ...any) {
-	c.result.Warnings = append(c.result.Warnings, fmt.Sprintf(format, args...))
+	c.result.Warnings = append(c.result.Warnings, WarningPrefix+fmt.Sprintf(format, args...))
 }
 
 // checkPlace notices points that were drawn in another unit or on another image. Only upright boxes are known to be in pixels.
@@ -183,7 +189,7 @@ func (c *Counter) Add(tracks []tracker.Track) {
 	if now-c.swept > window {
 		c.swept = now
 		c.present = slices.DeleteFunc(c.present, func(t *track) bool {
-			if t.isGap(frame, now) {
+			if c.isGap(t, frame, now) {
 				c.rest(t)
 			}
 			return t.samples == nil
@@ -241,9 +247,9 @@ func (c *Counter) warnOfResult() {
 		}
 	}
 	if c.beyond > 0 {
-		c.warnf("ground: there is no place or speed for %s at or beyond the horizon", plural.Count(c.beyond, "position"))
+		c.warnf("there is no place on the ground or speed for %s at or beyond the horizon", plural.Count(c.beyond, "position"))
 	}
 	if video.FrameRate == 0 && video.Clock == dataset.NoClock && len(c.fences)+len(c.result.Paths) > 0 {
-		c.warnf("the frame rate is unknown, so the times and speeds of the counts assume %d frames a second; give --frame-rate", AssumedRate)
+		c.warnf("the frame rate is unknown, so times and speeds assume %d frames a second; give --frame-rate", AssumedRate)
 	}
 }

@@ -97,6 +97,8 @@ type step struct {
 	track    *track
 	from, to *sample
 	speed    float64
+	// stride is the number of frames that a step takes unless the object was hidden.
+	stride int
 }
 
 // moment is a point of a step, at which an event may turn out to have happened.
@@ -113,7 +115,7 @@ func (s *step) moment(share float64) moment {
 	m.frame = s.from.frame + min(max(1, int(math.Ceil(share*float64(frames)-1e-6))), frames)
 	if m.seconds = s.from.seconds + float64(share*(s.to.seconds-s.from.seconds)); frames == 0 {
 		m.cause = Appeared
-	} else if frames > 1 {
+	} else if frames > s.stride {
 		m.cause = Hidden
 	}
 	return m
@@ -280,7 +282,7 @@ func (c *Counter) end(t *track) {
 		if inside && !w.known && w.latest[1].frame == 0 && w.latest[0].cause == Appeared {
 			c.enter(t, w) // it was never clear of the edges, but never outside either
 		}
-		switch after := t.last.frame + 1; {
+		switch after := t.last.frame + video.Stride; {
 		case !w.inside, after > video.Frames:
 		case !inside:
 			c.leave(t, w, w.latest[1])

@@ -60,9 +60,9 @@ type track struct {
 }
 
 // isGap reports whether the track has been missing for longer than a window by the given frame.
-func (t *track) isGap(frame int, now float64) bool {
+func (c *Counter) isGap(t *track, frame int, now float64) bool {
 	latest := &t.samples[len(t.samples)-1]
-	return frame > latest.frame+1 && now-latest.seconds > window
+	return frame > latest.frame+c.result.Video.Stride && now-latest.seconds > window
 }
 
 func (c *Counter) trackOf(row *tracker.Track) *track {
@@ -78,7 +78,7 @@ func (c *Counter) observe(t *track, row *tracker.Track, now float64) {
 	if t.samples == nil {
 		c.present = append(c.present, t)
 		c.resume(t)
-	} else if t.isGap(row.Frame, now) {
+	} else if c.isGap(t, row.Frame, now) {
 		c.rest(t)
 		c.resume(t)
 	}
@@ -186,7 +186,7 @@ func (c *Counter) judge(t *track) {
 	t.margin = vec{t.marginAlong(s.size.x, t.jitter.x), t.marginAlong(s.size.y, t.jitter.y)}
 	change := t.margin.minus(t.lookedMargin).abs()
 	if moved := s.at.minus(t.lookedAt).length() + max(change.x, change.y); moved >= t.room {
-		c.look(&step{t, &t.last, s, speed}, moved)
+		c.look(&step{t, &t.last, s, speed, c.result.Video.Stride}, moved)
 	}
 	t.last = *s
 	t.next++

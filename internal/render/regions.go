@@ -19,7 +19,7 @@ type tally struct {
 	regions []count.Region
 	totals  map[total]int
 	// pending are the events that are still to come, in order.
-	pending []count.Event
+	pending []*count.Event
 }
 
 type total struct {

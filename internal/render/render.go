@@ -23,7 +23,7 @@ type Job struct {
 	Tracked count.Video
 	// Regions are shown with the running totals of their Events.
 	Regions []count.Region
-	Events  []count.Event
+	Events  []*count.Event
 
 	// Video is a file, a folder of images, or "" for a plain background.
 	Video string

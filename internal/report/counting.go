@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/count"
@@ -72,7 +71,7 @@ func (p *page) addCounts(run int, s Summary, room int) (int, error) {
 	for i := range p.Replays {
 		if r := &p.Replays[i]; r.Run == run {
 			r.Counts = &replayCounts{Patterns: c.Regions.Matching(r.Sequence), indices: map[string]int{}}
-			if replayed[strings.ToValidUTF8(r.Sequence, "\ufffd")] = r.Counts; c.Covers(r.Sequence) {
+			if replayed[r.Sequence] = r.Counts; c.Covers(r.Sequence) {
 				r.Counts.Events = [][7]any{}
 			}
 		}

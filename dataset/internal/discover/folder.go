@@ -3,9 +3,9 @@ package discover
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"path"
-	"slices"
 	"strings"
 	"sync"
 	"unicode/utf8"
@@ -34,8 +34,22 @@ type folder struct {
 	children sync.Map
 }
 
-// countFiles are rfstrack's counts, which lie among the inputs if --out is their folder. The first shows that the others are meant.
-var countFiles = []string{"counting.json", "events.csv", "counts.csv", "speeds.csv"}
+// countFiles are rfstrack's counts, which lie among the inputs if --out is their folder. Each has a word at its start that tells it from a user's file.
+var countFiles = map[string]string{"counting.json": `"regions"`, "events.csv": "visit_seconds", "counts.csv": "mean_occupancy", "speeds.csv": "first_ground_x"}
+
+func isCountFile(fsys fs.FS, name string) bool {
+	word := countFiles[path.Base(name)]
+	if word == "" {
+		return false
+	}
+	file, err := fsys.Open(name)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	start, _ := io.ReadAll(io.LimitReader(file, 256)) // a file that cannot be read fails later, as an input
+	return strings.Contains(string(start), word)
+}
 
 func listFolder(fsys fs.FS, dir string) (*folder, error) {
 	entries, err := fs.ReadDir(fsys, dir)
@@ -43,9 +57,8 @@ func listFolder(fsys fs.FS, dir string) (*folder, error) {
 		return nil, fmt.Errorf("list %s: %w", label(fsys, dir), err)
 	}
 	f := &folder{fsys: fsys, path: dir, index: map[string]fs.DirEntry{}}
-	hasCounts := slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { return entry.Name() == countFiles[0] })
 	for _, entry := range entries {
-		if input.IsSystemFile(entry.Name()) || hasCounts && slices.Contains(countFiles, entry.Name()) {
+		if input.IsSystemFile(entry.Name()) || isCountFile(fsys, path.Join(dir, entry.Name())) {
 			continue
 		}
 		if !utf8.ValidString(entry.Name()) {

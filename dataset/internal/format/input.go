@@ -50,6 +50,8 @@ type Input struct {
 	// Truth is the ground truth beside detections or results, or nil.
 	Truth *Input
 	Log   *input.Log
+	// WantsTimes asks for the times of tracks, which scoring does not need.
+	WantsTimes bool
 	// Spill is for [validate.Tracks], in a format that does not go back to the rows that it has added.
 	Spill func(*validate.Tracks)
 	// Cache, if not nil, is shared with the other sequences of the dataset.

@@ -14,16 +14,17 @@ import (
 	"github.com/rfstrack/rfstrack/metrics"
 )
 
-// Alone is ground truth or a tracker's results, read for a use other than scoring.
+// Alone is ground truth or a tracker's results, read without the other, as for counting or drawing.
 type Alone struct {
 	Names classes.Names
 	// File is what the whole file shows. Its rows are for Scan.
 	File *validate.Tracks
+	// Numbering takes the file's frames to the video's.
+	Numbering validate.Numbering
 
-	isTruth   bool
-	numbering validate.Numbering
-	keeps     func(class int) bool
-	log       *input.Log
+	isTruth bool
+	keeps   func(class int) bool
+	log     *input.Log
 	// again reads a long file once more, and passes on its rows but for the last few. It is nil if File has all rows.
 	again func(spill func(*validate.Tracks)) (*validate.Tracks, error)
 	// all, flagged and kept count the rows that have been scanned.
@@ -68,7 +69,7 @@ func (a *Alone) readResults(s sequence.Sequence) (err error) {
 	s.Truth = sequence.File{}
 	read := func(log *input.Log, spill func(*validate.Tracks)) (*validate.Tracks, error) {
 		in := s.BoxesInput(s.FS, file, log)
-		in.Spill = spill
+		in.Spill, in.WantsTimes = spill, true
 		return registry.ReadTracks(in)
 	}
 	inOrder, last := true, -1
@@ -94,11 +95,11 @@ func (a *Alone) number(s *sequence.Sequence) error {
 	} else if f.WithoutID > 0 {
 		a.log.Warnf("%s: dropped %s with the id -1 or none, the first on %s", f.Name, plural.Count(f.WithoutID, "row"), f.FirstWithoutID)
 	}
-	if a.numbering = s.OwnNumbering(1, f.Counting); a.isTruth {
-		a.numbering = validate.Numbering{First: 1, Length: s.Length}
+	if a.Numbering = s.OwnNumbering(1, f.Counting); a.isTruth {
+		a.Numbering = validate.Numbering{First: 1, Length: s.Length}
 	}
-	if countsFromZero(f) && (a.isTruth || !s.Options.HasOffset && a.numbering.Stride <= 1) {
-		a.numbering.First = 0
+	if countsFromZero(f) && (a.isTruth || !s.Options.HasOffset && a.Numbering.Stride <= 1) {
+		a.Numbering.First = 0
 		a.log.Notef("%s counts frames from 0, and the results count them from 1", f.Name)
 	}
 	return nil
@@ -135,7 +136,7 @@ func (a *Alone) Scan(yield func([]metrics.Row)) (err error) {
 // prepare checks and sorts the rows, and leaves out the ignored ones of ground truth and the classes that are not wanted.
 func (a *Alone) prepare(f *validate.Tracks) error {
 	f.IDsByClass = false
-	if err := cmp.Or(f.CheckUnique(a.log), f.Renumber(a.numbering, a.numbering.Explain, a.log)); err != nil {
+	if err := cmp.Or(f.CheckUnique(a.log), f.Renumber(a.Numbering, a.Numbering.Explain, a.log)); err != nil {
 		return err
 	}
 	a.all += len(f.Rows)

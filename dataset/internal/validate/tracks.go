@@ -8,6 +8,7 @@ import (
 
 	"github.com/rfstrack/rfstrack/dataset/internal/input"
 	"github.com/rfstrack/rfstrack/dataset/internal/table"
+	"github.com/rfstrack/rfstrack/dataset/internal/timeline"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/metrics"
 	"github.com/rfstrack/rfstrack/tracker"
@@ -43,6 +44,8 @@ type Tracks struct {
 	Counting      Counting
 	// Labelled, if not nil, lists the only frames that were annotated, numbered as for Add. No other is scored.
 	Labelled []int
+	// Times is empty unless the input wants them. Its frames are the file's own.
+	Times timeline.Stamps
 	// IDWords has the word that each id stands for, if it stands for one.
 	IDWords map[int64]string
 	wordIDs map[string]int64

@@ -16,6 +16,7 @@ import (
 	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/internal/output"
 	"github.com/rfstrack/rfstrack/internal/parallel"
+	"github.com/rfstrack/rfstrack/internal/pipeline"
 	"github.com/rfstrack/rfstrack/internal/plural"
 	"github.com/rfstrack/rfstrack/internal/report"
 	"github.com/rfstrack/rfstrack/storage"
@@ -25,7 +26,7 @@ import (
 // Count describes the counting of finished tracks.
 type Count struct {
 	Regions *count.File
-	// Results has the tracks as its ground truth, which they are if IsTruth is set.
+	// Results has each file of tracks in the place of a sequence's ground truth. IsTruth says that they really are ground truth.
 	Results *dataset.Dataset
 	IsTruth bool
 	// Own is nil unless the tracks are rfstrack's.
@@ -48,7 +49,7 @@ func (c *Count) Close() {
 	}
 }
 
-// AddUntracked adds the sequences that rfstrack's run failed on, so that the totals tell of their lack.
+// AddUntracked adds the sequences that rfstrack's run failed on, so that the totals say that they are missing.
 func (c Count) AddUntracked() {
 	for _, name := range c.Own.Names() {
 		if i, found := slices.BinarySearchFunc(c.Results.Sequences, name, byName); !found && c.Own.failure(name) != "" {
@@ -109,44 +110,88 @@ func putCounts(ctx context.Context, out *output.Folder, regions *count.File, tab
 }
 
 func (c Count) countOne(sequence dataset.Sequence, outcome *report.Sequence) (*count.Tables, error) {
-	regions, err := c.Regions.For(sequence.Name)
+	result, remarks, err := c.events(sequence)
 	if err != nil {
 		return nil, err
 	}
-	open, individuals := c.openAny, map[int]string(nil)
-	if c.Own != nil {
-		open, individuals = c.openOwn, c.Own.Table[sequence.Name].Individuals
-	}
-	tracks, video, notes, err := open(sequence)
-	if err != nil {
-		return nil, err
-	}
-	video.Shape = tracks.Video.Shape
-	counter, err := count.New(regions, video)
-	if err != nil {
-		return nil, err
-	}
-	err = tracks.Scan(func(frame []tracker.Track) {
-		for i := range frame {
-			frame[i].Name = cmp.Or(frame[i].Name, individuals[frame[i].ID])
-		}
-		counter.Add(frame)
-	})
-	if err != nil {
-		return nil, err
-	}
-	result := counter.Finish()
-	if video.Frames > 0 && result.Video.Frames > video.Frames {
-		return nil, fmt.Errorf("the tracks reach frame %d, and the video has %s; give the dataset and the flags that were tracked, or the true --frame-count", result.Video.Frames, plural.Count(video.Frames, "frame"))
-	}
-	if outcome.Notes, outcome.Warnings = notes, slices.Concat(tracks.Warnings, result.Warnings); c.Own == nil {
-		outcome.Notes = tracks.Notes
+	outcome.Notes, outcome.Warnings = remarks.Notes, remarks.Warnings
+	if stride, offset := c.renumbering(); stride != 1 || offset != 0 {
+		outcome.Warnings = append(outcome.Warnings, "--frame-stride and --frame-offset are not applied to rfstrack's own tracks; track again with them")
 	}
 	tables, err := result.Tables(sequence.Name)
 	if err == nil && sequence.Truth.Exists() && sequence.Truth.Pattern == "" && sequence.Recording == nil {
 		tables.Tracks, err = sha256Of(c.Results.FS, sequence.Truth.Path)
 	}
 	return tables, err
+}
+
+// events reads a sequence's tracks through a counter.
+func (c Count) events(sequence dataset.Sequence) (result count.Result, remarks dataset.Remarks, err error) {
+	regions, err := c.Regions.For(sequence.Name)
+	if err != nil {
+		return result, remarks, err
+	}
+	tracks, video, notes, err := c.open(sequence)
+	if err != nil {
+		return result, remarks, err
+	}
+	counter, err := count.New(regions, video)
+	if err != nil {
+		return result, remarks, err
+	}
+	individuals := c.names(sequence.Name).Individuals
+	err = tracks.Scan(func(frame []tracker.Track) {
+		for i := range frame {
+			frame[i].Name = cmp.Or(frame[i].Name, individuals[frame[i].ID])
+		}
+		counter.Add(frame)
+	})
+	if result = counter.Finish(); err == nil && video.Frames > 0 && result.Video.Frames > video.Frames {
+		err = fmt.Errorf("the tracks reach frame %d, and the video has %s; give the dataset and the flags that were tracked, or the true --frame-count", result.Video.Frames, plural.Count(video.Frames, "frame"))
+	}
+	if c.Own == nil { // how rfstrack's own files were read is of no use to the user
+		notes = tracks.Notes
+	}
+	return result, dataset.Remarks{Notes: notes, Warnings: slices.Concat(tracks.Warnings, result.Warnings)}, err
+}
+
+// renumbering returns what is left to apply of --frame-stride and --frame-offset. The reader applies them to another tracker's results,
+// and with --dataset they describe its detections. rfstrack's own tracks may have been made with the same values.
+func (c Count) renumbering() (stride, offset int) {
+	stride = 1
+	if c.Own != nil && c.Data == nil {
+		tracked := c.Own.Reading()
+		if c.Given.FrameStride > 1 && c.Given.FrameStride != tracked.FrameStride {
+			stride = c.Given.FrameStride
+		}
+		if offsetOf(c.Given) != offsetOf(tracked) {
+			offset = offsetOf(c.Given)
+		}
+	}
+	return stride, offset
+}
+
+func offsetOf(o dataset.Options) int { return *cmp.Or(o.FrameOffset, new(0)) }
+
+// names returns what rfstrack's table of tracks has of a sequence. Other results have no such table.
+func (c Count) names(sequence string) pipeline.Names {
+	if c.Own == nil {
+		return pipeline.Names{}
+	}
+	return c.Own.Table[sequence]
+}
+
+// open returns a sequence's tracks, their video, and notes on what is unknown about that video.
+func (c Count) open(sequence dataset.Sequence) (tracks *dataset.Tracks, video count.Video, notes []string, err error) {
+	if c.Own == nil {
+		tracks, video, err = c.openAny(sequence)
+	} else {
+		tracks, video, notes, err = c.openOwn(sequence)
+	}
+	if err == nil {
+		video.Shape = tracks.Video.Shape
+	}
+	return tracks, video, notes, err
 }
 
 func sha256Of(fsys fs.FS, name string) (string, error) {
@@ -161,23 +206,26 @@ func sha256Of(fsys fs.FS, name string) (string, error) {
 }
 
 // openAny opens ground truth or another tracker's results. Where those do not describe the video, the dataset does.
-func (c Count) openAny(sequence dataset.Sequence) (tracks *dataset.Tracks, video count.Video, _ []string, err error) {
+func (c Count) openAny(sequence dataset.Sequence) (tracks *dataset.Tracks, video count.Video, err error) {
 	options := c.Given
 	if c.Data != nil {
 		if video, err = c.describe(sequence.Name); err != nil {
-			return nil, video, nil, err
+			return nil, video, err
 		}
 		options.Width, options.Height = int(video.Width), int(video.Height) // the boxes may be shares of the image
 	}
 	if tracks, err = dataset.OpenTracks(c.Results.FS, sequence, options, c.IsTruth); err != nil {
-		return nil, video, nil, err
+		return nil, video, err
 	}
 	video.Frames, video.FrameRate = cmp.Or(video.Frames, tracks.Frames), cmp.Or(video.FrameRate, tracks.Video.FrameRate)
-	video.Width, video.Height, video.Classes = tracks.Video.Width, tracks.Video.Height, tracks.Classes
-	return tracks, video, nil, nil
+	video.Width, video.Height, video.Classes, video.Stride = tracks.Video.Width, tracks.Video.Height, tracks.Classes, tracks.Stride
+	if video.Clock == dataset.NoClock {
+		video.Clock, video.Time = tracks.Clock, tracks.Time
+	}
+	return tracks, video, nil
 }
 
-// openOwn opens rfstrack's tracks, whose frames are the video's whatever the options say of the detections'.
+// openOwn opens rfstrack's tracks. They are in the video's frames already, so no stride or offset is applied.
 func (c Count) openOwn(sequence dataset.Sequence) (tracks *dataset.Tracks, video count.Video, notes []string, err error) {
 	if failure := c.Own.failure(sequence.Name); failure != "" {
 		return nil, video, nil, errors.New("it could not be tracked: " + failure)
@@ -191,7 +239,7 @@ func (c Count) openOwn(sequence dataset.Sequence) (tracks *dataset.Tracks, video
 		options.ClassMap = c.Given.ClassMap
 	}
 	renamed := len(options.ClassMap) > 0
-	if !renamed && len(options.Classes) > 0 {
+	if !renamed && len(options.Classes) > 0 { // the file has only numbers, and --classes may have names
 		for _, class := range slices.Sorted(maps.Keys(video.Classes)) {
 			options.ClassMap = append(options.ClassMap, fmt.Sprint(class, "=", video.Classes[class]))
 		}
@@ -202,7 +250,7 @@ func (c Count) openOwn(sequence dataset.Sequence) (tracks *dataset.Tracks, video
 	return tracks, video, notes, err
 }
 
-// describe returns what the dataset knows of a video. A lone sequence is that of a lone file of tracks under any name.
+// describe returns what the dataset knows of a video. If there is one sequence and one file of tracks, their names need not match.
 func (c Count) describe(name string) (video count.Video, err error) {
 	i, found := slices.BinarySearchFunc(c.Data.Sequences, name, byName)
 	if !found && len(c.Data.Sequences)+len(c.Results.Sequences) > 2 {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"strings"
 
 	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/job"
@@ -57,7 +56,7 @@ func (r Report) readCounts(ctx context.Context, store storage.Store) (c counted,
 		if r.Results.failure(sequence.Name) != "" {
 			continue
 		}
-		if d, found := described[asWritten(sequence.Name)]; found && d.Tracks == r.Results.checksum(sequence.Name) {
+		if d, found := described[sequence.Name]; found && d.Tracks == r.Results.checksum(sequence.Name) {
 			c.videos[d.Sequence] = d
 		} else {
 			stale.Add(sequence.Name)
@@ -66,7 +65,7 @@ func (r Report) readCounts(ctx context.Context, store storage.Store) (c counted,
 	if stale.Len() > 0 {
 		c.warnings = []string{fmt.Sprintf("the counts leave out %s, whose present tracks were not counted%s", stale, advice)}
 	}
-	covers := func(sequence string) bool { return c.videos[asWritten(sequence)].Sequence != "" }
+	covers := func(sequence string) bool { return c.videos[sequence].Sequence != "" }
 	c.Counting = &report.Counting{Regions: stored.Regions, Covers: covers, Events: func(yield func(count.Row, error) bool) {
 		file, err := files.Open(count.EventsKey)
 		if err != nil {
@@ -78,6 +77,3 @@ func (r Report) readCounts(ctx context.Context, store storage.Store) (c counted,
 	}}
 	return c, nil
 }
-
-// asWritten returns a name as the tables have it.
-func asWritten(name string) string { return strings.ToValidUTF8(name, "\ufffd") }

@@ -8,10 +8,8 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"slices"
 
 	"github.com/rfstrack/rfstrack/dataset"
-	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/health"
 	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/internal/output"
@@ -26,7 +24,7 @@ const (
 	provenanceFormat = 1
 )
 
-// provenance is what a run knew of its tracks, and their files do not tell.
+// provenance is what a run knew beyond the rows of its tracks: its settings, and each video's size and health.
 type provenance struct {
 	Format    int                `json:"format"`
 	Settings  json.RawMessage    `json:"settings"`
@@ -34,7 +32,7 @@ type provenance struct {
 	Sequences map[string]*origin `json:"sequences"`
 }
 
-// origin is one sequence's part of a provenance. It holds only for the file that Tracks describes.
+// origin is one sequence's part of a provenance. It is valid only while the file of tracks has the checksum in Tracks.
 type origin struct {
 	Failure string         `json:"failure,omitempty"`
 	Tracks  output.File    `json:"tracks,omitzero"`
@@ -51,16 +49,11 @@ func (t *tracking) provenance(results []Tracked) *provenance {
 	for _, r := range results {
 		o := &origin{Failure: r.Failure}
 		if r.Failure == "" {
-			o = &origin{"", t.out.Written(r.Keys[0]), r.Frames, r.video, r.Health, r.taken, dataset.Remarks{Notes: r.Notes, Warnings: ofTracking(r.Warnings, r.Counted)}}
+			o = &origin{"", t.out.Written(r.Keys[0]), r.Frames, r.video, r.Health, r.taken, dataset.Remarks{Notes: r.Notes, Warnings: r.Warnings}}
 		}
 		p.Sequences[r.Name] = o
 	}
 	return p
-}
-
-// ofTracking leaves out the warnings of counting, which a later count may outdate. Counted is nil without regions.
-func ofTracking(warnings []string, counted *count.Tables) []string {
-	return slices.DeleteFunc(slices.Clone(warnings), func(w string) bool { return counted != nil && slices.Contains(counted.Warnings, w) })
 }
 
 func (p *provenance) write(ctx context.Context, store storage.Store) error {
@@ -147,8 +140,7 @@ func (p *provenance) addRecords(ctx context.Context, folder job.Folder) error {
 	for task := range results.ByName(0) {
 		record := results.Record(task)
 		if o := p.Sequences[record.Sequence]; o != nil && record.Succeeded() && o.Tracks == record.Tracks {
-			detail := results.Detail(task)
-			o.Frames, o.Video, o.Taken, o.Warnings = record.Frames, record.Video, detail.Taken, ofTracking(o.Warnings, detail.Counted)
+			o.Frames, o.Video, o.Taken = record.Frames, record.Video, results.Detail(task).Taken
 		}
 	}
 	return results.Err()

@@ -1,20 +1,16 @@
 package batch
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 
-	"github.com/rfstrack/rfstrack/dataset"
-	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/output"
+	"github.com/rfstrack/rfstrack/internal/pipeline"
 	"github.com/rfstrack/rfstrack/internal/render"
-	"github.com/rfstrack/rfstrack/internal/report"
 	"github.com/rfstrack/rfstrack/storage"
 	"github.com/rfstrack/rfstrack/tracker"
 )
@@ -23,7 +19,7 @@ import (
 type Render struct {
 	// Source reads the tracks and counts them, so that the totals are those of `count`. Its Regions may be nil.
 	Source Count
-	// Job says how to draw. Its Tracked fills in what Source does not know, and Run sets the rest that is about the tracks.
+	// Job says how to draw. Run adds the tracks, and overrides Job.Tracked wherever Source knows the video.
 	Job render.Job
 	// Path is that of the MP4 file.
 	Path string
@@ -42,7 +38,7 @@ func (r Render) Run(ctx context.Context) (result render.Result, warnings []strin
 	} else if info, err := os.Stat(r.Path); err == nil && !info.Mode().IsRegular() {
 		return result, nil, fmt.Errorf("--out: %s exists, and is no file", r.Path)
 	}
-	r.number()
+	r.mapFrames()
 	if err := r.describe(); err != nil {
 		return result, nil, err
 	} else if err := r.findEvents(); err != nil {
@@ -82,41 +78,23 @@ func nearestExisting(dir string) string {
 	return dir
 }
 
-// number sees to it that the given stride and offset are applied once. The reader applies them to another tracker's
-// frames, and rfstrack's own have those already with which they were tracked.
-func (r *Render) number() {
-	given, own := &r.Source.Given, r.Source.Own
-	stride, offset := max(1, given.FrameStride), *cmp.Or(given.FrameOffset, new(0))
-	r.stride, r.Job.Hold = 1, 1
-	switch {
-	case own == nil:
-		if r.Job.Hold = stride; offset < 0 { // the reader would refuse the frames before the video
-			r.Job.Skip, given.FrameOffset = -offset, new(0)
-		}
-	case r.Source.Data == nil: // or else they are about the dataset
-		if stride != own.Reading().FrameStride {
-			r.stride, r.Job.Hold = stride, stride
-		}
-		if offset != *cmp.Or(own.Reading().FrameOffset, new(0)) {
-			r.offset, r.Job.Skip = max(0, offset), max(0, -offset)
+// mapFrames applies --frame-stride and --frame-offset, as far as the reader does not.
+func (r *Render) mapFrames() {
+	stride, offset := r.Source.renumbering()
+	r.stride, r.offset, r.Job.Hold, r.Job.Skip = stride, max(0, offset), stride, max(0, -offset)
+	if given := &r.Source.Given; r.Source.Own == nil {
+		if r.Job.Hold = max(1, given.FrameStride); offsetOf(*given) < 0 { // the reader would refuse the frames before the video
+			r.Job.Skip, given.FrameOffset = -offsetOf(*given), new(0)
 		}
 	}
 }
 
 func (r *Render) videoFrame(frame int) int { return frame*r.stride + r.offset }
 
-func (r *Render) open() (*dataset.Tracks, count.Video, error) {
-	open := r.Source.openAny
-	if r.Source.Own != nil {
-		open = r.Source.openOwn
-	}
-	tracks, video, _, err := open(r.Source.Results.Sequences[0])
-	return tracks, video, err
-}
-
 // describe gives the job its tracks, and what is known of them.
 func (r *Render) describe() error {
-	tracks, video, err := r.open()
+	sequence := r.Source.Results.Sequences[0]
+	_, video, _, err := r.Source.open(sequence)
 	if err != nil {
 		return err
 	}
@@ -127,23 +105,19 @@ func (r *Render) describe() error {
 	if video.Width > 0 {
 		known.Width, known.Height = video.Width, video.Height
 	}
-	known.FrameRate, known.Shape = cmp.Or(video.FrameRate, known.FrameRate), tracks.Video.Shape
+	known.FrameRate, known.Shape = cmp.Or(video.FrameRate, known.FrameRate), video.Shape
 
-	job.Names.Classes, job.Names.Parts = video.Classes, map[string]int{}
-	if own := r.Source.Own; own != nil {
-		table := own.Table[r.Source.Results.Sequences[0].Name]
-		job.Names.Individuals = table.Individuals
-		for name, start := range table.Parts {
-			job.Names.Parts[name] = start * r.stride
-		}
+	own := r.Source.names(sequence.Name)
+	job.Names = pipeline.Names{Classes: video.Classes, Individuals: own.Individuals, Parts: map[string]int{}}
+	for name, before := range own.Parts {
+		job.Names.Parts[name] = before * r.stride
 	}
-	for frame := 1; frame <= video.Frames && video.Part != nil && video.Part(frame).Name != ""; frame++ {
-		part := video.Part(frame)
-		job.Names.Parts[part.Name] = (frame - part.Frame) * r.stride
+	for _, part := range video.Parts() {
+		job.Names.Parts[part.Name] = (part.First - 1) * r.stride
 	}
 
 	job.Tracks = func(yield func([]tracker.Track)) error {
-		tracks, _, err := r.open()
+		tracks, _, _, err := r.Source.open(sequence)
 		if err != nil {
 			return err
 		}
@@ -161,35 +135,21 @@ func (r *Render) describe() error {
 	return nil
 }
 
-// findEvents gives the job the rows that `count` would write. They need a pass of their own, since an event is dated back to before it became certain.
+// findEvents gives the job the events that `count` would write. They need a pass of their own, since an event is dated back to before it became certain.
 func (r *Render) findEvents() error {
-	file, sequence := r.Source.Regions, r.Source.Results.Sequences[0]
-	if file == nil {
+	if r.Source.Regions == nil {
 		return nil
 	}
-	regions, err := file.For(sequence.Name)
+	result, remarks, err := r.Source.events(r.Source.Results.Sequences[0])
 	if err != nil {
 		return err
 	}
-	var outcome report.Sequence
-	tables, err := r.Source.countOne(sequence, &outcome)
-	if err != nil {
-		return err
-	}
-	for _, warning := range outcome.Warnings {
+	for _, warning := range remarks.Warnings {
 		r.Job.Warn("%s", warning)
 	}
-	var events bytes.Buffer
-	if err := file.Writers(slices.Values([]*count.Tables{tables}))[count.EventsKey](&events); err != nil {
-		return err
+	for _, event := range result.Events {
+		event.Frame = r.videoFrame(event.Frame)
 	}
-	for row, err := range count.ScanEvents(&events) {
-		if err != nil {
-			return err
-		}
-		row.Frame = r.videoFrame(row.Frame)
-		r.Job.Events = append(r.Job.Events, row.Event)
-	}
-	r.Job.Regions = regions.List()
+	r.Job.Regions, r.Job.Events = result.Regions.List(), result.Events
 	return nil
 }

@@ -7,8 +7,10 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/rfstrack/rfstrack/dataset"
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/job"
 	"github.com/rfstrack/rfstrack/internal/output"
 	"github.com/rfstrack/rfstrack/internal/parallel"
@@ -26,7 +28,7 @@ type Report struct {
 	// Data is the dataset that was tracked, or nil. Sequences are those to report, and without it have only names.
 	Data      *dataset.Dataset
 	Sequences []dataset.Sequence
-	// Reading is for the dataset of rfstrack's own tracks, and Given for other results and their dataset, as in `eval`.
+	// Given has the flags. Reading adds those that rfstrack's own tracks were made with, and is used only for such tracks.
 	Reading, Given dataset.Options
 	// Warnings are about the folder as a whole, and go into the page.
 	Warnings []string
@@ -57,7 +59,7 @@ func (r Report) Run(ctx context.Context, store storage.Store) (outcomes []report
 	return outcomes, append(lacking, warnings...), err
 }
 
-// write returns what the counts and the replays lack.
+// write returns warnings of what the counts and the replays lack.
 func (r Report) write(ctx context.Context, out *output.Folder, outcomes []report.Sequence, counts counted) (lacking []string, err error) {
 	for i, o := range outcomes {
 		outcomes[i].Warnings = slices.Concat(o.Warnings, counts.videos[o.Name].Warnings)
@@ -112,7 +114,9 @@ func (r Report) outcome(ctx context.Context, sequence dataset.Sequence) (report.
 	}
 	outcome, err := f.Outcome()
 	if o := r.Results.originIn(r.Results.run, sequence.Name); o != nil {
-		outcome.Notes, outcome.Warnings = slices.Concat(o.Notes, outcome.Notes), slices.Concat(o.Warnings, outcome.Warnings)
+		// The warnings of counting come from the folder's present counts, which may be newer than the run's.
+		ofTracking := slices.DeleteFunc(slices.Clone(o.Warnings), func(w string) bool { return strings.HasPrefix(w, count.WarningPrefix) })
+		outcome.Notes, outcome.Warnings = slices.Concat(o.Notes, outcome.Notes), slices.Concat(ofTracking, outcome.Warnings)
 	}
 	switch {
 	case f.Tracks == nil:

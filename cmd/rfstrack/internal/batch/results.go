@@ -180,7 +180,7 @@ func (r *Results) finished(ctx context.Context, name string) (f scoring.Finished
 		return scoring.Finished{Results: r.fsys, File: file}, nil
 	}
 	o := cmp.Or(r.originIn(r.run, name), &origin{})
-	names, listed := r.names[asWritten(name)]
+	names, listed := r.names[name]
 	f = scoring.Finished{Names: names, Frames: o.Frames, Video: o.Video, Health: o.Health, Taken: o.Taken}
 	f.Tracks = func() (io.ReadCloser, error) {
 		body, _, err := r.store.Get(ctx, file.Path, 0, -1)

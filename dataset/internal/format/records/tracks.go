@@ -37,6 +37,11 @@ func readTracks(in *format.Input) (_ *validate.Tracks, err error) {
 	if tracks.Video, err = p.scale(); err != nil && (p.boxes.holds != tracker.Upright || !in.IsTruth && !hasFractions(in.Truth)) {
 		return nil, err
 	}
+	if in.WantsTimes {
+		if tracks.Times, err = p.readTimes(); err != nil {
+			return nil, err
+		}
+	}
 	tracks.Video.Shape, tracks.MayBeOriented, tracks.Counting = p.boxes.holds, p.boxes.mayBeOriented, p.counting()
 	all, numbered := p.parsed, p.numberIDs(ids, tracks)
 	tracks.Place = func(row int) string {
