@@ -92,7 +92,11 @@ func (f *reviewFlags) review(cmd *cobra.Command, datasetPath string) (err error)
 		return err
 	}
 	defer config.Hints.Close()
+	// The check must come now: each answer puts a new file in the place of the hints, which the inputs would not recognise.
 	config.Track.Inputs.Add(hintsName)
+	if err := config.Track.CheckInputs(); err != nil {
+		return err
+	}
 	r, err := review.Start(config)
 	if err != nil {
 		return err

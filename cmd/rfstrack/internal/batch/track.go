@@ -70,11 +70,17 @@ type tracking struct {
 	hadCounts bool
 }
 
+// CheckInputs fails if Run would replace one of its inputs.
+func (t Track) CheckInputs() error {
+	keys := slices.Concat(keysOf(t.Options.Files(), t.Data.Sequences), t.Options.Regions.Keys(), []string{pipeline.TableKey, job.ReportKey})
+	return t.Inputs.Check(t.Out.String(), keys...)
+}
+
 // Run returns the results in the order of the sequences, where a failed sequence is no error, and warnings about the folder.
 // The results are nil if it could not start.
 func (t Track) Run(ctx context.Context) (results []Tracked, warnings []string, err error) {
 	run := &tracking{Track: t, files: t.Options.Files()}
-	if err := t.Inputs.Check(t.Out.String(), slices.Concat(keysOf(run.files, t.Data.Sequences), t.Options.Regions.Keys(), []string{pipeline.TableKey, job.ReportKey})...); err != nil {
+	if err := t.CheckInputs(); err != nil {
 		return nil, nil, err
 	}
 	var mixed []string
@@ -99,7 +105,7 @@ func (t Track) Run(ctx context.Context) (results []Tracked, warnings []string, e
 	return results, append(warnings, more...), err
 }
 
-// finish follows any run that has replaced tracks, and takes its error. It returns warnings.
+// finish writes the provenance and any report, unless the run has ended with the error err. It returns warnings.
 func (t *tracking) finish(ctx context.Context, results []Tracked, err error) (warnings []string, _ error) {
 	made := t.provenance(results)
 	if err == nil {
