@@ -231,7 +231,7 @@ func TestReportNamesWhatItLeavesOut(t *testing.T) {
 	data, out := reportData(t, 3), t.TempDir()
 	command(t, 0, "track", data, "--out", out, "--sequences", "plaza,panning")
 	command(t, 0, "report", out, "--dataset", data)
-	if page := readReport(t, out); len(page.Replays) != 2 || !strings.Contains(page.text, "for want of tracks: crossing") {
+	if page := readReport(t, out); len(page.Replays) != 2 || !strings.Contains(page.text, "there are no tracks of crossing") {
 		t.Errorf("%d replays, or no word of the third", len(page.Replays))
 	}
 	putFile(t, "1,-1,1,1,9,9,1\n2,-1,1,x,9,9,1\n", data, "plaza", "det", "det.txt")

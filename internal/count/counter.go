@@ -106,30 +106,31 @@ type Result struct {
 
 // Counter finds the events of one sequence. It holds about two seconds of each present track, and a few numbers for each past one.
 type Counter struct {
-	result Result
-	drop   float64
-	fences []fence
-	ground *homography
-	// picture has no area if the image size is unknown. visited is around the anchors of all tracks.
-	picture, visited extent
-	tracks           map[int]*track
-	// present are the tracks that hold samples. They were last searched for idle ones at the time swept.
-	present []*track
-	swept   float64
+	result       Result
+	anchorOffset float64
+	boundaries   []boundary
+	ground       *homography
+	// image has no area if the image size is unknown. visited is around the anchors of all tracks.
+	image, visited extent
+	tracks         map[int]*track
+	// present are the tracks that hold samples. lastSweep is when the missing ones were last suspended.
+	present   []*track
+	lastSweep float64
 	// recent has the tracks of the latest frame, in the order that the next frame mostly has too. Without it, map look-ups add a tenth to the time.
 	recent  []*track
 	classes map[int]bool
-	// beyond counts the boxes that have no place on the ground.
-	beyond int
-	cuts   []cut
-	spare  []buffers
+	// beyondHorizon counts the boxes that have no place on the ground.
+	beyondHorizon int
+	// cuts and spare are memory to use again.
+	cuts  []cut
+	spare []buffers
 }
 
 // New returns a counter for the regions that [File.For] gave. It fails if they cannot be meant for this video.
 func New(regions Regions, video Video) (c *Counter, err error) {
 	video.Stride = max(video.Stride, 1)
-	c = &Counter{result: Result{Regions: regions, Video: video}, drop: regions.drop(video.Shape), visited: extentOf(), swept: math.Inf(-1)}
-	c.tracks, c.classes, c.picture.high = map[int]*track{}, map[int]bool{}, vec{video.Width, video.Height}
+	c = &Counter{result: Result{Regions: regions, Video: video}, anchorOffset: regions.anchorOffset(video.Shape), visited: extentOf(), lastSweep: math.Inf(-1)}
+	c.tracks, c.classes, c.image.high = map[int]*track{}, map[int]bool{}, vec{video.Width, video.Height}
 	if regions.Ground != nil {
 		if c.ground, err = fitGround(regions.Ground); err != nil {
 			return nil, fmt.Errorf("ground: %w", err)
@@ -142,7 +143,7 @@ func New(regions Regions, video Video) (c *Counter, err error) {
 	}
 	for _, region := range regions.List() {
 		err = cmp.Or(err, c.checkPlace(region.String(), region.Points))
-		c.fences = append(c.fences, newFence(region, c.picture))
+		c.boundaries = append(c.boundaries, newBoundary(region, c.image))
 	}
 	return c, cmp.Or(err, c.result.checkRows(1))
 }
@@ -162,9 +163,9 @@ func (c *Counter) checkPlace(name string, points []Point) error {
 	case video.Shape == tracker.Upright && (extent{high: vec{1, 1}}).grown(overshoot).holds(place):
 		return fmt.Errorf("%s lies within one pixel; if its coordinates are shares of the image, multiply them by its width and height", name)
 	case video.Width == 0:
-	case !c.picture.meets(place):
+	case !c.image.meets(place):
 		c.warnf("%s lies outside the image of %gx%g", name, video.Width, video.Height)
-	case !c.picture.grown(overshoot).holds(place):
+	case !c.image.grown(overshoot).holds(place):
 		c.warnf("%s reaches outside the image of %gx%g; check that it was drawn at that size", name, video.Width, video.Height)
 	}
 	return nil
@@ -186,11 +187,11 @@ func (c *Counter) Add(tracks []tracker.Track) {
 		}
 		c.observe(c.recent[i], &tracks[i], now)
 	}
-	if now-c.swept > window {
-		c.swept = now
+	if now-c.lastSweep > window {
+		c.lastSweep = now
 		c.present = slices.DeleteFunc(c.present, func(t *track) bool {
 			if c.isGap(t, frame, now) {
-				c.rest(t)
+				c.suspend(t)
 			}
 			return t.samples == nil
 		})
@@ -207,7 +208,7 @@ func (c *Counter) Finish() Result {
 		t := c.tracks[id]
 		c.drain(t)
 		if c.end(t); c.ground != nil {
-			r.Paths[id] = &Path{t.first.point(), t.last.ground.point(), t.speeds / float64(t.timed), t.topSpeed}
+			r.Paths[id] = &Path{t.first.point(), t.last.ground.point(), t.speedSum / float64(t.speedCount), t.topSpeed}
 		}
 	}
 	slices.SortStableFunc(r.Events, func(a, b *Event) int {
@@ -239,17 +240,17 @@ func (k Kind) change() int {
 
 func (c *Counter) warnOfResult() {
 	video := &c.result.Video
-	for i := range c.fences {
+	for i := range c.boundaries {
 		// Without an image, only the tracks can show that a region is in another unit or place.
-		region, place := c.fences[i].Region, c.fences[i].place
+		region, place := c.boundaries[i].Region, c.boundaries[i].place
 		if len(c.tracks) > 0 && !c.visited.meets(place) && video.Width == 0 {
 			c.warnf("%s lies outside all tracks, which keep between %.6g and %.6g", region, c.visited.low.point(), c.visited.high.point())
 		}
 	}
-	if c.beyond > 0 {
-		c.warnf("there is no place on the ground or speed for %s at or beyond the horizon", plural.Count(c.beyond, "position"))
+	if c.beyondHorizon > 0 {
+		c.warnf("there is no place on the ground or speed for %s at or beyond the horizon", plural.Count(c.beyondHorizon, "position"))
 	}
-	if video.FrameRate == 0 && video.Clock == dataset.NoClock && len(c.fences)+len(c.result.Paths) > 0 {
+	if video.FrameRate == 0 && video.Clock == dataset.NoClock && len(c.boundaries)+len(c.result.Paths) > 0 {
 		c.warnf("the frame rate is unknown, so times and speeds assume %d frames a second; give --frame-rate", AssumedRate)
 	}
 }

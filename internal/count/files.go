@@ -34,7 +34,7 @@ const (
 // combined stands for all sequences together, as in the summary of scores.
 const combined = "COMBINED"
 
-// Keys returns those places.
+// Keys returns the places of all files of counts.
 func Keys() []string { return []string{StoredKey, EventsKey, CountsKey, SpeedsKey} }
 
 // Keys returns the places of the files that these regions make. A nil file makes none.
@@ -52,7 +52,7 @@ type Stored struct {
 	Sequences []Description `json:"sequences"`
 }
 
-// Description is what a counter knew of a video, and its tracks do not tell.
+// Description is what a counter knew of a video beyond the rows of its tracks.
 type Description struct {
 	Sequence string `json:"sequence"`
 	// Tracks is the SHA-256 of the file that was counted, in hex. It is for the caller to set.

@@ -12,13 +12,13 @@ import (
 // Point is an x and a y, in the unit of the tracks.
 type Point [2]float64
 
-// vec is a Point for arithmetic. The compiler keeps a struct in registers and an array in memory, which makes counting half as fast.
+// vec is a Point for arithmetic. The compiler keeps a struct in registers and an array in memory, so Point would make counting half as fast.
 type vec struct{ x, y float64 }
 
 func (p Point) vec() vec   { return vec{p[0], p[1]} }
 func (p vec) point() Point { return Point{p.x, p.y} }
 
-// The conversions in these keep a fused multiply-add from giving other events on other processors.
+// The float64 conversions in this package forbid fused multiply-adds, so that every processor gives the same events.
 
 func (p vec) minus(q vec) vec     { return vec{p.x - q.x, p.y - q.y} }
 func (p vec) dot(q vec) float64   { return float64(p.x*q.x) + float64(p.y*q.y) }
@@ -29,8 +29,8 @@ func (p vec) abs() vec            { return vec{math.Abs(p.x), math.Abs(p.y)} }
 // plus returns p + k·q.
 func (p vec) plus(k float64, q vec) vec { return vec{p.x + float64(k*q.x), p.y + float64(k*q.y)} }
 
-func anchor(drop float64, b geom.Box) vec {
-	return vec{b.Left + b.Width/2, b.Top + float64((0.5+drop)*b.Height)}
+func anchor(anchorOffset float64, b geom.Box) vec {
+	return vec{b.Left + b.Width/2, b.Top + float64((0.5+anchorOffset)*b.Height)}
 }
 
 // edge is the segment from start to start + along.

@@ -74,8 +74,8 @@ func (r Regions) List() (list []Region) {
 	return list
 }
 
-// drop is how far below a shape's centre its anchor, the point that counts, lies, in heights.
-func (r Regions) drop(shape tracker.Shape) float64 {
+// anchorOffset is how far below a shape's centre its anchor, the point that counts, lies, in heights.
+func (r Regions) anchorOffset(shape tracker.Shape) float64 {
 	switch {
 	case r.Point == "top":
 		return -0.5
@@ -90,7 +90,7 @@ func (f *File) HasGround() bool {
 	return f != nil && (f.Ground != nil || slices.ContainsFunc(slices.Collect(maps.Values(f.Sequences)), func(r Regions) bool { return r.Ground != nil }))
 }
 
-// matches compares as --sequences does. A name stands for itself, whatever characters it has.
+// matches compares as --sequences does. A pattern also matches the sequence of exactly that name, even one with brackets.
 func matches(pattern, sequence string) bool {
 	pattern, sequence = norm.NFC.String(pattern), norm.NFC.String(sequence)
 	matched, _ := path.Match(pattern, sequence) // a malformed pattern is a name

@@ -22,7 +22,7 @@ const (
 	speedsHeader = "sequence,id" + PathColumns + "\n"
 	// maxRows bounds a sequence's rows of counts.
 	maxRows = 2_000_000
-	// usualRow is the bytes of an event after its sequence.
+	// usualRow is the usual length of an event's row, without the name of its sequence.
 	usualRow = 96
 )
 
@@ -171,7 +171,7 @@ type periods struct{ begin, end, first, length, count int64 }
 
 func microseconds(seconds float64) int64 { return int64(math.Round(seconds * 1e6)) }
 
-// periods lets the bins begin at multiples of their length, which by a clock are such as the full hours.
+// periods lets the bins begin at multiples of their length, so that with a clock, bins of 1h begin on the hour.
 func (r *Result) periods() periods {
 	p := periods{begin: microseconds(r.Video.Seconds(1)), end: microseconds(r.Video.Seconds(r.Video.Frames + 1)), count: 1}
 	if p.first, p.length = p.begin, p.end-p.begin; r.Regions.Bin > 0 {
@@ -195,7 +195,7 @@ func (r *Result) addCounts(t *Tables, region Region, class int, p periods, event
 		start, end := p.first+i*p.length, p.first+(i+1)*p.length
 		from, to := max(start, p.begin), min(end, p.end)
 		var counts [2]int
-		// present is the integral of the occupancy over the bin. most is taken between frames, whose events have no order.
+		// present is the integral of the occupancy over the bin. The highest occupancy, most, is taken between frames, as the events of one frame have no order.
 		present, visits, most := float64(occupancy)*float64(to-from), 0.0, 0
 		for since := from; len(events) > 0 && (i == p.count-1 || microseconds(events[0].Seconds) < end); events = events[1:] {
 			e, when := events[0], microseconds(events[0].Seconds)

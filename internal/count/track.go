@@ -8,7 +8,7 @@ import (
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
-// window is the seconds over which speeds are taken, and by which a sample is judged late, so that the jitter after it is known too.
+// window is the seconds over which speeds are taken, and for which a sample waits to be checked, so that the jitter after it is known too.
 const window = 1.0
 
 const (
@@ -37,26 +37,26 @@ type track struct {
 	id   int
 	name string
 	buffers
-	// samples[next:] wait to be judged, and those before them are kept for speeds.
+	// samples[next:] wait to be checked, and those before them are kept for speeds.
 	next int
-	// from and to are the samples that lie half a window either side of the latest that was judged.
+	// from and to are the samples that lie half a window either side of last.
 	from, to int
 	// jitter is the standard deviation along each axis, from so many samples.
 	jitter   vec
 	measured int
 
-	// last is the latest sample that was judged, with the velocity and the margin there, and pace the top speed until then.
+	// last is the latest sample that was checked. velocity and margin are taken there, and topImageSpeed until then.
 	last             sample
 	velocity, margin vec
-	pace             float64
-	// room is the least of the rooms, which count from where the track was at its latest look.
-	room                   float64
-	lookedAt, lookedMargin vec
+	topImageSpeed    float64
+	// slack is the least of the slacks, which are measured from checkedAt and checkedMargin.
+	slack                    float64
+	checkedAt, checkedMargin vec
 
-	// first and the speeds are on the ground. speeds is the sum over timed samples.
-	first                   vec
-	speed, speeds, topSpeed float64
-	timed                   int
+	// first is the first place on the ground, where these speeds are taken too.
+	first                     vec
+	speed, speedSum, topSpeed float64
+	speedCount                int
 }
 
 // isGap reports whether the track has been missing for longer than a window by the given frame.
@@ -79,7 +79,7 @@ func (c *Counter) observe(t *track, row *tracker.Track, now float64) {
 		c.present = append(c.present, t)
 		c.resume(t)
 	} else if c.isGap(t, row.Frame, now) {
-		c.rest(t)
+		c.suspend(t)
 		c.resume(t)
 	}
 	if len(t.samples) == 0 || t.samples[len(t.samples)-1].class != row.Class {
@@ -91,12 +91,12 @@ func (c *Counter) observe(t *track, row *tracker.Track, now float64) {
 	}
 	t.samples = append(t.samples, sample{})
 	s, b := &t.samples[len(t.samples)-1], geom.Bounds(row.Box, row.Angle)
-	s.frame, s.class, s.seconds, s.at, s.size = row.Frame, row.Class, now, anchor(c.drop, b), vec{b.Width, b.Height}
+	s.frame, s.class, s.seconds, s.at, s.size = row.Frame, row.Class, now, anchor(c.anchorOffset, b), vec{b.Width, b.Height}
 	s.ground = c.ground.apply(s.at)
 	c.visited.add(s.at)
 	t.measureJitter()
 	for t.next+2 < len(t.samples) && now-t.samples[t.next].seconds >= window {
-		c.judge(t)
+		c.advance(t)
 	}
 }
 
@@ -117,7 +117,7 @@ func (t *track) measureJitter() {
 func (t *track) marginAlong(size, jitter float64) float64 {
 	least, most := sizeShare*size, mostShare*size
 	if size == 0 {
-		least, most = sizeShare*pointSeconds*t.pace, math.Inf(1)
+		least, most = sizeShare*pointSeconds*t.topImageSpeed, math.Inf(1)
 	}
 	if deviations*jitter <= least {
 		return least
@@ -127,47 +127,47 @@ func (t *track) marginAlong(size, jitter float64) float64 {
 
 func (c *Counter) drain(t *track) {
 	for t.next < len(t.samples) {
-		c.judge(t)
+		c.advance(t)
 	}
 }
 
-// rest frees what a track that is missing does not need in order to go on later.
-func (c *Counter) rest(t *track) {
+// suspend frees the buffers of a track that is missing. It keeps only what the track needs if it comes back.
+func (c *Counter) suspend(t *track) {
 	c.drain(t)
-	c.spare = append(c.spare, buffers{t.samples[:0], t.watches[:0], t.rooms[:0]})
-	t.buffers = buffers{watches: append([]watch(nil), slices.DeleteFunc(t.watches, watch.isIdle)...)}
+	c.spare = append(c.spare, buffers{t.samples[:0], t.states[:0], t.slacks[:0]})
+	t.buffers = buffers{states: append([]regionState(nil), slices.DeleteFunc(t.states, regionState.isIdle)...)}
 	t.next, t.from, t.to = 0, 0, 0
 }
 
-// buffers is most of a track. One that rests has only the watches that are not idle.
+// buffers is most of a track's memory. A suspended track keeps only the states that are not idle.
 type buffers struct {
 	samples []sample
-	watches []watch
-	// rooms has, for each watch, how far the track and its margin can move before anything happens there.
-	rooms []float64
+	states  []regionState
+	// slacks has, for each region, how far the track and its margin can move before it needs another check.
+	slacks []float64
 }
 
-// resume gives a track that rests a watch for each fence, among them those that it has kept.
+// resume gives a new or suspended track a state for each region, among them those that it has kept.
 func (c *Counter) resume(t *track) {
 	var b buffers
 	if n := len(c.spare); n > 0 {
 		b, c.spare = c.spare[n-1], c.spare[:n-1]
 	}
-	b.watches, b.rooms = slices.Grow(b.watches, len(c.fences)), append(b.rooms, make([]float64, len(c.fences))...)
-	for i := range c.fences {
-		b.watches = append(b.watches, watch{fence: i, known: true})
+	b.states, b.slacks = slices.Grow(b.states, len(c.boundaries)), append(b.slacks, make([]float64, len(c.boundaries))...)
+	for i := range c.boundaries {
+		b.states = append(b.states, regionState{region: i, known: true})
 	}
-	for _, w := range t.watches {
-		b.watches[w.fence] = w
+	for _, w := range t.states {
+		b.states[w.region] = w
 	}
-	t.buffers, t.room = b, 0
+	t.buffers, t.slack = b, 0
 }
 
-// judge takes the track on to its next sample.
-func (c *Counter) judge(t *track) {
+// advance checks the step to the next sample that waits.
+func (c *Counter) advance(t *track) {
 	s := &t.samples[t.next]
 	returned := t.next == 0 && t.last.frame > 0
-	begins := t.last.frame == 0 || returned && c.wasAway(t, s)
+	begins := t.last.frame == 0 || returned && c.hadLeftImage(t, s)
 	if returned && begins {
 		c.end(t)
 	} else if begins {
@@ -175,8 +175,8 @@ func (c *Counter) judge(t *track) {
 	}
 	if c.measureSpeed(t); begins {
 		t.last = *s
-		for i := range t.watches {
-			t.watches[i] = watch{fence: i, unsettled: true}
+		for i := range t.states {
+			t.states[i] = regionState{region: i, pending: true}
 		}
 	}
 	speed := t.speed
@@ -184,26 +184,26 @@ func (c *Counter) judge(t *track) {
 		speed = groundSpeed(&t.last, s)
 	}
 	t.margin = vec{t.marginAlong(s.size.x, t.jitter.x), t.marginAlong(s.size.y, t.jitter.y)}
-	change := t.margin.minus(t.lookedMargin).abs()
-	if moved := s.at.minus(t.lookedAt).length() + max(change.x, change.y); moved >= t.room {
-		c.look(&step{t, &t.last, s, speed, c.result.Video.Stride}, moved)
+	change := t.margin.minus(t.checkedMargin).abs()
+	if moved := s.at.minus(t.checkedAt).length() + max(change.x, change.y); moved >= t.slack {
+		c.checkRegions(&step{t, &t.last, s, speed, c.result.Video.Stride}, moved)
 	}
 	t.last = *s
 	t.next++
 }
 
-// wasAway reports whether a track that returns after a gap had left the picture, so that nothing is known of its way.
-// It had if its course led out of the picture, or where the picture's size is unknown, away from where it returns.
-func (c *Counter) wasAway(t *track, s *sample) bool {
+// hadLeftImage reports whether a track that returns after a gap was out of the image, so that its path is unknown.
+// That is assumed if it was heading out of the image or, where the image size is unknown, away from where it returns.
+func (c *Counter) hadLeftImage(t *track, s *sample) bool {
 	const horizon, sizes = 2 * window, 3
 	last := &t.last
-	if c.picture.high.x == 0 {
+	if c.image.high.x == 0 {
 		jump := s.at.minus(last.at)
 		return jump.dot(t.velocity) < -t.margin.length()*jump.length()/window && jump.length() > sizes*last.size.x
 	}
-	centre := last.at.plus(-c.drop, vec{0, last.size.y})
+	centre := last.at.plus(-c.anchorOffset, vec{0, last.size.y})
 	ahead := centre.plus(min(s.seconds-last.seconds, horizon), t.velocity)
-	return !c.picture.contains(ahead)
+	return !c.image.contains(ahead)
 }
 
 // measureSpeed takes the speeds at the next sample over about a window, or between its neighbours if those are further apart.
@@ -220,16 +220,16 @@ func (c *Counter) measureSpeed(t *track) {
 		t.velocity = t.velocity.plus(1/(b.seconds-a.seconds), b.at.minus(a.at))
 	}
 	if b.size.x == 0 {
-		t.pace = max(t.pace, t.velocity.length())
+		t.topImageSpeed = max(t.topImageSpeed, t.velocity.length())
 	}
 	if t.speed = math.NaN(); c.ground == nil {
 		return
 	}
 	if math.IsNaN(t.samples[t.next].ground.x) {
-		c.beyond++
+		c.beyondHorizon++
 	}
 	if t.speed = groundSpeed(a, b); !math.IsNaN(t.speed) {
-		if t.speeds, t.timed = t.speeds+t.speed, t.timed+1; !(t.topSpeed > t.speed) {
+		if t.speedSum, t.speedCount = t.speedSum+t.speed, t.speedCount+1; !(t.topSpeed > t.speed) {
 			t.topSpeed = t.speed
 		}
 	}

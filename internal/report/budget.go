@@ -125,7 +125,7 @@ type refusal struct {
 // room is what is left of a budget.
 type room struct {
 	budget
-	// A sequence with more boxes than long can only be the page's one long replay.
+	// A page may have one replay of more than long boxes, which is not charged to the budget. hasLong says that it has one.
 	long    int
 	hasLong bool
 }

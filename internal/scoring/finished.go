@@ -86,7 +86,7 @@ func (f Finished) outcomeWithTruth() (report.Sequence, error) {
 	return outcome, err
 }
 
-// LacksDistance reports whether tracks of a shape go unscored for want of a match distance.
+// LacksDistance reports whether the tracks are points that cannot be scored, as no match distance is given.
 func LacksDistance(truth *dataset.Truth, shape tracker.Shape) bool {
 	return truth != nil && shape == tracker.Point && truth.MatchDistance == 0
 }
@@ -110,7 +110,7 @@ func ScoreTracks(name string, truth *dataset.Truth, tracks, doubts []byte) (outc
 	return outcome, err
 }
 
-// readTruth goes through the detections of rfstrack's own tracks, since the tracks only number the classes that those name.
+// readTruth opens the detections too for rfstrack's own tracks, whose classes are numbers that only the detections give names to.
 func (f Finished) readTruth() (*dataset.Truth, error) {
 	if f.Tracks == nil || !f.Sequence.Detections.Exists() {
 		return dataset.ReadTruth(f.Data, f.Sequence, f.Options)

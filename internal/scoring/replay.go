@@ -59,7 +59,7 @@ func (f *Finished) describe(replay *report.Replay) {
 	replay.Width, replay.Height = cmp.Or(float64(given.Width), f.Video.Width), cmp.Or(float64(given.Height), f.Video.Height)
 }
 
-// addTracks takes the number of boxes in the file.
+// addTracks reads the tracks, which have so many boxes. It thins them if they are more than a replay holds.
 func (f Finished) addTracks(replay *report.Replay, boxes int) (err error) {
 	type progress struct {
 		boxes int
@@ -135,7 +135,7 @@ func (f *Finished) addDetections(replay *report.Replay) error {
 	return err
 }
 
-// addTruth leaves the results that are scored.
+// addTruth adds the ground truth, and replaces the replay's results by those that its rules score.
 func (f Finished) addTruth(replay *report.Replay) error {
 	truth, err := f.readTruth()
 	if err != nil || LacksDistance(truth, replay.Similarity.Shape) {

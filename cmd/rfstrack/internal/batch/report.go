@@ -154,10 +154,10 @@ func (r *Report) Match(whole bool) error {
 		return fmt.Errorf("the tracks are of %s, and the dataset has %s; give the dataset that was tracked", unknown, untracked)
 	}
 	if untracked.Len() > 0 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the report leaves out %s of the dataset, for want of tracks: %s", plural.Count(untracked.Len(), "sequence"), untracked))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the report leaves out %s of the dataset, as there are no tracks of %s", plural.Count(untracked.Len(), "sequence"), untracked))
 	}
 	if unknown.Len() > 0 && whole {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the report leaves out %s of tracks, for want of such a sequence in the dataset: %s", plural.Count(unknown.Len(), "file"), unknown))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the report leaves out %s of tracks, as the dataset has no sequence %s", plural.Count(unknown.Len(), "file"), unknown))
 	}
 	return nil
 }

@@ -67,7 +67,8 @@ func (r *Results) find(ctx context.Context) error {
 	return r.readOrigins(ctx)
 }
 
-// readOrigins takes the provenance that accounts for more of the tracks, unless there is one already.
+// readOrigins finds the files that are as rfstrack wrote them. Unless the run is known, it then takes the provenance of `track`
+// or that of a job, whichever describes more of the present tracks.
 func (r *Results) readOrigins(ctx context.Context) error {
 	folder := job.Folder{Store: r.store}
 	out, err := folder.OpenOutput(ctx)

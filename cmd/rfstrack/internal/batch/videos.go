@@ -13,7 +13,7 @@ import (
 	"github.com/rfstrack/rfstrack/storage"
 )
 
-// Videos is what an output folder knows of the videos that were tracked, and tracks/ does not tell.
+// Videos is what an output folder records of its videos beyond the rows of tracks/: length, size, frame rate, times and names.
 type Videos struct {
 	*Results
 	// Table is from the table of tracks, also if that has been copied or edited.
@@ -49,7 +49,7 @@ func OpenVideos(ctx context.Context, store storage.Store) (*Videos, error) {
 	return v, nil
 }
 
-// Of describes a sequence but for its shape, with the given options' values in place of the folder's. The notes say what it cannot know.
+// Of describes a sequence's video, except for its shape. The given options override the folder. The notes say what is unknown.
 func (v *Videos) Of(sequence string, given dataset.Options) (video count.Video, notes []string) {
 	d, names := v.described[sequence], v.Table[sequence]
 	if o := v.originIn(v.run, sequence); o != nil && o.Frames > 0 {

@@ -25,7 +25,8 @@ type earlier struct {
 	Text string `json:"text"`
 }
 
-// check looks for a conflict of the last edit in a version of the file: first of its hints alone, and then if its parts are to stay whole.
+// check looks for a conflict between the last edit of a version of the file and the earlier hints. It is optional if it arises
+// only from the assumption that each of the edited parts of tracks stays one object.
 func (r *Review) check(s *sequence, v version, parts []part) (*conflict, error) {
 	rows := slices.DeleteFunc(slices.Clone(v.assigned[s.name].Rows), func(row hints.Row) bool { return row.Probability < 1 || row.Kind == tracker.CannotTell })
 	hinted := map[int]bool{}

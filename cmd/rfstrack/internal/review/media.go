@@ -49,7 +49,7 @@ type finder struct {
 	folders map[string][]fs.DirEntry
 }
 
-// FindMedia returns that of each sequence: from a given file or folder or, if that is "", from beside its files.
+// FindMedia returns each sequence's media: from a given file or folder or, if that is "", from beside its files.
 func FindMedia(data *dataset.Dataset, given string, stride int) ([]Media, error) {
 	f := finder{data.FS, max(stride, 1), map[string][]fs.DirEntry{}}
 	all, alone := make([]Media, len(data.Sequences)), len(data.Sequences) == 1
@@ -124,7 +124,7 @@ func (f *finder) hasOthers(dir string, file dataset.File) bool {
 	})
 }
 
-// inFolder takes a sequence's folder.
+// inFolder looks in a sequence's own folder: for video.mp4, then for images, then for the only video.
 func (f *finder) inFolder(dir, imageFolder string) Media {
 	if video := f.video(dir, "video"); video.Name != "" {
 		return video

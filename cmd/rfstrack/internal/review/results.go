@@ -35,7 +35,7 @@ func (r *results) outdate() {
 	}
 }
 
-// write runs `track` with the present hints. It gives the lock away meanwhile.
+// write runs `track` with the present hints. It releases the lock meanwhile.
 func (r *Review) write(ctx context.Context) {
 	t := r.config.Track
 	t.Hints, t.Observe = map[string]hints.Sequence{}, func(activities.Event) {}

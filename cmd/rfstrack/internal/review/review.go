@@ -21,7 +21,7 @@ type Config struct {
 	Hints *File
 	// Others are the sequences that are not selected, but may have hints.
 	Others []string
-	// Media has that of each sequence.
+	// Media has each sequence's video or images, in the order of the dataset.
 	Media []Media
 }
 
@@ -101,7 +101,7 @@ func (r *Review) close() {
 	}
 }
 
-// notify wakes all who await a change. Like every method that does not say otherwise, it needs the lock.
+// notify wakes the callers of await. Like every unexported method that does not say otherwise, it must be called with the lock held.
 func (r *Review) notify() {
 	r.changes++
 	close(r.changed)
@@ -121,7 +121,7 @@ func (r *Review) await(ctx context.Context, ready func() bool) {
 	}
 }
 
-// version is a content of the file of hints.
+// version is one state of the file of hints, parsed and assigned to the sequences.
 type version struct {
 	data     []byte
 	document *hints.Document
@@ -160,7 +160,7 @@ func (r *Review) reload() error {
 	return err
 }
 
-// save has the file on disk before anything else learns of it.
+// save writes the file before the hints take effect, so that the page never confirms an answer that a kill could lose.
 func (r *Review) save(v version) error {
 	if err := r.config.Hints.write(v.data); err != nil {
 		return err

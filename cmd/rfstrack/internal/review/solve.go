@@ -22,15 +22,18 @@ type solver interface {
 }
 
 // sequence has the hints of one sequence, and what has been solved of them.
+//
+// The solver goes through a long video in stretches of frames, and reports the questions of each as it passes. The next question
+// need not wait for the end: it may come from any stretch that no unsolved hint touches.
 type sequence struct {
 	index  int
 	name   string
 	solver solver
 
 	given hints.Sequence
-	// revision counts the changes of given from 1, and ended is the latest whose solve has come to its end.
+	// revision counts the changes of given, from 1. ended is the latest revision whose solve has succeeded or failed.
 	revision, ended int
-	// cancel is nil unless a solve is running. waitingSince is when the first change came that no ended solve has seen.
+	// cancel is nil unless a solve is running. waitingSince is the time of the oldest change that is still unsolved.
 	cancel       func()
 	waitingSince time.Time
 
@@ -76,7 +79,7 @@ func detectionsOf(h tracker.Hint) []int {
 	return []int{h.Detection}
 }
 
-// setHints reports whether they differ from the present ones. It then restarts a running solve, unless that has been put off for too long.
+// setHints reports whether the hints differ from the present ones. It then restarts a running solve, unless restarts have delayed the tracks for too long.
 func (s *sequence) setHints(given hints.Sequence, restart time.Duration) bool {
 	changed := slices.Concat(onlyIn(given.Rows, s.given.Rows), onlyIn(s.given.Rows, given.Rows))
 	if s.given = given; len(changed) == 0 {
@@ -105,7 +108,7 @@ func (s *sequence) setHints(given hints.Sequence, restart time.Duration) bool {
 	return true
 }
 
-// schedule starts the solves that are due. Only first ones wait for a slot, since the user waits for the others.
+// schedule starts the solves that are due. A sequence's first solve waits for a free slot. A later one does not, since the user is waiting for it.
 func (r *Review) schedule() {
 	running := 0
 	for _, s := range r.sequences {
@@ -198,8 +201,8 @@ func rowsAt(rows []hints.Row, place string) []hints.Row {
 	return slices.DeleteFunc(slices.Clone(rows), func(row hints.Row) bool { return !slices.Contains(lines, strconv.Itoa(row.Line)) })
 }
 
-// takeBack undoes the latest new edit among some rows that the solver has refused, unless a new row of the user's own may be at fault.
-// The check before an edit leaves few such cases, as with certain names in a column of the detections.
+// takeBack undoes the latest edit among the rows that the solver has refused, unless a row that the user has just typed is among them.
+// It is for what the check before an edit cannot see, such as a conflict with a column of names in the detections.
 func (r *Review) takeBack(s *sequence, refused []hints.Row) {
 	if s.tracks == nil || r.reload() != nil || s.solving() {
 		return

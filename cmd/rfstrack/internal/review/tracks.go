@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/rfstrack/rfstrack/internal/count"
 	"github.com/rfstrack/rfstrack/internal/hints"
 	"github.com/rfstrack/rfstrack/internal/pipeline"
 	"github.com/rfstrack/rfstrack/internal/report"
@@ -132,8 +133,8 @@ type moment struct {
 }
 
 func (t *tracks) moment(name string, s tracker.Sighting) (m moment, err error) {
-	const seconds, leastFrames, mostFrames, usualRate = 1.2, 3, 150, 30
-	reach := min(max(int(math.Round(seconds*cmp.Or(t.Video.FrameRate, usualRate))), leastFrames), mostFrames)
+	const seconds, leastFrames, mostFrames = 1.2, 3, 150
+	reach := min(max(int(math.Round(seconds*cmp.Or(t.Video.FrameRate, count.AssumedRate))), leastFrames), mostFrames)
 	m = moment{Detection: s.Number, Frame: s.Frame, From: max(s.Frame-reach, 1), To: min(s.Frame+reach, t.Frames)}
 	if row := t.of(s.Number); row != nil {
 		m.ID = row.ID

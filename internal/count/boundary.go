@@ -6,33 +6,36 @@ import (
 	"slices"
 )
 
-// fence is a region made ready for counting.
-type fence struct {
+// A crossing is pending until the object is clear of the region: until no edge lies within its margin, an ellipse around its anchor.
+// Only then does it become an event, dated back to the frame of the crossing.
+
+// boundary is a region's geometry, prepared for counting.
+type boundary struct {
 	Region
 	place extent
 	edges []edge
-	// ends are those of a line, unless it is closed.
+	// ends are the two end points of a line, unless it is closed.
 	ends []vec
-	// inner are the edges that an object must be clear of. A zone's edges along the picture's border are not among them, since
-	// boxes are cut off there, and such a zone sees every point as if it lay within bounds.
+	// inner are the edges that an object must be clear of. A zone's edges along the image's border are not among them, since
+	// boxes are cut off there. For such a zone bounds is set, and every anchor is clamped to it.
 	inner  []edge
 	bounds *extent
 }
 
-func newFence(r Region, picture extent) fence {
+func newBoundary(r Region, image extent) boundary {
 	const border, overshoot = 0.005, 0.01
-	points, within := vecsOf(r.Points), picture.grown(-border)
-	f := fence{Region: r, place: extentOf(points...)}
+	points, within := vecsOf(r.Points), image.grown(-border)
+	f := boundary{Region: r, place: extentOf(points...)}
 	// A tiny shift in an odd direction keeps whole coordinates off the edges and corners.
 	tiny := 1e-12 * max(f.place.low.length(), f.place.high.length())
 	for i, p := range points {
 		points[i] = p.plus(tiny, vec{1, math.Phi})
 	}
-	// The tracks of boxes that are cut off at the picture's border overshoot it. That border may be unknown, so every line grows a little.
+	// The tracks of boxes that are cut off at the image's border overshoot it. That border may be unknown, so every line grows a little.
 	lengthen := func(end, before vec) vec {
 		length, along := f.place.high.minus(f.place.low).length(), end.minus(before)
 		if !within.contains(end) {
-			length = max(length, picture.high.y)
+			length = max(length, image.high.y)
 		}
 		return end.plus(overshoot*length/along.length(), along)
 	}
@@ -42,7 +45,7 @@ func newFence(r Region, picture extent) fence {
 	}
 	f.edges = edgesOf(points, r.Zone)
 	for _, e := range f.edges {
-		if r.Zone && picture.high.x > 0 && picture.meets(f.place) && !within.meets(extentOf(e.start, e.start.plus(1, e.along))) {
+		if r.Zone && image.high.x > 0 && image.meets(f.place) && !within.meets(extentOf(e.start, e.start.plus(1, e.along))) {
 			f.bounds = &within
 		} else {
 			f.inner = append(f.inner, e)
@@ -51,8 +54,8 @@ func newFence(r Region, picture extent) fence {
 	return f
 }
 
-// measure returns the distance from p to the nearest edge, and by how much the margin reaches over one, which counts as at most limit.
-func (f *fence) measure(p, margin vec, limit float64) (distance, overlap float64) {
+// measure returns the distance from p to the nearest edge, and how far the margin around p reaches over any edge. limit caps the margin.
+func (f *boundary) measure(p, margin vec, limit float64) (distance, overlap float64) {
 	nearest := math.Inf(1)
 	for i := range f.inner {
 		off := f.inner[i].offset(p)
@@ -70,7 +73,7 @@ func (f *fence) measure(p, margin vec, limit float64) (distance, overlap float64
 }
 
 // thickness returns how far the zone reaches from the edge that is nearest to p, at a right angle to that edge.
-func (f *fence) thickness(p vec) float64 {
+func (f *boundary) thickness(p vec) float64 {
 	on, off := 0, f.edges[0].offset(p)
 	for i := range f.edges {
 		if other := f.edges[i].offset(p); other.dot(other) < off.dot(off) {
@@ -92,7 +95,7 @@ func (f *fence) thickness(p vec) float64 {
 	return least * size
 }
 
-// step is the straight way of a track from one sample to the next.
+// step is the straight path of a track from one sample to the next.
 type step struct {
 	track    *track
 	from, to *sample
@@ -121,12 +124,12 @@ func (s *step) moment(share float64) moment {
 	return m
 }
 
-// watch is one track's state at one fence.
-type watch struct {
-	fence int
-	// known is set once the track has been clear of the fence, and unsettled until it is clear again after a crossing or near an end.
-	known, unsettled bool
-	// clearAt is where it was last settled, and net the forward less the backward crossings since then.
+// regionState is one track's state at one region.
+type regionState struct {
+	region int
+	// known is set once the track has been clear of the region. pending is set from a crossing, or an approach to a line's end, until it is clear again.
+	known, pending bool
+	// clearAt is where it last was with nothing pending, and net counts the forward less the backward crossings since then.
 	clearAt vec
 	net     int
 	// end is the edge at an end of a line, if the track has come near that end since then.
@@ -139,7 +142,7 @@ type watch struct {
 	thickness float64
 }
 
-func (w watch) isIdle() bool { return !w.unsettled && !w.inside }
+func (w regionState) isIdle() bool { return !w.pending && !w.inside }
 
 // cut is a crossing of an edge, after a share of a step.
 type cut struct {
@@ -147,21 +150,21 @@ type cut struct {
 	edge  int
 }
 
-// look follows a step at each fence at which something may have changed.
-func (c *Counter) look(s *step, moved float64) {
+// checkRegions checks a step against the regions whose slack the track has used up, by having moved so far since the last check.
+func (c *Counter) checkRegions(s *step, moved float64) {
 	t := s.track
 	least := math.Float64bits(math.Inf(1))
-	for i := range t.rooms {
-		if t.rooms[i] -= moved; t.rooms[i] <= 0 {
-			t.rooms[i] = c.follow(s, &t.watches[i], &c.fences[i])
+	for i := range t.slacks {
+		if t.slacks[i] -= moved; t.slacks[i] <= 0 {
+			t.slacks[i] = c.checkRegion(s, &t.states[i], &c.boundaries[i])
 		}
-		least = min(least, math.Float64bits(t.rooms[i])) // no room is negative, and integers compare faster
+		least = min(least, math.Float64bits(t.slacks[i])) // no slack is negative, and comparing integers saves 8% of the time
 	}
-	t.room, t.lookedAt, t.lookedMargin = math.Float64frombits(least), s.to.at, t.margin
+	t.slack, t.checkedAt, t.checkedMargin = math.Float64frombits(least), s.to.at, t.margin
 }
 
-// follow notes the step's crossings of a fence, and settles them wherever the track is clear. It returns what settle does.
-func (c *Counter) follow(s *step, w *watch, f *fence) float64 {
+// checkRegion notes the step's crossings of a region's edges, and confirms them wherever the track is clear. It returns the new slack.
+func (c *Counter) checkRegion(s *step, w *regionState, f *boundary) float64 {
 	p, q := s.from.at, s.to.at
 	if f.bounds != nil {
 		p, q = f.bounds.clamp(p), f.bounds.clamp(q)
@@ -169,7 +172,7 @@ func (c *Counter) follow(s *step, w *watch, f *fence) float64 {
 	if s.from.frame == s.to.frame && f.Zone && contains(f.edges, p) {
 		w.latest[0], w.thickness = s.moment(0), f.thickness(p)
 	}
-	if !w.unsettled {
+	if !w.pending {
 		w.clearAt = p
 	}
 	c.cuts = c.cuts[:0]
@@ -182,7 +185,7 @@ func (c *Counter) follow(s *step, w *watch, f *fence) float64 {
 		slices.SortFunc(c.cuts, func(a, b cut) int { return cmp.Compare(a.share, b.share) })
 	}
 	for i, crossing := range c.cuts {
-		// Between two crossings of one step, the track is judged half way, so that a fast object cannot skip a thin zone.
+		// Between two crossings of one step, the track is checked half way, so that a fast object cannot skip a thin zone.
 		next := 1.0
 		if i+1 < len(c.cuts) {
 			next = c.cuts[i+1].share
@@ -196,29 +199,28 @@ func (c *Counter) follow(s *step, w *watch, f *fence) float64 {
 		default:
 			w.latest[1], w.net = s.moment(crossing.share), w.net-1
 		}
-		if w.unsettled = true; i+1 < len(c.cuts) {
-			c.settle(s, w, f, after)
+		if w.pending = true; i+1 < len(c.cuts) {
+			c.confirm(s, w, f, after)
 		}
 	}
-	return c.settle(s, w, f, q)
+	return c.confirm(s, w, f, q)
 }
 
-// settle turns the crossings since the track was last clear into an event, if it is clear at p.
-// It returns how far the track and its margin can move before the watch needs another look.
-func (c *Counter) settle(s *step, w *watch, f *fence, p vec) float64 {
+// confirm turns the pending crossings into an event, if the track is clear at p. It returns the new slack.
+func (c *Counter) confirm(s *step, w *regionState, f *boundary, p vec) float64 {
 	margin := s.track.margin
-	room := w.noteEnds(f, p, margin)
-	if !w.unsettled { // nothing can happen until it crosses an edge
+	slack := w.noteEnds(f, p, margin)
+	if !w.pending { // nothing can happen until it crosses an edge
 		distance, _ := f.measure(p, vec{}, 0)
-		return min(room, distance)
+		return min(slack, distance)
 	}
 	inside, limit := f.Zone && contains(f.edges, p), math.Inf(1)
 	if inside && !w.inside && w.thickness > 0 {
 		limit = w.thickness / 4 // or nothing could enter a zone that is thinner than the margin
 	}
 	distance, overlap := f.measure(p, margin, limit)
-	if room = min(room, distance); overlap > 0 {
-		return min(room, overlap)
+	if slack = min(slack, distance); overlap > 0 {
+		return min(slack, overlap)
 	}
 	switch {
 	case inside && !w.inside:
@@ -226,6 +228,7 @@ func (c *Counter) settle(s *step, w *watch, f *fence, p vec) float64 {
 	case !inside && w.inside:
 		c.leave(s.track, w, w.latest[1])
 	case f.Zone || !w.known || w.net == 0:
+		// It is on the side where it was, or that side was never known.
 	case w.end != nil && (w.end.side(p) > 0 != (w.net > 0) || w.end.side(w.clearAt) > 0 == (w.net > 0)):
 		// It crossed one way, and went round the end the other way.
 	case w.net > 0:
@@ -233,38 +236,38 @@ func (c *Counter) settle(s *step, w *watch, f *fence, p vec) float64 {
 	default:
 		c.emit(s.track, w, Backward, w.latest[1])
 	}
-	w.known, w.unsettled, w.clearAt, w.net, w.end = true, false, p, 0, nil
-	return room
+	w.known, w.pending, w.clearAt, w.net, w.end = true, false, p, 0, nil
+	return slack
 }
 
-// noteEnds notices a track that may go round an end of a line without being clear of it. It returns the room until then.
-func (w *watch) noteEnds(f *fence, p, margin vec) float64 {
-	room := math.Inf(1)
+// noteEnds notices a track that may go round an end of a line without being clear of it. It returns the distance left until then.
+func (w *regionState) noteEnds(f *boundary, p, margin vec) float64 {
+	slack := math.Inf(1)
 	for i, end := range f.ends {
-		if room = min(room, p.minus(end).length()-max(margin.x, margin.y)); room <= 0 {
-			w.unsettled, w.end = true, &f.edges[i*(len(f.edges)-1)]
+		if slack = min(slack, p.minus(end).length()-max(margin.x, margin.y)); slack <= 0 {
+			w.pending, w.end = true, &f.edges[i*(len(f.edges)-1)]
 			return 0
 		}
 	}
-	return room
+	return slack
 }
 
-func (c *Counter) emit(t *track, w *watch, kind Kind, m moment) *Event {
+func (c *Counter) emit(t *track, w *regionState, kind Kind, m moment) *Event {
 	r := &c.result
 	r.Events = append(r.Events, &Event{
-		Region: c.fences[w.fence].Name, Kind: kind, Cause: m.cause, Frame: m.frame, Seconds: r.Video.Seconds(m.frame),
+		Region: c.boundaries[w.region].Name, Kind: kind, Cause: m.cause, Frame: m.frame, Seconds: r.Video.Seconds(m.frame),
 		ID: t.id, Class: m.class, Name: t.name, At: m.at.point(), Ground: c.ground.apply(m.at).point(), Speed: m.speed,
 	})
 	return r.Events[len(r.Events)-1]
 }
 
-func (c *Counter) enter(t *track, w *watch) {
+func (c *Counter) enter(t *track, w *regionState) {
 	w.inside, w.entered = true, w.latest[0]
 	c.emit(t, w, Enter, w.entered)
 }
 
 // leave keeps the class of the entry, so that each class's occupancy returns to 0.
-func (c *Counter) leave(t *track, w *watch, m moment) {
+func (c *Counter) leave(t *track, w *regionState, m moment) {
 	w.inside, m.class = false, w.entered.class
 	c.emit(t, w, Leave, m).Visit = m.seconds - w.entered.seconds
 }
@@ -272,9 +275,9 @@ func (c *Counter) leave(t *track, w *watch, m moment) {
 // end takes a track out of its zones: where it last crossed outwards if it has not come back, and else in the frame after its last.
 func (c *Counter) end(t *track) {
 	video := &c.result.Video
-	for i := range t.watches {
-		w := &t.watches[i]
-		f, p := &c.fences[w.fence], t.last.at
+	for i := range t.states {
+		w := &t.states[i]
+		f, p := &c.boundaries[w.region], t.last.at
 		if f.bounds != nil {
 			p = f.bounds.clamp(p)
 		}
