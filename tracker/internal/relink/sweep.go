@@ -25,12 +25,11 @@ type searchParameters struct {
 }
 
 // Improve changes the open links wherever that makes the trajectories likelier. It sweeps forwards, backwards and
-// forwards again. The last sweep also finds the contests if they will be asked for.
+// forwards again. The last sweep also finds the contests if they will be asked for. Otherwise one that changes nothing is the only one.
 func (w *Window) Improve(contests bool) {
-	if !w.learn() {
+	if !w.learn() || (!w.improve(Earlier) && !contests) {
 		return
 	}
-	w.improve(Earlier)
 	w.improve(Later)
 	if contests {
 		w.findContests(true)
@@ -39,9 +38,10 @@ func (w *Window) Improve(contests bool) {
 	}
 }
 
-func (w *Window) improve(behind int) {
+func (w *Window) improve(behind int) (changed bool) {
 	s := sweep{Window: w, behind: behind, ahead: 1 - behind, least: leastGain}
-	s.run(func(step int32) { s.improve(step) })
+	s.run(func(step int32) { changed = s.improve(step) || changed })
+	return changed
 }
 
 // sweep is one pass through the steps. The summaries behind it cover what it has passed, and the others
