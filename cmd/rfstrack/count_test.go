@@ -4,8 +4,10 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -74,11 +76,34 @@ func TestCountsAreNeverThoseOfOtherTracks(t *testing.T) {
 		t.Errorf("--classes car gives\n%s", stdout)
 	}
 
+	// A sequence that was not asked for is not missing.
+	commandLine(t, 0, "count out --out cars --regions r.yaml --sequences a")
+	commandLine(t, 0, "count out/tracks/a.txt --out cars --regions r.yaml")
+
 	putFile(t, "my own", "out", count.CountsKey)
 	_, stderr := commandLine(t, 0, "track data --out out --sequences a")
 	wantAll(t, stderr, "removed the counts of the earlier tracks")
 	if _, err := os.Stat("out/events.csv"); err == nil || contentOf(t, "out/counts.csv") != "my own" {
 		t.Error("the earlier events should be gone, and the user's file stay")
+	}
+}
+
+func TestCountChoosesSequences(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for i, name := range []string{"a", "b", "c"} {
+		writeTraffic(t, name, float64(1+4*i))
+	}
+	putFile(t, streetRegions, "r.yaml")
+	commandLine(t, 0, "track data --out apart")
+	commandLine(t, 0, "track data --out joined --join --sequences b,c")
+	putFile(t, contentOf(t, "apart/tracks/a.txt"), "other", "a.txt")
+	putFile(t, contentOf(t, "apart/tracks/b.txt"), "other", "b.txt")
+	for args, want := range map[string]string{"apart --sequences b": "b", "other --sequences b": "b", "joined --dataset data --join --sequences b,c": "data"} {
+		stdout, _ := commandLine(t, 0, "count --regions r.yaml --out counts --json "+args)
+		var document countReport
+		if must(json.Unmarshal([]byte(stdout), &document)); !slices.Equal(slices.Collect(maps.Keys(document.Sequences)), []string{want}) {
+			t.Errorf("%s counts %v", args, document.Sequences)
+		}
 	}
 }
 

@@ -234,6 +234,11 @@ func TestReportNamesWhatItLeavesOut(t *testing.T) {
 	if page := readReport(t, out); len(page.Replays) != 2 || !strings.Contains(page.text, "there are no tracks of crossing") {
 		t.Errorf("%d replays, or no word of the third", len(page.Replays))
 	}
+	for chosen, warns := range map[string]bool{"--dataset=" + filepath.Join(data, "plaza"): true, "--sequences=plaza": false} {
+		if _, stderr := command(t, 0, "report", out, "--dataset", data, chosen); strings.Contains(stderr, "the dataset has no sequence panning") != warns {
+			t.Errorf("%s gives:\n%s", chosen, stderr)
+		}
+	}
 	putFile(t, "1,-1,1,1,9,9,1\n2,-1,1,x,9,9,1\n", data, "plaza", "det", "det.txt")
 	command(t, exitFailed, "track", data, "--out", out, "--report")
 	if page := readReport(t, out); len(page.Replays) != 2 || page.Runs[0].Missing != 1 {

@@ -152,6 +152,22 @@ func crowd(random *rand.Rand) (walks [][]tracker.Track) {
 	return walks
 }
 
+// occupancyIn goes through the frames of a row of counts one by one.
+func occupancyIn(r Result, row map[string]string) (mean, most float64) {
+	first, frames := int(number(row["start"])*camera.FrameRate)+1, math.Round(number(row["seconds"])*camera.FrameRate)
+	class := int(number(row["class"]))
+	for frame := first; frame < first+int(frames); frame++ {
+		inside := 0.0
+		for _, e := range r.Events {
+			if e.Frame <= frame && e.Class == class {
+				inside += float64(e.Kind.change())
+			}
+		}
+		mean, most = mean+inside/frames, max(most, inside)
+	}
+	return mean, most
+}
+
 func TestEntriesLessExitsAreTheOccupancy(t *testing.T) {
 	const zone = "zones: {l: [[200, 200], [800, 200], [800, 500], [500, 500], [500, 800], [200, 800]]}\nbin: 2"
 	// depth is positive inside that zone.
@@ -182,6 +198,9 @@ func TestEntriesLessExitsAreTheOccupancy(t *testing.T) {
 		}
 		balance := map[string]float64{}
 		for _, row := range parseRows(countsHeader, must(r.Tables("s")).Counts) {
+			if mean, most := occupancyIn(r, row); math.Abs(mean-number(row["mean_occupancy"])) > 1e-3 || most != number(row["max_occupancy"]) {
+				t.Fatalf("seed %d: %v, where the frames have a mean of %g and at most %g", seed, row, mean, most)
+			}
 			if row["event"] == "enter" {
 				balance[row["class"]] += number(row["count"])
 			} else if balance[row["class"]] -= number(row["count"]); balance[row["class"]] != number(row["occupancy"]) || number(row["occupancy"]) < 0 {

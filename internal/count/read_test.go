@@ -19,6 +19,7 @@ func TestBadRegionsAreNamed(t *testing.T) {
 		"zones: {a: [[0,0],[5,5],[9,9]]}":       `zone "a": it has no area`,
 		"zones: {a: [[0,0],[9,9],[9,0],[0,9]]}": `zone "a": it crosses itself`,
 
+		"lines: {a: [[0,0],[9,0],[5,0]]}":                                           `line "a": it crosses itself`,
 		"lines: {a: [[0,0],[9,9]], a: [[0,0],[5,9]]}":                               `"a" already defined`,
 		"lines: {a: [[0,0],[9,9]]}\nzones: {a: [[0,0],[5,9],[9,0]]}":                "a line and a zone have this name",
 		door + "\npoint: feet":                                                      "use bottom, centre or top",
@@ -33,6 +34,23 @@ func TestBadRegionsAreNamed(t *testing.T) {
 		if _, err := Parse([]byte(text)); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%s: want %q in: %v", text, want, err)
 		}
+	}
+}
+
+func TestRegionsMayHaveSparePoints(t *testing.T) {
+	file := must(Parse([]byte("lines: {a: [[0,0],[5,0],[5,0],[9,0]]}\nzones: {b: [[0,0],[5,0],[9,0],[9,9],[0,0]]}")))
+	if len(file.Lines["a"]) != 3 || len(file.Zones["b"]) != 4 {
+		t.Errorf("got %+v", file)
+	}
+}
+
+func TestSequencesWithoutRegions(t *testing.T) {
+	file := must(Parse([]byte("sequences: {a: {" + door + "}, z: {" + queue + "}}")))
+	if warnings := fmt.Sprint(must(file.Check([]string{"a", "b"}))); !strings.Contains(warnings, `"z" are not used`) || !strings.Contains(warnings, "nothing is counted in b,") {
+		t.Errorf("with regions for one of two: %s", warnings)
+	}
+	if _, err := file.Check([]string{"b", "c"}); !strings.Contains(fmt.Sprint(err), "nothing would be counted") {
+		t.Errorf("with regions for none: %v", err)
 	}
 }
 

@@ -175,20 +175,10 @@ func (f *Finished) scanAny(each func(tracker.Track)) (tracker.Shape, error) {
 }
 
 func (f *Finished) size() (*report.Size, error) {
-	var size sizer
-	_, err := f.scanTracks(func(track tracker.Track) { size.add(track.Frame, int64(track.ID)) })
-	return &size.Size, err
-}
-
-type sizer struct {
-	report.Size
-	ids map[int64]bool
-}
-
-func (s *sizer) add(frame int, id int64) {
-	if s.ids == nil {
-		s.ids = map[int64]bool{}
-	}
-	s.ids[id] = true
-	s.Size = report.Size{Tracks: len(s.ids), Boxes: s.Boxes + 1, LastFrame: max(s.LastFrame, frame)}
+	size, ids := &report.Size{}, map[int]bool{}
+	_, err := f.scanTracks(func(track tracker.Track) { // in order of frame
+		ids[track.ID] = true
+		size.Tracks, size.Boxes, size.LastFrame = len(ids), size.Boxes+1, track.Frame
+	})
+	return size, err
 }

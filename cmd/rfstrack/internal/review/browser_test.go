@@ -171,19 +171,32 @@ func scenePicture(t *testing.T, lanes []lane, frame int) string {
 	return file.String()
 }
 
-func TestThePageShowsTheAskedDetections(t *testing.T) {
-	near := []lane{lanes[0], lanes[1], lanes[2], {172, 59, sceneFrames}} // the tracker cannot tell whether this is track 3 again
-	page, files := newTab(t), sceneFiles(near, nil)
+func TestThePageShowsTheAskedDetectionsAndTakesAnswers(t *testing.T) {
+	page, files := newTab(t), sceneFiles(doubtfulLanes, nil)
 	for frame := 1; frame <= sceneFrames; frame++ {
-		files[fmt.Sprintf("hall/img1/%06d.png", frame)] = scenePicture(t, near, frame)
+		files[fmt.Sprintf("hall/img1/%06d.png", frame)] = scenePicture(t, doubtfulLanes, frame)
 	}
 	s := open(t, writeFiles(t, files))
 	page.MustNavigate(s.url + "/" + token)
-	for i, detection := range page.question(0) {
+	asked := page.question(0)
+	for i, detection := range asked {
 		row := s.latest().of(detection)
-		got := page.MustElements(".still canvas")[i].MustEval(`() => this.getContext('2d').getImageData(this.width / 2, this.height / 2, 1, 1).data.join()`).Str()
-		if want := fmt.Sprintf("%d,%d,0,255", row.Frame, int(row.Box.Top+15)/60); got != want {
-			t.Errorf("crop %d has the colour %s, want %s", i, got, want)
+		got := page.MustElements(".still canvas")[i].MustEval(`() => {
+			const pixels = (...area) => this.getContext('2d').getImageData(...area).data, yellow = 0xff0ad6ff;
+			return pixels(this.width / 2, this.height / 2, 1, 1).join() + ' ' + new Uint32Array(pixels(0, 0, this.width, this.height).buffer).includes(yellow);
+		}`).Str()
+		if want := fmt.Sprintf("%d,%d,0,255 true", row.Frame, int(row.Box.Top+15)/60); got != want {
+			t.Errorf("crop %d has the colour and the mark %s, want %s", i, got, want)
+		}
+	}
+	for key, answer := range map[input.Key]string{input.KeyS: "yes", input.KeyD: "no", input.KeyC: "unknown"} {
+		page.Keyboard.MustType(key)
+		if page.await("#message", "Saved"); !strings.Contains(s.hints(), fmt.Sprintf("hall,%d,%d,%s,", asked[0], asked[1], answer)) {
+			t.Errorf("after the answer %s, the file has\n%s", answer, s.hints())
+		}
+		page.Keyboard.MustType(input.KeyZ)
+		if page.await("#message", "Taken back"); page.question(0) != asked {
+			t.Fatal("the undo does not ask the question again")
 		}
 	}
 }

@@ -99,19 +99,6 @@ func TestAContradictionIsRefusedUntilTheEarlierHintGivesWay(t *testing.T) {
 	}
 }
 
-func TestAnEditThatOnlyTheSolverRefusesIsTakenBack(t *testing.T) {
-	s := open(t, writeFiles(t, sceneFiles(lanes, func(lane, frame int) string {
-		return map[[2]int]string{{2, 1}: "Ada", {3, 100}: "Bob"}[[2]int{lane, frame}]
-	})))
-	s.mustEdit(edit{Kind: "name", Name: "Eve"}, 1)
-	before := s.hints()
-	s.mustEdit(edit{Kind: "same", Detections: [2]int{2, 279}})
-	if st := s.solved(); len(st.Problems) != 1 || !strings.Contains(st.Problems[0], "taken back") || s.hints() != before {
-		t.Errorf("the page says %q, and the file has\n%s", st.Problems, s.hints())
-	}
-	s.expect("1Eve-1Eve 2-2 3Ada-3Ada 4Bob-4Bob")
-}
-
 func TestRowsTypedMeanwhileAreKeptAndObeyed(t *testing.T) {
 	s := open(t, writeFiles(t, sceneFiles(lanes, nil)))
 	s.mustEdit(edit{Kind: "name", Name: "Ada"}, 1)

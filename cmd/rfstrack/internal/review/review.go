@@ -61,12 +61,11 @@ type Review struct {
 }
 
 // Start begins to solve the sequences. The caller ends it with [Review.Finish].
-func Start(config Config) (*Review, error) {
-	return start(config, usualTiming, func(s dataset.Sequence) solver {
-		t := config.Track
-		return pipeline.NewSolver(t.Options.Settings, func(read func(*dataset.Reader) error) error {
-			return dataset.Stream(t.Data.FS, s, t.Reading, read)
-		})
+func Start(config Config) (*Review, error) { return start(config, usualTiming, config.newSolver) }
+
+func (c Config) newSolver(s dataset.Sequence) solver {
+	return pipeline.NewSolver(c.Track.Options.Settings, func(read func(*dataset.Reader) error) error {
+		return dataset.Stream(c.Track.Data.FS, s, c.Track.Reading, read)
 	})
 }
 

@@ -31,6 +31,9 @@ type lane struct{ top, first, last int }
 // In the scene, tracks 1 and 2 are always in view. Track 3, with detection 2, ends long before track 4, with detection 279, begins far away.
 var lanes = []lane{{10, 1, sceneFrames}, {70, 1, sceneFrames}, {130, 1, 40}, {400, 61, sceneFrames}}
 
+// In doubtfulLanes, the tracker cannot tell whether track 4 is track 3 again.
+var doubtfulLanes = []lane{lanes[0], lanes[1], lanes[2], {172, 59, sceneFrames}}
+
 func (l lane) box(frame int) (left, top, width, height int) { return 10 + 2*frame, l.top, 20, 40 }
 
 // sceneFiles gives each detection a name by its lane and frame, if there is a function for that.

@@ -71,11 +71,69 @@ func TestTheNextQuestionWaitsOnlyForTheAnsweredStretch(t *testing.T) {
 	}
 }
 
+func TestAShortVideoHasQuestionsAgainOnceItIsSolved(t *testing.T) {
+	s := open(t, writeFiles(t, sceneFiles(doubtfulLanes, nil)))
+	asked := func() (moments [][3]int) {
+		s.solved()
+		for _, m := range s.ask("question", nil).Moments {
+			moments = append(moments, [3]int{m.From, m.Frame, m.To})
+		}
+		return moments
+	}
+	first := asked()
+	if len(first) != 2 || first[0][1] > 40 || first[1][1] < 59 {
+		t.Fatalf("the question has the frames %v, want one of each side of the gap", first)
+	}
+	for _, m := range first { // 1.2 seconds either way
+		if m[0] != max(m[1]-12, 1) || m[2] != min(m[1]+12, sceneFrames) {
+			t.Errorf("frame %d plays from %d to %d", m[1], m[0], m[2])
+		}
+	}
+	s.mustEdit(edit{Kind: "name", Name: "Ada"}, 1)
+	if s.undo(); !slices.Equal(asked(), first) {
+		t.Errorf("after an edit and its undo, the question has the frames %v, want %v", asked(), first)
+	}
+}
+
+// gatedSolver solves with hints only once its gate is closed.
+type gatedSolver struct {
+	solver
+	gate chan struct{}
+}
+
+func (g gatedSolver) Solve(ctx context.Context, given hints.Sequence, progress func(pipeline.Progress)) (*pipeline.Solution, error) {
+	if len(given.Rows) > 0 {
+		select {
+		case <-g.gate:
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+	return g.solver.Solve(ctx, given, progress)
+}
+
+func TestOnlyTheEditThatTheSolverRefusesIsTakenBack(t *testing.T) {
+	gate := make(chan struct{})
+	s := open(t, writeFiles(t, sceneFiles(lanes, func(lane, frame int) string {
+		return map[[2]int]string{{2, 1}: "Ada", {3, 100}: "Bob"}[[2]int{lane, frame}]
+	})), func(config Config) (*Review, error) {
+		return start(config, timing{restart: time.Hour, idle: time.Hour}, func(s dataset.Sequence) solver { return gatedSolver{config.newSolver(s), gate} })
+	})
+	s.solved()
+	for _, e := range []edit{{Kind: "name", Name: "Eve", Picks: []pick{{ID: 1}}}, {Kind: "same", Detections: [2]int{2, 279}}, {Kind: "name", Name: "Joe", Picks: []pick{{ID: 2}}}} {
+		if e.Revision = 1; s.ask("edit", e).Error != "" {
+			t.Fatalf("%+v is refused at once", e)
+		}
+	}
+	close(gate)
+	if st := s.solved(); len(st.Problems) != 1 || !strings.Contains(st.Problems[0], "taken back") || strings.Contains(s.hints(), "yes") {
+		t.Errorf("the page says %q, and the file has\n%s", st.Problems, s.hints())
+	}
+	s.expect("1Eve-1Eve 2Joe-2Joe 3Ada-3Ada 4Bob-4Bob")
+}
+
 func TestTheTracksAreWrittenAfterAPause(t *testing.T) {
-	usual := usualTiming
-	usualTiming.idle = 0
-	s := open(t, writeFiles(t, sceneFiles(lanes, nil)))
-	usualTiming = usual
+	s := open(t, writeFiles(t, sceneFiles(lanes, nil)), func(config Config) (*Review, error) { return start(config, timing{}, config.newSolver) })
 	s.mustEdit(edit{Kind: "name", Name: "Ada"}, 1)
 	testenv.Eventually(t, "the tracks", func() bool { return s.solved().Written })
 	if table := readFile(t, s.out, pipeline.TableKey); !strings.Contains(table, "Ada") {

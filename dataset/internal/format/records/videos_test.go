@@ -2,6 +2,7 @@ package records_test
 
 import (
 	"reflect"
+	"strings"
 	"testing"
 
 	"github.com/rfstrack/rfstrack/dataset"
@@ -36,6 +37,13 @@ func TestAVideoColumnMakesSequences(t *testing.T) {
 	}
 	_, err := dataset.FindResults(tree.At("all.csv"), []dataset.Sequence{{Name: "c"}})
 	datatest.WantBadInput(t, err, "no results for c", "b, 0001")
+}
+
+func TestAColumnSeqNamesVideosUnlessItCountsTheFrames(t *testing.T) {
+	for rows, want := range map[string][]string{"7,1# 7,1# 8,2# 9,3#": {"all"}, "7,1# 7,2# 8,1# 8,2#": {"7", "8"}, "7,5# 8,1#": {"7", "8"}} {
+		table := strings.NewReplacer("#", ",1,2,30,40", " ", "\n").Replace("seq,frame,x1,y1,x2,y2 " + rows + " ")
+		datatest.WantSequences(t, dataset.Search{Dataset: datatest.Files{"all.csv": table}.At("all.csv")}, want...)
+	}
 }
 
 func TestTheStandardLayoutHasASharedFileOnce(t *testing.T) {
