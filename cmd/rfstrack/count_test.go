@@ -72,7 +72,7 @@ func TestCountsAreNeverThoseOfOtherTracks(t *testing.T) {
 	stdout, _ := commandLine(t, 1, "track data --out out --regions r.yaml")
 	wantAll(t, stdout, "1, without 1 failed sequence")
 	stdout, _ = commandLine(t, 1, "count out --out cars --regions r.yaml --classes car")
-	if wantAll(t, stdout, "car", "1, without 1 failed sequence"); strings.Contains(stdout, "person") {
+	if wantAll(t, stdout, " car ", "1, without 1 failed sequence"); strings.Contains(stdout, "person") {
 		t.Errorf("--classes car gives\n%s", stdout)
 	}
 
@@ -123,8 +123,14 @@ func TestCountAnotherTrackersResults(t *testing.T) {
 	wantAll(t, contentOf(t, "out/events.csv"), "shop,door,7,20,forward,1.9,-1,,,crossed,300,200,,,3,2,1,,\n")
 	wantAll(t, contentOf(t, "out/speeds.csv"), "shop,7,1.15,2,5.05,2,1,1\n")
 
+	// A tracker may leave some detections without an id, and write an empty file for an empty video.
+	putFile(t, text+"40,-1,9,9,40,100,0.3,-1,-1,-1\n", "partly", "shop.txt")
+	putFile(t, "", "partly", "night.txt")
+	_, stderr := commandLine(t, 0, "count partly --regions r.yaml --out out")
+	wantAll(t, stderr+contentOf(t, "out/counts.csv"), "dropped 1 row with the id -1", "night,door,forward,")
+
 	putFile(t, text, "shop", "gt", "gt.txt")
-	_, stderr := commandLine(t, 1, "count "+putFile(t, text, "shop", "det", "det.txt")+" --regions r.yaml --out out")
+	_, stderr = commandLine(t, 1, "count "+putFile(t, text, "shop", "det", "det.txt")+" --regions r.yaml --out out")
 	wantAll(t, stderr, "detections and not tracks")
 
 	// The files of counts are no results, and a user's file of the same name stays one.
@@ -162,6 +168,8 @@ func TestCountTakesTheTimesAndTheStrideOfResults(t *testing.T) {
 
 	writeTraffic(t, "a", 1)
 	commandLine(t, 0, "track data --out out --frame-offset 5")
+	commandLine(t, 0, "count out --regions r.yaml --out longer --frame-count 1000")
+	wantAll(t, contentOf(t, "longer/counts.csv"), ",2026-05-01T08:00:40")
 	for flag, warns := range map[string]bool{"--frame-offset 5": false, "--frame-offset 6": true, "--frame-stride 2": true} {
 		if _, stderr := commandLine(t, 0, "count out --regions r.yaml --out out "+flag); strings.Contains(stderr, "are not applied") != warns {
 			t.Errorf("%s gives:\n%s", flag, stderr)

@@ -9,6 +9,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
@@ -70,14 +71,17 @@ func TestRenderRecallsHowTheVideoWasTracked(t *testing.T) {
 		rows += fmt.Sprintf("%d,-1,%d,100,96,96,0.9\n", seen, 12*seen)
 	}
 	putFile(t, rows, "walk.txt")
-	testenv.FFmpeg(t, "-f", "lavfi", "-i", "color=black:s=192x128:r=10:d=4", "black.mp4")
+	testenv.FFmpeg(t, "-f", "lavfi", "-i", "color=black:s=192x128:r=10:d=4.3", "black.mp4")
 	command(t, 0, strings.Fields("track walk.txt --offline --image-size 384x256 --frame-rate 10 --frame-stride 2 --out strided")...)
 	command(t, 0, strings.Fields("track walk.txt --offline --image-size 384x256 --frame-rate 5 --out plain")...)
-	for _, args := range []string{"strided/tracks/walk.txt", "strided --frame-stride 2", "strided --dataset walk.txt", "plain --frame-stride 2"} {
+	for args, frame := range map[string]int{
+		"strided/tracks/walk.txt": 30, "strided --frame-stride 2": 30, "strided --dataset walk.txt": 30, "plain --frame-stride 2": 30,
+		"plain --frame-stride 2 --frame-offset 3": 33,
+	} {
 		renderScene(t, 0, "", args+" --video black.mp4")
-		picture := watch(t, "out.mp4")[29]
+		picture := watch(t, "out.mp4")[frame-1]
 		if side, _ := pixelsOf(picture, image.Rect(0, 70, sceneWidth, 71), orange); side.Min.X < 88 || side.Min.X > 90 || side.Max.X < 138 || side.Max.X > 140 {
-			t.Errorf("%s: in frame 30 the box spans %v, want 90 to 138", args, side)
+			t.Errorf("%s: in frame %d the box spans %v, want 90 to 138", args, frame, side)
 		}
 	}
 }
@@ -115,6 +119,11 @@ func TestRenderKeepsTimesSoundAndPixels(t *testing.T) {
 	renderScene(t, 0, "", "scene.txt --video uneven.mkv --mute")
 	if listing := testenv.FFmpeg(t, "-i", "out.mp4", "-f", "framecrc", "-"); strings.Contains(string(listing), "audio") {
 		t.Error("--mute left the sound")
+	}
+	// The last frame lasts as long as the others, also where the source decodes its frames ahead of their times.
+	renderScene(t, 0, "", "scene.txt --video scene.mp4")
+	if listing := testenv.FFmpeg(t, "-i", "out.mp4", "-c", "copy", "-f", "framecrc", "-"); !regexp.MustCompile(`99000, +99000, +9000,`).Match(listing) {
+		t.Errorf("want a last frame of 0.1 s:\n%s", listing)
 	}
 	renderScene(t, 0, "", "scene.txt --video images --frame-rate 4")
 	if _, got := timesOf(t, "out.mp4", "0:v"); got[11] != 2.75 {

@@ -115,6 +115,13 @@ func TestEventsOfOneWalker(t *testing.T) {
 	}
 }
 
+func TestAZoneAtTheOriginOfAnImageOfUnknownSize(t *testing.T) {
+	r := countRows("zones: {corner: [[0, 0], [400, 0], [400, 700], [0, 700]]}", Video{}, walk(1, waypoint{1, 105, 500}, waypoint{81, 905, 500}))
+	if got, want := story(r), "enter 1 appeared, leave 31"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestStandingOnALineForAMinute(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for trial := range 120 {

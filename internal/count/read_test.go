@@ -19,17 +19,18 @@ func TestBadRegionsAreNamed(t *testing.T) {
 		"zones: {a: [[0,0],[5,5],[9,9]]}":       `zone "a": it has no area`,
 		"zones: {a: [[0,0],[9,9],[9,0],[0,9]]}": `zone "a": it crosses itself`,
 
-		"lines: {a: [[0,0],[9,0],[5,0]]}":                                           `line "a": it crosses itself`,
-		"lines: {a: [[0,0],[9,9]], a: [[0,0],[5,9]]}":                               `"a" already defined`,
-		"lines: {a: [[0,0],[9,9]]}\nzones: {a: [[0,0],[5,9],[9,0]]}":                "a line and a zone have this name",
-		door + "\npoint: feet":                                                      "use bottom, centre or top",
-		door + "\nbin: 0":                                                           "no length of time",
-		door + "\nversion: 2":                                                       "reads version 1",
-		door + "\n---\n" + queue:                                                    "second document",
-		strings.Replace(road, "  - {image: [300", "# ", 1):                          "four points or more",
-		strings.Replace(road, "[600, 400]", "[500, 600]", 1):                        "no three lie on a line",
-		strings.NewReplacer("[2, 5]", "[2, 10]", "[2, 10]", "[2, 5]").Replace(road): "paired in the right order",
-		road + "  - {image: [500, 450], metres: [1.5, 8]}":                          "do not fit one plane",
+		"lines: {a: [[0,0],[9,0],[5,0]]}":                            `line "a": it crosses itself`,
+		"lines: {a: [[0,0],[9,9]], a: [[0,0],[5,9]]}":                `"a" already defined`,
+		"lines: {a: [[0,0],[9,9]]}\nzones: {a: [[0,0],[5,9],[9,0]]}": "a line and a zone have this name",
+		door + "\npoint: feet":                                       "use bottom, centre or top",
+		door + "\nbin: 0":                                            "no length of time",
+		door + "\nversion: 2":                                        "reads version 1",
+		door + "\n---\n" + queue:                                     "second document",
+		strings.Replace(road, "  - {image: [300", "# ", 1):           "four points or more",
+		strings.Replace(road, "[600, 400]", "[500, 600]", 1):         "no three lie on a line",
+		strings.NewReplacer("[600, 400]", "[500, 600]", "[2, 10]", "[0, 5]").Replace(road): "no three lie on a line",
+		strings.NewReplacer("[2, 5]", "[2, 10]", "[2, 10]", "[2, 5]").Replace(road):        "paired in the right order",
+		road + "  - {image: [500, 450], metres: [1.5, 8]}":                                 "do not fit one plane",
 	} {
 		if _, err := Parse([]byte(text)); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%s: want %q in: %v", text, want, err)
@@ -38,8 +39,8 @@ func TestBadRegionsAreNamed(t *testing.T) {
 }
 
 func TestRegionsMayHaveSparePoints(t *testing.T) {
-	file := must(Parse([]byte("lines: {a: [[0,0],[5,0],[5,0],[9,0]]}\nzones: {b: [[0,0],[5,0],[9,0],[9,9],[0,0]]}")))
-	if len(file.Lines["a"]) != 3 || len(file.Zones["b"]) != 4 {
+	file := must(Parse([]byte("lines: {a: [[0,0],[5,0],[5,0],{y: 0, x: 9}]}\nzones: {b: [[0,0],[5,0],[9,0],[9,9],[0,0]]}")))
+	if fmt.Sprint(file.Lines["a"]) != "[[0 0] [5 0] [9 0]]" || len(file.Zones["b"]) != 4 {
 		t.Errorf("got %+v", file)
 	}
 }

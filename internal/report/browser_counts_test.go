@@ -187,8 +187,15 @@ func testDrawing(t *testing.T, open opener) {
 	own, _ := file.For(name)
 	wantPoints(t, own.Lines[tagName], 1, count.Point{200, 0}, count.Point{200, 300}, count.Point{100, 340})
 	wantPoints(t, file.Zones["null"], 1, count.Point{300, 350}, count.Point{400, 350}, count.Point{640, 400}, count.Point{400, 450})
-	if page.MustHas("img") || page.focus() != "" {
-		t.Error("a name became an element, or drawing chose a track")
+	if page.MustHas("img") {
+		t.Error("a name became an element")
+	}
+}
+
+func testDrawingOnATrack(t *testing.T, open opener) {
+	page := open(listed(Sequence{Name: "a", Size: &Size{}}).WriteHTML, loadWalk)
+	if page.draw("line", count.Point{30, 100}); page.focus() != "" {
+		t.Error("drawing chose the track under the pointer")
 	}
 }
 

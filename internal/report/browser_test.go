@@ -26,7 +26,7 @@ func TestPageInABrowser(t *testing.T) {
 		"settings": testSettings, "long video": testLongVideo, "video": testVideo, "video of a higher rate": testVideoOfAHigherRate,
 		"points": testPoints, "oriented boxes": testOrientedBoxes, "points on a video": testPointsOnAVideo,
 		"thinned replay": testThinnedReplay, "only tracks": testOnlyTracks, "counts": testCounts, "counts by a clock": testCountsByAClock,
-		"recording": testRecording, "drawing": testDrawing, "drawing on points": testDrawingOnPoints, "saving keeps the file": testSavingKeepsTheFile,
+		"recording": testRecording, "drawing": testDrawing, "drawing on a track": testDrawingOnATrack, "drawing on points": testDrawingOnPoints, "saving keeps the file": testSavingKeepsTheFile,
 	} {
 		t.Run(name, func(t *testing.T) {
 			test(t, func(write func(io.Writer, Loader) error, load Loader) tab { return open(t, browser, write, load) })

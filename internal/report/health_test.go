@@ -147,6 +147,16 @@ func yard() Replay {
 
 func loadYard(_, _ string) (Replay, error) { return yard(), nil }
 
+func TestEachReplayUsesUpRoomForDetections(t *testing.T) {
+	left := room{budget: budget{Boxes: 99, Detections: 5}, long: 99}
+	for _, fits := range []bool{true, true, false} {
+		replay := Replay{Detections: []Detection{{Fate: Taken}, {Fate: Weak}, {Fate: Unexplained}}}
+		if !left.take(&replay) || replay.OnlyUnexplained == fits {
+			t.Errorf("with room for %d more, got %+v", left.Detections, replay)
+		}
+	}
+}
+
 func TestTheUnexplainedDetectionsAreKeptWhenTheOthersDoNotFit(t *testing.T) {
 	variants := []Variant{{Summary: withoutTruth()}}
 	replays, _, err := budget{Boxes: 1000, Replays: 9, Detections: 200}.loadReplays(candidates(variants), variants, loadYard)

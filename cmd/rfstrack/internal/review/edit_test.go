@@ -72,6 +72,7 @@ func TestABadEditLeavesTheFile(t *testing.T) {
 		"not been tracked":      s.edit(edit{Kind: "remove", Sequence: 1}, 1),
 		"tracks have just":      s.ask("edit", edit{Kind: "remove", Picks: []pick{{ID: 1}}, Revision: 1}),
 		"csv has just changed;": s.ask("undo", map[string]int{"edit": 2}),
+		"changed; try again":    s.ask("undo", map[string]int{"edit": 0}),
 	} {
 		if !strings.Contains(r.Error, want) || s.hints() != before {
 			t.Errorf("got %q, want %q, and the file has\n%s", r.Error, want, s.hints())
