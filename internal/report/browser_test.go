@@ -118,12 +118,17 @@ func testSwitches(t *testing.T, open opener) {
 }
 
 func testImages(t *testing.T, open opener) {
+	testImagesNamed(t, open, 1)
+	testImagesNamed(t, open, 40) // by their milliseconds
+}
+
+func testImagesNamed(t *testing.T, open opener, step int) {
 	folder := t.TempDir()
 	for frame := 1; frame <= 3; frame++ {
 		picture := image.NewRGBA(image.Rect(0, 0, 64, 48))
 		draw.Draw(picture, picture.Rect, image.NewUniform(color.RGBA{G: uint8(50 * frame), A: 255}), image.Point{}, draw.Src)
 		content := written(t, func(w io.Writer) error { return png.Encode(w, picture) })
-		if err := os.WriteFile(filepath.Join(folder, fmt.Sprintf("%06d.png", frame)), []byte(content), 0o666); err != nil {
+		if err := os.WriteFile(filepath.Join(folder, fmt.Sprintf("%06d.png", step*frame)), []byte(content), 0o666); err != nil {
 			t.Fatal(err)
 		}
 	}

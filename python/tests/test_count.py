@@ -18,9 +18,9 @@ def walker(first_frame: int) -> dict[str, list[float]]:
     return {"frame": [first_frame + i for i in range(40)], "left": left, "top": [100] * 40, "width": [40] * 40, "height": [100] * 40}
 
 
-@pytest.mark.parametrize("first_frame", [0, 1])
-def test_events_have_the_frames_of_the_table(first_frame: int) -> None:
-    counted = rfstrack.count({**walker(first_frame), "id": [7] * 40}, DOOR, frame_rate=10, bin=2)
+@pytest.mark.parametrize("first_frame, offset", [(0, None), (1, None), (0, 1), (101, -100)])
+def test_events_have_the_frames_of_the_table(first_frame: int, offset: int | None) -> None:
+    counted = rfstrack.count({**walker(first_frame), "id": [7] * 40}, DOOR, frame_rate=10, bin=2, frame_offset=offset)
     events = counted.events
     assert (list(events["region"]), list(events["id"]), list(events["frame"]), list(events["time"])) == (["=door"], [7], [first_frame + 20], [2])
     assert list(counted.counts["count"]) == [0, 0, 1, 0]

@@ -6,9 +6,9 @@ class Images {
     const images = [...files].filter((file) => /\.(jpe?g|png|bmp|webp)$/i.test(file.name) && !file.name.startsWith('.'));
     const own = images.filter((file) => file.webkitRelativePath.split('/').includes(sequence));
     const sorted = (own.length ? own : images).sort((a, b) => byName(a.name, b.name));
-    // Numbered files keep their distances, so that a missing one shifts nothing.
+    // Numbered files keep their distances, so that a missing one shifts nothing. Numbers that start again, or lie far apart, are times.
     const numbers = sorted.map((file) => Number(file.name.match(/(\d+)\.\w+$/)?.[1]));
-    const numbered = numbers.every(Number.isFinite) && new Set(numbers).size === numbers.length;
+    const numbered = numbers.every((number, i) => (i === 0 || number > numbers[i - 1]) && number - numbers[0] < 2 * numbers.length);
     this.byIndex = new Map(sorted.map((file, i) => [numbered ? numbers[i] - numbers[0] : i, file]));
     Object.assign(this, { count: sorted.length, noun: 'image' });
   }

@@ -68,6 +68,9 @@ def count(
     found = _columns(events)
     from_zero = [video for video, remarks in document["sequences"].items() if any(_FROM_ZERO in note for note in remarks.get("notes", []))]
     found["frame"] -= np.isin(found["video"], from_zero)
+    offset = options.get("frame_offset")
+    if isinstance(offset, int) and options.get("frame_stride") in (None, 1) and not isinstance(tracks, (str, os.PathLike)):
+        found["frame"] -= offset  # as track does, so that the events have the table's own frames
     totals = len(counts) - len(document["totals"] or ())
     return Counts(found, _columns(counts[:totals]), _columns(counts[:1] + counts[totals:]), _columns(speeds))
 
