@@ -95,3 +95,26 @@ func TestOnlyOfflineHasReplaysAndHints(t *testing.T) {
 		}
 	}
 }
+
+func TestADelayKeepsClassesAndCountsFlickers(t *testing.T) {
+	frames := twoWalkers(60)
+	for i := range frames {
+		frames[i].Detections[0].Class, frames[i].Detections[1].Class = 7, 8
+		if i < 20 || i > 22 {
+			frames[i].Detections = frames[i].Detections[:1]
+		}
+	}
+	tracker := newTracker(t, "delay=1")
+	tracks := append(feed(t, tracker, frames), tracker.Finish()...)
+	if len(tracks) != 60 || tracks[59].Class != 7 || tracks[59].Existence < 0.9 || tracker.Learnt().Brief != 3 {
+		t.Errorf("%d tracks end in %+v, and %d detections are brief", len(tracks), tracks[len(tracks)-1], tracker.Learnt().Brief)
+	}
+}
+
+func TestADelayJudgesAnAbsenceByTheTimesOfItsFrames(t *testing.T) {
+	leaves, comes := walker{start: person(300), hidden: [2]int{20, 300}}, walker{start: person(1500), hidden: [2]int{1, 150}}
+	o := identify(t, "delay=60", Video{Width: 1920, Height: 1080, FrameRate: 10, Objects: 1}, withoutEmbeddings(film(190, leaves, comes)))
+	if id := idOn(o.tracks, comes, 180); id != 1 || o.surplus > 0 {
+		t.Errorf("the only object comes back as %d, with %d surplus boxes", id, o.surplus)
+	}
+}

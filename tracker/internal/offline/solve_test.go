@@ -102,3 +102,27 @@ func TestSolvingTellsItsProgressAndCanBeCancelled(t *testing.T) {
 		t.Errorf("got the frames %v, and %v", frames, err)
 	}
 }
+
+func TestAFirstHintEndsTheKeepingOfTrajectoriesInEverySegment(t *testing.T) {
+	f := visitors()
+	f.relinking = false
+	recorded := f.record()
+	defer recorded.Close()
+	finish(t, recorded.Replay())
+	replay := recorded.Replay()
+	replay.AddHint(Hint{A: 100 * 3800, B: 100 * 3900, Same: 1, Probability: 1})
+	if finish(t, replay); (*replay.solved)[0].keep {
+		t.Error("the first segment is still solved as without hints")
+	}
+}
+
+func TestAnIndividualHasOneEnd(t *testing.T) {
+	solved, err := visitors().record().Solve(t.Context(), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer solved.Close()
+	if ends := solved.ids.endsIn; len(ends) != 6 || len(solved.Objects) != 6 {
+		t.Errorf("%d individuals have the ends %v", len(solved.Objects), ends)
+	}
+}
