@@ -78,10 +78,10 @@ func (o *output) close() {
 }
 
 // observe takes the next frame's detections, and their places in the input.
-func (o *output) observe(detections []tracker.Detection, positions []int) error {
+func (o *output) observe(detections []tracker.Detection, positions []int) {
 	o.monitor.Observe(detections)
 	o.taken.grow(len(detections))
-	return o.pending.add(detections, positions)
+	o.pending.add(detections, positions)
 }
 
 // write takes the tracks of any number of frames, in order. With them, all frames up to final have had theirs.

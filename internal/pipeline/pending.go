@@ -46,13 +46,10 @@ func (p *pending) size() int {
 }
 
 // add takes the next frame's detections, and their places in the input.
-func (p *pending) add(detections []tracker.Detection, positions []int) error {
+func (p *pending) add(detections []tracker.Detection, positions []int) {
 	if p.added > p.frame {
-		for _, part := range [...][]byte{le.AppendUint32(p.length[:0], uint32(len(p.newest))), p.newest} {
-			if _, err := p.written.Write(part); err != nil {
-				return err
-			}
-		}
+		p.written.Append(le.AppendUint32(p.length[:0], uint32(len(p.newest))))
+		p.written.Append(p.newest)
 		p.inWritten++
 	}
 	record := p.newest[:0]
@@ -67,7 +64,6 @@ func (p *pending) add(detections []tracker.Detection, positions []int) error {
 		}
 	}
 	p.added, p.newest = p.added+1, record
-	return nil
 }
 
 // advance makes a frame that has been added the current one, and forgets those before it.

@@ -33,7 +33,7 @@ func TestPendingGivesEachFrameBackAndHoldsOnlyThoseThatWait(t *testing.T) {
 				detections[i], positions = tracker.Detection{Box: tracker.Box{Left: float64(frame), Top: 2, Width: 3, Height: 4}, Score: float64(n)}, append(positions, 2*n)
 			}
 			starts = append(starts, starts[frame-1]+len(detections))
-			must(0, p.add(detections, positions))
+			p.add(detections, positions)
 			if frame > lag && frame%5 != 0 { // at uneven times, several frames become final at once
 				check(frame - lag)
 			}

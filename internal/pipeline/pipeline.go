@@ -64,9 +64,7 @@ func Track(ctx context.Context, sequence string, frames *dataset.Reader, options
 		if err != nil {
 			return Result{}, err
 		}
-		if err := out.observe(frame.Detections, frame.Numbers); err != nil {
-			return Result{}, err
-		}
+		out.observe(frame.Detections, frame.Numbers)
 		if err := out.write(tracks, filter.Final()); err != nil {
 			return Result{}, err
 		}

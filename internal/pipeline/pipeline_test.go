@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -234,6 +235,18 @@ func TestAnExportsWarningReachesTheUser(t *testing.T) {
 	m := trackRows(t, walkers(rand.New(rand.NewPCG(2, 2))), optionsOf("", "kitti"))
 	if all := strings.Join(m.warnings, "\n"); !strings.Contains(all, `KITTI has no class "=fish"`) || m.Health.Warnings != nil {
 		t.Errorf("the warnings are %q, and those of the health %q", all, m.Health.Warnings)
+	}
+}
+
+func TestOfflineNeedsNoTemporaryFolder(t *testing.T) {
+	var rows []row
+	for i := range 10_000 {
+		rows = append(rows, row{float64(1 + i/5), float64(300*(i%5) + i%7), 100, 50, 120, 0.9})
+	}
+	want := trackRows(t, rows, optionsOf("offline=true", "csv"))
+	t.Setenv("TMPDIR", t.TempDir()+"/absent")
+	if got := trackRows(t, rows, optionsOf("offline=true", "csv")); !maps.Equal(got.files, want.files) {
+		t.Error("the files differ")
 	}
 }
 

@@ -60,7 +60,6 @@ func NewSolver(settings tracker.Settings, open func(read func(*dataset.Reader) e
 // contradict each other give a [*dataset.InputError] with their lines, before the first progress.
 func (s *Solver) Solve(ctx context.Context, given hints.Sequence, progress func(Progress)) (*Solution, error) {
 	if s.recording == nil || !s.recording.knows(given) {
-		s.Close()
 		if err := s.open(func(frames *dataset.Reader) error { return s.record(ctx, frames, given) }); err != nil {
 			s.Close()
 			return nil, err
@@ -94,6 +93,7 @@ func (s *Solver) Solve(ctx context.Context, given hints.Sequence, progress func(
 
 // record tracks the sequence, up to its identities.
 func (s *Solver) record(ctx context.Context, frames *dataset.Reader, given hints.Sequence) error {
+	s.Close()
 	filter, err := tracker.New(s.settings, frames.Video)
 	if err != nil {
 		return err

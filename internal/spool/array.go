@@ -10,9 +10,7 @@ import (
 // Array is a spool of values, which must hold no pointers. The zero value is empty.
 type Array[T any] struct {
 	spool Spool
-	// inMemory is set once the file has failed.
-	inMemory bool
-	err      error
+	err   error
 }
 
 // bytesOf spares the encoding, as only this process reads the bytes back.
@@ -23,13 +21,7 @@ func bytesOf[T any](values []T) []byte {
 func sizeOf[T any]() int { return int(unsafe.Sizeof(*new(T))) }
 
 // Append adds values. They stay in memory if no temporary file can be written.
-func (a *Array[T]) Append(values []T) {
-	if a.inMemory {
-		a.spool.recent = append(a.spool.recent, bytesOf(values)...)
-	} else if _, err := a.spool.Write(bytesOf(values)); err != nil {
-		a.inMemory = true
-	}
-}
+func (a *Array[T]) Append(values []T) { a.spool.Append(bytesOf(values)) }
 
 // Len is the number of values.
 func (a *Array[T]) Len() int { return int(a.spool.Size()) / sizeOf[T]() }

@@ -18,6 +18,17 @@ type Spool struct {
 	// filed is the number of bytes in file. The rest are in recent.
 	filed  int64
 	recent []byte
+	// inMemory is set once Append has failed to write the file.
+	inMemory bool
+}
+
+// Append is Write for bytes that may stay in memory if no temporary file can be written.
+func (s *Spool) Append(p []byte) {
+	if s.inMemory {
+		s.recent = append(s.recent, p...)
+	} else if _, err := s.Write(p); err != nil {
+		s.inMemory = true
+	}
 }
 
 // Write appends p. After an error, the bytes can still be read, from memory.
