@@ -12,13 +12,14 @@ type definition struct {
 // most and least bound the settings that have no bound of their own.
 const most, least = 1e9, 1e-12
 
+// probability leaves out 0 and 1, as a certain event would leave a track with no possible outcome.
+func probability(p *float64) field { return number{p, least, 1 - 1e-6} }
+func share(p *float64) field       { return number{p, 0, 1} }
+func positive(p *float64) field    { return number{p, least, most} }
+func nonNegative(p *float64) field { return number{p, 0, most} }
+
 // definitions lists every setting, bound to the fields of c, in the order of the manual.
 func definitions(c *config) []definition {
-	// A certain event would leave a track with no possible outcome.
-	chance := func(p *float64) field { return number{p, least, 1 - 1e-6} }
-	share := func(p *float64) field { return number{p, 0, 1} }
-	positive := func(p *float64) field { return number{p, least, most} }
-	nonNegative := func(p *float64) field { return number{p, 0, most} }
 	return []definition{
 		{"preset", oneOf(&c.preset, presetDefault, presetPaper), "The values that the other settings start from."},
 		{"filter", oneOf(&c.filter, filters.names()...), "GLMB keeps joint hypotheses over time; LMB reduces them to one mixture per track in every frame."},
@@ -61,18 +62,18 @@ func definitions(c *config) []definition {
 
 		{"detection.model", oneOf(&c.detection.model, detectionModels.names()...), "Detection probability by occlusion and misses, by the paper's fuzzy system, or fixed."},
 		{"detection.skipped", toggle{&c.skipFrames}, "Predict the boxes of a frame that the detector skipped; false counts it as a miss for every track."},
-		{"detection.probability", chance(&c.detection.Clear), "Occlusion and constant: detection probability in the clear; occlusion learns if it is lower."},
-		{"detection.covered", chance(&c.detection.Covered), "Occlusion: the same for a wholly covered object."},
-		{"detection.hidden", chance(&c.detection.Hidden), "Occlusion: the same after a long run of misses, for a thirtieth of a second."},
+		{"detection.probability", probability(&c.detection.Clear), "Occlusion and constant: detection probability in the clear; occlusion learns if it is lower."},
+		{"detection.covered", probability(&c.detection.Covered), "Occlusion: the same for a wholly covered object."},
+		{"detection.hidden", probability(&c.detection.Hidden), "Occlusion: the same after a long run of misses, for a thirtieth of a second."},
 		{"detection.rules", fuzzyRules{&c.detection.rules}, "Fuzzy: R1 to R5, or a table such as MLL/MML/HHL (groups by area ratio, letters by occlusion)."},
 		{"detection.edge", number{&c.detection.edge, 0.05, 0.5}, "Fuzzy: share of a variable's range that its low and its high set each cover."},
-		{"detection.low", chance(&c.detection.low), "Fuzzy: lower end of the output."},
-		{"detection.high", chance(&c.detection.high), "Fuzzy: upper end of the output."},
+		{"detection.low", probability(&c.detection.low), "Fuzzy: lower end of the output."},
+		{"detection.high", probability(&c.detection.high), "Fuzzy: upper end of the output."},
 		{"detection.reweight", toggle{&c.recursion.Reweight}, "Weight each hypothesis with the occluders that exist in it; false takes them from the estimate."},
 
 		{"survival.model", oneOf(&c.survival.model, survivalModels.names()...), "By the time that passes, fixed for a frame, or lower for young and for small shrinking tracks."},
-		{"survival.probability", chance(&c.survival.Inside), "Probability that a track lives to the next frame; timed: for a thirtieth of a second."},
-		{"survival.outside", chance(&c.survival.Outside), "The same for a track wholly outside the image."},
+		{"survival.probability", probability(&c.survival.Inside), "Probability that a track lives to the next frame; timed: for a thirtieth of a second."},
+		{"survival.outside", probability(&c.survival.Outside), "The same for a track wholly outside the image."},
 		{"survival.hidden_seconds", nonNegative(&c.survival.HiddenSeconds), "End a track that goes undetected for longer; 0 sets no limit."},
 		{"survival.age_rate", positive(&c.survival.AgeRate), "Lifespan: growth of survival with age in frames."},
 		{"survival.size_rate", number{&c.survival.SizeRate, 0, 50}, "Lifespan: growth of a shrinking track's survival with its area ratio."},
@@ -82,7 +83,7 @@ func definitions(c *config) []definition {
 		{"birth.model", oneOf(&c.birth.model, birthModels.names()...), "Start tracks at once, by their detection's confidence, or a frame later as in the paper."},
 		{"birth.unclaimed", share(&c.birth.unclaimed), "A detection can start a track if its association probability is under this."},
 		{"birth.rate", positive(&c.birth.Rate), "Adaptive: expected births per frame."},
-		{"birth.max_existence", chance(&c.birth.MaxExistence), "Adaptive: greatest existence probability of a birth."},
+		{"birth.max_existence", probability(&c.birth.MaxExistence), "Adaptive: greatest existence probability of a birth."},
 		{"birth.duplicate_iou", share(&c.birth.DuplicateIoU), "Adaptive: no birth from a detection that overlaps a track by more than this and looks like it."},
 		{"birth.duplicate_distance", number{&c.birth.DuplicateDistance, 0, 2}, "Adaptive: cosine distance under which it looks like it."},
 
