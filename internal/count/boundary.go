@@ -184,13 +184,18 @@ func (c *Counter) checkRegion(s *step, w *regionState, f *boundary) float64 {
 	if len(c.cuts) > 1 {
 		slices.SortFunc(c.cuts, func(a, b cut) int { return cmp.Compare(a.share, b.share) })
 	}
-	for i, crossing := range c.cuts {
-		// Between two crossings of one step, the track is checked half way, so that a fast object cannot skip a thin zone.
-		next := 1.0
-		if i+1 < len(c.cuts) {
-			next = c.cuts[i+1].share
+	// The track is also checked half way between the step's ends and crossings, so that a fast or hidden object cannot skip a zone.
+	halfWay := func(from float64, next int) vec {
+		if next < len(c.cuts) {
+			return p.plus((from+c.cuts[next].share)/2, q.minus(p))
 		}
-		after := p.plus((crossing.share+next)/2, q.minus(p))
+		return p.plus((from+1)/2, q.minus(p))
+	}
+	if f.Zone && w.pending {
+		c.confirm(s, w, f, halfWay(0, 0))
+	}
+	for i, crossing := range c.cuts {
+		after := halfWay(crossing.share, i+1)
 		switch {
 		case f.Zone && contains(f.edges, after):
 			w.latest[0], w.thickness = s.moment(crossing.share), f.thickness(p.plus(crossing.share, q.minus(p)))
@@ -199,7 +204,7 @@ func (c *Counter) checkRegion(s *step, w *regionState, f *boundary) float64 {
 		default:
 			w.latest[1], w.net = s.moment(crossing.share), w.net-1
 		}
-		if w.pending = true; i+1 < len(c.cuts) {
+		if w.pending = true; f.Zone || i+1 < len(c.cuts) {
 			c.confirm(s, w, f, after)
 		}
 	}
@@ -290,7 +295,11 @@ func (c *Counter) end(t *track) {
 		case !inside:
 			c.leave(t, w, w.latest[1])
 		default:
-			c.leave(t, w, moment{frame: after, seconds: video.Seconds(after), speed: t.speed, at: t.last.at, cause: Vanished})
+			// A pause of the recording is no part of the visit.
+			if video.exactSeconds(after)-t.last.seconds > window+float64(video.Stride)/video.rate() {
+				after = t.last.frame
+			}
+			c.leave(t, w, moment{frame: after, seconds: video.exactSeconds(after), speed: t.speed, at: t.last.at, cause: Vanished})
 		}
 	}
 }

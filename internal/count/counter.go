@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/internal/plural"
@@ -41,7 +42,25 @@ func (v *Video) Seconds(frame int) float64 {
 	if v.Clock != dataset.NoClock {
 		return v.Time(frame)
 	}
-	return float64(frame-1) / cmp.Or(v.FrameRate, AssumedRate)
+	return float64(frame-1) / v.rate()
+}
+
+func (v *Video) rate() float64 { return cmp.Or(v.FrameRate, AssumedRate) }
+
+// exactSeconds is Seconds, except that frames which share a time, as with whole seconds, are spread at the frame rate.
+func (v *Video) exactSeconds(frame int) float64 {
+	shown := v.Seconds(frame)
+	if v.Clock == dataset.NoClock || (v.Time(max(1, frame-1)) != shown || frame == 1) && v.Time(frame+1) != shown {
+		return shown
+	}
+	first := 1 + sort.Search(frame, func(i int) bool { return v.Time(i+1) >= shown })
+	next := frame + sort.Search(v.Frames+1-frame, func(i int) bool { return v.Time(frame+i) > shown })
+	forwards, backwards := shown+float64(frame-first)/v.rate(), v.Time(next)-float64(next-frame)/v.rate()
+	// A recording may begin within a second, so the next time is the better guide, unless a pause comes first.
+	if next <= v.Frames && backwards-forwards < 1 {
+		return backwards
+	}
+	return forwards
 }
 
 // Kind is what happened at a region.
@@ -177,7 +196,7 @@ func (c *Counter) Add(tracks []tracker.Track) {
 		return
 	}
 	frame := tracks[0].Frame
-	now := c.result.Video.Seconds(frame)
+	now := c.result.Video.exactSeconds(frame)
 	c.result.Video.Frames = max(c.result.Video.Frames, frame)
 	for i := range tracks {
 		if i == len(c.recent) {

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rfstrack/rfstrack/dataset"
 	"github.com/rfstrack/rfstrack/tracker"
 )
 
@@ -100,6 +101,9 @@ func TestEventsOfOneWalker(t *testing.T) {
 		{"leaves on the right, and returns on the left", door, append(walk(1, w{1, 600, 500}, w{40, 990, 500}), walk(1, w{200, 10, 500}, w{220, 200, 500})...), ""},
 		{"through a zone", queue, across(500), "enter 31, leave 61"},
 		{"through a zone while hidden", queue, hide(across(500), 20, 70), "enter 31 hidden, leave 61 hidden"},
+		{"hidden until just before a zone's far edge", queue, hide(across(500), 20, 59), "enter 31 hidden, leave 61"},
+		{"from just inside a zone to beyond it", queue, hide(across(500), 32, 70), "enter 31, leave 61 hidden"},
+		{"from one edge of a zone to the other", queue, hide(across(500), 32, 59), "enter 31, leave 61"},
 		{"hidden in a zone", queue, hide(walk(1, w{1, 500, 500}, w{400, 510, 500}), 20, 300), "enter 1 appeared, leave 401 vanished"},
 		{"in a zone until the video ends", queue, walk(1, w{900, 500, 500}, w{1000, 510, 500}), "enter 900 appeared"},
 		{"along a zone's edge", queue, walk(1, w{1, 105, 305}, w{81, 905, 305}), ""},
@@ -112,6 +116,31 @@ func TestEventsOfOneWalker(t *testing.T) {
 		if got := story(countRows(c.regions, video, c.rows)); got != c.want {
 			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
 		}
+	}
+}
+
+// twoClips has whole seconds, begins within one, and pauses for three hours after frame 200.
+func twoClips() Video {
+	video := camera
+	video.Frames, video.Clock = 400, dataset.RelativeClock
+	video.Time = func(frame int) float64 { return float64((frame+9)/25 + 10800*min(1, (frame-1)/200)) }
+	return video
+}
+
+func TestWholeSecondsGiveTrueSpeeds(t *testing.T) {
+	const ground = "\nground: [{image: [0, 0], metres: [0, 0]}, {image: [100, 0], metres: [1, 0]}, {image: [100, 100], metres: [1, 1]}, {image: [0, 100], metres: [0, 1]}]"
+	r := countRows(door+ground, twoClips(), walk(1, waypoint{1, 100, 500}, waypoint{200, 896, 500}), walk(2, waypoint{201, 100, 500}, waypoint{400, 896, 500}))
+	for id := 1; id <= 2; id++ {
+		if p := r.Paths[id]; math.Abs(p.MeanSpeed-1) > 1e-6 || math.Abs(p.TopSpeed-1) > 1e-6 {
+			t.Errorf("at 1 m/s, track %d has %+v", id, p)
+		}
+	}
+}
+
+func TestAVisitEndsBeforeAPauseOfTheRecording(t *testing.T) {
+	r := countRows(queue, twoClips(), walk(1, waypoint{150, 500, 500}, waypoint{200, 510, 500}))
+	if story(r) != "enter 150 appeared, leave 200 vanished" || math.Abs(r.Events[1].Visit-2) > 1e-6 {
+		t.Errorf("got %s, and %+v", story(r), r.Events[len(r.Events)-1])
 	}
 }
 
