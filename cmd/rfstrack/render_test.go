@@ -201,6 +201,8 @@ func TestRenderFindsARecordingsPart(t *testing.T) {
 		}
 	}
 	renderScene(t, exitFailed, "--part, as one of a, c", "out/tracks/walk.txt --video b.mp4")
+	putFile(t, "sequence,id,class,class_name,first_frame,last_frame,first_part,first_part_frame,last_part,last_part_frame\nwalk,1,-1,,1,30,a,1,c,30\n", "out/track-summary.csv")
+	renderScene(t, 0, "frames run on", "out/tracks/walk.txt --video c.mp4 --part c")
 }
 
 func TestRenderWithoutAVideo(t *testing.T) {

@@ -13,6 +13,7 @@ import (
 	"iter"
 	"maps"
 	"slices"
+	"sort"
 	"strconv"
 	"strings"
 
@@ -70,12 +71,14 @@ type Description struct {
 type Parts []struct {
 	Name  string `json:"name"`
 	First int    `json:"firstFrame"`
+	// Offset turns the part's own frames into the recording's. It is 0 where the parts' frames run on.
+	Offset int `json:"offset"`
 }
 
 // Of returns a frame's place among the parts.
 func (p Parts) Of(frame int) (part dataset.Part) {
 	for i := 0; i < len(p) && p[i].First <= frame; i++ {
-		part = dataset.Part{Name: p[i].Name, Frame: frame - p[i].First + 1}
+		part = dataset.Part{Name: p[i].Name, Frame: frame - p[i].Offset}
 	}
 	return part
 }
@@ -93,15 +96,11 @@ func describe(sequence string, v *Video) Description {
 
 // Parts returns none unless the video is a joined recording.
 func (v *Video) Parts() (parts Parts) {
-	for frame := v.Frames; frame > 0; {
-		part := v.part(frame)
-		if part.Name == "" {
-			break
-		}
-		frame -= max(1, part.Frame)
-		parts = append(parts, Parts{{part.Name, frame + 1}}...)
+	for first := 1; first <= v.Frames && v.part(first).Name != ""; {
+		part := v.part(first)
+		parts = append(parts, Parts{{part.Name, first, first - part.Frame}}...)
+		first += sort.Search(v.Frames+1-first, func(i int) bool { return v.part(first+i).Name != part.Name })
 	}
-	slices.Reverse(parts)
 	return parts
 }
 

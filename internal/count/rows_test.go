@@ -57,6 +57,20 @@ s,queue,leave,-1,,30,40,5,0,0,0,0,,
 	}
 }
 
+func TestStoredPartsGiveEachFrameItsPlace(t *testing.T) {
+	for _, restart := range []int{0, 1} {
+		video := Video{Frames: 25, Part: func(frame int) dataset.Part {
+			n := (frame - 1) / 10
+			return dataset.Part{Name: string(rune('a' + n)), Frame: frame - restart*10*n}
+		}}
+		for frame := 1; frame <= video.Frames; frame++ {
+			if got, want := video.Parts().Of(frame), video.Part(frame); got != want {
+				t.Errorf("frame %d is at %+v, want %+v", frame, got, want)
+			}
+		}
+	}
+}
+
 func TestBinsFollowTheClock(t *testing.T) {
 	video := camera
 	video.Frames, video.Clock, video.Time = 100, dataset.UTCClock, func(frame int) float64 { return 86400 + 3598 + float64(frame-1)/25 }

@@ -25,6 +25,10 @@ func (r *rendering) findWindow() (window, error) {
 	whole := window{skipped: r.Skip, last: math.MaxInt, partial: r.Skip > 0}
 	starts := slices.Sorted(maps.Values(r.Names.Parts))
 	// Parts that kept their own frames all start at 0, and say nothing of where their videos start.
+	runOn := len(starts) > 1 && starts[len(starts)-1] == 0
+	if runOn && r.Video != "" && r.Skip == 0 && r.source.frames < r.survey.last {
+		r.Warn("the parts' frames run on, so the video is taken to be the first part; for a later one, pass --frame-offset -N, with N the frames before it")
+	}
 	if r.Part == "" && (r.Video == "" || r.Skip > 0 || len(starts) == 0 || starts[len(starts)-1] == 0) {
 		return whole, nil
 	}

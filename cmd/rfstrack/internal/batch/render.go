@@ -113,7 +113,7 @@ func (r *Render) describe() error {
 		job.Names.Parts[name] = before * r.stride
 	}
 	for _, part := range video.Parts() {
-		job.Names.Parts[part.Name] = (part.First - 1) * r.stride
+		job.Names.Parts[part.Name] = part.Offset * r.stride
 	}
 
 	job.Tracks = func(yield func([]tracker.Track)) error {

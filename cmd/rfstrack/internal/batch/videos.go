@@ -59,14 +59,14 @@ func (v *Videos) Of(sequence string, given dataset.Options) (video count.Video, 
 	video.Width, video.Height = cmp.Or(float64(given.Width), d.Width), cmp.Or(float64(given.Height), d.Height)
 	if video.FrameRate = cmp.Or(given.FrameRate, d.FrameRate); d.Frames == 0 {
 		notes = append(notes, "the folder does not tell the video's length or image size, which can matter at its end and at its border; --dataset gives them")
-		if video.FrameRate == 0 {
+		if video.FrameRate == 0 && names.Times.FrameRate() > 0 {
 			video.FrameRate = names.Times.FrameRate()
 			notes = append(notes, fmt.Sprintf("the frame rate is %g, as in %s, which assumes %d where it is unknown; --frame-rate gives another", video.FrameRate, pipeline.TableKey, count.AssumedRate))
 		}
 	}
 	if names.Times.Clock != dataset.NoClock {
 		video.Clock, video.Time = names.Times.Clock, names.Times.Interpolate(cmp.Or(video.FrameRate, count.AssumedRate))
-		notes = append(notes, "the times are interpolated between those of "+pipeline.TableKey+"; --dataset gives each frame's own")
+		notes = append(notes, "the times, and so any speeds, are interpolated between those of "+pipeline.TableKey+"; --dataset gives each frame's own")
 	}
 	return video, notes
 }
