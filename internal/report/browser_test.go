@@ -118,11 +118,13 @@ func testSwitches(t *testing.T, open opener) {
 }
 
 func testImages(t *testing.T, open opener) {
-	testImagesNamed(t, open, 1)
-	testImagesNamed(t, open, 40) // by their milliseconds
+	testImagesNamed(t, open, 1, 2)
+	testImagesNamed(t, open, 40, 2) // by their milliseconds
+	testImagesNamed(t, open, 3, 4)  // one frame in three was saved
 }
 
-func testImagesNamed(t *testing.T, open opener, step int) {
+// testImagesNamed wants the second image behind the frame second.
+func testImagesNamed(t *testing.T, open opener, step, second int) {
 	folder := t.TempDir()
 	for frame := 1; frame <= 3; frame++ {
 		picture := image.NewRGBA(image.Rect(0, 0, 64, 48))
@@ -136,10 +138,12 @@ func testImagesNamed(t *testing.T, open opener, step int) {
 	page.MustElement("#images").MustSetFiles(folder)
 	page.await("#image-note > span", "3 images for 100 frames")
 	page.MustElement("#stage").MustScrollIntoView()
-	page.Keyboard.MustType(input.ArrowRight)
-	page.await("#frame", "2")
+	for frame := 2; frame <= second; frame++ {
+		page.Keyboard.MustType(input.ArrowRight)
+		page.await("#frame", fmt.Sprint(frame))
+	}
 	if got := page.pixel("#stage", 400, 10); got != "0,100,0,255" {
-		t.Errorf("behind frame 2 is the colour %s", got)
+		t.Errorf("behind frame %d is the colour %s", second, got)
 	}
 }
 

@@ -2,13 +2,13 @@
 // Each has a count of pictures, load(index), which resolves to a picture or null, and close().
 
 class Images {
-  constructor(files, sequence) {
+  constructor(files, { sequence, last }) {
     const images = [...files].filter((file) => /\.(jpe?g|png|bmp|webp)$/i.test(file.name) && !file.name.startsWith('.'));
     const own = images.filter((file) => file.webkitRelativePath.split('/').includes(sequence));
     const sorted = (own.length ? own : images).sort((a, b) => byName(a.name, b.name));
-    // Numbered files keep their distances, so that a missing one shifts nothing. Numbers that start again, or lie far apart, are times.
+    // Numbered files keep their distances, so that a missing one shifts nothing. Numbers that start again, or lie far apart beyond the last frame, are times.
     const numbers = sorted.map((file) => Number(file.name.match(/(\d+)\.\w+$/)?.[1]));
-    const numbered = numbers.every((number, i) => (i === 0 || number > numbers[i - 1]) && number - numbers[0] < 2 * numbers.length);
+    const numbered = numbers.every((number, i) => (i === 0 || number > numbers[i - 1]) && (number <= last || number - numbers[0] < 2 * numbers.length));
     this.byIndex = new Map(sorted.map((file, i) => [numbered ? numbers[i] - numbers[0] : i, file]));
     Object.assign(this, { count: sorted.length, noun: 'image' });
   }
@@ -179,7 +179,7 @@ class Backdrop {
     const { replay } = this, { kind, files } = choice;
     this.close();
     this.choices.set(replay.sequence, (this.choice = choice));
-    const source = await (kind === 'video' ? Video.open(files[0], choice.rate ?? frameRateOf(replay)).catch(() => null) : choice.images ?? new Images(files, replay.sequence));
+    const source = await (kind === 'video' ? Video.open(files[0], choice.rate ?? frameRateOf(replay)).catch(() => null) : choice.images ?? new Images(files, replay));
     if (this.choice !== choice) return source?.close();
     this.source = source;
     this.span = spanOf(replay, kind === 'video' && files[0].name);
