@@ -63,7 +63,7 @@ func (b *bench) doubtsOn(dir string) (all []doubted, err error) {
 	if _, err := b.ours(2, "track", dir, "--offline"); err != nil {
 		return nil, err
 	}
-	found, err := dataset.Find(dataset.Search{Dataset: dataset.Location{FS: os.DirFS(dir), Root: filepath.ToSlash(dir)}})
+	found, err := findDataset(dir)
 	if err != nil {
 		return nil, err
 	}

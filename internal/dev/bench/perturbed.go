@@ -6,8 +6,6 @@ import (
 	"errors"
 	"io"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -65,7 +63,7 @@ func (b *bench) perturbed(args []string) error {
 }
 
 func readRecordings(dir string) (all []recording, err error) {
-	found, err := dataset.Find(dataset.Search{Dataset: dataset.Location{FS: os.DirFS(dir), Root: filepath.ToSlash(dir)}})
+	found, err := findDataset(dir)
 	if err != nil {
 		return nil, err
 	}

@@ -34,8 +34,12 @@ type scene struct {
 // tiling says how many copies of a scene stand side by side, and how many follow each other.
 type tiling struct{ across, along int }
 
+func findDataset(dir string) (*dataset.Dataset, error) {
+	return dataset.Find(dataset.Search{Dataset: dataset.Location{FS: os.DirFS(dir), Root: filepath.ToSlash(dir)}})
+}
+
 func readScene(dir string) (*scene, error) {
-	found, err := dataset.Find(dataset.Search{Dataset: dataset.Location{FS: os.DirFS(dir), Root: filepath.ToSlash(dir)}})
+	found, err := findDataset(dir)
 	if err != nil {
 		return nil, err
 	}
